@@ -1,0 +1,35 @@
+PYTHON ?= python3
+BIN := $(if $(filter Windows_NT,$(OS)),Scripts,bin)
+DEV := .venv/$(BIN)
+DEMO := .venv-demo/$(BIN)
+
+.PHONY: demo test lint format benchmark
+
+demo: .venv-demo/ready
+	$(DEMO)/pipeplan demo
+
+test: lint
+	$(DEV)/pytest -n auto
+
+lint: .venv/ready
+	$(DEV)/ruff check .
+	$(DEV)/ruff format --check .
+	$(DEV)/mypy
+	$(DEV)/lint-imports
+
+format: .venv/ready
+	$(DEV)/ruff format .
+	$(DEV)/ruff check --fix .
+
+benchmark: .venv/ready
+	$(DEV)/python benchmarks/renewal.py
+
+.venv/ready: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(DEV)/python -m pip install --quiet --constraint constraints.txt --editable ".[dev]"
+	touch $@
+
+.venv-demo/ready: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv-demo
+	$(DEMO)/python -m pip install --quiet --constraint constraints.txt --editable .
+	touch $@

@@ -1,0 +1,57 @@
+"""Numbers, dates and IDs as people and spreadsheets spell them."""
+
+import math
+import re
+from collections.abc import Iterable
+from datetime import date, timedelta
+
+BLANKS = frozenset({"", "na", "n/a", "#n/a", "null", "<null>", "nan", "-", "?", "unknown"})
+_GROUPED = {
+    ".": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{2,3})*,\d{3}(\.\d*)?"),
+    ",": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
+}
+_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_SPACERS = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))|^[$€£₩]\s*|\s*[$€£₩]$")
+
+
+def number(cell: str, decimal: str) -> float | None:
+    """The cell's value with this decimal mark, or None if it has none."""
+    if not _PLAIN.fullmatch(cell) or decimal == ",":
+        cell = _SPACERS.sub("", cell.replace("−", "-"))
+        thousands = "," if decimal == "." else "."
+        if thousands in cell and not _GROUPED[decimal].fullmatch(cell):
+            return None
+        cell = cell.replace(thousands, "").replace(decimal, ".")
+        if not _PLAIN.fullmatch(cell):
+            return None
+    value = float(cell)
+    return value if math.isfinite(value) else None
+
+
+def decimal_mark(cells: Iterable[str]) -> str | None:
+    """The mark that more cells can only be read with. None if they do not settle it."""
+    votes = 0
+    for cell in cells:
+        if "," in cell or "." in cell:
+            votes += (number(cell, ".") is not None) - (number(cell, ",") is not None)
+            if abs(votes) > 50:
+                break
+    return None if votes == 0 else "." if votes > 0 else ","
+
+
+def year(cell: str) -> int | None:
+    """The year of `1979`, `1979.0`, `1979-03-04` or `4 Mar 1979`. Day and month do not matter."""
+    if re.fullmatch(r"\d[,. ]\d{3}([.,]0+)?", cell):
+        cell = cell[0] + cell[2:5]
+    if re.fullmatch(r"\d{5}([.,]\d+)?", cell):
+        # A spreadsheet's count of days.
+        return (date(1899, 12, 30) + timedelta(days=int(cell[:5]))).year
+    found = re.match(r"(\d{4})[01]\d[0-3]\d(?!\d)", cell) or re.search(
+        r"(?<![\d+:])(\d{4})(?!\d)", cell
+    )
+    return int(found[1]) if found and 1600 <= int(found[1]) <= 2300 else None
+
+
+def identifier(cell: str) -> str:
+    """An ID without the `.0` that a spreadsheet adds to one that looks like a number."""
+    return cell[:-2] if re.fullmatch(r"\d+[.,]0", cell) else cell

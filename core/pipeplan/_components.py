@@ -1,0 +1,172 @@
+"""The kinds of component that a plugin can provide."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
+
+from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt
+
+from pipeplan._arrays import Floats
+from pipeplan._events import Event
+from pipeplan._hydraulics import HydraulicModel, Loading
+from pipeplan._network import HeadLossLaw, Network
+from pipeplan._pipes import BreakLaw, Life, Pipes, Prices, Service
+from pipeplan._problems import Problem
+from pipeplan._results import Result
+from pipeplan._settings import Chosen, Component, File
+
+if TYPE_CHECKING:
+    from pipeplan._context import Context
+    from pipeplan._search import Search
+    from pipeplan._tables import TableFile
+
+
+class Optimizer(Component):
+    """Looks for the best plan of a problem."""
+
+    kind = "optimizer"
+    suits: ClassVar[type[Problem[Any]]]
+
+    seed: Annotated[NonNegativeInt, Field(lt=2**31)] = 0
+    """The same seed gives the same plan, unless the time limit cuts the run short."""
+    time_limit_s: PositiveFloat | None = None
+    """Stop searching after this long, with the best plan so far."""
+    max_evaluations: PositiveInt | None = None
+    """Stop after judging this many plans."""
+
+    @abstractmethod
+    def optimize(self, problem: Any, search: "Search") -> None:
+        """Offer plans for a problem of the class `suits` to `search`."""
+
+
+class StudyKind(Component):
+    """A question that pipeplan can answer. Its fields are the study file."""
+
+    kind = "study"
+
+    title: str = ""
+    """A name for the study in lists and reports."""
+    optimizer: Annotated[Optimizer, Chosen("name")]
+    """The search method and its settings."""
+
+    @abstractmethod
+    def build(self, context: "Context") -> Problem[Any]:
+        """Read and check the study's files. Report every fault, not just the first."""
+
+    @classmethod
+    def check_files(cls, sections: Mapping[str, Any], context: "Context") -> None:
+        """Check what can be checked from the valid `sections` of an invalid study."""
+
+    @classmethod
+    def start(
+        cls, context: "Context", network: Path | None, pipes: Path | None
+    ) -> dict[str, bytes]:
+        """The files of a new study by name, `study.toml` among them, for `pipeplan new`."""
+        raise NotImplementedError
+
+
+class Solver(Component):
+    """Finds a network's steady state."""
+
+    kind = "solver"
+
+    @abstractmethod
+    def open(self, network: Network, loading: Loading) -> HydraulicModel: ...
+
+
+class CostModel(Component):
+    """Prices works and repairs."""
+
+    kind = "cost model"
+
+    damage_per_break: NonNegativeFloat = 0.0
+    """What a break costs besides its repair: flooding, traffic, lost supply."""
+
+    @abstractmethod
+    def prices(self, pipes: Pipes, context: "Context") -> Prices: ...
+
+
+class BreakageModel(Component):
+    """Says how often pipes break as they age."""
+
+    kind = "breakage model"
+
+    @abstractmethod
+    def law(self, pipes: Pipes, context: "Context") -> BreakLaw:
+        """The law for this register. It is applied to today's pipes and to renewed ones."""
+
+
+class RoughnessModel(Component):
+    """Says how pipes roughen as they age."""
+
+    kind = "roughness model"
+    head_loss: ClassVar[HeadLossLaw] = "H-W"  # the law whose roughness it gives
+
+    @abstractmethod
+    def roughness(self, pipes: Pipes, years: Floats, context: "Context") -> Floats:
+        """Pipes × years: the roughness that many years after the state that `pipes` gives."""
+
+
+class Benefit(Component):
+    """A running cost that renewal lowers. The benefit is the old pipe's less the new one's."""
+
+    kind = "benefit"
+    inflation: ClassVar[Literal["construction", "energy", "water"]] = "construction"
+
+    @abstractmethod
+    def running_cost(
+        self, today: Life, service: Service, context: "Context"
+    ) -> Callable[[Life], Floats]:
+        """A function from a life to its cost, pipes × years, at start-year prices."""
+
+
+class NetworkReader(Component):
+    """Reads a hydraulic model."""
+
+    kind = "network reader"
+    extensions: ClassVar[tuple[str, ...]]
+
+    @abstractmethod
+    def read(self, source: File, context: "Context") -> Network: ...
+
+
+class TableReader(Component):
+    """Reads a file of rows. The core then finds the header and reads the values."""
+
+    kind = "table reader"
+    extensions: ClassVar[tuple[str, ...]]
+
+    @abstractmethod
+    def read(self, source: "TableFile", context: "Context") -> list[tuple[int, list[str]]]:
+        """Every row's line number and cells."""
+
+
+class Exporter(Component):
+    """Turns a stored run into a file."""
+
+    kind = "exporter"
+    extensions: ClassVar[tuple[str, ...]]
+
+    @abstractmethod
+    def export(self, result: Result, inputs: Mapping[str, bytes], year: int | None) -> bytes:
+        """The file's content. `inputs` holds the run's files as they were then."""
+
+
+class Subscriber(Component):
+    """Hears the events of every run. Each run makes a new one."""
+
+    kind = "subscriber"
+
+    @abstractmethod
+    def notify(self, event: Event) -> None: ...
+
+
+class Example(Component):
+    """A ready study for `pipeplan demo`."""
+
+    kind = "example"
+
+    @abstractmethod
+    def files(self) -> dict[str, bytes]:
+        """Its files by name. The first is the one to run."""

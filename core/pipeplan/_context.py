@@ -1,0 +1,97 @@
+"""What a component may ask of the run: files, other components, and the user's ear."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from pipeplan._components import NetworkReader, TableReader
+from pipeplan._errors import Fault, InputError, suggest
+from pipeplan._events import Event, Progress, RunWarning
+from pipeplan._network import Network
+from pipeplan._registry import Registry
+from pipeplan._settings import File
+from pipeplan._tables import Table, TableFile
+from pipeplan._text import decode
+
+
+class Context:
+    """One run's surroundings. Files read through it are kept with the run."""
+
+    def __init__(
+        self,
+        folder: Path = Path(),
+        registry: Registry | None = None,
+        publish: Callable[[Event], None] = lambda event: None,
+    ) -> None:
+        self.folder = folder
+        self.registry = registry or Registry()
+        self.inputs: dict[str, bytes] = {}
+        self.warnings: list[str] = []
+        self.faults: list[Fault] = []
+        self._publish = publish
+
+    def warn(self, message: str) -> None:
+        """Tell the user, once, of something assumed, changed or left out."""
+        if message not in self.warnings:
+            self.warnings.append(message)
+            self._publish(RunWarning(message=message))
+
+    def progress(self, stage: str, fraction: float | None = None) -> None:
+        self._publish(Progress(stage=stage, fraction=fraction))
+
+    @contextmanager
+    def collecting(self) -> Iterator[None]:
+        """Note the block's `InputError` and carry on, so that all faults are reported at once."""
+        try:
+            yield
+        except InputError as error:
+            self.faults += [fault for fault in error.faults if fault not in self.faults]
+
+    def stop_on_faults(self) -> None:
+        if self.faults:
+            raise InputError(*self.faults)
+
+    def path(self, file: str) -> Path:
+        path = self.folder / file
+        # A study written on Windows should open elsewhere.
+        return path if "\\" not in file or path.exists() else self.folder / file.replace("\\", "/")
+
+    def read_bytes(self, file: str) -> bytes:
+        if file not in self.inputs:
+            path = self.path(file)
+            try:
+                self.inputs[file] = path.read_bytes()
+            except (OSError, ValueError) as error:
+                raise InputError(_unreadable(path, error)) from None
+        return self.inputs[file]
+
+    def read_text(self, source: File) -> str:
+        """A file's text, in whatever encoding and with whatever line ends it was saved."""
+        return decode(self.read_bytes(source.file), source.file, self.warn, source.encoding)
+
+    def read_network(self, source: File) -> Network:
+        self.read_bytes(source.file)  # "no such file" comes before "no such reader"
+        return self.registry.for_file(NetworkReader, source.file).read(source, self)
+
+    def read_table(
+        self,
+        source: TableFile,
+        required: Sequence[str],
+        optional: Sequence[str] = (),
+    ) -> Table:
+        """A table with these columns."""
+        self.read_bytes(source.file)
+        rows = self.registry.for_file(TableReader, source.file).read(source, self)
+        return Table(source, rows, required, optional, self)
+
+
+def _unreadable(path: Path, error: Exception) -> Fault:
+    if isinstance(error, FileNotFoundError):
+        remedy = "Check the path. In a study it is relative to the study file."
+        if path.parent.is_dir():
+            near = suggest(path.name, (p.name for p in path.parent.iterdir() if p.is_file()))
+            remedy = near if near.endswith("?") else remedy
+        return Fault("there is no such file", remedy, str(path))
+    reason = getattr(error, "strerror", None) or str(error)
+    remedy = "Name a file that you may read, and close any program that has it open."
+    return Fault(f"it cannot be read ({reason.lower()})", remedy, str(path))

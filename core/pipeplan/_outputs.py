@@ -1,0 +1,77 @@
+"""Files that pipeplan writes: exports, new studies and examples. None is left half-written."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+
+from pipeplan._components import Example, Exporter, StudyKind
+from pipeplan._context import Context
+from pipeplan._errors import Fault, InputError, some
+from pipeplan._registry import Registry
+from pipeplan._store import Store
+
+
+def export(store: Store, run: int, to: str | os.PathLike[str], *, year: int | None = None) -> None:
+    """Write a stored run to a file, in the format that its extension names."""
+    target = Path(to)
+    exporter = Registry().for_file(Exporter, str(target))
+    result, provenance = store.result(run), store.provenance(run)
+    folder = Path(provenance.study).parent
+    is_input = any(target.resolve() == (folder / name).resolve() for name in provenance.inputs)
+    if is_input or (target.is_file() and target.read_bytes() in provenance.inputs.values()):
+        raise InputError(Fault("this is an input of the run", "Choose another name.", str(target)))
+    _write(target, exporter.export(result, provenance.inputs, year))
+
+
+def new_study(
+    kind: str,
+    folder: str | os.PathLike[str],
+    *,
+    network: Path | None = None,
+    pipes: Path | None = None,
+) -> tuple[Path, list[str]]:
+    """Write a study to start from. Gives its path, and notes on what was assumed."""
+    context = Context()
+    try:
+        files = context.registry.find(StudyKind, kind).start(context, network, pipes)
+    except NotImplementedError:
+        raise InputError(Fault(f"'{kind}' has no template", "Write the study by hand.")) from None
+    _write_new(Path(folder), files)
+    return Path(folder) / "study.toml", context.warnings
+
+
+def write_example(name: str, folder: str | os.PathLike[str]) -> Path:
+    """Write an example's files, keeping any that are there already. Gives the one to run."""
+    files = Registry().find(Example, name)().files()
+    _write_new(Path(folder), {n: data for n, data in files.items() if not Path(folder, n).exists()})
+    return Path(folder) / next(iter(files))
+
+
+def _write_new(folder: Path, files: Mapping[str, bytes]) -> None:
+    taken = [
+        name
+        for name, data in files.items()
+        if (folder / name).exists()
+        and not ((folder / name).is_file() and (folder / name).read_bytes() == data)
+    ]
+    if taken:
+        cause = f"the folder already has {some(taken)}"
+        raise InputError(Fault(cause, "Choose another folder.", str(folder)))
+    for name, data in files.items():
+        if not (folder / name).exists():
+            _write(folder / name, data)
+
+
+def _write(path: Path, data: bytes) -> None:
+    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            draft.write_bytes(data)
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        cause = f"it cannot be written ({(error.strerror or str(error)).lower()})"
+        remedy = "Close any program that has it open, or choose another place."
+        raise InputError(Fault(cause, remedy, str(path))) from None

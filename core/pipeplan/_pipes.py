@@ -1,0 +1,95 @@
+"""The register's pipes as arrays: what cost, deterioration and benefit models work on."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal, TypeAlias
+
+import numpy as np
+from pydantic import NonNegativeFloat, ValidationError, ValidatorFunctionWrapHandler, WrapValidator
+
+from pipeplan._arrays import Floats, Texts
+from pipeplan._errors import Fault, InputError, count, some
+from pipeplan._network import HeadLossLaw
+from pipeplan._settings import refuse
+
+Action = Literal["replace", "reline"]
+
+
+def _one_message(value: Any, handler: ValidatorFunctionWrapHandler) -> Any:
+    try:
+        return handler(value)
+    except ValidationError:
+        remedy = "Give a number from 0 up, or one for each material: { CI = 0.02, PVC = 0.01 }."
+        raise refuse(f"{value!r} is not allowed", remedy) from None
+
+
+ByMaterial: TypeAlias = Annotated[
+    NonNegativeFloat | dict[str, NonNegativeFloat], WrapValidator(_one_message)
+]
+"""One number, or a table by material in which `default` covers those not named."""
+
+
+@dataclass(frozen=True)
+class Pipes:
+    """Pipes as they are at the start of the horizon, or as an action leaves them."""
+
+    ids: Texts
+    material: Texts
+    diameter_mm: Floats
+    length_m: Floats
+    age: Floats  # years; after an action, its effective age
+    break_factor: Floats
+    roughness: Floats  # NaN where neither the network, the register nor the action gives it
+    head_loss: HeadLossLaw = "H-W"  # the law that `roughness` belongs to
+    action: Action | None = None
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def by_material(self, setting: float | Mapping[str, float], key: str) -> Floats:
+        """Each pipe's value of a `ByMaterial` setting. `key` names it in an error."""
+        if not isinstance(setting, Mapping):
+            return np.full(len(self), float(setting))
+        table = {name.casefold(): value for name, value in setting.items()}
+        names, place = np.unique(self.material, return_inverse=True)
+        values = np.array(
+            [table.get(name.casefold(), table.get("default")) for name in names], float
+        )
+        missing = np.isnan(values)
+        if missing.any():
+            whose = "new pipes" if self.action else count(int(missing[place].sum()), "pipe")
+            listed = some(f"'{name}'" for name in names[missing])
+            cause = f"there is no value for the material {listed} ({whose})"
+            raise InputError(Fault(cause, "Add it to the table, or add `default`.", key=key))
+        return values[place]
+
+
+@dataclass(frozen=True)
+class Prices:
+    """By pipe, at start-year prices. NaN where the model has no price for an action."""
+
+    replace: Floats
+    reline: Floats
+    repair_per_break: Floats
+
+
+@dataclass(frozen=True)
+class Life:
+    """How pipes fare, as pipes × years: from the start of the horizon, or from their renewal."""
+
+    pipes: Pipes
+    breaks: Floats
+    roughness: Floats | None  # None where the study has no roughness model
+
+
+@dataclass(frozen=True)
+class Service:
+    """Each pipe at average demand. NaN where neither the register nor the network says."""
+
+    flow_m3s: Floats
+    pressure_m: Floats
+    supply_m3s: float  # to the whole network
+
+
+BreakLaw: TypeAlias = Callable[[Pipes, Floats], Floats]
+"""From pipes and their ages (pipes × years) to expected breaks a year, before `break_factor`."""

@@ -1,0 +1,85 @@
+"""Finds the installed components, through the `pipeplan` entry-point group."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib.metadata import entry_points
+from pathlib import PurePath
+from typing import Any, TypeVar, cast
+
+import pluggy
+
+from pipeplan import _hooks
+from pipeplan._errors import Fault, InputError, suggest
+from pipeplan._settings import Component
+
+Kind = TypeVar("Kind", bound=Component)
+
+
+@dataclass(frozen=True)
+class Installed:
+    """A component, and the distribution that it came from."""
+
+    component: type[Component]
+    package: str
+    version: str
+
+
+class Registry:
+    """The installed components. A plugin that fails to load is left out, with a warning."""
+
+    def __init__(self) -> None:
+        self.warnings: list[str] = []
+        self._found: dict[tuple[str, str], Installed] = {}
+        # Built-ins load first, so that they keep their names.
+        points = [(p.dist.name if p.dist else p.name, p) for p in entry_points(group="pipeplan")]
+        for package, point in sorted(points, key=lambda pair: (pair[0] != "pipeplan", pair[0])):
+            try:
+                self._add(point.load(), package, point.dist.version if point.dist else "")
+            except Exception as error:
+                self.warnings.append(f"A plugin of the package '{package}' failed: {error!r}")
+
+    def _add(self, plugin: object, package: str, version: str) -> None:
+        manager = pluggy.PluginManager("pipeplan")
+        manager.add_hookspecs(_hooks)
+        manager.register(plugin)
+        manager.check_pending()
+        for hook in vars(manager.hook).values():
+            for component in (each for answer in hook() for each in answer):
+                new = Installed(component, package, version)
+                first = self._found.setdefault((component.kind, component.name), new)
+                if first is not new:
+                    self.warnings.append(
+                        f"The {component.kind} '{component.name}' of the package '{package}' "
+                        f"is left out: '{first.package}' already has that name."
+                    )
+
+    @property
+    def installed(self) -> list[Installed]:
+        return [self._found[key] for key in sorted(self._found)]
+
+    def of_kind(self, kind: str) -> dict[str, Any]:
+        """The component classes of a kind, by name."""
+        return {i.component.name: i.component for i in self.installed if i.component.kind == kind}
+
+    # `base` is typed as a callable because a type checker takes no abstract class for a type.
+    def find(self, base: Callable[..., Kind], name: str) -> type[Kind]:
+        """The component class of that name: `find(Solver, "epanet")`."""
+        kind = cast(type[Kind], base).kind
+        known: dict[str, type[Kind]] = self.of_kind(kind)
+        if name not in known:
+            raise InputError(Fault(f"there is no {kind} called '{name}'", suggest(name, known)))
+        return known[name]
+
+    def for_file(self, base: Callable[..., Kind], file: str) -> Kind:
+        """The reader or exporter for a file's extension."""
+        kind = cast(type[Kind], base).kind
+        known: dict[str, type[Kind]] = {
+            extension: component
+            for component in self.of_kind(kind).values()
+            for extension in component.extensions
+        }
+        extension = PurePath(file).suffix.lower()
+        if extension not in known:
+            cause = f"no {kind} takes {extension or 'extensionless'} files"
+            raise InputError(Fault(cause, f"Use one of: {', '.join(sorted(known))}.", file))
+        return known[extension]()

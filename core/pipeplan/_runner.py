@@ -1,0 +1,130 @@
+"""The runner: a study in, a stored result out, and events on the way."""
+
+import os
+import time
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import Any
+
+from pipeplan import _study
+from pipeplan._components import Subscriber
+from pipeplan._context import Context
+from pipeplan._events import Event, EventBus, RunFinished, RunStarted, RunWarning
+from pipeplan._registry import Registry
+from pipeplan._results import Result
+from pipeplan._store import Provenance, Store, open_project
+from pipeplan._work import Message, work
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C stopped a run. `result` holds the best plan so far, if there was one."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__()
+        self.result = result
+
+
+def run(
+    study: str | os.PathLike[str],
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    project: str | os.PathLike[str] | None = None,
+    on_event: Callable[[Event], None] | None = None,
+    isolate: bool = False,
+) -> Result:
+    """Run a study, with `overrides` such as `{"money.budget": 2e6}`.
+
+    The run is stored if a `project` is given. With `isolate` the work is done in a child process,
+    where Ctrl-C stops it at once. Raises `InputError`, or `Interrupted` on Ctrl-C.
+    """
+    path, registry = Path(study), Registry()
+    with ExitStack() as stack:
+        store = None
+        if project is not None:
+            store = stack.enter_context(closing(open_project(project, create=True)))
+        recorder = _Recorder(store, registry, on_event)
+        try:
+            recorder.receive(RunStarted(study=str(path)))
+            for message in registry.warnings:
+                recorder.receive(RunWarning(message=message))
+            if isolate:
+                from pipeplan._child import work_in_child
+
+                work_in_child(path, overrides or {}, recorder.receive)
+            else:
+                work(path, overrides or {}, registry, recorder.receive)
+        except KeyboardInterrupt:
+            raise Interrupted(recorder.finish("cancelled")) from None
+        except Exception as error:
+            recorder.fail(error)
+            raise
+        return recorder.finish(recorder.best.status)
+
+
+def check(study: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> list[str]:
+    """Check a study and its files without optimising. Gives the warnings, or raises
+    `InputError` with every fault."""
+    path = Path(study)
+    context = Context(path.parent)
+    _study.build(path, overrides or {}, context)[1].close()
+    return [*context.registry.warnings, *context.warnings]
+
+
+class _Recorder:
+    """Puts the work's events on the bus, and the rest in the store."""
+
+    def __init__(
+        self, store: Store | None, registry: Registry, on_event: Callable[[Event], None] | None
+    ) -> None:
+        self.best = Result()
+        self._store = store
+        self._run: int | None = None
+        self._start = time.monotonic()
+        self._log: list[Event] = []
+        self._bus = EventBus()
+        self._bus.subscribe("run log", self._log.append)
+        if on_event is not None:
+            self._bus.subscribe("on_event", on_event)
+        for name, subscriber in registry.of_kind(Subscriber.kind).items():
+            self._bus.subscribe(name, _made_on_first_event(subscriber))
+
+    def receive(self, message: Message) -> None:
+        if isinstance(message, Result):
+            self.best = message
+        elif isinstance(message, Provenance):
+            self.best = Result(kind=message.kind, title=message.title)
+            self._run = self._store.begin(message) if self._store else None
+        else:
+            self._bus.publish(message.model_copy(update={"seconds": self._seconds()}))
+
+    def finish(self, status: str) -> Result:
+        self.receive(RunFinished(status=status, run=self._run))
+        warnings = tuple(event.message for event in self._log if isinstance(event, RunWarning))
+        end = {"run": self._run, "status": status, "seconds": self._seconds(), "warnings": warnings}
+        result = self.best.model_copy(update=end)
+        if self._store and self._run is not None:
+            self._store.finish(self._run, result, self._log)
+        return result
+
+    def fail(self, error: Exception) -> None:
+        if self._run is not None:
+            self.receive(RunWarning(message=f"The run failed: {error}"))
+        self.receive(RunFinished(status="failed", run=self._run))
+        if self._store and self._run is not None:
+            self._store.finish(self._run, None, self._log)
+
+    def _seconds(self) -> float:
+        return round(time.monotonic() - self._start, 3)
+
+
+def _made_on_first_event(kind: type[Subscriber]) -> Callable[[Event], None]:
+    # Inside the bus, a subscriber that cannot even be made is reported like any other failure.
+    made: list[Subscriber] = []
+
+    def notify(event: Event) -> None:
+        if not made:
+            made.append(kind())
+        made[0].notify(event)
+
+    return notify

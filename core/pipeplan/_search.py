@@ -1,0 +1,74 @@
+"""The optimizer's line to the runner: it offers plans, and the problem judges them."""
+
+import copy
+import math
+import time
+from collections.abc import Callable
+from typing import Any
+
+from pipeplan._context import Context
+from pipeplan._problems import Assessment, Problem
+from pipeplan._results import Status
+
+PROVEN_GAP = 1e-4
+
+
+class Search:
+    """Keeps the best plan and the best bound of a run."""
+
+    def __init__(
+        self,
+        problem: Problem[Any],
+        context: Context,
+        time_limit_s: float | None = None,
+        max_evaluations: int | None = None,
+        on_better: Callable[["Search"], None] = lambda search: None,
+    ) -> None:
+        self.context = context
+        self.plan: Any = None
+        self.best: Assessment | None = None
+        self.evaluations = 0
+        self._problem = problem
+        self._bound = -math.inf
+        self._deadline = time.monotonic() + (time_limit_s or math.inf)
+        self._max_evaluations = max_evaluations or math.inf
+        self._on_better = on_better
+
+    def offer(self, plan: Any) -> Assessment:
+        """Have a plan judged, and keep it if it is the best so far."""
+        verdict = self._problem.assess(plan)
+        self.evaluations += 1
+        if self.best is None or verdict < self.best:
+            self.plan, self.best = copy.deepcopy(plan), verdict
+            self._on_better(self)
+        return verdict
+
+    def prove(self, lower_bound: float) -> None:
+        """State that no plan within the limits costs less than this."""
+        if lower_bound > self._bound:
+            self._bound = lower_bound
+            if self.best is not None:
+                self._on_better(self)
+
+    @property
+    def lower_bound(self) -> float | None:
+        """The bound, which says nothing about a plan that breaks the limits."""
+        if self.best is None or not self.best.feasible or self._bound == -math.inf:
+            return None
+        return min(self._bound, self.best.cost)
+
+    @property
+    def status(self) -> Status:
+        if self.best is None or not self.best.feasible:
+            return "infeasible"
+        proven = self.best.cost - self._bound <= PROVEN_GAP * abs(self.best.cost)
+        return "optimal" if proven else "feasible"
+
+    @property
+    def seconds_left(self) -> float:
+        return max(0.0, self._deadline - time.monotonic())
+
+    @property
+    def should_stop(self) -> bool:
+        """True once the time or the evaluations are used up."""
+        return self.seconds_left == 0 or self.evaluations >= self._max_evaluations

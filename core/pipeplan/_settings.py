@@ -1,0 +1,148 @@
+"""Settings classes: each gives its part of the study file its checks and its help."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, get_args
+
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    GetCoreSchemaHandler,
+    ValidationError,
+    ValidationInfo,
+    model_validator,
+)
+from pydantic_core import PydanticCustomError, SchemaValidator, core_schema
+
+from pipeplan._errors import Fault, suggest
+
+
+class Settings(BaseModel):
+    """A frozen table of the study file. A field's docstring is its help text."""
+
+    model_config = ConfigDict(
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        use_attribute_docstrings=True,
+        defer_build=True,
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _note_unknown_keys(cls, data: Any, info: ValidationInfo) -> Any:
+        if isinstance(data, dict) and isinstance(info.context, Reading):
+            for key in data.keys() - cls.model_fields.keys():
+                info.context.suggestions[key] = suggest(key, cls.model_fields)
+        return data
+
+
+class Component(Settings):
+    """Something a plugin provides: its settings and its behaviour in one class."""
+
+    name: ClassVar[str]
+    kind: ClassVar[str]
+
+    @classmethod
+    def summary(cls) -> str:
+        """The first line of the class's docstring."""
+        return (cls.__doc__ or "").strip().partition("\n")[0]
+
+
+@dataclass
+class Reading:
+    """What validators need while a study is read."""
+
+    components: Callable[[str], Mapping[str, type[Component]]]
+    suggestions: dict[str, str] = field(default_factory=dict)
+
+    def create(self, kind: str, name: object, settings: Any) -> Component:
+        known = self.components(kind)
+        if not isinstance(name, str) or name not in known:
+            raise refuse(f"there is no {kind} called '{name}'", suggest(str(name), known))
+        return known[name].model_validate(settings, context=self)
+
+
+def refuse(cause: str, remedy: str) -> PydanticCustomError:
+    """The error for a settings validator to raise."""
+    return PydanticCustomError("refused", "{cause}", {"cause": cause, "remedy": remedy})
+
+
+@dataclass(frozen=True)
+class Chosen:
+    """Marks a field whose table picks a component: `Annotated[CostModel, Chosen("model")]`.
+
+    With no key, the field is a `dict` of components by name, as `[benefits.pumping]` is.
+    """
+
+    key: str | None = None
+    default: str | None = None
+
+    def __get_pydantic_core_schema__(
+        self, source: Any, handler: GetCoreSchemaHandler
+    ) -> core_schema.CoreSchema:
+        kind = next(each.kind for each in (source, *get_args(source)) if hasattr(each, "kind"))
+
+        def choose(table: Any, info: core_schema.ValidationInfo) -> Any:
+            if not isinstance(table, dict):
+                raise refuse("this must be a table", "Put its keys under a [heading].")
+            reading: Any = info.context
+            if self.key is None:
+                return _create_each(kind, table, reading)
+            name = table.get(self.key, self.default)
+            if name is None:
+                known = ", ".join(reading.components(kind))
+                raise refuse(f"'{self.key}' is missing", f"Add it, as one of: {known}.")
+            return reading.create(kind, name, {k: v for k, v in table.items() if k != self.key})
+
+        def dump(value: Any) -> Any:
+            if self.key is None:
+                return {name: part.model_dump(mode="json") for name, part in value.items()}
+            return value and {self.key: value.name, **value.model_dump(mode="json")}
+
+        return core_schema.with_info_plain_validator_function(
+            choose, serialization=core_schema.plain_serializer_function_ser_schema(dump)
+        )
+
+
+def _create_each(kind: str, tables: dict[str, Any], reading: Reading) -> Any:
+    # A dict schema gathers every entry's errors under that entry's name.
+    one = core_schema.no_info_plain_validator_function(lambda entry: reading.create(kind, *entry))
+    each = SchemaValidator(core_schema.dict_schema(values_schema=one))
+    return each.validate_python({name: (name, table) for name, table in tables.items()})
+
+
+def faults_of(error: ValidationError, reading: Reading) -> Iterator[Fault]:
+    """pydantic's errors in a planner's words."""
+    for item in error.errors():
+        key = ".".join(str(part) for part in item["loc"] if part != "[key]")
+        context, value = item.get("ctx", {}), item["input"]
+        if item["type"] == "refused":
+            cause, remedy = context["cause"], context["remedy"]
+        elif item["type"] == "extra_forbidden":
+            cause = "this key is not known"
+            remedy = reading.suggestions.get(str(item["loc"][-1]), "Remove it.")
+        elif item["type"] == "missing":
+            cause, remedy = "this is missing", "Add it to the study."
+        elif item["type"] in ("model_type", "dict_type"):
+            cause, remedy = f"{value!r} is not a table", "Put its keys under a [heading]."
+        else:
+            cause = f"{value!r} is not allowed"
+            wanted = item["msg"].replace("Input should", "It should").removeprefix("Value error, ")
+            remedy = wanted.partition(", unable to")[0].rstrip(".") + "."
+        yield Fault(cause, remedy, key=key or None)
+
+
+class File(Settings):
+    """A file, named relative to the study. A bare path stands for `{ file = path }`."""
+
+    file: str
+    """The file's path."""
+    encoding: str | None = None
+    """Its text encoding, such as "cp1250", where pipeplan's own guess is wrong."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_path(cls, data: Any) -> Any:
+        return {"file": data} if isinstance(data, str) else data

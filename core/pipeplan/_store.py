@@ -1,0 +1,65 @@
+"""The project store, as the core needs it. The storage package implements it."""
+
+import os
+from collections.abc import Sequence
+from datetime import datetime
+from importlib.metadata import entry_points
+from typing import Any, Protocol
+
+from pydantic import ConfigDict
+
+from pipeplan._events import Event
+from pipeplan._results import Record, Result
+
+
+class Provenance(Record):
+    """All that went into a run."""
+
+    model_config = ConfigDict(ser_json_bytes="base64", val_json_bytes="base64")
+
+    study: str  # the study file's full path
+    kind: str
+    title: str
+    settings: dict[str, Any]  # with overrides and defaults filled in
+    versions: dict[str, str]  # of the plugins' packages and the numerical libraries
+    inputs: dict[str, bytes]  # by the name that the study gives them
+
+
+class RunSummary(Record):
+    run: int
+    kind: str
+    title: str
+    study: str
+    started: datetime
+    status: str  # a result's status, or "running" or "failed"
+    currency: str | None = None
+    cost: float | None = None
+    lower_bound: float | None = None
+    seconds: float | None = None
+    warnings: tuple[str, ...] = ()
+
+
+class Store(Protocol):
+    """A project's runs. Asking for one that is not there is an `InputError`."""
+
+    def begin(self, provenance: Provenance) -> int:
+        """Record a run that has started, and give its number."""
+
+    def finish(self, run: int, result: Result | None, events: Sequence[Event]) -> None:
+        """Record how it ended: with no result, as failed."""
+
+    def runs(self) -> list[RunSummary]: ...
+
+    def result(self, run: int) -> Result: ...
+
+    def provenance(self, run: int) -> Provenance: ...
+
+    def events(self, run: int) -> list[Event]: ...
+
+    def close(self) -> None: ...
+
+
+def open_project(location: str | os.PathLike[str], *, create: bool = False) -> Store:
+    """The store at a path. Close it when done."""
+    store: Store = entry_points(group="pipeplan.store")["sql"].load()(os.fspath(location), create)
+    return store

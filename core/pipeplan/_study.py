@@ -1,0 +1,130 @@
+"""From a study file to a typed study."""
+
+import copy
+import re
+import tomllib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import TypeAdapter, ValidationError
+
+from pipeplan._components import StudyKind
+from pipeplan._context import Context
+from pipeplan._errors import Fault, InputError, suggest
+from pipeplan._problems import Problem
+from pipeplan._settings import File, Reading, faults_of
+
+
+def build(
+    path: Path, overrides: Mapping[str, Any], context: Context
+) -> tuple[StudyKind, Problem[Any]]:
+    """Read a study and its files, or raise with all that is wrong with them."""
+    text = context.read_text(File(file=path.name))
+    with _located(path, text, overrides):
+        data = _parse(text)
+        for key, value in overrides.items():
+            _override(data, key, copy.deepcopy(value))
+        study = _validate(data, context)
+        with context.collecting():
+            problem = study.build(context)
+            if not isinstance(problem, study.optimizer.suits):
+                cause = f"'{study.optimizer.name}' does not suit a {study.name} study"
+                known = context.registry.of_kind("optimizer").items()
+                fit = ", ".join(name for name, each in known if isinstance(problem, each.suits))
+                context.faults.append(Fault(cause, f"Use one of: {fit}.", key="optimizer.name"))
+            if context.faults:
+                problem.close()
+        context.stop_on_faults()
+    return study, problem
+
+
+def _parse(text: str) -> dict[str, Any]:
+    # Word processors and web pages leave no-break spaces, which TOML does not count as spaces.
+    with suppress(tomllib.TOMLDecodeError, RecursionError):
+        return tomllib.loads(text)
+    try:
+        return tomllib.loads(text.replace("\u00a0", " "))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        found = re.fullmatch(r"(.*) \(at line (\d+), column \d+\)", str(error))
+        line = int(found[2]) if found else text.count("\n") + 1
+        written = text.split("\n")[line - 1].strip()
+        remedy = 'Write `key = value`, with text in "straight quotes" and numbers like 1_000.5.'
+        if "\\" in written:
+            remedy = "Write a path with / between folders, or in 'single quotes'."
+        cause = (
+            f"`{written[:80]}` is not valid TOML ({(found[1] if found else str(error)).lower()})"
+        )
+        raise InputError(Fault(cause, remedy, line=line)) from None
+
+
+def _override(data: dict[str, Any], key: str, value: Any) -> None:
+    *tables, last = [a or b for a, b in re.findall(r'"([^"]*)"|([^."]+)', key)] or [key]
+    for name in tables:
+        inner = data.setdefault(name, {})
+        # A bare path is short for a table that names a file.
+        data[name] = inner = {"file": inner} if isinstance(inner, str) else inner
+        if not isinstance(inner, dict):
+            raise InputError(Fault(f"'{name}' is not a table", f"Set '{name}' itself.", key=key))
+        data = inner
+    data[last] = value
+
+
+def _validate(data: dict[str, Any], context: Context) -> StudyKind:
+    kinds = context.registry.of_kind(StudyKind.kind)
+    name = data.pop("kind", None)
+    if not isinstance(name, str) or name not in kinds:
+        cause = "this is missing" if name is None else f"there is no kind of study called '{name}'"
+        raise InputError(Fault(cause, suggest(str(name or ""), kinds), key="kind"))
+    kind: type[StudyKind] = kinds[name]
+    reading = Reading(context.registry.of_kind)
+    data.setdefault("optimizer", {})
+    try:
+        return kind.model_validate(data, context=reading)
+    except ValidationError as error:
+        context.faults += faults_of(error, reading)
+        broken = {item["loc"][0] for item in error.errors() if item["loc"]}
+    sections = {}
+    for key, field in kind.model_fields.items():
+        if key in data and key not in broken:
+            shape: Any = Annotated[field.annotation, field]
+            sections[key] = TypeAdapter(shape).validate_python(data[key], context=reading)
+        elif key not in broken:
+            sections[key] = field.get_default(call_default_factory=True)
+    with context.collecting():
+        kind.check_files(sections, context)
+    raise InputError(*context.faults)
+
+
+@contextmanager
+def _located(path: Path, text: str, overrides: Mapping[str, Any]) -> Iterator[None]:
+    """Give the faults that name no file the study's, and their key's line in it."""
+
+    def locate(fault: Fault) -> Fault:
+        if fault.file is not None:
+            return fault
+        if any(f"{fault.key}.".startswith(f"{key}.") for key in overrides):
+            return replace(fault, file="--set")
+        return replace(fault, file=str(path), line=fault.line or _line_of(fault.key or "", text))
+
+    try:
+        yield
+    except InputError as error:
+        raise InputError(*map(locate, error.faults)) from None
+
+
+def _line_of(key: str, text: str) -> int | None:
+    lines: dict[str, int] = {}
+    table = ""
+    for number, line in enumerate(text.split("\n"), start=1):
+        bare = re.sub(r"""[\s"']""", "", line)
+        if heading := re.match(r"\[+([^\]]+)\]", bare):
+            table = heading[1] + "."
+            lines.setdefault(heading[1], number)
+        elif entry := re.match(r"([^#=]+)=", bare):
+            lines.setdefault(table + entry[1], number)
+    while key and key not in lines:
+        key = key.rpartition(".")[0]
+    return lines.get(key)

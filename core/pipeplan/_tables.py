@@ -1,0 +1,199 @@
+"""One way in for tables: finds the header, maps the columns and reads the values."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+
+from pipeplan import _cells
+from pipeplan._arrays import Bools, Floats
+from pipeplan._errors import Fault, InputError, count, some, suggest
+from pipeplan._settings import File
+
+if TYPE_CHECKING:
+    from pipeplan._context import Context
+
+_TITLE_ROWS = 30
+_FAULTS_SHOWN = 5
+
+
+class TableFile(File):
+    """A table: a path, or a path with how to read it."""
+
+    sheet: str | None = None
+    """The sheet to read, in a file that has several."""
+    columns: dict[str, str] = {}
+    """The file's header for each of pipeplan's columns: `{ id = "ASSET_ID" }`."""
+    keep: dict[str, str | list[str]] = {}
+    """Use only the rows with these values: `{ STATUS = "ACTIVE" }`."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark, where numbers such as 1,200 leave it open."""
+
+
+def _fold(header: str) -> str:
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", header).casefold())
+
+
+def _header_row(rows: list[list[str]], headers: list[str]) -> int:
+    """The first row with the most of these headers, or failing that the most words."""
+    wanted = set(map(_fold, headers))
+    scores = [
+        (len(wanted.intersection(map(_fold, row))), sum(cell[:1].isalpha() for cell in row))
+        for row in rows
+    ]
+    return scores.index(max(scores))
+
+
+class Table:
+    """A table's rows under pipeplan's column names. Bad cells become the context's faults."""
+
+    def __init__(
+        self,
+        source: TableFile,
+        rows: list[tuple[int, list[str]]],
+        required: Sequence[str],
+        optional: Sequence[str],
+        context: "Context",
+    ) -> None:
+        self.file = source.file
+        self._source, self._context = source, context
+        self._rejected: set[tuple[int, str]] = set()
+        names = {column: source.columns.get(column, column) for column in (*required, *optional)}
+        rows = [(line, [cell.strip() for cell in cells]) for line, cells in rows]
+        rows = [row for row in rows if any(row[1])]
+        if not rows:
+            raise InputError(Fault("the file is empty", "Add a header and rows.", self.file))
+        top = _header_row([cells for _, cells in rows[:_TITLE_ROWS]], list(names.values()))
+        self._header_line, self.header = rows[top]
+        self._place = self._find_columns(names, required)
+        rows = self._kept(self._squared(rows[top + 1 :]))
+        self.lines = [line for line, _ in rows]
+        self._rows = [cells for _, cells in rows]
+
+    def _locate(self, header: str) -> int | None:
+        places = [i for i, name in enumerate(self.header) if name == header] or [
+            i for i, name in enumerate(self.header) if _fold(name) == _fold(header)
+        ]
+        if len(places) > 1:
+            cause = f"{len(places)} columns are called '{header}'"
+            raise InputError(Fault(cause, "Rename all but one.", self.file, self._header_line))
+        return places[0] if places else None
+
+    def _find_columns(self, names: dict[str, str], required: Sequence[str]) -> dict[str, int]:
+        mapped, found = self._source.columns, {}
+        faults = [
+            Fault(f"`columns` maps '{name}', which is not used", suggest(name, names), self.file)
+            for name in mapped
+            if name not in names
+        ]
+        for column, header in names.items():
+            place = self._locate(header)
+            if place is not None:
+                found[column] = place
+            elif column in required or column in mapped:
+                remedy = (
+                    f'Add it, or name yours with columns = {{ {column} = "HEADER" }}. '
+                    f"The file has: {some(filter(None, self.header), 12)}."
+                )
+                cause = f"there is no column '{header}'"
+                faults.append(Fault(cause, remedy, self.file, self._header_line))
+        if faults:
+            raise InputError(*faults)
+        return found
+
+    def _squared(self, rows: list[tuple[int, list[str]]]) -> list[tuple[int, list[str]]]:
+        width = len(self.header)
+        if long := [line for line, cells in rows if any(cells[width:])]:
+            cause = f"the row has more cells than the header ({count(len(long), 'such row')})"
+            remedy = "Put quotes round any value that holds the separator."
+            raise InputError(Fault(cause, remedy, self.file, long[0]))
+        return [(line, cells + [""] * (width - len(cells))) for line, cells in rows]
+
+    def _kept(self, rows: list[tuple[int, list[str]]]) -> list[tuple[int, list[str]]]:
+        for header, wanted in self._source.keep.items():
+            place = self._place.get(header, self._locate(header))
+            if place is None:
+                cause = f"`keep` names the column '{header}', which is not there"
+                raise InputError(Fault(cause, suggest(header, self.header), self.file))
+            listed = [wanted] if isinstance(wanted, str) else wanted
+            values = {value.strip().casefold() for value in listed}
+            kept = [row for row in rows if _cells.identifier(row[1][place]).casefold() in values]
+            if len(kept) < len(rows):
+                self._context.warn(
+                    f"{self.file}: `keep` leaves out {count(len(rows) - len(kept), 'row')} "
+                    f"whose {header} is not {' or '.join(listed)}."
+                )
+            rows = kept
+        return rows
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __contains__(self, column: str) -> bool:
+        return column in self._place
+
+    def header_of(self, column: str) -> str:
+        """The file's own name for a column."""
+        return self.header[self._place[column]] if column in self else column
+
+    def texts(self, column: str) -> list[str]:
+        """A column as text; all blank if the table lacks it."""
+        if column not in self:
+            return [""] * len(self)
+        place = self._place[column]
+        return [unicodedata.normalize("NFC", cells[place]) for cells in self._rows]
+
+    def ids(self, column: str) -> list[str]:
+        """A column of IDs, with `12.0` read as `12`."""
+        return [_cells.identifier(cell) for cell in self.texts(column)]
+
+    def numbers(self, column: str) -> Floats:
+        """A column of numbers; NaN where blank."""
+        mark = self._source.decimal or _cells.decimal_mark(self.texts(column)) or self._mark
+        if mark is None:
+            self.reject(
+                np.array(
+                    ["," in c and _cells.number(c, ".") is not None for c in self.texts(column)]
+                ),
+                column,
+                "could have a decimal comma or a thousands mark",
+                'Give the table `decimal = ","` or `decimal = "."` in the study.',
+            )
+        remedy = "Write a plain number, without a unit."
+        return self._values(column, lambda c: _cells.number(c, mark or "."), "a number", remedy)
+
+    def years(self, column: str) -> Floats:
+        """The years of a column of years or dates; NaN where blank."""
+        remedy = "Write the year in four digits, as in 1979 or 1979-03-04."
+        return self._values(column, _cells.year, "a year or a date", remedy)
+
+    @cached_property
+    def _mark(self) -> str | None:
+        return _cells.decimal_mark(cells[p] for cells in self._rows for p in self._place.values())
+
+    def _values(
+        self, column: str, parse: Callable[[str], float | None], what: str, remedy: str
+    ) -> Floats:
+        cells = self.texts(column)
+        known = {cell: parse(cell) for cell in set(cells)}
+        bad = {c for c, value in known.items() if value is None and c.lower() not in _cells.BLANKS}
+        self.reject(np.array([cell in bad for cell in cells]), column, f"is not {what}", remedy)
+        return np.array([known[cell] for cell in cells], float)
+
+    def reject(self, where: Bools, column: str, cause: str, remedy: str) -> None:
+        """Note a fault for each of these rows' cells that has none yet: `'x' {cause}`."""
+        key, faults = self.header_of(column), self._context.faults
+        rows = [
+            row for row in np.flatnonzero(where).tolist() if (row, column) not in self._rejected
+        ]
+        self._rejected.update((row, column) for row in rows)
+        cells = self.texts(column) if rows else []
+        for row in rows[:_FAULTS_SHOWN]:
+            what = f"'{cells[row]}'" if cells[row] else "the cell"
+            faults.append(Fault(f"{what} {cause}", remedy, self.file, self.lines[row], key))
+        if rest := [self.lines[row] for row in rows[_FAULTS_SHOWN:]]:
+            cause = f"the same goes for {count(len(rest), 'more line')} ({some(rest)})"
+            faults.append(Fault(cause, remedy, self.file, key=key))

@@ -1,0 +1,35 @@
+"""A run's main table, as a spreadsheet opens it."""
+
+import csv
+import io
+from collections.abc import Mapping
+
+from pipeplan import Exporter, Fault, InputError, Result
+
+
+class CsvExporter(Exporter):
+    """The run's main table; for a renewal plan, its works."""
+
+    name = "csv"
+    extensions = (".csv",)
+
+    def export(self, result: Result, inputs: Mapping[str, bytes], year: int | None) -> bytes:
+        field = result.view.main_table
+        if field is None:
+            raise InputError(Fault(f"run {result.run} has no table", "Run the study to its end."))
+        rows = result.rows(field)
+        shown = [c.key for view in result.view.tables if view.field == field for c in view.columns]
+        keys = list(rows[0] if rows else dict.fromkeys(shown))
+        if year is not None:
+            if "year" not in keys:
+                raise InputError(Fault("this table has no years", "Leave out --year."))
+            rows = [row for row in rows if row["year"] == year]
+        text = io.StringIO()
+        csv.writer(text).writerows([keys, *([_cell(row[key]) for key in keys] for row in rows)])
+        return text.getvalue().encode("utf-8-sig")  # without the mark, Excel guesses a code page
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")):
+        return f"'{value}"  # or a spreadsheet would run it as a formula
+    return value

@@ -1,0 +1,106 @@
+"""EPANET's C functions, called straight from the library that epanet-plus ships.
+
+That package's own wrappers will not do (0.3.1): `EN_getstatistic` writes through a stray
+pointer, the bulk setter and the NumPy getters leak their buffers, and all hold the GIL.
+"""
+
+import ctypes
+import os
+import re
+import tempfile
+import threading
+from pathlib import Path
+
+import epanet
+import numpy as np
+
+from pipeplan import Floats
+
+# The toolkit's codes for link values, node values, statistics and options.
+DIAMETER, ROUGHNESS, FLOW, STATE = 0, 2, 8, 16
+HEAD = 10
+ITERATIONS, FLOW_CHANGE, HEAD_ERROR = 0, 1, 2
+TRIALS, ACCURACY, HEAD_ERROR_LIMIT, EXTRA_TRIALS, CHECK_EVERY, CHECK_UNTIL = 0, 1, 5, 14, 15, 16
+DAMP_BELOW = 17
+CLOSED, ACTIVE = 2, 4  # states: up to 2 is closed; past 4 is open and short of its setting
+FIRST_ERROR = 100  # lower codes are warnings
+
+_COLD_START = 10
+_library = ctypes.CDLL(epanet.__file__)
+_parsing = threading.Lock()  # EPANET's parser keeps its place in a global
+
+
+class Refused(Exception):
+    """EPANET will not take a model. The arguments are its reasons."""
+
+
+class Project:
+    """An EPANET project with its hydraulic solver open. One thread may use it at a time."""
+
+    def __init__(self, text: str, nodes: int, links: int) -> None:
+        self._nodes, self._links = nodes, links
+        self._handle = ctypes.c_void_p()
+        self._folder = tempfile.TemporaryDirectory(prefix="pipeplan-", ignore_cleanup_errors=True)
+        model, report = Path(self._folder.name, "model.inp"), Path(self._folder.name, "report.txt")
+        model.write_text(text, "ascii")
+        with _parsing:
+            _library.EN_createproject(ctypes.byref(self._handle))
+            code = _library.EN_open(self._handle, _c_path(model), _c_path(report), b"")
+        if code < FIRST_ERROR:
+            code = _library.EN_openH(self._handle)
+        if code >= FIRST_ERROR:
+            _library.EN_close(self._handle)
+            said = report.read_text("latin-1") if report.exists() else ""
+            self.close()
+            raise Refused(*re.findall(r"Error \d+: (.*?):?\s*\n", said) or [f"error {code}"])
+        if os.name == "posix":  # removed while open, the files cannot outlive a killed process
+            self._folder.cleanup()
+
+    def close(self) -> None:
+        if self._handle:
+            _library.EN_closeH(self._handle)
+            _library.EN_deleteproject(self._handle)
+            self._handle = ctypes.c_void_p()
+        self._folder.cleanup()
+
+    def _call(self, name: str, *arguments: object) -> int:
+        if not self._handle:
+            raise ValueError("the model is closed")
+        return int(getattr(_library, name)(self._handle, *arguments))
+
+    def _demand(self, name: str, *arguments: object) -> None:
+        if code := self._call(name, *arguments):
+            raise RuntimeError(f"{name} failed with EPANET error {code}")
+
+    def set_options(self, options: dict[int, float]) -> None:
+        for option, value in options.items():
+            self._demand("EN_setoption", option, ctypes.c_double(value))
+
+    def set_links(self, code: int, values: Floats) -> None:
+        assert values.shape == (self._links,)
+        array = np.ascontiguousarray(values, float)
+        self._demand("EN_setlinkvalues", code, ctypes.c_void_p(array.ctypes.data), None)
+
+    def links(self, code: int) -> Floats:
+        values = np.empty(self._links)
+        self._demand("EN_getlinkvalues", code, ctypes.c_void_p(values.ctypes.data))
+        return values
+
+    def nodes(self, code: int) -> Floats:
+        values = np.empty(self._nodes)
+        self._demand("EN_getnodevalues", code, ctypes.c_void_p(values.ctypes.data))
+        return values
+
+    def statistic(self, code: int) -> float:
+        value = ctypes.c_double()
+        self._demand("EN_getstatistic", code, ctypes.byref(value))
+        return value.value
+
+    def run(self) -> int:
+        """Solve from a cold start, which leaves no file and owes nothing to earlier solves."""
+        self._demand("EN_initH", _COLD_START)
+        return self._call("EN_runH", ctypes.byref(ctypes.c_long()))
+
+
+def _c_path(path: Path) -> bytes:
+    return str(path).encode("mbcs") if os.name == "nt" else os.fsencode(path)

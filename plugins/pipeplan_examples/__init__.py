@@ -1,0 +1,41 @@
+"""Ready studies: a made-up town, and the papers' worked examples."""
+
+from pipeplan import Example, hookimpl
+
+
+class Town(Example):
+    """A made-up town of about 1,000 pipes, where both the budget and pressure bind."""
+
+    name = "town"
+
+    def files(self) -> dict[str, bytes]:
+        from pipeplan_examples.town_files import town_files
+
+        return town_files()
+
+
+class SixteenPipes(Example):
+    """The sixteen steel mains of Baek et al.: five cases, each with and without a budget."""
+
+    name = "sixteen-pipes"
+
+    def files(self) -> dict[str, bytes]:
+        from pipeplan_examples.papers import sixteen_pipes
+
+        return sixteen_pipes()
+
+
+class FivePipes(Example):
+    """The five-pipe network that Ahn solves by four methods."""
+
+    name = "five-pipes"
+
+    def files(self) -> dict[str, bytes]:
+        from pipeplan_examples.papers import five_pipes
+
+        return five_pipes()
+
+
+@hookimpl
+def register_examples() -> list[type[Example]]:
+    return [Town, SixteenPipes, FivePipes]

@@ -1,0 +1,127 @@
+"""The demo town as the files that a utility would have."""
+
+import math
+
+from pipeplan_examples.town import BREAK_LAW, RECORDS, TANK, WORKS, Corner, Main, Town
+
+_SEED = 1
+_DAY = (
+    "0.45 0.4 0.38 0.4 0.55 0.85 1.4 1.75 1.6 1.25 1.1 1.05 "
+    "1.05 1 0.95 0.95 1.1 1.35 1.55 1.45 1.2 0.95 0.72 0.55"
+)
+_COSTS = """\
+diameter_mm,replace_per_m,reline_per_m,repair_per_break
+100,380,210,6000
+150,450,240,7000
+200,540,280,8500
+300,760,380,12000
+"""
+_STUDY = """\
+# A made-up town. Change any figure and run it again.
+kind = "renewal"
+title = "Millbrook: 30-year renewal plan"
+network = "town.inp"
+pipes = "pipes.csv"
+
+[horizon]
+start = {start}
+end = {end}
+
+[money]
+currency = "USD"
+discount_rate = 0.035
+budget = 500_000  # a year: about 1 % of the cost of replacing every pipe
+
+[costs]
+model = "table"
+file = "costs.csv"
+damage_per_break = 25_000  # flooding, traffic and lost supply
+
+[breakage]
+model = "exponential"
+rate_per_km = {{ {rates} }}
+growth = {{ {growths} }}
+
+[roughness]
+model = "linear"
+loss_per_year = {{ CI = 0.9, AC = 0.1, DI = 0.3, PVC = 0 }}
+floor = 50
+
+[interventions.replace]
+material = "PVC"
+roughness = 148
+life = 100
+
+[interventions.reline]
+applies_to = ["CI"]
+max_pipe_age = 100
+effective_age = 40
+roughness = 135
+life = 50
+
+[limits]
+min_pressure_m = 25
+demand_factor = 1.5  # the peak hour of the hottest day
+"""
+
+
+def town_files(seed: int = _SEED) -> dict[str, bytes]:
+    town = Town(seed)
+    rates, growths = (", ".join(f"{m} = {law[i]}" for m, law in BREAK_LAW.items()) for i in (0, 1))
+    start = RECORDS[-1] + 1
+    log = sorted((date, main.id) for main in town.mains for date in main.breaks)
+    files = {
+        "study.toml": _STUDY.format(start=start, end=start + 29, rates=rates, growths=growths),
+        "town.inp": _model(town),
+        "pipes.csv": "id,street,district,installed,material,diameter_mm,length_m,break_factor\n"
+        + "".join(
+            f"{m.id},{m.street},{m.district},{m.installed},{m.material},{m.diameter_mm},"
+            f"{m.length_m},{_break_factor(m):.2f}\n"
+            for m in town.mains
+        )
+        + "Riser,Beacon Reservoir,Beacon Heights,1988,DI,300,180,1.00\n",
+        "breaks.csv": "pipe,date\n" + "".join(f"{p},{y}-{m:02}-{d:02}\n" for (y, m, d), p in log),
+        "costs.csv": _COSTS,
+    }
+    return {name: text.encode() for name, text in files.items()}
+
+
+def _break_factor(main: Main) -> float:
+    """The pipe's logged breaks against the law's, shrunk toward 1."""
+    rate, growth = BREAK_LAW[main.material]
+    ages = [year - main.installed for year in RECORDS if year > main.installed]
+    expected = main.length_m / 1000 * sum(rate * math.exp(growth * age) for age in ages)
+    return (1 + len(main.breaks)) / (1 + expected)
+
+
+def _model(town: Town) -> str:
+    def name(corner: Corner) -> str:
+        return f"J{corner[0]:02}{corner[1]:02}"
+
+    (x, y), (tank_x, tank_y) = town.position[WORKS], town.position[TANK]
+    works, tank = name(WORKS), name(TANK)
+    lines = [
+        "[TITLE]\nMillbrook, a made-up town",
+        "\n[JUNCTIONS]\n;ID Elevation Demand",
+        *(f"{name(c)} {town.ground_m[c]} {town.demand_lps[c]}" for c in town.position),
+        "\n[RESERVOIRS]\nWorks 40",
+        "\n[TANKS]\n;ID Elevation Level Min Max Diameter\nBeacon 108 4 0.5 6 28",
+        "\n[PIPES]\n;ID From To Length Diameter Roughness",
+        *(
+            f"{m.id} {name(m.ends[0])} {name(m.ends[1])} {m.length_m} {m.diameter_mm} {m.roughness}"
+            for m in town.mains
+        ),
+        f"Riser Beacon {tank} 180 300 130",
+        f"\n[PUMPS]\nHighLift Works {works} HEAD Duty",
+        "\n[CURVES]\nDuty 0 92\nDuty 200 80\nDuty 340 55",
+        f"\n[PATTERNS]\nDay {_DAY}",
+        "\n[CONTROLS]\nLINK HighLift CLOSED IF NODE Beacon ABOVE 5.8",
+        "LINK HighLift OPEN IF NODE Beacon BELOW 4.5",
+        "\n[TIMES]\nDURATION 24:00",
+        "\n[OPTIONS]\nUNITS LPS\nHEADLOSS H-W\nPATTERN Day",
+        "\n[COORDINATES]",
+        *(f"{name(corner)} {east} {north}" for corner, (east, north) in town.position.items()),
+        f"Works {x - 150:.1f} {y}\nBeacon {tank_x + 110:.1f} {tank_y + 140:.1f}",
+        "\n[END]\n",
+    ]
+    return "\n".join(lines)

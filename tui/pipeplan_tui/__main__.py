@@ -1,0 +1,3 @@
+from pipeplan_tui.cli import main
+
+main()

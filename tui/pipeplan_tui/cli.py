@@ -1,0 +1,171 @@
+"""The command line. Each command imports its work only when called, so that --help is instant."""
+
+import os
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+app = typer.Typer(
+    help="Which water main to replace, reline or keep repairing, in which year.",
+    epilog="New here? Try: pipeplan demo",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+Study = Annotated[Path, typer.Argument(help="A study file, or a folder with a study.toml.")]
+Run = Annotated[str, typer.Argument(help="A run's number, or 'last'.")]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON value and nothing else.")]
+Project = Annotated[
+    str | None,
+    typer.Option(metavar="PATH", help="The store. [default: PIPEPLAN_PROJECT, or ./pipeplan.db]"),
+]
+Sets = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a setting: money.budget=2e6."),
+]
+
+
+def _project(context: typer.Context, given: str | None) -> str:
+    return given or context.obj or os.environ.get("PIPEPLAN_PROJECT") or "pipeplan.db"
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print("pipeplan", version("pipeplan"))
+        raise typer.Exit
+
+
+@app.callback()
+def _before_any(
+    context: typer.Context,
+    project: Project = None,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    context.obj = project
+
+
+@app.command()
+def demo(
+    context: typer.Context,
+    example: Annotated[str, typer.Argument(help="An example from `pipeplan plugins`.")] = "town",
+    project: Project = None,
+    as_json: Json = False,
+) -> None:
+    """Copy an example to ./pipeplan-demo and run it."""
+    from pipeplan_tui import studies
+
+    studies.demo(example, _project(context, project), as_json)
+
+
+@app.command()
+def new(
+    kind: Annotated[str, typer.Argument(help="The kind of study, such as renewal.")],
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write it.")],
+    network: Annotated[Path | None, typer.Option(help="Start from your EPANET model.")] = None,
+    pipes: Annotated[Path | None, typer.Option(help="Start from your pipe register.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Write a commented study that runs as it is."""
+    from pipeplan_tui import studies
+
+    studies.new(kind, folder, network, pipes, as_json)
+
+
+@app.command()
+def check(study: Study, sets: Sets = None, project: Project = None, as_json: Json = False) -> None:
+    """List every problem in a study's inputs, without solving."""
+    from pipeplan_tui import studies
+
+    studies.check(study, sets or [], as_json)
+
+
+@app.command()
+def run(
+    context: typer.Context,
+    study: Study,
+    sets: Sets = None,
+    project: Project = None,
+    as_json: Json = False,
+) -> None:
+    """Run a study and store it. Ctrl-C keeps the best plan so far."""
+    from pipeplan_tui import studies
+
+    studies.run(study, sets or [], _project(context, project), as_json)
+
+
+@app.command()
+def solve(
+    network: Annotated[Path, typer.Argument(help="An EPANET .inp file.")],
+    solver: Annotated[str, typer.Option(help="A solver from `pipeplan plugins`.")] = "epanet",
+    encoding: Annotated[str | None, typer.Option(help="The file's, if not guessed right.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Give a network's heads and flows at time 0."""
+    from pipeplan_tui import networks
+
+    networks.solve(network, solver, encoding, as_json)
+
+
+@app.command()
+def runs(context: typer.Context, project: Project = None, as_json: Json = False) -> None:
+    """List the stored runs."""
+    from pipeplan_tui import stored
+
+    stored.runs(_project(context, project), as_json)
+
+
+@app.command()
+def show(
+    context: typer.Context,
+    run: Run,
+    full: Annotated[bool, typer.Option("--full", help="Every row, and what went in.")] = False,
+    project: Project = None,
+    as_json: Json = False,
+) -> None:
+    """Show a stored run."""
+    from pipeplan_tui import stored
+
+    stored.show(run, full, _project(context, project), as_json)
+
+
+@app.command()
+def export(
+    context: typer.Context,
+    run: Run,
+    to: Annotated[Path, typer.Option(help="The file to write. Its extension sets the format.")],
+    year: Annotated[int | None, typer.Option(help="Only this year.")] = None,
+    project: Project = None,
+    as_json: Json = False,
+) -> None:
+    """Write a stored run to a file."""
+    from pipeplan_tui import stored
+
+    stored.export(run, to, year, _project(context, project), as_json)
+
+
+@app.command()
+def plugins(as_json: Json = False) -> None:
+    """List every component, with its kind and package."""
+    from pipeplan_tui import components
+
+    components.plugins(as_json)
+
+
+def main() -> None:
+    try:
+        app(prog_name="pipeplan")
+    except Exception as error:
+        if os.environ.get("PIPEPLAN_DEBUG"):
+            raise
+        from pipeplan_tui.terminal import report_error
+
+        sys.exit(report_error(error))

@@ -1,0 +1,75 @@
+"""The commands that read the store: runs, show and export."""
+
+import hashlib
+from contextlib import closing
+from pathlib import Path
+
+import pipeplan
+from pipeplan import Column, Fault, InputError, Store
+from pipeplan_tui.summary import print_summary
+from pipeplan_tui.terminal import console, plain, print_json, table
+
+
+def runs(project: str, as_json: bool) -> None:
+    found = []
+    if "://" in project or Path(project).exists():
+        with closing(pipeplan.open_project(project)) as store:
+            found = store.runs()
+    if as_json:
+        print_json([run.model_dump(mode="json") for run in found])
+    elif not found:
+        console().print(plain(f"There are no runs in {project} yet. Try: pipeplan demo"))
+    else:
+        columns = (
+            Column(key="run", heading="Run", style="whole"),
+            Column(key="started", heading="Started"),
+            Column(key="status", heading="Status"),
+            Column(key="cost", heading="Cost", style="money"),
+            Column(key="currency", heading=""),
+            Column(key="title", heading="Study"),
+        )
+        local = [{**dict(r), "started": f"{r.started.astimezone():%Y-%m-%d %H:%M}"} for r in found]
+        table(console(), columns, local)
+
+
+def show(run: str, full: bool, project: str, as_json: bool) -> None:
+    with closing(pipeplan.open_project(project)) as store:
+        number = run_number(store, run)
+        result, provenance = store.result(number), store.provenance(number) if full else None
+        events = store.events(number) if full else []
+    inputs = provenance.inputs if provenance else {}
+    hashes = {name: hashlib.sha256(data).hexdigest() for name, data in inputs.items()}
+    if as_json:
+        made = (
+            provenance.model_dump(include={"study", "settings", "versions"}) if provenance else {}
+        )
+        log = {"inputs": hashes, "events": [e.model_dump() for e in events]} if full else {}
+        print_json(result.to_json() | made | log)
+        return
+    if provenance:
+        out = console()
+        rows = [
+            {"name": name, "value": f"SHA-256 {digest[:16]}"} for name, digest in hashes.items()
+        ]
+        rows += [{"name": name, "value": value} for name, value in provenance.versions.items()]
+        table(out, (Column(key="name", heading="Made from"), Column(key="value", heading="")), rows)
+        out.print()
+    print_summary(result, full=full)
+
+
+def export(run: str, to: Path, year: int | None, project: str, as_json: bool) -> None:
+    with closing(pipeplan.open_project(project)) as store:
+        number = run_number(store, run)
+        pipeplan.export(store, number, to, year=year)
+    if as_json:
+        print_json({"run": number, "file": str(to)})
+    else:
+        console().print(plain(f"Wrote {to}"))
+
+
+def run_number(store: Store, run: str) -> int:
+    if run == "last" and (found := store.runs()):
+        return found[-1].run
+    if not run.isdecimal():
+        raise InputError(Fault(f"there is no run '{run}'", "`pipeplan runs` lists their numbers."))
+    return int(run)

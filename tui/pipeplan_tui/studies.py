@@ -1,0 +1,109 @@
+"""The commands that take or make a study: demo, new, check and run."""
+
+import shlex
+import sys
+import tomllib
+from contextlib import redirect_stdout
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import typer
+
+import pipeplan
+from pipeplan_tui import networks
+from pipeplan_tui.progress import ProgressBar
+from pipeplan_tui.summary import print_summary
+from pipeplan_tui.terminal import console, plain, print_json, warn
+
+_EXIT_CODES = {"infeasible": 3, "cancelled": 130}
+
+
+def demo(example: str, project: str, as_json: bool) -> None:
+    folder = Path("pipeplan-demo") if example == "town" else Path("pipeplan-demo", example)
+    note = "Keeping the files already in" if folder.exists() else "Wrote the example to"
+    first = pipeplan.write_example(example, folder)
+    console(stderr=True).print(plain(f"{note} {folder}"))
+    if first.suffix != ".toml":
+        networks.solve(first, "epanet", None, as_json)
+        return
+    result = run(first, [], project, as_json)
+    if not as_json:
+        store = "" if project == "pipeplan.db" else f" --project {shlex.quote(project)}"
+        _suggest(
+            f"pipeplan export {result.run} --to plan.csv{store}",
+            f"pipeplan run {first.as_posix()} --set money.discount_rate=0.06{store}",
+            "pipeplan new renewal my-town --pipes my-pipes.csv --network my-model.inp",
+        )
+
+
+def new(kind: str, folder: Path, network: Path | None, pipes: Path | None, as_json: bool) -> None:
+    study, notes = pipeplan.new_study(kind, folder, network=network, pipes=pipes)
+    warn(notes)
+    if as_json:
+        print_json({"study": str(study), "warnings": notes})
+        return
+    console().print(plain(f"Wrote {study}. Its comments say what to change."))
+    _suggest(*(f"pipeplan {verb} {shlex.quote(study.as_posix())}" for verb in ("check", "run")))
+
+
+def check(study: Path, sets: list[str], as_json: bool) -> None:
+    try:
+        with redirect_stdout(sys.stderr):
+            warnings = pipeplan.check(study_file(study), overrides(sets))
+    except pipeplan.InputError as error:
+        if as_json:
+            print_json({"problems": [asdict(fault) for fault in error.faults], "warnings": []})
+        raise
+    warn(warnings)
+    if as_json:
+        print_json({"problems": [], "warnings": warnings})
+    else:
+        console().print(plain(f"No problems found in {study}.", "green"))
+
+
+def run(study: Path, sets: list[str], project: str, as_json: bool) -> pipeplan.Result:
+    try:
+        # A plugin that prints must not spoil the JSON.
+        with ProgressBar() as bar, redirect_stdout(sys.stderr):
+            result = pipeplan.run(
+                study_file(study), overrides(sets), project=project, on_event=bar, isolate=True
+            )
+    except pipeplan.Interrupted as stop:
+        result = stop.result
+    if as_json:
+        warn([*result.warnings, *(violation.message for violation in result.violations)])
+        print_json(result.to_json())
+    else:
+        print_summary(result)
+    if result.status in _EXIT_CODES:
+        raise typer.Exit(_EXIT_CODES[result.status])
+    return result
+
+
+def study_file(study: Path) -> Path:
+    return study / "study.toml" if study.is_dir() else study
+
+
+def overrides(sets: list[str]) -> dict[str, Any]:
+    found = {}
+    for each in sets:
+        key, equals, value = each.partition("=")
+        if not (equals and key.strip()):
+            cause = f"'{each}' is not KEY=VALUE"
+            raise pipeplan.InputError(
+                pipeplan.Fault(cause, "Write it as money.budget=2e6.", "--set")
+            )
+        try:
+            found[key.strip()] = tomllib.loads(f"value = {value}")["value"]
+        except tomllib.TOMLDecodeError:
+            found[key.strip()] = value
+    return found
+
+
+def _suggest(*commands: str) -> None:
+    out = console()
+    out.print()
+    out.print(plain("Try next", "bold underline"))
+    for command in commands:
+        out.print(plain(f"  {command}"), soft_wrap=True)

@@ -1,0 +1,58 @@
+"""The one screen that answers a study's question, drawn from the result's own view."""
+
+from rich.console import Console
+
+from pipeplan import Result, TableView, count
+from pipeplan_tui.terminal import console, hanging, plain, table, warn
+
+_STATUS = {
+    "optimal": ("optimal: proven best within the limits", "green"),
+    "feasible": ("feasible: keeps every limit", "green"),
+    "infeasible": ("INFEASIBLE: no plan found keeps the limits; this one breaks them least", "red"),
+    "cancelled": ("CANCELLED: this is the best plan found before the stop", "yellow"),
+}
+_VIOLATIONS_SHOWN = 5
+
+
+def print_summary(result: Result, *, full: bool = False) -> None:
+    """The tables come first, so that the answer is what stays on the screen."""
+    out = console()
+    for view in result.view.tables:
+        _print_table(out, result, view, full)
+    out.print(plain(result.title or "No study was read", "bold underline"))
+    status, colour = _STATUS[result.status]
+    if result.status == "cancelled" and not result.view.facts:
+        status = "CANCELLED before any plan was found"
+    elif result.status == "cancelled":
+        status += ", and it breaks limits" if result.violations else "; it keeps every limit"
+    broken = [violation.message for violation in result.violations]
+    if not full and len(broken) > _VIOLATIONS_SHOWN + 1:
+        rest = f"and {len(broken) - _VIOLATIONS_SHOWN} more (pipeplan show {result.run} --full)"
+        broken[_VIOLATIONS_SHOWN:] = [rest]
+    facts = [
+        ("Status", plain(status, f"bold {colour}")),
+        *(("" if i else "Limits broken", plain(text, "red")) for i, text in enumerate(broken)),
+        *((label, plain(text)) for label, text in result.view.facts),
+        *([("Run", plain(f"{result.run}, in {result.seconds:.1f} s"))] if result.run else []),
+    ]
+    width = max(plain(label).cell_len for label, _ in facts) + 2
+    for label, text in facts:
+        padded = plain(label, "bold")
+        padded.align("left", width)
+        hanging(out, padded, text)
+    warn(result.warnings)
+
+
+def _print_table(out: Console, result: Result, view: TableView, full: bool) -> None:
+    rows, title = result.rows(view.field), view.title
+    if not full:
+        title += "".join(f", {key} {value}" for key, value in view.where.items())
+        rows = [row for row in rows if all(row[key] == value for key, value in view.where.items())]
+    if not rows:
+        return
+    shown = rows if full else rows[: view.most]
+    out.print(plain(title, "bold underline"))
+    table(out, view.columns, shown)
+    if len(rows) > len(shown):
+        out.print(plain(f"... and {count(len(rows) - len(shown), 'more row')}", "dim"))
+    out.print()

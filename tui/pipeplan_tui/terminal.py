@@ -1,0 +1,88 @@
+"""Writing to the terminal. Users' text is never markup, and never an escape sequence."""
+
+import json
+import re
+import sys
+from collections.abc import Iterable, Sequence
+from typing import Any, TextIO
+
+from rich.cells import cell_len
+from rich.console import Console
+from rich.text import Text
+
+from pipeplan import Column, InputError, RunError, count
+
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+
+
+def plain(text: object, style: str = "") -> Text:
+    return Text(_CONTROL.sub("?", str(text).replace("\n", " ").replace("\t", " ")), style)
+
+
+def console(*, stderr: bool = False) -> Console:
+    stream: TextIO = sys.stderr if stderr else sys.stdout
+    if hasattr(stream, "reconfigure"):
+        stream.reconfigure(errors="replace")  # a narrow code page must not end in a traceback
+    # Piped output keeps each message on one line, for grep.
+    width = None if stream.isatty() else 10_000
+    return Console(file=stream, markup=False, highlight=False, emoji=False, width=width)
+
+
+def print_json(value: Any) -> None:
+    print(json.dumps(value, allow_nan=False))
+
+
+def warn(messages: Iterable[str], out: Console | None = None) -> None:
+    out = out or console(stderr=True)
+    for message in messages:
+        hanging(out, plain("Warning: ", "yellow"), plain(message))
+
+
+def hanging(out: Console, label: Text, text: Text) -> None:
+    """A label, and text that wraps beside it."""
+    for number, line in enumerate(text.wrap(out, max(out.width - label.cell_len, 20))):
+        line.rstrip()
+        out.print(Text.assemble(" " * label.cell_len if number else label, line), soft_wrap=True)
+
+
+def table(out: Console, columns: Sequence[Column], rows: Iterable[dict[str, Any]]) -> None:
+    """Aligned columns. No value is ever cut short, and thousands of rows print at once."""
+    cells = [
+        [c.heading for c in columns],
+        *([_cell(c, r.get(c.key)) for c in columns] for r in rows),
+    ]
+    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
+    lines = [
+        "  ".join(
+            text + gap if column.style == "text" else gap + text
+            for text, column, width in zip(row, columns, widths, strict=True)
+            for gap in [" " * (width - cell_len(text))]
+        ).rstrip()
+        for row in cells
+    ]
+    out.print(Text(lines[0], "bold"), soft_wrap=True)
+    if lines[1:]:
+        out.out("\n".join(lines[1:]))
+
+
+def _cell(column: Column, value: Any) -> str:
+    if value is None:
+        return "-"
+    if column.style in ("text", "whole"):
+        return plain(value).plain
+    return f"{value:z,.{column.decimals}f}"
+
+
+def report_error(error: Exception) -> int:
+    """Explain an error, and give the exit code for it."""
+    out = console(stderr=True)
+    if isinstance(error, InputError):
+        for fault in error.faults:
+            hanging(out, plain("Error: ", "bold red"), plain(fault))
+        if len(error.faults) > 1:
+            out.print(plain(f"{count(len(error.faults), 'problem')} found."))
+        return 2
+    said = error if isinstance(error, RunError) else f"{type(error).__name__}: {error}"
+    hanging(out, plain("Failed: ", "bold red"), plain(said))
+    out.print(plain("This is a fault in pipeplan or a plugin. PIPEPLAN_DEBUG=1 shows where."))
+    return 1
