@@ -1,9 +1,15 @@
 """Helpers that several test folders share."""
 
+import json
 import os
+import subprocess
+import sys
+import textwrap
 from pathlib import Path
 
 import pytest
+
+import pipeplan
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="../shared is absent")
@@ -44,3 +50,101 @@ class RawEpanet:
     def __exit__(self, *error):
         self.call("closeH")
         self.call("deleteproject")
+
+
+def toml(value):
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{json.dumps(k)} = {toml(v)}" for k, v in value.items()) + "}"
+    return json.dumps(value)
+
+
+def table(rows):
+    return "".join(",".join(map(str, row)) + "\n" for row in [rows[0], *(r.values() for r in rows)])
+
+
+NETWORK = """\
+[JUNCTIONS]
+A 10 4
+B 14 6
+C 18 5
+[RESERVOIRS]
+R 50
+[PIPES]
+P1 R A 900 150 100
+P2 A B 700 100 90
+P3 A C 600 100 95
+P4 B C 400 100 100
+[OPTIONS]
+UNITS LPS
+"""
+PIPES = """\
+id,installed,material,diameter_mm,length_m
+P1,1960,CI,150,900
+P2,1940,CI,100,700
+P3,1985,DI,100,600
+P4,2005,PVC,100,400
+"""
+COSTS = """\
+diameter_mm,replace_per_m,reline_per_m,repair_per_break
+100,100,60,4000
+200,200,100,6000
+"""
+STUDY = {
+    "kind": "renewal",
+    "pipes": "pipes.csv",
+    "horizon": {"start": 2030, "end": 2039},
+    "money": {"currency": "EUR", "discount_rate": 0.04},
+    "costs": {"model": "table", "file": "costs.csv", "damage_per_break": 20000},
+    "breakage": {"model": "exponential", "rate_per_km": 0.02, "growth": 0.04},
+    "interventions": {"replace": {"material": "PVC", "roughness": 150, "life": 80}},
+}
+WITH_NETWORK = {
+    "network": "net.inp",
+    "roughness": {"model": "linear", "loss_per_year": {"CI": 2, "default": 0.2}},
+    "limits": {"min_pressure_m": 15},
+}
+
+
+def write_study(files=None, **sections):
+    """A small study in the current folder. A section given as None is left out."""
+    files = {"pipes.csv": PIPES, "costs.csv": COSTS, "net.inp": NETWORK} | (files or {})
+    for name, content in files.items():
+        Path(name).write_bytes(content.encode() if isinstance(content, str) else content)
+    lines = [f"{k} = {toml(v)}\n" for k, v in (STUDY | sections).items() if v is not None]
+    Path("study.toml").write_text("".join(lines))
+    return "study.toml"
+
+
+def faults(study, overrides=None):
+    with pytest.raises(pipeplan.InputError) as error:
+        pipeplan.check(study, overrides)
+    return [str(fault) for fault in error.value.faults]
+
+
+def read_inp(text, warnings=None):
+    Path("model.inp").write_bytes(text.encode() if isinstance(text, str) else text)
+    return pipeplan.read_network(
+        "model.inp", on_warning=([] if warnings is None else warnings).append
+    )
+
+
+def install_plugin(monkeypatch, source, name="third_party"):
+    """A distribution on the path, as pip would leave it, for this process and its children."""
+    folder = Path("site").resolve()
+    info = folder / f"{name}-1.2.dist-info"
+    info.mkdir(parents=True)
+    (info / "METADATA").write_text(f"Metadata-Version: 2.1\nName: {name}\nVersion: 1.2\n")
+    (info / "entry_points.txt").write_text(f"[pipeplan]\n{name} = {name}\n")
+    (folder / f"{name}.py").write_text(textwrap.dedent(source))
+    monkeypatch.syspath_prepend(folder)
+    monkeypatch.setenv("PYTHONPATH", str(folder))
+    sys.modules.pop(name, None)
+
+
+def command(*words):
+    return subprocess.run(
+        [sys.executable, "-m", "pipeplan_tui", *map(str, words)],
+        capture_output=True,
+        encoding="utf-8",
+        timeout=300,
+    )

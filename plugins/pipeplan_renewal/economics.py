@@ -138,7 +138,7 @@ class Economics:
     def _present_value(self, prices: str) -> Floats:
         money = self._study.money
         ratio = (1 + getattr(money, f"{prices}_inflation")) / (1 + money.discount_rate)
-        return np.power(float(ratio), np.arange(self.years + 1.0))
+        return np.array([ratio**year for year in range(self.years + 1)])
 
     def _priced(self, capital: Floats, action: Action) -> Floats:
         if np.isnan(capital).all():

@@ -95,7 +95,8 @@ class Sensitivity:
         """1 for a pipe that is the only way between its ends; near 0 for one easily bypassed."""
         start, end, each = self._layout.start[pipes], self._layout.end[pipes], np.arange(len(pipes))
         heads = self._solve_for(start, end, "N")
-        return np.clip(self._conductance[pipes] * (heads[start, each] - heads[end, each]), 0, 1)
+        share: Floats = self._conductance[pipes] * (heads[start, each] - heads[end, each])
+        return np.clip(share, 0, 1)
 
     def _solve_for(self, into: Ints, out_of: Ints | None, transposed: str) -> Floats:
         unit = np.zeros((self._layout.junctions + 1, len(into)), order="F")

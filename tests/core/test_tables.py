@@ -1,0 +1,76 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from pipeplan import Context, InputError, TableFile
+
+
+def read(text, **settings):
+    Path("t.csv").write_text(text, "utf-8")
+    context = Context()
+    table = context.read_table(TableFile(file="t.csv", **settings), ["id", "length_m"], ["laid"])
+    values = table.ids("id"), table.numbers("length_m").tolist(), table.years("laid").tolist()
+    context.stop_on_faults()
+    return values
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "id,length_m,laid\n12,1200.5,1979\nB,3,2001\n",
+        "id;length_m;laid\n12;1200,5;1979\nB;3;2001\n",
+        "sep=;\nid;length_m;laid\n12,0;1.200,5;04.03.1979\nB;3;31.12.2001\n",
+        'ID, Length (m) ,Laid\n12.0,"1,200.5",1979-03-04\nB, 3 ,2001/01/01 00:00:00+00\n',
+        "Register of mains\n\nid\tlength_m\tlaid\n\n12\t1 200.5\t4 Mar 1979\n\t\t\nB\t3\t2001.0\n",
+        'laid,extra,length_m,id,\n19790304,"two\nlines",1200.5,12,\n36900,,3,B\n',
+    ],
+)
+def test_every_spelling_gives_the_same_values(text):
+    assert read(text) == (["12", "B"], [1200.5, 3], [1979, 2001])
+
+
+@given(
+    st.lists(st.floats(0, 1e7).map(lambda x: round(x, 2)), min_size=1), st.booleans(), st.booleans()
+)
+def test_numbers_survive_any_locale(values, comma, grouped):
+    cells = [f"{value:,.2f}" if grouped else f"{value:.2f}" for value in values]
+    cells = [cell.translate(str.maketrans(",.", ".,")) if comma else cell for cell in cells]
+    assert read("id;length_m\n" + "".join(f"x;{cell}\n" for cell in cells))[1] == values
+
+
+def test_an_ambiguous_number_names_the_setting_that_settles_it():
+    text = "id;length_m\nA;1,200\n"
+    with pytest.raises(InputError, match=r"line 2.*'1,200'.*decimal ="):
+        read(text)
+    assert read(text, decimal=",")[1] == [1.2]
+    assert read(text, decimal=".")[1] == [1200]
+
+
+def test_columns_are_mapped_and_rows_kept():
+    text = "Asset,Len,State\nA,1,live\nB,2,gone\nC,3,LIVE\n"
+    ids, lengths, laid = read(
+        text, columns={"id": "Asset", "length_m": "Len"}, keep={"State": "live"}
+    )
+    assert (ids, lengths) == (["A", "C"], [1, 3])
+    assert np.isnan(laid).all()
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "empty"),
+        ("id,len\nA,1\n", "no column 'length_m'.*has: id, len"),
+        ("id,length_m\nA,1\nB,long\n", "line 3, length_m: 'long' is not a number"),
+        ("id,length_m\nA,inf\n", "'inf' is not a number"),
+        ("id,length_m\nA,1,5\n", "line 2.*more cells"),
+        ("id,length_m,id\nA,1,B\n", "2 columns are called 'id'"),
+        ('id,length_m\n"A,1\nB,2\nC,3\n', "line 2.*quotation mark"),
+        ("id,length_m,laid\nA,1,3/4/79\n", "four digits"),
+    ],
+)
+def test_bad_tables_are_explained(text, message):
+    with pytest.raises(InputError, match=message):
+        read(text)

@@ -1,0 +1,35 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import pipeplan
+from pipeplan_milp import method
+from reference import random_study
+
+
+@pytest.mark.parametrize("network", [False, True])
+@given(st.integers(0, 10**6))
+def test_small_studies_agree_with_brute_force(network, seed):
+    reference = random_study(seed, network)
+    optimum, result = reference.optimum(), pipeplan.run("study.toml")
+    assert result.cost == pytest.approx(reference.total(reference.plan_of(result)), rel=1e-9)
+    if optimum is None:
+        assert result.status == "infeasible"
+        assert result.violations
+    else:
+        assert result.status == "optimal"
+        assert result.cost == pytest.approx(optimum, rel=1e-6)
+        assert result.lower_bound <= optimum * (1 + 1e-9)
+
+
+@pytest.mark.parametrize("network", [False, True])
+@given(st.integers(0, 10**6))
+def test_the_bound_holds_on_the_path_that_large_studies_take(network, seed):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(method, "_EXACT_OPTIONS", 4)
+        patch.setattr(method, "_FEW_ITEMS", 0)
+        optimum, result = random_study(seed, network).optimum(), pipeplan.run("study.toml")
+    if result.status == "infeasible":
+        assert result.violations
+    else:
+        assert result.lower_bound <= optimum * (1 + 1e-9) <= result.cost * (1 + 2e-9)
