@@ -51,7 +51,7 @@ from pipeplan._runner import Interrupted, check, run
 from pipeplan._search import Search
 from pipeplan._settings import Chosen, File, Settings, refuse
 from pipeplan._store import Provenance, RunSummary, Store, open_project
-from pipeplan._tables import Table, TableFile
+from pipeplan._tables import Cells, Table, TableFile
 
 __all__ = [
     "Action",
@@ -62,6 +62,7 @@ __all__ = [
     "BreakLaw",
     "BreakageModel",
     "ByMaterial",
+    "Cells",
     "Chosen",
     "Clause",
     "Column",

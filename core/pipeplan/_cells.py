@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 from datetime import date, timedelta
 
@@ -17,7 +18,7 @@ _SPACERS = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))|^[$€£₩]\s*|\s*[$€�
 def number(cell: str, decimal: str) -> float | None:
     """The cell's value with this decimal mark, or None if it has none."""
     if not _PLAIN.fullmatch(cell) or decimal == ",":
-        cell = _SPACERS.sub("", cell.replace("−", "-"))
+        cell = _SPACERS.sub("", unicodedata.normalize("NFKC", cell).replace("−", "-"))
         thousands = "," if decimal == "." else "."
         if thousands in cell and not _GROUPED[decimal].fullmatch(cell):
             return None
@@ -26,6 +27,14 @@ def number(cell: str, decimal: str) -> float | None:
             return None
     value = float(cell)
     return value if math.isfinite(value) else None
+
+
+def is_ambiguous(cell: str, marks: str) -> bool:
+    """Whether the cell has one of these marks, and reads as a number either way."""
+    return any(mark in cell for mark in marks) and None not in (
+        number(cell, "."),
+        number(cell, ","),
+    )
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:

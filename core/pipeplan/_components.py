@@ -19,7 +19,7 @@ from pipeplan._settings import Chosen, Component, File
 if TYPE_CHECKING:
     from pipeplan._context import Context
     from pipeplan._search import Search
-    from pipeplan._tables import TableFile
+    from pipeplan._tables import Cells, TableFile
 
 
 class Optimizer(Component):
@@ -138,8 +138,7 @@ class TableReader(Component):
     extensions: ClassVar[tuple[str, ...]]
 
     @abstractmethod
-    def read(self, source: "TableFile", context: "Context") -> list[tuple[int, list[str]]]:
-        """Every row's line number and cells."""
+    def read(self, source: "TableFile", context: "Context") -> "Cells": ...
 
 
 class Exporter(Component):

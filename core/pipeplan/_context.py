@@ -81,8 +81,8 @@ class Context:
     ) -> Table:
         """A table with these columns."""
         self.read_bytes(source.file)
-        rows = self.registry.for_file(TableReader, source.file).read(source, self)
-        return Table(source, rows, required, optional, self)
+        cells = self.registry.for_file(TableReader, source.file).read(source, self)
+        return Table(source, cells, required, optional, self)
 
 
 def _unreadable(path: Path, error: Exception) -> Fault:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
@@ -33,6 +34,14 @@ class TableFile(File):
     """The decimal mark, where numbers such as 1,200 leave it open."""
 
 
+@dataclass(frozen=True)
+class Cells:
+    """What a table reader finds in a file."""
+
+    rows: list[tuple[int, list[str]]]  # each row's line number and cells
+    point_is_decimal: bool  # whether the format itself says that 1.200 is not 1,200
+
+
 def _fold(header: str) -> str:
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", header).casefold())
 
@@ -53,16 +62,17 @@ class Table:
     def __init__(
         self,
         source: TableFile,
-        rows: list[tuple[int, list[str]]],
+        found: Cells,
         required: Sequence[str],
         optional: Sequence[str],
         context: "Context",
     ) -> None:
         self.file = source.file
         self._source, self._context = source, context
+        self._open_marks = "," if found.point_is_decimal else ",."
         self._rejected: set[tuple[int, str]] = set()
         names = {column: source.columns.get(column, column) for column in (*required, *optional)}
-        rows = [(line, [cell.strip() for cell in cells]) for line, cells in rows]
+        rows = [(line, [cell.strip() for cell in cells]) for line, cells in found.rows]
         rows = [row for row in rows if any(row[1])]
         if not rows:
             raise InputError(Fault("the file is empty", "Add a header and rows.", self.file))
@@ -155,11 +165,9 @@ class Table:
         mark = self._source.decimal or _cells.decimal_mark(self.texts(column)) or self._mark
         if mark is None:
             self.reject(
-                np.array(
-                    ["," in c and _cells.number(c, ".") is not None for c in self.texts(column)]
-                ),
+                np.array([_cells.is_ambiguous(c, self._open_marks) for c in self.texts(column)]),
                 column,
-                "could have a decimal comma or a thousands mark",
+                "could have a decimal mark or a thousands mark",
                 'Give the table `decimal = ","` or `decimal = "."` in the study.',
             )
         remedy = "Write a plain number, without a unit."

@@ -12,13 +12,18 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_STRAY = re.compile("[\udc80-\udcff]")
 _NON_LATIN = ["cp949", "gb18030", "cp932", "big5", "cp1251", "cp1253", "cp1255", "cp1256"]
 
 
 def decode(data: bytes, file: str, warn: Callable[[str], None], encoding: str | None) -> str:
     """The text, with `\\n` line ends and no marks or padding. A guessed code page is reported."""
     encoding = encoding or _unicode_encoding(data)
-    if encoding is None:
+    if encoding is None and _nearly_utf8(data):
+        warn(f"{file} is UTF-8 but for a few bytes, which were read as Latin-1.")
+        text = _STRAY.sub(lambda m: chr(ord(m[0]) - 0xDC00), data.decode(errors="surrogateescape"))
+        data, encoding = text.encode(), "utf-8"
+    elif encoding is None:
         encoding = _code_page(data)
         warn(
             f"{file} is not Unicode and was read as {encoding}. "
@@ -44,6 +49,11 @@ def _unicode_encoding(data: bytes) -> str | None:
     if max(even, odd) > len(start) / 4 > 4 * min(even, odd):
         return "utf-16-le" if odd > even else "utf-16-be"
     return "utf-8" if _reads_as(data, "utf-8") else None
+
+
+def _nearly_utf8(data: bytes) -> bool:
+    text = data.decode(errors="surrogateescape")
+    return 2 * len(_STRAY.findall(text)) <= len(re.findall(r"[^\0-\x7f]", text))
 
 
 def _reads_as(data: bytes, encoding: str) -> bool:

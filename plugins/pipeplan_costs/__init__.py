@@ -2,7 +2,18 @@
 
 import numpy as np
 
-from pipeplan import Context, CostModel, Fault, Pipes, Prices, TableFile, count, hookimpl
+from pipeplan import (
+    Context,
+    CostModel,
+    Fault,
+    Floats,
+    InputError,
+    Pipes,
+    Prices,
+    TableFile,
+    count,
+    hookimpl,
+)
 
 
 class PriceTable(CostModel):
@@ -20,13 +31,13 @@ class PriceTable(CostModel):
         for name, values in columns.items():
             table.reject(values < 0, name, "is below zero", "Give zero or more.")
             if name in needed:
-                table.reject(np.isnan(values), name, "is blank", "Give a value.")
+                table.reject(np.isnan(values), name, "gives no value", "Give a value.")
         sizes = columns["diameter_mm"]
         repeated = np.array([size in sizes[:row] for row, size in enumerate(sizes)], bool)
         table.reject(repeated, "diameter_mm", "is listed twice", "Keep one row for each size.")
         if not len(table):
-            context.faults.append(Fault("it has no rows", "Add a row for each size.", table.file))
-        elif outside := int(
+            raise InputError(Fault("it has no rows", "Add a row for each size.", table.file))
+        if outside := int(
             ((pipes.diameter_mm < min(sizes)) | (pipes.diameter_mm > max(sizes))).sum()
         ):
             context.warn(
@@ -34,7 +45,7 @@ class PriceTable(CostModel):
                 f"the nearest row prices the {count(outside, 'pipe')} outside that."
             )
 
-        def price(name: str) -> np.ndarray:
+        def price(name: str) -> Floats:
             rows = [row for row in np.argsort(sizes) if not np.isnan(columns[name][row])]
             if not rows:
                 return np.full(len(pipes), np.nan)

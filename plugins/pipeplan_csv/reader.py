@@ -7,7 +7,7 @@ from collections import Counter
 from contextlib import suppress
 from itertools import islice
 
-from pipeplan import Context, Fault, InputError, TableFile, TableReader
+from pipeplan import Cells, Context, Fault, InputError, TableFile, TableReader
 
 
 class CsvReader(TableReader):
@@ -16,7 +16,7 @@ class CsvReader(TableReader):
     name = "csv"
     extensions = (".csv", ".tsv", ".txt")
 
-    def read(self, source: TableFile, context: Context) -> list[tuple[int, list[str]]]:
+    def read(self, source: TableFile, context: Context) -> Cells:
         text = context.read_text(source)
         declared = re.match(r'"?sep=(.)"?[,;]*\n', text)  # Excel's hint
         separator = declared[1] if declared else max("\t;|,", key=lambda s: _fit(text, s))
@@ -30,7 +30,7 @@ class CsvReader(TableReader):
                 rows.append((line, [_unwrapped(cell) for cell in cells]))
                 line = reader.line_num + 1
             else:
-                return rows
+                return Cells(rows, point_is_decimal=separator == ",")
         cause = "a quotation mark is opened and not closed"
         raise InputError(Fault(cause, "Close it or remove it.", source.file, line))
 

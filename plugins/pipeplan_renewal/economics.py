@@ -141,7 +141,7 @@ class Economics:
         return np.array([ratio**year for year in range(self.years + 1)])
 
     def _priced(self, capital: Floats, action: Action) -> Floats:
-        if np.isnan(capital).all():
+        if np.isnan(capital).all() and not self._context.faults:
             remedy = f"Add {action}_per_m to the cost table, or remove this intervention."
             raise InputError(Fault("it has no price", remedy, key=f"interventions.{action}"))
         return capital

@@ -74,7 +74,7 @@ def read_register(
         raise InputError(*context.faults)
     ids = _ids(table, network)
     installed = table.years("installed")
-    table.reject(np.isnan(installed), "installed", "is blank", "Give the year it was laid.")
+    table.reject(np.isnan(installed), "installed", "gives no value", "Give the year it was laid.")
     remedy = "Correct the year, or start the plan later."
     table.reject(installed > year, "installed", f"is after the plan starts in {year}", remedy)
     numbers = {name: table.numbers(name) for name in (*_SIZES, *_OPTIONAL[1:])}
@@ -91,7 +91,7 @@ def read_register(
     link = _join(table, ids, numbers, network, context)
     for name in _SIZES:
         remedy = "Give it, or use the ID that the pipe has in the network." if model else "Give it."
-        table.reject(np.isnan(numbers[name]), name, "is blank", remedy)
+        table.reject(np.isnan(numbers[name]), name, "gives no value", remedy)
     _check_units(table, numbers["diameter_mm"], context)
     # Bad cells are faults by now. Harmless values in their place let the other checks go on.
     pipes = Pipes(
@@ -110,7 +110,9 @@ def read_register(
 def _ids(table: Table, network: Network | None) -> list[str]:
     known = {pipe.id for pipe in network.pipes} if network else set()
     ids = [a if a in known else b for a, b in zip(table.texts("id"), table.ids("id"), strict=True)]
-    table.reject(np.array([not name for name in ids]), "id", "is blank", "Give the pipe an ID.")
+    table.reject(
+        np.array([not name for name in ids]), "id", "gives no value", "Give the pipe an ID."
+    )
     first = {name: row for row, name in reversed(list(enumerate(ids)))}
     repeated = np.array([first[name] != row for row, name in enumerate(ids)])
     table.reject(repeated, "id", "is the ID of an earlier row too", "Keep one row for each pipe.")

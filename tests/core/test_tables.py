@@ -49,6 +49,12 @@ def test_an_ambiguous_number_names_the_setting_that_settles_it():
     assert read(text, decimal=".")[1] == [1200]
 
 
+def test_a_point_is_in_doubt_only_where_commas_are_not_the_separator():
+    assert read("id,length_m\nA,1.200\n")[1] == [1.2]
+    with pytest.raises(InputError, match="thousands mark"):
+        read("id;length_m\nA;1.200\n")
+
+
 def test_columns_are_mapped_and_rows_kept():
     text = "Asset,Len,State\nA,1,live\nB,2,gone\nC,3,LIVE\n"
     ids, lengths, laid = read(

@@ -46,3 +46,8 @@ def test_a_named_encoding_is_not_second_guessed():
 def test_a_binary_file_is_refused():
     with pytest.raises(InputError, match="not a text file"):
         read(b"PK\x03\x04\x00\x00\x08 and some more bytes that are not zero")
+
+
+def test_one_stray_byte_does_not_garble_a_utf8_file():
+    text, warnings = read("Mühle;".encode() + b"5\xb0")
+    assert (text, len(warnings)) == ("Mühle;5°", 1)
