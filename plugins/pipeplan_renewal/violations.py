@@ -47,7 +47,9 @@ def _pressure(problem: RenewalProblem, plan: Ints) -> Iterator[Violation]:
                 continue
             place, others = pressure.name(margin.argmin()), int((margin < 0).sum()) - 1
             said = f"junction {place} is {short:.3g} m too {'low' if sign > 0 else 'high'}"
-            said += f", and {count(others, 'other')} fail too" if others else ""
+            said += (
+                f", as {'is' if others == 1 else 'are'} {count(others, 'other')}" if others else ""
+            )
             if not now.state.converged:
                 said = "EPANET does not converge"
             elif short == UNSOLVED_M:

@@ -11,7 +11,7 @@ _STATUS = {
     "infeasible": ("INFEASIBLE: no plan found keeps the limits; this one breaks them least", "red"),
     "cancelled": ("CANCELLED: this is the best plan found before the stop", "yellow"),
 }
-_VIOLATIONS_SHOWN = 5
+_VIOLATIONS_SHOWN = 3
 
 
 def print_summary(result: Result, *, full: bool = False) -> None:
