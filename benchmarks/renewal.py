@@ -22,7 +22,7 @@ def peer(study):
     from scipy.sparse import coo_array
 
     problem = _study.build(study, {}, pipeplan.Context(study.parent))[1]
-    fits = problem.economics.spend <= problem.budget.max()
+    fits = problem.economics.capital <= problem.budget.max()
     pipe, option = np.nonzero(np.isfinite(problem.cost) & fits)
     one_each = coo_array((np.ones(len(pipe)), (pipe, np.arange(len(pipe)))))
     rows = problem.rows.matrix.tocsc()[:, pipe * problem.cost.shape[1] + option]

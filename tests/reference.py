@@ -109,11 +109,9 @@ class Reference:
 
     def breaks(self, number, option, t):
         pipe, law = self.pipes[number], self.study["breakage"]
-        material, factor, age = (
-            pipe["material"],
-            pipe["break_factor"],
-            START + t - pipe["installed"],
-        )
+        material = pipe["material"]
+        factor = pipe["break_factor"]
+        age = START + t - pipe["installed"]
         if option and t > option[1]:
             age = t - option[1] + self.study["interventions"][option[0]].get("effective_age", 0)
             if option[0] == "replace":

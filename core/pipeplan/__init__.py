@@ -1,6 +1,7 @@
 """pipeplan's public API: for scripts, and for plugins. Every other module is private."""
 
 from pipeplan._arrays import Bools, Floats, Ints, Texts
+from pipeplan._comparison import compare
 from pipeplan._components import (
     Benefit,
     BreakageModel,
@@ -17,7 +18,15 @@ from pipeplan._components import (
 )
 from pipeplan._context import Context
 from pipeplan._errors import Fault, InputError, RunError, count, some, suggest
-from pipeplan._events import BetterPlan, Event, Progress, RunFinished, RunStarted, RunWarning
+from pipeplan._events import (
+    BetterPlan,
+    DataNote,
+    Event,
+    Progress,
+    RunFinished,
+    RunStarted,
+    RunWarning,
+)
 from pipeplan._hooks import hookimpl
 from pipeplan._hydraulics import HydraulicModel, Loading, SteadyState, friction_loss_m
 from pipeplan._network import (
@@ -43,26 +52,40 @@ from pipeplan._network import (
 )
 from pipeplan._networks import read_network, solve
 from pipeplan._outputs import export, new_study, write_example
-from pipeplan._pipes import Action, BreakLaw, ByMaterial, Life, Pipes, Prices, Service
-from pipeplan._problems import Assessment, OptionProblem, Problem, Rows
+from pipeplan._pipes import (
+    Action,
+    BreakLaw,
+    BreakLog,
+    ByMaterial,
+    Life,
+    Pipes,
+    Prices,
+    Service,
+    UncertainLaw,
+)
+from pipeplan._problems import Analysis, Assessment, Evidence, OptionProblem, Problem, Rows, Ties
 from pipeplan._registry import Registry
-from pipeplan._results import Column, Record, Result, TableView, View, Violation
-from pipeplan._runner import Interrupted, check, run
+from pipeplan._results import Column, Figure, Record, Result, TableView, View, Violation
+from pipeplan._runner import Checked, Interrupted, check, explain, run
 from pipeplan._search import Search
 from pipeplan._settings import Chosen, File, Settings, refuse
 from pipeplan._store import Provenance, RunSummary, Store, open_project
+from pipeplan._sweeps import cores, least_value, sweep
 from pipeplan._tables import Cells, Table, TableFile
 
 __all__ = [
     "Action",
+    "Analysis",
     "Assessment",
     "Benefit",
     "BetterPlan",
     "Bools",
     "BreakLaw",
+    "BreakLog",
     "BreakageModel",
     "ByMaterial",
     "Cells",
+    "Checked",
     "Chosen",
     "Clause",
     "Column",
@@ -70,12 +93,15 @@ __all__ = [
     "Control",
     "CostModel",
     "Curve",
+    "DataNote",
     "Demand",
     "Energy",
     "Event",
+    "Evidence",
     "Example",
     "Exporter",
     "Fault",
+    "Figure",
     "File",
     "Floats",
     "HeadLossLaw",
@@ -127,15 +153,21 @@ __all__ = [
     "TableView",
     "Tank",
     "Texts",
+    "Ties",
     "Times",
+    "UncertainLaw",
     "Valve",
     "View",
     "Violation",
     "check",
+    "compare",
+    "cores",
     "count",
+    "explain",
     "export",
     "friction_loss_m",
     "hookimpl",
+    "least_value",
     "new_study",
     "open_project",
     "read_network",
@@ -144,5 +176,6 @@ __all__ = [
     "solve",
     "some",
     "suggest",
+    "sweep",
     "write_example",
 ]

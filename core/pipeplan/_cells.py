@@ -2,8 +2,9 @@
 
 import math
 import re
+import string
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import date, timedelta
 
 BLANKS = frozenset({"", "na", "n/a", "#n/a", "null", "<null>", "nan", "-", "?", "unknown"})
@@ -29,6 +30,13 @@ def number(cell: str, decimal: str) -> float | None:
     return value if math.isfinite(value) else None
 
 
+def without_unit(cell: str, units: Mapping[str, float]) -> tuple[str, float]:
+    """The cell less a unit at its end, and that unit's factor."""
+    bare = cell.rstrip(string.ascii_letters + "\"'")
+    unit = cell[len(bare) :].lower()
+    return (bare.strip(), units[unit]) if unit in units else (cell, 1.0)
+
+
 def is_ambiguous(cell: str, marks: str) -> bool:
     """Whether the cell has one of these marks, and reads as a number either way."""
     return any(mark in cell for mark in marks) and None not in (
@@ -48,8 +56,10 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
     return None if votes == 0 else "." if votes > 0 else ","
 
 
-def year(cell: str) -> int | None:
+def year(cell: str) -> float | None:
     """The year of `1979`, `1979.0`, `1979-03-04` or `4 Mar 1979`. Day and month do not matter."""
+    if cell == "0":  # how GIS programs write "unknown"
+        return math.nan
     if re.fullmatch(r"\d[,. ]\d{3}([.,]0+)?", cell):
         cell = cell[0] + cell[2:5]
     if re.fullmatch(r"\d{5}([.,]\d+)?", cell):

@@ -24,7 +24,7 @@ from pipeplan._results import Result
 from pipeplan._store import Provenance
 from pipeplan._work import Message, work
 
-_TASK = TypeAdapter(tuple[Path, dict[str, Any]])
+_TASK = TypeAdapter(tuple[Path, dict[str, Any]], config={"ser_json_inf_nan": "constants"})
 _FAULTS = TypeAdapter(tuple[Fault, ...])
 _TEXT = TypeAdapter(str)
 _READ: dict[bytes, Callable[[bytes], Message]] = {
@@ -35,18 +35,25 @@ _READ: dict[bytes, Callable[[bytes], Message]] = {
 
 
 def work_in_child(
-    path: Path, overrides: Mapping[str, Any], send: Callable[[Message], None]
+    path: Path,
+    overrides: Mapping[str, Any],
+    send: Callable[[Message], None],
+    poll: Callable[[], None],
 ) -> None:
-    """As `work`. The child never outlives this call."""
+    """As `work`, calling `poll` often while it waits. The child never outlives this call."""
     command = [sys.executable, "-P", "-m", __name__]
     pipe = subprocess.PIPE
     # In a session of its own, the child does not get the terminal's Ctrl-C.
-    with subprocess.Popen(command, stdin=pipe, stdout=pipe, start_new_session=True) as child:
+    # Our matrices are too small for BLAS threads, which would only spin on the solvers' cores.
+    env = {"OPENBLAS_NUM_THREADS": "1", **os.environ}
+    with subprocess.Popen(
+        command, stdin=pipe, stdout=pipe, start_new_session=True, env=env
+    ) as child:
         assert child.stdin is not None and child.stdout is not None
         try:
             child.stdin.write(_TASK.dump_json((path, dict(overrides))) + b"\n")
             child.stdin.flush()
-            for line in _lines(child.stdout):
+            for line in _lines(child.stdout, poll):
                 tag, _, body = line.partition(b" ")
                 if tag == b"done":
                     return
@@ -60,7 +67,7 @@ def work_in_child(
             child.kill()
 
 
-def _lines(stream: IO[bytes]) -> Iterator[bytes]:
+def _lines(stream: IO[bytes], poll: Callable[[], None]) -> Iterator[bytes]:
     # On Windows, Ctrl-C does not break into a blocking read, so a thread does the reading.
     lines: queue.SimpleQueue[bytes] = queue.SimpleQueue()
 
@@ -74,6 +81,7 @@ def _lines(stream: IO[bytes]) -> Iterator[bytes]:
 
     threading.Thread(target=pump, daemon=True).start()
     while True:
+        poll()
         try:
             line = lines.get(timeout=0.1)
         except queue.Empty:

@@ -12,7 +12,7 @@ from pipeplan._events import Event
 from pipeplan._hydraulics import HydraulicModel, Loading
 from pipeplan._network import HeadLossLaw, Network
 from pipeplan._pipes import BreakLaw, Life, Pipes, Prices, Service
-from pipeplan._problems import Problem
+from pipeplan._problems import Analysis, Problem
 from pipeplan._results import Result
 from pipeplan._settings import Chosen, Component, File
 
@@ -34,6 +34,8 @@ class Optimizer(Component):
     """Stop searching after this long, with the best plan so far."""
     max_evaluations: PositiveInt | None = None
     """Stop after judging this many plans."""
+    first_feasible: bool = False
+    """Only ask whether the limits can be kept: stop at the first plan that keeps them."""
 
     @abstractmethod
     def optimize(self, problem: Any, search: "Search") -> None:
@@ -47,11 +49,11 @@ class StudyKind(Component):
 
     title: str = ""
     """A name for the study in lists and reports."""
-    optimizer: Annotated[Optimizer, Chosen("name")]
-    """The search method and its settings."""
+    optimizer: Annotated[Optimizer | None, Chosen("name")] = None
+    """The search method and its settings, in a study that has a search."""
 
     @abstractmethod
-    def build(self, context: "Context") -> Problem[Any]:
+    def build(self, context: "Context") -> Analysis:
         """Read and check the study's files. Report every fault, not just the first."""
 
     @classmethod
@@ -59,10 +61,11 @@ class StudyKind(Component):
         """Check what can be checked from the valid `sections` of an invalid study."""
 
     @classmethod
-    def start(
-        cls, context: "Context", network: Path | None, pipes: Path | None
-    ) -> dict[str, bytes]:
-        """The files of a new study by name, `study.toml` among them, for `pipeplan new`."""
+    def template(cls, context: "Context", given: Mapping[str, Path]) -> dict[str, bytes]:
+        """The files of a new study by name, `study.toml` among them, for `pipeplan new`.
+
+        `given` holds the user's files by role: "network", "pipes" or "breaks".
+        """
         raise NotImplementedError
 
 
@@ -82,6 +85,8 @@ class CostModel(Component):
 
     damage_per_break: NonNegativeFloat = 0.0
     """What a break costs besides its repair: flooding, traffic, lost supply."""
+    per_project: NonNegativeFloat = 0.0
+    """The cost of setting up works in one street (a `group`), or on one pipe that has none."""
 
     @abstractmethod
     def prices(self, pipes: Pipes, context: "Context") -> Prices: ...

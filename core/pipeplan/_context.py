@@ -1,12 +1,12 @@
 """What a component may ask of the run: files, other components, and the user's ear."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 from pipeplan._components import NetworkReader, TableReader
-from pipeplan._errors import Fault, InputError, suggest
-from pipeplan._events import Event, Progress, RunWarning
+from pipeplan._errors import Fault, InputError, count, suggest
+from pipeplan._events import DataNote, Event, Progress, RunWarning
 from pipeplan._network import Network
 from pipeplan._registry import Registry
 from pipeplan._settings import File
@@ -27,14 +27,32 @@ class Context:
         self.registry = registry or Registry()
         self.inputs: dict[str, bytes] = {}
         self.warnings: list[str] = []
+        self.notes: list[DataNote] = []
         self.faults: list[Fault] = []
         self._publish = publish
 
-    def warn(self, message: str) -> None:
+    def note(
+        self, file: str, noun: str, problem: str, which: Iterable[object], action: str
+    ) -> None:
+        """Count some rows in the data-quality report: "2 {noun}s {problem} (a, b): {action}"."""
+        if names := [str(name) for name in which]:
+            examples = tuple(dict.fromkeys(names))[:3]
+            note = DataNote(
+                file=file,
+                problem=f"{noun}s {problem}",
+                count=len(names),
+                examples=examples,
+                action=action,
+            )
+            listed = ", ".join(examples) + ", ..." * (len(names) > len(examples))
+            self.warn(f"{file}: {count(len(names), noun)} {problem} ({listed}): {action}.", note)
+
+    def warn(self, message: str, note: DataNote | None = None) -> None:
         """Tell the user, once, of something assumed, changed or left out."""
         if message not in self.warnings:
             self.warnings.append(message)
-            self._publish(RunWarning(message=message))
+            self.notes += [note] if note else []
+            self._publish(RunWarning(message=message, note=note))
 
     def progress(self, stage: str, fraction: float | None = None) -> None:
         self._publish(Progress(stage=stage, fraction=fraction))

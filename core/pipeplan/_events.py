@@ -32,9 +32,22 @@ class BetterPlan(_Event):
     lower_bound: float | None = None
 
 
+class DataNote(BaseModel):
+    """One kind of problem in a file's rows, and what was done about it."""
+
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+    file: str
+    problem: str
+    count: int
+    examples: tuple[str, ...]
+    action: str
+
+
 class RunWarning(_Event):
     type: Literal["warning"] = "warning"
     message: str
+    note: DataNote | None = None
 
 
 class RunFinished(_Event):

@@ -53,9 +53,13 @@ class HydraulicModel(Protocol):
     """A network under one loading, ready to be solved many times."""
 
     def solve(
-        self, *, roughness: Floats | None = None, diameters_mm: Floats | None = None
+        self,
+        *,
+        roughness: Floats | None = None,
+        diameters_mm: Floats | None = None,
+        demands_m3s: Floats | None = None,
     ) -> SteadyState:
-        """Solve with these values, by pipe, in place of the network's own."""
+        """Solve with these values, by pipe or by junction, in place of the network's own."""
 
     def close(self) -> None:
         """Free what the model holds."""

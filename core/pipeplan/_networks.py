@@ -35,6 +35,8 @@ def solve(
     network: Network, *, solver: str = "epanet", loading: Loading | None = None
 ) -> SteadyState:
     """A network's steady state: by default, at time 0."""
+    if not isinstance(network, Network):
+        raise TypeError("give a Network, as from pipeplan.read_network(path)")
     chosen = Registry().find(Solver, solver)()
     with closing(chosen.open(network, loading or Loading())) as model:
         return model.solve()

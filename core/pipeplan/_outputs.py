@@ -20,20 +20,23 @@ def export(store: Store, run: int, to: str | os.PathLike[str], *, year: int | No
     is_input = any(target.resolve() == (folder / name).resolve() for name in provenance.inputs)
     if is_input or (target.is_file() and target.read_bytes() in provenance.inputs.values()):
         raise InputError(Fault("this is an input of the run", "Choose another name.", str(target)))
+    years = [row["year"] for row in result.rows("years")] if hasattr(result, "years") else []
+    if year is not None and year not in years:
+        remedy = f"Use {years[0]} to {years[-1]}." if years else "Leave out --year."
+        raise InputError(Fault(f"run {run} has no year {year}", remedy))
     _write(target, exporter.export(result, provenance.inputs, year))
 
 
 def new_study(
     kind: str,
     folder: str | os.PathLike[str],
-    *,
-    network: Path | None = None,
-    pipes: Path | None = None,
+    **given: Path | None,
 ) -> tuple[Path, list[str]]:
-    """Write a study to start from. Gives its path, and notes on what was assumed."""
+    """Write a study, from any `network`, `pipes` and `breaks` files. Gives its path and notes."""
     context = Context()
+    paths = {role: Path(path) for role, path in given.items() if path is not None}
     try:
-        files = context.registry.find(StudyKind, kind).start(context, network, pipes)
+        files = context.registry.find(StudyKind, kind).template(context, paths)
     except NotImplementedError:
         raise InputError(Fault(f"'{kind}' has no template", "Write the study by hand.")) from None
     _write_new(Path(folder), files)

@@ -2,15 +2,19 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Protocol, TypeAlias, runtime_checkable
 
 import numpy as np
 from pydantic import NonNegativeFloat, ValidationError, ValidatorFunctionWrapHandler, WrapValidator
 
-from pipeplan._arrays import Floats, Texts
+from pipeplan._arrays import Floats, Ints, Texts
 from pipeplan._errors import Fault, InputError, count, some
 from pipeplan._network import HeadLossLaw
 from pipeplan._settings import refuse
+
+if TYPE_CHECKING:
+    from pipeplan._context import Context
+    from pipeplan._tables import Table
 
 Action = Literal["replace", "reline"]
 
@@ -30,6 +34,16 @@ ByMaterial: TypeAlias = Annotated[
 
 
 @dataclass(frozen=True)
+class BreakLog:
+    """The breaks recorded from `since` to `until`, each after the year that its pipe was laid."""
+
+    pipe: Ints  # its place in the register
+    year: Ints
+    since: int
+    until: int
+
+
+@dataclass(frozen=True)
 class Pipes:
     """Pipes as they are at the start of the horizon, or as an action leaves them."""
 
@@ -40,14 +54,22 @@ class Pipes:
     age: Floats  # years; after an action, its effective age
     break_factor: Floats
     roughness: Floats  # NaN where neither the network, the register nor the action gives it
+    installed: Ints  # the year that the old pipe was laid
+    table: "Table"  # the register, row for row, for any further column
+    log: BreakLog | None = None
     head_loss: HeadLossLaw = "H-W"  # the law that `roughness` belongs to
     action: Action | None = None
 
     def __len__(self) -> int:
         return len(self.ids)
 
-    def by_material(self, setting: float | Mapping[str, float], key: str) -> Floats:
-        """Each pipe's value of a `ByMaterial` setting. `key` names it in an error."""
+    def by_material(
+        self, setting: float | Mapping[str, float], key: str, context: "Context | None" = None
+    ) -> Floats:
+        """Each pipe's value of a `ByMaterial` setting. `key` names it in messages.
+
+        Given the context, it warns of a table that seems to miss the register's spellings.
+        """
         if not isinstance(setting, Mapping):
             return np.full(len(self), float(setting))
         table = {name.casefold(): value for name, value in setting.items()}
@@ -61,6 +83,13 @@ class Pipes:
             listed = some(f"'{name}'" for name in names[missing])
             cause = f"there is no value for the material {listed} ({whose})"
             raise InputError(Fault(cause, "Add it to the table, or add `default`.", key=key))
+        present = {name.casefold() for name in names} | {"default"}
+        unused = [name for name in setting if name.casefold() not in present]
+        unnamed = [name for name in names if name.casefold() not in table]
+        if context and unused and unnamed and not self.action:
+            context.warn(
+                f"{key} names {some(unused)}, which no pipe is; {some(unnamed)} took its `default`."
+            )
         return values[place]
 
 
@@ -93,3 +122,16 @@ class Service:
 
 BreakLaw: TypeAlias = Callable[[Pipes, Floats], Floats]
 """From pipes and their ages (pipes × years) to expected breaks a year, before `break_factor`."""
+
+
+@runtime_checkable
+class UncertainLaw(Protocol):
+    """A `BreakLaw` that also knows how sure it is, so that a forecast can give ranges."""
+
+    year_spread: float
+    """How much a whole year's breaks vary with the weather, as a share of their mean."""
+
+    def __call__(self, pipes: Pipes, age: Floats) -> Floats: ...
+
+    def sample(self, pipes: Pipes, age: Floats, random: np.random.Generator) -> Floats:
+        """One draw of what the true rates may be."""

@@ -1,11 +1,12 @@
 """Problems: all that an optimizer sees of a study."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from pipeplan._arrays import Floats, Ints
+from pipeplan._errors import Fault, InputError
 from pipeplan._results import Result
 
 if TYPE_CHECKING:
@@ -26,7 +27,31 @@ class Assessment:
         return self.violation == 0
 
 
-class Problem(ABC, Generic[Plan]):
+@dataclass(frozen=True)
+class Evidence:
+    """What the search knows about a plan."""
+
+    lower_bound: float | None = None
+    prices: Mapping[Hashable, float] = field(default_factory=dict)  # the worth of a unit, by row
+    final: bool = True  # a plan that may soon be beaten can do without its longest tables
+
+
+class Analysis:
+    """A study with its files read. One with nothing to optimise implements only `result`."""
+
+    def result(self) -> Result:
+        raise NotImplementedError
+
+    def explain(self, result: Result, item: str) -> Result:
+        """Why a stored result treats one item as it does."""
+        raise InputError(Fault(f"a {result.kind} run has no explanations", "Use `pipeplan show`."))
+
+    def close(self) -> None:
+        """Free what it holds."""
+        return
+
+
+class Problem(Analysis, ABC, Generic[Plan]):
     """A study with its files read, ready to be optimised."""
 
     @abstractmethod
@@ -34,16 +59,12 @@ class Problem(ABC, Generic[Plan]):
         """Judge a plan in full. Where there is a network, EPANET does."""
 
     @abstractmethod
-    def report(self, plan: Plan, lower_bound: float | None) -> Result:
+    def report(self, plan: Plan, evidence: Evidence) -> Result:
         """Describe a plan. The runner fills in status, cost, bound, time and warnings."""
 
     def starting_plans(self) -> Iterator[Plan]:
         """Quick plans that an optimizer may start from."""
         return iter(())
-
-    def close(self) -> None:
-        """Free what the problem holds."""
-        return
 
 
 @dataclass(frozen=True)
@@ -62,6 +83,17 @@ class Rows:
     keys: Sequence[Hashable]
 
 
+@dataclass(frozen=True)
+class Ties:
+    """Items that act together: a follower takes option `o` only if its leader takes `needs[o]`.
+
+    Option 0 needs nothing, and a leader's own option `o` has `needs[o] == o`.
+    """
+
+    leader: Ints  # by item; -1 for leaders, and for items on their own
+    needs: Ints  # by option
+
+
 class OptionProblem(Problem[Ints]):
     """Choose one option for each item, at least cost. A plan is each item's option."""
 
@@ -69,6 +101,7 @@ class OptionProblem(Problem[Ints]):
     """Items × options; infinite where an option is barred."""
     rows: Rows
     """The limits that are exactly linear. A bound may rest on these alone."""
+    ties: Ties | None = None
 
     def linearise(
         self, plan: Ints, keep: Sequence[Hashable] = (), cautious: bool = False

@@ -4,6 +4,8 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict
 
+from pipeplan._events import DataNote
+
 Status = Literal["optimal", "feasible", "infeasible", "cancelled"]
 
 
@@ -17,7 +19,7 @@ class Column(Record):
     key: str
     heading: str
     style: Literal["text", "whole", "number", "money"] = "text"  # "whole" has no separators
-    decimals: int = 0
+    decimals: int | None = 0  # None suits them to each value's size
 
 
 class TableView(Record):
@@ -27,7 +29,14 @@ class TableView(Record):
     title: str
     columns: tuple[Column, ...]
     where: dict[str, Any] = {}  # a summary screen shows only the rows with these values
-    most: int | None = None  # the rows that a summary screen has room for
+    most: int | None = None  # the rows that a summary screen shows; 0 leaves the table out
+
+
+class Figure(Record):
+    """A headline number, for setting runs side by side."""
+
+    label: str
+    value: float | None
 
 
 class View(Record):
@@ -35,7 +44,10 @@ class View(Record):
 
     facts: tuple[tuple[str, str], ...] = ()  # the answer: a label and a sentence each
     tables: tuple[TableView, ...] = ()
+    figures: tuple[Figure, ...] = ()
+    compared: tuple[str, ...] = ()  # the main table's key column, then those that make a change
     main_table: str | None = None  # the field that a one-table export holds
+    keys: dict[str, tuple[str, ...]] = {}  # every key of each table, for one that has no rows
 
 
 class Violation(Record):
@@ -65,7 +77,9 @@ class Result(Record):
     lower_bound: float | None = None
     seconds: float = 0.0
     warnings: tuple[str, ...] = ()
+    data_quality: tuple[DataNote, ...] = ()
     violations: tuple[Violation, ...] = ()
+    overrides: dict[str, Any] = {}
     view: View = View()
 
     def to_json(self) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """The runner: a study in, a stored result out, and events on the way."""
 
 import os
+import threading
 import time
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack, closing
@@ -10,9 +11,9 @@ from typing import Any
 from pipeplan import _study
 from pipeplan._components import Subscriber
 from pipeplan._context import Context
-from pipeplan._events import Event, EventBus, RunFinished, RunStarted, RunWarning
+from pipeplan._events import DataNote, Event, EventBus, RunFinished, RunStarted, RunWarning
 from pipeplan._registry import Registry
-from pipeplan._results import Result
+from pipeplan._results import Record, Result
 from pipeplan._store import Provenance, Store, open_project
 from pipeplan._work import Message, work
 
@@ -32,18 +33,29 @@ def run(
     project: str | os.PathLike[str] | None = None,
     on_event: Callable[[Event], None] | None = None,
     isolate: bool = False,
+    cancel: threading.Event | None = None,
 ) -> Result:
     """Run a study, with `overrides` such as `{"money.budget": 2e6}`.
 
     The run is stored if a `project` is given. With `isolate` the work is done in a child process,
-    where Ctrl-C stops it at once. Raises `InputError`, or `Interrupted` on Ctrl-C.
+    where Ctrl-C stops it at once. Raises `InputError`, or `Interrupted` on Ctrl-C or once
+    another thread sets `cancel`.
     """
-    path, registry = Path(study), Registry()
+    path, registry, changes = Path(study), Registry(), _study.as_toml(dict(overrides or {}))
+
+    def poll() -> None:
+        if cancel is not None and cancel.is_set():
+            raise KeyboardInterrupt
+
+    def receive(message: Message) -> None:
+        recorder.receive(message)
+        poll()
+
     with ExitStack() as stack:
         store = None
         if project is not None:
             store = stack.enter_context(closing(open_project(project, create=True)))
-        recorder = _Recorder(store, registry, on_event)
+        recorder = _Recorder(store, registry, on_event, changes)
         try:
             recorder.receive(RunStarted(study=str(path)))
             for message in registry.warnings:
@@ -51,9 +63,9 @@ def run(
             if isolate:
                 from pipeplan._child import work_in_child
 
-                work_in_child(path, overrides or {}, recorder.receive)
+                work_in_child(path, changes, receive, poll)
             else:
-                work(path, overrides or {}, registry, recorder.receive)
+                work(path, changes, registry, receive)
         except KeyboardInterrupt:
             raise Interrupted(recorder.finish("cancelled")) from None
         except Exception as error:
@@ -62,21 +74,45 @@ def run(
         return recorder.finish(recorder.best.status)
 
 
-def check(study: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> list[str]:
-    """Check a study and its files without optimising. Gives the warnings, or raises
-    `InputError` with every fault."""
+class Checked(Record):
+    """What `check` has to say about a study that can run."""
+
+    warnings: tuple[str, ...]
+    data_quality: tuple[DataNote, ...]
+
+
+def check(study: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Checked:
+    """Check a study and its files without optimising. Raises `InputError` with every fault."""
     path = Path(study)
     context = Context(path.parent)
     _study.build(path, overrides or {}, context)[1].close()
-    return [*context.registry.warnings, *context.warnings]
+    warnings = (*context.registry.warnings, *context.warnings)
+    return Checked(warnings=warnings, data_quality=tuple(context.notes))
+
+
+def explain(store: Store, run: int, item: str) -> Result:
+    """Why a stored run treats a pipe as it does, from the run's own copies of its files."""
+    result, provenance = store.result(run), store.provenance(run)
+    context = Context(Path(provenance.study).parent)
+    context.inputs.update(provenance.inputs)
+    settings = {"kind": provenance.kind, **provenance.settings}
+    with closing(_study.from_settings(settings, context)[1]) as problem:
+        answer = problem.explain(result, item)
+    about = {"run", "kind", "status", "currency", "cost", "lower_bound"}
+    return answer.model_copy(update={name: getattr(result, name) for name in about})
 
 
 class _Recorder:
     """Puts the work's events on the bus, and the rest in the store."""
 
     def __init__(
-        self, store: Store | None, registry: Registry, on_event: Callable[[Event], None] | None
+        self,
+        store: Store | None,
+        registry: Registry,
+        on_event: Callable[[Event], None] | None,
+        overrides: dict[str, Any],
     ) -> None:
+        self._overrides = overrides
         self.best = Result()
         self._store = store
         self._run: int | None = None
@@ -100,9 +136,17 @@ class _Recorder:
 
     def finish(self, status: str) -> Result:
         self.receive(RunFinished(status=status, run=self._run))
-        warnings = tuple(event.message for event in self._log if isinstance(event, RunWarning))
-        end = {"run": self._run, "status": status, "seconds": self._seconds(), "warnings": warnings}
-        result = self.best.model_copy(update=end)
+        warned = [event for event in self._log if isinstance(event, RunWarning)]
+        result = self.best.model_copy(
+            update={
+                "run": self._run,
+                "status": status,
+                "seconds": self._seconds(),
+                "warnings": tuple(event.message for event in warned),
+                "data_quality": tuple(event.note for event in warned if event.note),
+                "overrides": self._overrides,
+            }
+        )
         if self._store and self._run is not None:
             self._store.finish(self._run, result, self._log)
         return result

@@ -3,9 +3,10 @@
 import copy
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Mapping
 from typing import Any
 
+from pipeplan._components import Optimizer
 from pipeplan._context import Context
 from pipeplan._problems import Assessment, Problem
 from pipeplan._results import Status
@@ -20,18 +21,19 @@ class Search:
         self,
         problem: Problem[Any],
         context: Context,
-        time_limit_s: float | None = None,
-        max_evaluations: int | None = None,
+        optimizer: Optimizer,
         on_better: Callable[["Search"], None] = lambda search: None,
     ) -> None:
         self.context = context
         self.plan: Any = None
         self.best: Assessment | None = None
         self.evaluations = 0
+        self.prices: Mapping[Hashable, float] = {}  # an optimizer may set the worth of each row
         self._problem = problem
         self._bound = -math.inf
-        self._deadline = time.monotonic() + (time_limit_s or math.inf)
-        self._max_evaluations = max_evaluations or math.inf
+        self._deadline = time.monotonic() + (optimizer.time_limit_s or math.inf)
+        self._max_evaluations = optimizer.max_evaluations or math.inf
+        self._first_feasible = optimizer.first_feasible
         self._on_better = on_better
 
     def offer(self, plan: Any) -> Assessment:
@@ -70,5 +72,7 @@ class Search:
 
     @property
     def should_stop(self) -> bool:
-        """True once the time or the evaluations are used up."""
+        """True once the time or the evaluations are used up, or any feasible plan would do."""
+        if self._first_feasible and self.status != "infeasible":
+            return True
         return self.seconds_left == 0 or self.evaluations >= self._max_evaluations

@@ -10,6 +10,8 @@ from pydantic import (
     GetCoreSchemaHandler,
     ValidationError,
     ValidationInfo,
+    ValidatorFunctionWrapHandler,
+    field_validator,
     model_validator,
 )
 from pydantic_core import PydanticCustomError, SchemaValidator, core_schema
@@ -36,6 +38,22 @@ class Settings(BaseModel):
             for key in data.keys() - cls.model_fields.keys():
                 info.context.suggestions[key] = suggest(key, cls.model_fields)
         return data
+
+    @field_validator("*", mode="wrap")
+    @classmethod
+    def _no_truth_for_number(cls, value: Any, handler: ValidatorFunctionWrapHandler) -> Any:
+        checked = handler(value)
+        if _truths(checked) < _truths(value):  # pydantic would take true for 1
+            raise refuse("true or false is not allowed here", "Give a number.")
+        return checked
+
+
+def _truths(value: Any) -> int:
+    if isinstance(value, BaseModel):
+        return _truths(vars(value))
+    if isinstance(value, dict | list | tuple):
+        return sum(map(_truths, value.values() if isinstance(value, dict) else value))
+    return isinstance(value, bool)
 
 
 class Component(Settings):
@@ -85,6 +103,8 @@ class Chosen:
         kind = next(each.kind for each in (source, *get_args(source)) if hasattr(each, "kind"))
 
         def choose(table: Any, info: core_schema.ValidationInfo) -> Any:
+            if table is None and type(None) in get_args(source):
+                return None
             if not isinstance(table, dict):
                 raise refuse("this must be a table", "Put its keys under a [heading].")
             reading: Any = info.context

@@ -1,6 +1,5 @@
 """From a study file to a typed study."""
 
-import copy
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
@@ -10,34 +9,45 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import TypeAdapter, ValidationError
+from pydantic_core import to_jsonable_python
 
 from pipeplan._components import StudyKind
 from pipeplan._context import Context
 from pipeplan._errors import Fault, InputError, suggest
-from pipeplan._problems import Problem
+from pipeplan._problems import Analysis
 from pipeplan._settings import File, Reading, faults_of
 
 
-def build(
-    path: Path, overrides: Mapping[str, Any], context: Context
-) -> tuple[StudyKind, Problem[Any]]:
+def build(path: Path, overrides: Mapping[str, Any], context: Context) -> tuple[StudyKind, Analysis]:
     """Read a study and its files, or raise with all that is wrong with them."""
     text = context.read_text(File(file=path.name))
     with _located(path, text, overrides):
         data = _parse(text)
         for key, value in overrides.items():
-            _override(data, key, copy.deepcopy(value))
-        study = _validate(data, context)
-        with context.collecting():
-            problem = study.build(context)
-            if not isinstance(problem, study.optimizer.suits):
-                cause = f"'{study.optimizer.name}' does not suit a {study.name} study"
-                known = context.registry.of_kind("optimizer").items()
-                fit = ", ".join(name for name, each in known if isinstance(problem, each.suits))
-                context.faults.append(Fault(cause, f"Use one of: {fit}.", key="optimizer.name"))
-            if context.faults:
-                problem.close()
-        context.stop_on_faults()
+            _override(data, key, as_toml(value))
+        return from_settings(data, context)
+
+
+def as_toml(value: Any) -> Any:
+    """A script's value as a study file would hold it: paths as text, arrays as lists."""
+    return to_jsonable_python(
+        value, fallback=lambda each: each.tolist() if hasattr(each, "tolist") else str(each)
+    )
+
+
+def from_settings(data: dict[str, Any], context: Context) -> tuple[StudyKind, Analysis]:
+    study = _validate(data, context)
+    with context.collecting():
+        problem = study.build(context)
+        if study.optimizer and not isinstance(problem, study.optimizer.suits):
+            cause = f"'{study.optimizer.name}' does not suit a {study.name} study"
+            known = context.registry.of_kind("optimizer").items()
+            fit = ", ".join(name for name, each in known if isinstance(problem, each.suits))
+            remedy = f"Use one of: {fit}." if fit else "Remove [optimizer]."
+            context.faults.append(Fault(cause, remedy, key="optimizer.name"))
+        if context.faults:
+            problem.close()
+    context.stop_on_faults()
     return study, problem
 
 
@@ -80,7 +90,6 @@ def _validate(data: dict[str, Any], context: Context) -> StudyKind:
         raise InputError(Fault(cause, suggest(str(name or ""), kinds), key="kind"))
     kind: type[StudyKind] = kinds[name]
     reading = Reading(context.registry.of_kind)
-    data.setdefault("optimizer", {})
     try:
         return kind.model_validate(data, context=reading)
     except ValidationError as error:
@@ -91,7 +100,7 @@ def _validate(data: dict[str, Any], context: Context) -> StudyKind:
         if key in data and key not in broken:
             shape: Any = Annotated[field.annotation, field]
             sections[key] = TypeAdapter(shape).validate_python(data[key], context=reading)
-        elif key not in broken:
+        elif key not in broken and not field.validate_default:
             sections[key] = field.get_default(call_default_factory=True)
     with context.collecting():
         kind.check_files(sections, context)
@@ -106,7 +115,9 @@ def _located(path: Path, text: str, overrides: Mapping[str, Any]) -> Iterator[No
         if fault.file is not None:
             return fault
         if any(f"{fault.key}.".startswith(f"{key}.") for key in overrides):
-            return replace(fault, file="--set")
+            return replace(fault, file="override")
+        if inside := [key for key in overrides if key.startswith(f"{fault.key}.")]:
+            return replace(fault, file=f"{path} with {', '.join(inside)} overridden")
         return replace(fault, file=str(path), line=fault.line or _line_of(fault.key or "", text))
 
     try:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal
@@ -70,7 +70,7 @@ class Table:
         self.file = source.file
         self._source, self._context = source, context
         self._open_marks = "," if found.point_is_decimal else ",."
-        self._rejected: set[tuple[int, str]] = set()
+        self._rejected: set[tuple[int, str]] = set()  # by line and column
         names = {column: source.columns.get(column, column) for column in (*required, *optional)}
         rows = [(line, [cell.strip() for cell in cells]) for line, cells in found.rows]
         rows = [row for row in rows if any(row[1])]
@@ -130,12 +130,11 @@ class Table:
                 raise InputError(Fault(cause, suggest(header, self.header), self.file))
             listed = [wanted] if isinstance(wanted, str) else wanted
             values = {value.strip().casefold() for value in listed}
-            kept = [row for row in rows if _cells.identifier(row[1][place]).casefold() in values]
-            if len(kept) < len(rows):
-                self._context.warn(
-                    f"{self.file}: `keep` leaves out {count(len(rows) - len(kept), 'row')} "
-                    f"whose {header} is not {' or '.join(listed)}."
-                )
+            cells = [_cells.identifier(row[1][place]) for row in rows]
+            kept = [row for row, c in zip(rows, cells, strict=True) if c.casefold() in values]
+            others = (cell or "blank" for cell in cells if cell.casefold() not in values)
+            problem = f"whose {header} is not {' or '.join(listed)}"
+            self._context.note(self.file, "row", problem, others, "left out, as `keep` asks")
             rows = kept
         return rows
 
@@ -144,6 +143,32 @@ class Table:
 
     def __contains__(self, column: str) -> bool:
         return column in self._place
+
+    def use(self, header: str, key: str) -> str:
+        """Make a column that the study's `key` names readable under that name."""
+        if header not in self:
+            place = self._locate(header)
+            if place is None:
+                cause = f"{self.file} has no column '{header}'"
+                raise InputError(Fault(cause, suggest(header, filter(None, self.header)), key=key))
+            self._place[header] = place
+        return header
+
+    def drop(self, rows: Bools) -> None:
+        """Leave these rows out. The caller tells the user."""
+        kept = np.flatnonzero(~rows).tolist()
+        self.lines, self._rows = [self.lines[i] for i in kept], [self._rows[i] for i in kept]
+
+    def repeats(self) -> Bools:
+        """The rows that equal an earlier one in every cell."""
+        first: dict[tuple[str, ...], int] = {}
+        return np.array(
+            [first.setdefault(tuple(c), i) != i for i, c in enumerate(self._rows)], bool
+        )
+
+    def is_numeric(self, column: str) -> bool:
+        cells = {cell for cell in self.texts(column) if cell.lower() not in _cells.BLANKS}
+        return any(all(_cells.number(cell, mark) is not None for cell in cells) for mark in ".,")
 
     def header_of(self, column: str) -> str:
         """The file's own name for a column."""
@@ -160,18 +185,25 @@ class Table:
         """A column of IDs, with `12.0` read as `12`."""
         return [_cells.identifier(cell) for cell in self.texts(column)]
 
-    def numbers(self, column: str) -> Floats:
-        """A column of numbers; NaN where blank."""
-        mark = self._source.decimal or _cells.decimal_mark(self.texts(column)) or self._mark
-        if mark is None:
+    def numbers(self, column: str, units: Mapping[str, float] | None = None) -> Floats:
+        """A column of numbers; NaN where blank. A cell may end in one of `units`, its factor."""
+        split = {cell: _cells.without_unit(cell, units or {}) for cell in set(self.texts(column))}
+        bare = [split[cell][0] for cell in self.texts(column)]
+        mark = self._source.decimal or _cells.decimal_mark(bare)
+        unsure = {c for c in set(bare) if not mark and _cells.is_ambiguous(c, self._open_marks)}
+        if unsure and not (mark := self._mark):
             self.reject(
-                np.array([_cells.is_ambiguous(c, self._open_marks) for c in self.texts(column)]),
+                np.array([cell in unsure for cell in bare]),
                 column,
                 "could have a decimal mark or a thousands mark",
                 'Give the table `decimal = ","` or `decimal = "."` in the study.',
             )
-        remedy = "Write a plain number, without a unit."
-        return self._values(column, lambda c: _cells.number(c, mark or "."), "a number", remedy)
+
+        def parse(cell: str) -> float | None:
+            value = _cells.number(split[cell][0], mark or ".")
+            return None if value is None else value * split[cell][1]
+
+        return self._values(column, parse, "a number", "Write a plain number.")
 
     def years(self, column: str) -> Floats:
         """The years of a column of years or dates; NaN where blank."""
@@ -195,9 +227,11 @@ class Table:
         """Note a fault for each of these rows' cells that has none yet: `'x' {cause}`."""
         key, faults = self.header_of(column), self._context.faults
         rows = [
-            row for row in np.flatnonzero(where).tolist() if (row, column) not in self._rejected
+            row
+            for row in np.flatnonzero(where).tolist()
+            if (self.lines[row], column) not in self._rejected
         ]
-        self._rejected.update((row, column) for row in rows)
+        self._rejected.update((self.lines[row], column) for row in rows)
         cells = self.texts(column) if rows else []
         for row in rows[:_FAULTS_SHOWN]:
             what = f"'{cells[row]}'" if cells[row] else "the cell"

@@ -4,12 +4,14 @@ from collections.abc import Callable, Mapping
 from contextlib import closing
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, get_args
 
 from pipeplan import _study
+from pipeplan._components import Optimizer
 from pipeplan._context import Context
 from pipeplan._errors import RunError
 from pipeplan._events import BetterPlan, Event
+from pipeplan._problems import Evidence, Problem
 from pipeplan._registry import Registry
 from pipeplan._results import Result
 from pipeplan._search import Search
@@ -31,13 +33,6 @@ def work(
     study, problem = _study.build(path, overrides, context)
     about = {"kind": study.name, "title": study.title or path.stem}
 
-    def send_best(search: Search) -> None:
-        assert search.best is not None
-        cost, bound = search.best.cost, search.lower_bound
-        outcome = {"status": search.status, "cost": cost, "lower_bound": bound}
-        send(problem.report(search.plan, bound).model_copy(update=about | outcome))
-        send(BetterPlan(cost=cost, feasible=search.best.feasible, lower_bound=bound))
-
     with closing(problem):
         versions = {each.package: each.version for each in registry.installed}
         send(
@@ -49,12 +44,43 @@ def work(
                 inputs=context.inputs,
             )
         )
-        optimizer = study.optimizer
-        search = Search(
-            problem, context, optimizer.time_limit_s, optimizer.max_evaluations, send_best
-        )
-        optimizer.optimize(problem, search)
+        if study.optimizer and isinstance(problem, Problem):
+            _optimise(problem, study.optimizer, context, about, send)
+        else:
+            send(_finished(problem.result(), about))
+
+
+def _optimise(
+    problem: Problem[Any],
+    optimizer: Optimizer,
+    context: Context,
+    about: dict[str, str],
+    send: Callable[[Message], None],
+) -> None:
+    def send_best(search: Search, final: bool = False) -> None:
         if search.best is None:
             raise RunError(f"The optimizer '{optimizer.name}' offered no plan.")
-        if search.should_stop and search.status != "optimal":
-            context.warn("The search stopped at its limit; with more, it may find a better plan.")
+        cost, bound = search.best.cost, search.lower_bound
+        result = problem.report(search.plan, Evidence(bound, search.prices, final))
+        outcome = {"status": search.status, "cost": cost, "lower_bound": bound}
+        send(_finished(result, about | outcome))
+        if not final:
+            send(BetterPlan(cost=cost, feasible=search.best.feasible, lower_bound=bound))
+
+    search = Search(problem, context, optimizer, send_best)
+    optimizer.optimize(problem, search)
+    if search.should_stop and search.status != "optimal":
+        context.warn("The search stopped at its limit; with more, it may find a better plan.")
+    send_best(search, final=True)
+
+
+def _finished(result: Result, about: Mapping[str, Any]) -> Result:
+    rows = {name: get_args(field.annotation) for name, field in type(result).model_fields.items()}
+    keys = {
+        table.field: tuple(getattr(rows[table.field][0], "model_fields", ()))
+        for table in result.view.tables
+        if rows.get(table.field)
+    }
+    return result.model_copy(
+        update={**about, "view": result.view.model_copy(update={"keys": keys})}
+    )

@@ -41,8 +41,9 @@ class PriceTable(CostModel):
             ((pipes.diameter_mm < min(sizes)) | (pipes.diameter_mm > max(sizes))).sum()
         ):
             context.warn(
-                f"{table.file} covers {min(sizes):g} to {max(sizes):g} mm; "
-                f"the nearest row prices the {count(outside, 'pipe')} outside that."
+                f"{table.file} covers {min(sizes):g} to {max(sizes):g} mm; the nearest row prices "
+                f"the {count(outside, 'larger replacement' if pipes.action else 'pipe')} outside "
+                "that."
             )
 
         def price(name: str) -> Floats:

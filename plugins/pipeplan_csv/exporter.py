@@ -18,8 +18,7 @@ class CsvExporter(Exporter):
         if field is None:
             raise InputError(Fault(f"run {result.run} has no table", "Run the study to its end."))
         rows = result.rows(field)
-        shown = [c.key for view in result.view.tables if view.field == field for c in view.columns]
-        keys = list(rows[0] if rows else dict.fromkeys(shown))
+        keys = list(rows[0] if rows else result.view.keys.get(field, ()))
         if year is not None:
             if "year" not in keys:
                 raise InputError(Fault("this table has no years", "Leave out --year."))

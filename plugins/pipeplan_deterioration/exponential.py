@@ -25,5 +25,5 @@ class Exponential(BreakageModel):
 
         for key in ("rate_per_km", "growth"):
             with context.collecting():
-                pipes.by_material(getattr(self, key), f"breakage.{key}")
+                pipes.by_material(getattr(self, key), f"breakage.{key}", context)
         return breaks

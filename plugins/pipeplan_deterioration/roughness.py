@@ -31,7 +31,7 @@ class Linear(RoughnessModel):
 
     def roughness(self, pipes: Pipes, years: Floats, context: Context) -> Floats:
         start = _start(pipes, 130, context)
-        loss = pipes.by_material(self.loss_per_year, "roughness.loss_per_year")[:, None]
+        loss = pipes.by_material(self.loss_per_year, "roughness.loss_per_year", context)[:, None]
         return np.maximum(np.minimum(start, self.floor), start - loss * years)
 
 
@@ -65,6 +65,6 @@ class Height(RoughnessModel):
 
     def roughness(self, pipes: Pipes, years: Floats, context: Context) -> Floats:
         start = _start(pipes, 0.1, context)
-        growth = pipes.by_material(self.growth_mm_per_year, "roughness.growth_mm_per_year")
+        growth = pipes.by_material(self.growth_mm_per_year, "roughness.growth_mm_per_year", context)
         ceiling = np.maximum(start, self.max_share * pipes.diameter_mm[:, None])
         return np.minimum(start + growth[:, None] * years, ceiling)

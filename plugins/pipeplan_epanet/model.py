@@ -31,7 +31,7 @@ class EpanetModel:
     def __init__(self, network: Network, loading: Loading) -> None:
         self._network = network
         self._ends = np.array(network.link_ends(), np.intp).reshape(-1, 2)
-        self._demands = loading.demands_m3s(network)
+        self._demands = self._own_demands = loading.demands_m3s(network)
         self._valves = np.arange(len(self._ends)) >= len(network.pipes) + len(network.pumps)
         kinds = np.array([getattr(link, "kind", "") for link in network.links], str)
         self._meters, self._reducers = kinds == "FCV", kinds == "PRV"
@@ -66,10 +66,15 @@ class EpanetModel:
         self._project.close()
 
     def solve(
-        self, *, roughness: Floats | None = None, diameters_mm: Floats | None = None
+        self,
+        *,
+        roughness: Floats | None = None,
+        diameters_mm: Floats | None = None,
+        demands_m3s: Floats | None = None,
     ) -> SteadyState:
         self._set_pipes(en.DIAMETER, diameters_mm, INCH_MM)
         self._set_pipes(en.ROUGHNESS, roughness, snapshot.roughness_unit(self._network))
+        self._set_demands(self._own_demands if demands_m3s is None else demands_m3s)
         first = state = self._run()
         for options in (_LOOSER, _DAMPED):
             if not state.converged:
@@ -84,6 +89,12 @@ class EpanetModel:
             )
             return replace(state, warnings=(note, *state.warnings))
         return state if state.converged else first
+
+    def _set_demands(self, demands_m3s: Floats) -> None:
+        if not np.array_equal(demands_m3s, self._demands):
+            self._demands = np.array(demands_m3s, float)
+            by_node = np.pad(self._demands, (0, self._size - len(self._demands)))
+            self._project.set_nodes(en.DEMAND, by_node[self._nodes] / CUBIC_FOOT)
 
     def _set_pipes(self, code: int, values: Floats | None, unit: float) -> None:
         if values is None and code not in self._changed:

@@ -18,7 +18,7 @@ from pipeplan import Floats
 
 # The toolkit's codes for link values, node values, statistics and options.
 DIAMETER, ROUGHNESS, FLOW, STATE = 0, 2, 8, 16
-HEAD = 10
+DEMAND, HEAD = 1, 10
 ITERATIONS, FLOW_CHANGE, HEAD_ERROR = 0, 1, 2
 TRIALS, ACCURACY, HEAD_ERROR_LIMIT, EXTRA_TRIALS, CHECK_EVERY, CHECK_UNTIL = 0, 1, 5, 14, 15, 16
 DAMP_BELOW = 17
@@ -68,37 +68,42 @@ class Project:
             raise ValueError("the model is closed")
         return int(getattr(_library, name)(self._handle, *arguments))
 
-    def _demand(self, name: str, *arguments: object) -> None:
+    def _require(self, name: str, *arguments: object) -> None:
         if code := self._call(name, *arguments):
             raise RuntimeError(f"{name} failed with EPANET error {code}")
 
     def set_options(self, options: dict[int, float]) -> None:
         for option, value in options.items():
-            self._demand("EN_setoption", option, ctypes.c_double(value))
+            self._require("EN_setoption", option, ctypes.c_double(value))
 
     def set_links(self, code: int, values: Floats) -> None:
         assert values.shape == (self._links,)
         array = np.ascontiguousarray(values, float)
-        self._demand("EN_setlinkvalues", code, ctypes.c_void_p(array.ctypes.data), None)
+        self._require("EN_setlinkvalues", code, ctypes.c_void_p(array.ctypes.data), None)
+
+    def set_nodes(self, code: int, values: Floats) -> None:
+        assert values.shape == (self._nodes,)
+        array = np.ascontiguousarray(values, float)
+        self._require("EN_setnodevalues", code, ctypes.c_void_p(array.ctypes.data), None)
 
     def links(self, code: int) -> Floats:
         values = np.empty(self._links)
-        self._demand("EN_getlinkvalues", code, ctypes.c_void_p(values.ctypes.data))
+        self._require("EN_getlinkvalues", code, ctypes.c_void_p(values.ctypes.data))
         return values
 
     def nodes(self, code: int) -> Floats:
         values = np.empty(self._nodes)
-        self._demand("EN_getnodevalues", code, ctypes.c_void_p(values.ctypes.data))
+        self._require("EN_getnodevalues", code, ctypes.c_void_p(values.ctypes.data))
         return values
 
     def statistic(self, code: int) -> float:
         value = ctypes.c_double()
-        self._demand("EN_getstatistic", code, ctypes.byref(value))
+        self._require("EN_getstatistic", code, ctypes.byref(value))
         return value.value
 
     def run(self) -> int:
         """Solve from a cold start, which leaves no file and owes nothing to earlier solves."""
-        self._demand("EN_initH", _COLD_START)
+        self._require("EN_initH", _COLD_START)
         return self._call("EN_runH", ctypes.byref(ctypes.c_long()))
 
 

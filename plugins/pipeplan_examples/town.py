@@ -17,7 +17,7 @@ _HILLS = ((26, 20, 26, 6.5), (4, 21, 27, 5.5), (22, 1, 13, 5.0))  # column, row,
 WORKS, TANK = (0, 11), (25, 19)
 RECORDS = range(2002, 2027)
 # Breaks per km a year when new, and their growth with age.
-BREAK_LAW = {"CI": (0.02, 0.037), "AC": (0.018, 0.04), "DI": (0.012, 0.036), "PVC": (0.008, 0.025)}
+_BREAK_LAW = {"CI": (0.02, 0.037), "AC": (0.018, 0.04), "DI": (0.012, 0.036), "PVC": (0.008, 0.025)}
 _NAMES = (
     "Alder Ash Aspen Beech Birch Bramble Cedar Cherry Chestnut Clover Elder Elm Fern Foxglove "
     "Hawthorn Hazel Heather Holly Ivy Juniper Larch Laurel Lime Maple Oak Pine Poplar Rowan "
@@ -128,7 +128,7 @@ class Town:
         return main
 
     def _log_breaks(self, main: Main) -> None:
-        rate, growth = BREAK_LAW[main.material]
+        rate, growth = _BREAK_LAW[main.material]
         # Clay by the river is hard on pipes, and some pipes are simply bad.
         frailty = math.exp(self._normal(0.9) - 0.4) * (1.6 if main.district == "Riverside" else 0.9)
         for year in range(max(main.installed + 1, RECORDS[0]), RECORDS[-1] + 1):

@@ -1,8 +1,6 @@
 """The demo town as the files that a utility would have."""
 
-import math
-
-from pipeplan_examples.town import BREAK_LAW, RECORDS, TANK, WORKS, Corner, Main, Town
+from pipeplan_examples.town import RECORDS, TANK, WORKS, Corner, Town
 
 _SEED = 1
 _DAY = (
@@ -22,6 +20,7 @@ kind = "renewal"
 title = "Millbrook: 30-year renewal plan"
 network = "town.inp"
 pipes = "pipes.csv"
+breaks = {{ file = "breaks.csv", since = {since}, until = {until} }}
 
 [horizon]
 start = {start}
@@ -38,9 +37,7 @@ file = "costs.csv"
 damage_per_break = 25_000  # flooding, traffic and lost supply
 
 [breakage]
-model = "exponential"
-rate_per_km = {{ {rates} }}
-growth = {{ {growths} }}
+model = "fitted"  # learnt from the break records
 
 [roughness]
 model = "linear"
@@ -67,31 +64,24 @@ demand_factor = 1.5  # the peak hour of the hottest day
 
 def town_files(seed: int = _SEED) -> dict[str, bytes]:
     town = Town(seed)
-    rates, growths = (", ".join(f"{m} = {law[i]}" for m, law in BREAK_LAW.items()) for i in (0, 1))
     start = RECORDS[-1] + 1
     log = sorted((date, main.id) for main in town.mains for date in main.breaks)
     files = {
-        "study.toml": _STUDY.format(start=start, end=start + 29, rates=rates, growths=growths),
+        "study.toml": _STUDY.format(
+            start=start, end=start + 29, since=RECORDS[0], until=RECORDS[-1]
+        ),
         "town.inp": _model(town),
-        "pipes.csv": "id,street,district,installed,material,diameter_mm,length_m,break_factor\n"
+        "pipes.csv": "id,street,district,installed,material,diameter_mm,length_m\n"
         + "".join(
             f"{m.id},{m.street},{m.district},{m.installed},{m.material},{m.diameter_mm},"
-            f"{m.length_m},{_break_factor(m):.2f}\n"
+            f"{m.length_m}\n"
             for m in town.mains
         )
-        + "Riser,Beacon Reservoir,Beacon Heights,1988,DI,300,180,1.00\n",
+        + "Riser,Beacon Reservoir,Beacon Heights,1988,DI,300,180\n",
         "breaks.csv": "pipe,date\n" + "".join(f"{p},{y}-{m:02}-{d:02}\n" for (y, m, d), p in log),
         "costs.csv": _COSTS,
     }
     return {name: text.encode() for name, text in files.items()}
-
-
-def _break_factor(main: Main) -> float:
-    """The pipe's logged breaks against the law's, shrunk toward 1."""
-    rate, growth = BREAK_LAW[main.material]
-    ages = [year - main.installed for year in RECORDS if year > main.installed]
-    expected = main.length_m / 1000 * sum(rate * math.exp(growth * age) for age in ages)
-    return (1 + len(main.breaks)) / (1 + expected)
 
 
 def _model(town: Town) -> str:

@@ -17,7 +17,7 @@ class Milp(Optimizer):
     def optimize(self, problem: OptionProblem, search: Search) -> None:
         from pipeplan_milp.method import optimize
 
-        optimize(problem, search, self.rounds, self.seed)
+        optimize(problem, search, self)
 
 
 @hookimpl

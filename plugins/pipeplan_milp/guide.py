@@ -42,7 +42,7 @@ class Guide:
         self._cushion = dict(zip(rows.keys, cushion, strict=True))
         upper = rows.upper - np.where(spare < 0, cushion, np.minimum(cushion, spare / 2))
         parts = [self._problem.rows, replace(rows, upper=upper)]
-        return Programme.of(exact.cost, parts, exact.penalty)
+        return Programme.of(exact.cost, parts, exact.penalty, exact.teams)
 
     def note_prices(self, duals: Floats) -> None:
         """Keep the rows that bind in the latest programme's relaxation."""

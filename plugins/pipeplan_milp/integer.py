@@ -45,4 +45,4 @@ def best_among(
         return start, -np.inf
     trusted = solver.getModelStatus() in (status.kOptimal, status.kSolutionLimit, status.kTimeLimit)
     bound = programme.total(start) + info.mip_dual_bound * programme.unit if trusted else -np.inf
-    return min(start, core.leading()[0], key=programme.rank), bound
+    return min(start, core.leading(), key=programme.rank), bound

@@ -7,15 +7,20 @@ guide the search: every plan is judged by the problem itself, and no bound rests
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from itertools import product
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pipeplan import Assessment, Bools, Ints, OptionProblem, Search
+from pipeplan import Assessment, Bools, Floats, Ints, OptionProblem, Search
 from pipeplan_milp.enumeration import try_cheaper_plans
 from pipeplan_milp.guide import Guide
 from pipeplan_milp.integer import best_among
 from pipeplan_milp.programme import Programme, without_misfits
 from pipeplan_milp.relaxation import Relaxation, least, relax, rough_prices, rounded
+from pipeplan_milp.teams import Teams
+
+if TYPE_CHECKING:
+    from pipeplan_milp import Milp
 
 _NEIGHBOURS = 300  # options in one small MILP
 _SETTLING_ROUNDS = 2  # on the relaxation alone, until the rows stop shifting
@@ -24,22 +29,25 @@ _EXACT_NODES = 2000
 _FEW_ITEMS = 30
 
 
-def optimize(problem: OptionProblem, search: Search, rounds: int, seed: int) -> None:
+def optimize(problem: OptionProblem, search: Search, settings: "Milp") -> None:
     search.context.progress("Pricing the usual plans")
     for plan in problem.starting_plans():
         search.offer(plan)
-    _Method(problem, search, seed).run(rounds)
+    if not search.should_stop or search.plan is None:
+        _Method(problem, search, settings).run(settings.rounds)
 
 
 class _Method:
-    def __init__(self, problem: OptionProblem, search: Search, seed: int) -> None:
-        self.problem, self.search, self.seed = problem, search, seed
+    def __init__(self, problem: OptionProblem, search: Search, settings: "Milp") -> None:
+        self.problem, self.search, self.seed = problem, search, settings.seed
+        self.only_feasibility = settings.first_feasible
         self.runner_up: list[Ints] = []
-        self.random = np.random.default_rng(seed)
-        cost = without_misfits(problem.cost, problem.rows)
+        self.random = np.random.default_rng(settings.seed)
+        self.teams = Teams(problem.ties, problem.cost.shape)
+        cost = without_misfits(problem.cost, problem.rows, self.teams)
         # A unit of violation costs as much as the dearest plan, so none is worth buying.
         penalty = float(np.where(np.isfinite(cost), np.abs(cost), 0).max(axis=1).sum()) or 1.0
-        self.exact = Programme.of(cost, [problem.rows], penalty)
+        self.exact = Programme.of(cost, [problem.rows], penalty, self.teams)
         self.guide = Guide(problem, self.exact)
         self.items = len(cost)
         self.every = np.arange(self.items)
@@ -53,8 +61,11 @@ class _Method:
     def run(self, rounds: int) -> None:
         search, exact = self.search, self.exact
         search.context.progress("Bounding the cost")
-        regret = exact.price(rough_prices(exact, self.stop))[0]
-        first = relax(exact, regret.argmin(axis=1), least(regret, self.items + 1000), self.stop)
+        rough = exact.price(rough_prices(exact, self.stop))
+        first = relax(exact, rough.plan, self.likeliest(rough.regret, 1000), self.stop)
+        if self.only_feasibility and not first.solvable:
+            return
+        self.note_prices(exact, first)
         search.prove(first.bound)
         plan = rounded(first, self.stop)
         verdict = search.offer(plan)
@@ -70,6 +81,17 @@ class _Method:
             search.context.progress("Trying every cheaper plan")
             try_cheaper_plans(self.problem, exact, first, search)
 
+    def likeliest(self, score: Floats, number: int) -> Bools:
+        """Each item's best option and about so many more. A leader's brings its followers'."""
+        heads = np.where((self.teams.head == self.every)[:, None], score, np.inf)
+        count = self.items - len(self.teams.followers)
+        return least(heads, count + number * count // self.items)
+
+    def note_prices(self, programme: Programme, relaxation: Relaxation) -> None:
+        # Where the rows cannot be kept, their prices are only the penalty's.
+        prices = relaxation.duals / programme.size if relaxation.solvable else np.zeros(0)
+        self.search.prices = dict(zip(self.problem.rows.keys, prices, strict=False))
+
     def solve(
         self, programme: Programme, nodes: int, start: Ints, options: Bools, seed: int
     ) -> tuple[Ints, float]:
@@ -83,8 +105,12 @@ class _Method:
         self.search.context.progress("Closing the gap")
         rank = self.exact.rank(plan)
         useful = first.regret <= (rank.cost - first.bound if rank.feasible else np.inf)
-        options = useful & least(first.regret, self.items + _EXACT_OPTIONS // (1 + (nodes == 1)))
+        options = useful & self.likeliest(first.regret, _EXACT_OPTIONS // (1 + (nodes == 1)))
+        if nodes > 1 and len(self.teams.followers):
+            options = useful
+        options = self.teams.closure(options, plan)
         plan, bound = self.solve(self.exact, nodes, plan, options, self.seed)
+        options[self.teams.followers] = True  # the closure holds all that their leaders allow
         # A plan with any other option costs at least the first bound plus that option's regret.
         self.search.prove(min(bound, first.bound + first.regret[~options].min(initial=np.inf)))
         return plan
@@ -99,9 +125,10 @@ class _Method:
             search.context.progress("Improving the plan", min(max(turn, 0) / rounds, 1))
             programme = self.guide.programme_at(plan)
             if programme is not self.exact:
-                start = least(relaxation.regret, self.items + _NEIGHBOURS) | relaxation.support
+                start = self.likeliest(relaxation.regret, _NEIGHBOURS) | relaxation.support
                 relaxation = relax(programme, plan, start, self.stop)
                 self.guide.note_prices(relaxation.duals)
+                self.note_prices(programme, relaxation)
             if turn < 0:
                 plan = relaxation.leading
                 continue
@@ -132,13 +159,13 @@ class _Method:
     def neighbours(self, programme: Programme, relaxation: Relaxation, plan: Ints) -> Bools:
         """A random set of promising options."""
         load = (programme.matrix.T @ relaxation.duals).reshape(programme.cost.shape)
-        size = np.ptp(load, axis=1) + programme.unit
+        size = np.bincount(self.teams.head, np.ptp(load, axis=1), self.items) + programme.unit
         # Small items have small regrets. Dividing by size now and then gives the big ones a turn.
         handicap = self.random.lognormal(0, 1, self.items) / size ** self.random.uniform()
         handicap /= 1 + 30 * relaxation.regret[self.every, plan] / size  # favours misplaced items
         score = (relaxation.regret + 1e-9 * programme.unit) * handicap[:, None]
-        score[self.every, plan] = np.inf
-        return least(score, _NEIGHBOURS) | relaxation.support
+        score[self.every, plan] = -1
+        return self.likeliest(score, _NEIGHBOURS) | relaxation.support
 
 
 def _gains(new: Assessment, old: Assessment | None) -> bool:

@@ -2,12 +2,21 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csc_array, vstack
 
 from pipeplan import Assessment, Floats, Ints, Rows
+from pipeplan_milp.teams import Teams
+
+
+class Priced(NamedTuple):
+    """No plan that keeps the rows costs less than `bound` plus the regret of any of its options."""
+
+    regret: Floats  # items × options
+    bound: float
+    plan: Ints  # the one with no regret
 
 
 @dataclass(frozen=True)
@@ -15,14 +24,18 @@ class Programme:
     cost: Floats  # items × options
     matrix: "csc_array[Any]"
     upper: Floats
+    size: Floats  # what each row was divided by
     weight: Floats  # violation per unit of excess
     limit: Ints  # rows that share their excess, numbered from 0
     penalty: float  # cost per unit of violation
+    teams: Teams
 
     @classmethod
-    def of(cls, cost: Floats, parts: list[Rows], penalty: float) -> "Programme":
+    def of(cls, cost: Floats, parts: list[Rows], penalty: float, teams: Teams) -> "Programme":
         """Each row is scaled to a greatest coefficient of 1, as solvers' tolerances expect."""
-        matrix = vstack([rows.matrix for rows in parts], format="csr")
+        matrix = (
+            vstack([rows.matrix for rows in parts], format="csr") if parts[1:] else parts[0].matrix
+        )
         upper = np.concatenate([rows.upper for rows in parts])
         weight = np.concatenate([rows.weight for rows in parts])
         named = np.concatenate([rows.limit * len(parts) + i for i, rows in enumerate(parts)])
@@ -30,9 +43,10 @@ class Programme:
         filled = np.diff(matrix.indptr) > 0
         size[filled] = np.maximum.reduceat(np.abs(matrix.data), matrix.indptr[:-1][filled])
         size[size == 0] = 1
-        matrix.data = matrix.data / np.repeat(size, np.diff(matrix.indptr))
+        scaled = csc_array(matrix)
+        scaled.data /= size[scaled.indices]
         limit = np.unique(named, return_inverse=True)[1]
-        return cls(cost, csc_array(matrix), upper / size, weight * size, limit, penalty)
+        return cls(cost, scaled, upper / size, size, weight * size, limit, penalty, teams)
 
     @cached_property
     def unit(self) -> float:
@@ -60,26 +74,23 @@ class Programme:
     def rank(self, plan: Ints) -> Assessment:
         return Assessment(self.violation(plan), self.total(plan))
 
-    def price(self, duals: Floats) -> tuple[Floats, float]:
-        """Each option's regret against its item's best at these prices, and the bound they prove.
-
-        No plan that keeps the rows costs less than the bound plus the regrets of its options.
-        """
+    def price(self, duals: Floats) -> Priced:
         reduced = self.cost + (self.matrix.T @ duals).reshape(self.cost.shape)
-        least = reduced.min(axis=1)
-        reduced -= least[:, None]
-        return reduced, float(least.sum() - duals @ self.upper)
+        regret, plan = self.teams.regrets(reduced)
+        return Priced(
+            regret, float(reduced.flat[self.columns(plan)].sum() - duals @ self.upper), plan
+        )
 
 
-def without_misfits(cost: Floats, rows: Rows) -> Floats:
+def without_misfits(cost: Floats, rows: Rows, teams: Teams) -> Floats:
     """Bar the options that break a row all by themselves, which tightens the bound.
 
-    An item with no other option keeps them all.
+    An item, or a team, with no other option keeps them all.
     """
-    entries = rows.matrix.tocoo()
-    one_way = np.ones(len(rows.upper), bool)
-    one_way[entries.row[entries.data < 0]] = False
-    too_big = one_way[entries.row] & (entries.data > rows.upper[entries.row] * (1 + 1e-12))
-    fitting = cost.copy()
-    fitting.flat[entries.col[too_big]] = np.inf
-    return np.where(np.isinf(fitting).all(axis=1, keepdims=True), cost, fitting)
+    fitting, matrix = cost.copy(), rows.matrix
+    for row, upper in enumerate(rows.upper):
+        span = slice(matrix.indptr[row], matrix.indptr[row + 1])
+        if (matrix.data[span] >= 0).all():
+            fitting.flat[matrix.indices[span][matrix.data[span] > upper * (1 + 1e-12)]] = np.inf
+    stuck = np.isinf(teams.totals(fitting).min(axis=1))
+    return np.where(stuck[teams.head, None], cost, fitting)

@@ -23,6 +23,7 @@ class Relaxation:
     duals: Floats
     support: Bools  # the options with a share in the solution
     leading: Ints  # each item's option with the greatest share
+    solvable: bool  # whether even a fractional plan can keep the rows
     core: Core
 
 
@@ -39,8 +40,8 @@ def rough_prices(programme: Programme, stop: Callable[[], bool]) -> Floats:
     This LP stays tiny however many items there are.
     """
     items, rows = len(programme.cost), len(programme.upper)
-    blocks = min(_BLOCKS, items)
-    block = np.arange(items) % blocks
+    block = np.unique(programme.teams.head, return_inverse=True)[1] % _BLOCKS
+    blocks = int(block.max()) + 1
     member = coo_array((np.ones(items), (np.arange(items), block))).tocsr()
     solver = new_solver(presolve="off", simplex_strategy=4)
     add_rows(solver, np.full(rows, -np.inf), programme.upper)
@@ -49,12 +50,12 @@ def rough_prices(programme: Programme, stop: Callable[[], bool]) -> Floats:
     duals = best = np.zeros(rows)
     highest, value = -np.inf, np.inf
     for _ in range(_ROUNDS):
-        regret, bound = programme.price(duals)
+        _, bound, plan = programme.price(duals)
         if bound > highest:
             best, highest = duals, bound
         if value - highest <= 1e-5 * abs(highest) or stop():
             break
-        columns = programme.columns(regret.argmin(axis=1))
+        columns = programme.columns(plan)
         cost = np.bincount(block, programme.cost.flat[columns]).astype(float)
         use = programme.matrix[:, columns] @ member
         add_columns(solver, cost / programme.unit, np.inf, vstack([use, eye_array(blocks)]))
@@ -69,9 +70,10 @@ def relax(programme: Programme, base: Ints, start: Bools, stop: Callable[[], boo
     core = Core(programme, base, presolve="off")
     core.add(start)
     regret, bound = _generate_columns(core, 1e-7, stop)
-    support, leading = core.support(), core.leading()[0]
+    support, leading = core.support(), core.leading()
     support[np.arange(len(base)), leading] = True
-    return Relaxation(regret, bound, duals_of(core.solver, programme), support, leading, core)
+    duals = duals_of(core.solver, programme)
+    return Relaxation(regret, bound, duals, support, leading, core.excess() < 1e-6, core)
 
 
 def rounded(relaxation: Relaxation, stop: Callable[[], bool]) -> Ints:
@@ -89,7 +91,7 @@ def rounded(relaxation: Relaxation, stop: Callable[[], bool]) -> Ints:
         taken += np.where(excess > 0, (excess + 1e-6) * 1.15**turn, 0)
         core.tighten(taken)
         _generate_columns(core, 1e-4, stop)
-        plan = core.leading()[0]
+        plan = core.leading()
         best = min(best, plan, key=programme.rank)
     return best
 
@@ -100,9 +102,10 @@ def _generate_columns(
     programme, every = core.programme, np.arange(len(core.base))
     for _ in range(_ROUNDS):
         core.solver.run()
-        regret, bound = programme.price(duals_of(core.solver, programme))
+        regret, bound, _ = programme.price(duals_of(core.solver, programme))
         gain = regret[every, core.base]  # what each item would gain by an option that it lacks
         np.minimum.at(gain, core.item, regret[core.item, core.option])
+        gain[programme.teams.followers] = 0  # their leaders speak for them
         if gain.sum() <= tolerance * abs(bound) or stop():
             break
         items = np.flatnonzero(least(-gain, _NEW_OPTIONS) & (gain > 0))

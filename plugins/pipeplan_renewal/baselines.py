@@ -15,7 +15,7 @@ class WorstFirst(Optimizer):
     suits = RenewalProblem
 
     def optimize(self, problem: RenewalProblem, search: Search) -> None:
-        search.offer(worst_first(problem))
+        search.offer(problem.with_projects(problem.worst_first))
 
 
 class EconomicLife(Optimizer):
@@ -25,62 +25,84 @@ class EconomicLife(Optimizer):
     suits = RenewalProblem
 
     def optimize(self, problem: RenewalProblem, search: Search) -> None:
-        search.offer(economic_life(problem))
+        search.offer(problem.with_projects(economic_life(problem)))
 
 
-def _usual_action(problem: RenewalProblem) -> tuple[Ints, Floats]:
-    """Each pipe's options, and their costs, by year: to replace it, or else to reline it."""
-    years = problem.economics.years
-    first = np.where(
-        np.isfinite(problem.cost[:, 1:]).any(axis=1),
-        np.isfinite(problem.cost[:, 1:]).argmax(axis=1),
-        0,
-    )
-    # A pipe that may be left alone is relined only in a study that replaces nothing.
-    action = np.where(np.isinf(problem.cost[:, 0]), first // years, 0)
-    options = 1 + action[:, None] * years + np.arange(years)
-    return options, np.take_along_axis(problem.cost, options, axis=1)
+class _Digs:
+    """What digging each project in each year would do: replace those of its pipes that pay."""
+
+    def __init__(self, problem: RenewalProblem) -> None:
+        economics, self._projects = problem.economics, problem.projects
+        years, self._every = economics.years, problem.every
+        forced = ~economics.allowed[:, :1]
+        # A pipe that may be left alone is relined only in a study that replaces nothing.
+        measure = economics.allowed[:, 1:].argmax(axis=1)[:, None] // years * forced
+        self._options = options = 1 + measure * years + np.arange(years)
+        self._can = np.take_along_axis(economics.allowed, options, axis=1)
+        extra = np.take_along_axis(economics.cost, options, axis=1) - economics.cost[:, :1]
+        self._pays = self._can & ((extra < 0) | forced)
+        total, fees = self._projects.sum, problem.fee * economics.worth[:-1]
+
+        def cost(taken: np.ndarray) -> Floats:
+            possible = self._projects.open & (total(taken * 1.0) > 0)
+            return np.where(possible, total(extra * taken) + fees, np.inf)
+
+        self.extra, self.extra_for_all = cost(self._pays), cost(self._can)
+        capital = np.take_along_axis(economics.capital, options, axis=1)
+        self.price = total(capital * self._pays) + problem.fee
+        self.worthwhile = self.extra < np.where(self._projects.forced, np.inf, 0)[:, None]
+
+    def works(self, year: Ints, whole: np.ndarray | None = None) -> Ints:
+        """From each project's year, or -1. Those marked `whole` replace every pipe that can be."""
+        of = self._projects.of
+        when = self._every, year[of]
+        taken = (
+            self._pays[when]
+            if whole is None
+            else np.where(whole[of], self._can[when], self._pays[when])
+        )
+        return np.where(taken & (year[of] >= 0), self._options[when], 0)
 
 
 def worst_first(problem: RenewalProblem) -> Ints:
-    options, cost = _usual_action(problem)
-    pays = cost < problem.cost[:, :1]
-    rate = problem.economics.breaks.old[:, 0] / problem.pipes.length_m
-    plan, left = np.zeros(len(rate), np.intp), problem.budget.copy()
-    order = np.argsort(-rate, kind="stable")
-    for pipe in order[pays[order].any(axis=1)]:
-        price = problem.economics.spend[pipe, options[pipe]]
-        fits = pays[pipe] & (price <= left)
-        if fits.any() or np.isinf(problem.cost[pipe, 0]):
-            year = fits.argmax() if fits.any() else np.where(pays[pipe], left, -np.inf).argmax()
-            plan[pipe] = options[pipe, year]
-            left[year] -= price[year]
-    return plan
+    digs, projects = _Digs(problem), problem.projects
+    sums = projects.sum(
+        np.column_stack([problem.economics.breaks.old[:, 0], problem.pipes.length_m])
+    )
+    order = np.lexsort((-sums[:, 0] / sums[:, 1], ~projects.forced))
+    year, left = np.full(projects.count, -1), problem.budget.copy()
+    for project in order[digs.worthwhile[order].any(axis=1)]:
+        pays, price = digs.worthwhile[project], digs.price[project]
+        fits = pays & (price <= left)
+        if fits.any() or projects.forced[project]:
+            year[project] = t = (
+                fits.argmax() if fits.any() else np.where(pays, left, -np.inf).argmax()
+            )
+            left[t] -= price[t]
+    return digs.works(year)
 
 
 def economic_life(problem: RenewalProblem) -> Ints:
-    options, cost = _usual_action(problem)
-    best, every = cost.argmin(axis=1), problem.every
-    plan = np.where(cost[every, best] < problem.cost[:, 0], options[every, best], 0)
-    if problem.pressure is None:
-        return plan
-    pressure, years = problem.pressure, problem.economics.years
-    for year in range(years):
-        due = np.where(plan > 0, problem.economics.split(plan)[1], years)
-        later = np.flatnonzero((due > year) & np.isfinite(cost[:, year]))
-        # Pipes that were never due come last, the cheapest to add first.
-        later = later[
-            np.lexsort((cost[later, year] - problem.cost[later, plan[later]], due[later]))
-        ]
+    digs, pressure = _Digs(problem), problem.pressure
+    year = np.where(digs.worthwhile.any(axis=1), digs.extra.argmin(axis=1), -1)
+    whole = np.zeros(len(year), bool)
 
-        def forward(number: int, year: int = year, later: Ints = later, plan: Ints = plan) -> Ints:
-            moved = plan.copy()
-            moved[later[:number]] = options[later[:number], year]
-            return moved
+    def brought_forward(projects: Ints, to: int) -> tuple[Ints, np.ndarray]:
+        moved = np.isin(np.arange(len(year)), projects)
+        return np.where(moved, to, year), whole | moved
 
-        def holds(number: int, year: int = year) -> bool:
-            return bool(pressure.years(forward(number), [year])[0].margin_m.min() >= 0)
+    def holds(projects: Ints, t: int) -> bool:
+        works = digs.works(*brought_forward(projects, t))
+        return pressure is None or bool(pressure.years(works, [t])[0].margin_m.min() >= 0)
 
-        if not holds(0) and holds(len(later)):
-            plan = forward(bisect_left(range(len(later)), True, key=holds))
-    return plan
+    def fewest(later: Ints, t: int) -> int:
+        return bisect_left(range(len(later)), True, key=lambda number: holds(later[:number], t))
+
+    for t in range(problem.economics.years):
+        due = np.where(year >= 0, year, problem.economics.years)
+        later = np.flatnonzero((due > t) & np.isfinite(digs.extra_for_all[:, t]))
+        # Those that were never due come last, the cheapest to add first.
+        later = later[np.lexsort((digs.extra_for_all[later, t], due[later]))]
+        if not holds(later[:0], t) and holds(later, t):
+            year, whole = brought_forward(later[: fewest(later, t)], t)
+    return digs.works(year, whole)

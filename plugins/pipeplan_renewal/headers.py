@@ -1,8 +1,13 @@
 """Suggests which of a register's columns is which, from the headers that utilities use."""
 
 import re
+import statistics
+from typing import TypeVar
 
-from pipeplan import Context, Network, TableFile
+from pipeplan import Context, Network, Table, TableFile, some
+from pipeplan_renewal.break_log import BreakFile
+
+Source = TypeVar("Source", bound=TableFile)
 
 # For each column, patterns for a header in lower case without punctuation; the likeliest first.
 _PATTERNS = {
@@ -28,26 +33,90 @@ _ID = [
 _ID += [r"(?!object|global|f).*(id|번호)", r".*id"]
 
 
-def suggest_columns(source: TableFile, network: Network | None, context: Context) -> dict[str, str]:
-    """The file's header for each column that seems to be there."""
-    headers = [
-        header for header in context.read_table(source, (), list(_PATTERNS)).header if header
-    ]
-    found = {name: _matching(patterns, headers)[:1] for name, patterns in _PATTERNS.items()}
+_DATE = [
+    r"(break|incident|failure|burst|repair|leak|event)(date|year)|date",
+    r".*(date|datum|year|일자).*",
+]
+
+
+def register_columns(file: str, network: Network | None, context: Context) -> TableFile:
+    """The register, with the header that seems to hold each column."""
+    table = _whole(file, list(_PATTERNS), context)
+    found = {name: _matching(patterns, table.header)[:1] for name, patterns in _PATTERNS.items()}
     # An ID is different in every row, and with a network it is one that the network uses.
-    candidates = _matching([*_ID, ".*"] if network else _ID, headers)
-    table = context.read_table(source, (), [h for h in candidates if headers.count(h) == 1])
     known = {pipe.id for pipe in network.pipes} if network else None
 
     def fit(header: str) -> float:
         ids = set(table.ids(header)) - {""}
         return round(len(ids if known is None else ids & known) / max(len(table), 1), 1)
 
-    found["id"] = sorted(candidates, key=fit, reverse=True)[:1]
-    return {name: found[name][0] for name in ("id", *_PATTERNS) if found[name]}
+    ids = sorted(_matching([*_ID, ".*"] if network else _ID, table.header), key=fit, reverse=True)
+    columns = {name: each[0] for name, each in ({"id": ids} | found).items() if each}
+    needed = [
+        "id",
+        "installed",
+        *(name for name in ("diameter_mm", "length_m") if not network and name not in columns),
+    ]
+    return _told(TableFile(file=file, columns=_in_their_units(table, columns)), needed, context)
+
+
+def break_columns(file: str, register: TableFile, context: Context) -> BreakFile:
+    table = _whole(file, ["pipe", "date"], context)
+    pipes = _whole(register.file, list(register.columns.values()), context)
+    known = set(pipes.ids(register.columns["id"])) - {""}
+    # A log's own row numbers may match IDs by chance, so a likely header counts for something.
+    likely = _matching([r"pipe", _ID[0].removeprefix("id|"), _ID[1]], table.header)
+    matches = {
+        h: sum(cell in known for cell in table.ids(h)) * (1 + (h in likely))
+        for h in _matching([".*"], table.header)
+    }
+    found = {
+        "pipe": sorted(filter(matches.get, matches), key=matches.__getitem__, reverse=True),
+        "date": _matching(_DATE, table.header),
+    }
+    columns = {name: headers[0] for name, headers in found.items() if headers}
+    return _told(BreakFile(file=file, columns=columns), list(found), context)
+
+
+def _whole(file: str, hoped_for: list[str], context: Context) -> Table:
+    """A table with every column readable under its own header."""
+    source = TableFile(file=file)
+    return context.read_table(
+        source, (), _matching([".*"], context.read_table(source, (), hoped_for).header)
+    )
+
+
+def _in_their_units(table: Table, columns: dict[str, str]) -> dict[str, str]:
+    renamed = {}
+    if header := columns.get("diameter_mm"):
+        sizes = [
+            float(cell) for cell in table.texts(header) if re.fullmatch(r"[0-9]+(\.[0-9]+)?", cell)
+        ]
+        if 1 <= statistics.median([size for size in sizes if size] or [0]) < 40:
+            renamed["diameter_mm"] = "diameter_in"
+    if header := columns.get("length_m", "").casefold():
+        unit = re.search(r"(km|ft|feet)\W*$", header)
+        # With sizes in inches, a length that names no unit is likelier in feet than in metres.
+        if unit or (renamed and not re.search(r"[\W_]m(et[a-z]+)?\W*$", header)):
+            renamed["length_m"] = "length_km" if unit and unit[1] == "km" else "length_ft"
+    return {renamed.get(name, name): header for name, header in columns.items()}
+
+
+def _told(source: Source, needed: list[str], context: Context) -> Source:
+    if renamed := [
+        f"{theirs} as {ours}" for ours, theirs in source.columns.items() if ours != theirs
+    ]:
+        context.warn(f"{source.file} is read with {', '.join(renamed)}. Check that this is right.")
+    missing = {name: name for name in needed if name not in source.columns}
+    if missing:
+        context.warn(
+            f"No column of {source.file} looks like {some(missing)}: name it in `columns`."
+        )
+    return source.model_copy(update={"columns": source.columns | missing})
 
 
 def _matching(patterns: list[str], headers: list[str]) -> list[str]:
     folded = {header: re.sub(r"[\W_]+", "", header.casefold()) for header in headers}
-    matches = (h for pattern in patterns for h in headers if re.fullmatch(pattern, folded[h]))
+    usable = [h for h in headers if h and headers.count(h) == 1]
+    matches = (h for pattern in patterns for h in usable if re.fullmatch(pattern, folded[h]))
     return list(dict.fromkeys(matches))

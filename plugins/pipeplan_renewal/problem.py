@@ -1,4 +1,7 @@
-"""A renewal study as a choice of one option for each pipe."""
+"""A renewal study as a choice of one option for each pipe.
+
+After the pipes come the projects of several pipes, each choosing the year in which it is dug.
+"""
 
 from collections.abc import Hashable, Iterator, Sequence
 from functools import cached_property
@@ -6,36 +9,44 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pipeplan import Assessment, Context, Floats, Ints, OptionProblem, Result, Rows, count, some
+from pipeplan import Assessment, Context, Evidence, Floats, Ints, OptionProblem, Result, Rows, Ties
 from pipeplan_renewal.economics import Economics
 from pipeplan_renewal.pressure import Pressure
 from pipeplan_renewal.register import Register
+from pipeplan_renewal.settings import each_year
 
 if TYPE_CHECKING:
     from pipeplan_renewal.pressure_rows import PressureRows
     from pipeplan_renewal.report import Reporter
     from pipeplan_renewal.study import RenewalStudy
 
-# Overspending a year by 1 % counts as 10 m of missing pressure: a plan that cannot keep both
-# keeps the budget, since money that is not there cannot be spent.
-_OVERSPEND_WEIGHT = 1000.0
+# Violation is in metres of missing pressure. Missing a break target by 1 % counts as 1 m, and
+# overspending a year by 1 % as 10 m: money that is not there cannot be spent.
+_TARGET_WEIGHT, _OVERSPEND_WEIGHT, _FORBIDDEN = 100.0, 1000.0, 1e6
 
 
 class RenewalProblem(OptionProblem):
     def __init__(
         self, study: "RenewalStudy", register: Register, economics: Economics, context: Context
     ) -> None:
-        self.study, self.pipes, self.economics = study, register.pipes, economics
-        self.cost = economics.cost
+        self.study, self.register, self.economics = study, register, economics
+        self.pipes = register.pipes
+        self.projects = economics.projects
+        self.fee = study.costs.per_project
         self.every = np.arange(len(self.pipes))
-        budget = study.money.budget
-        self.budget = np.full(economics.years, np.inf if budget is None else budget)
-        self._weight = _OVERSPEND_WEIGHT / np.maximum(self.budget, 1)
-        self.rows = self._budget_rows()
-        self._warn_of_dear_pipes(context)
+        self.budget = each_year(study.money.budget, study.horizon.years)
+        self.target = each_year(study.targets.max_breaks_per_year, study.horizon.years)
+        self._weights = (
+            _OVERSPEND_WEIGHT / np.maximum(self.budget, 1),
+            _TARGET_WEIGHT / np.maximum(self.target, 1),
+        )
+        self._lay_out()
+        self._note_dear_pipes(context)
         self.pressure = None
         if study.limits.on_pressure:
-            self.pressure = Pressure(register, study.limits, economics.roughness, context)
+            self.pressure = Pressure(
+                register, economics, study.limits, study.horizon.start, context
+            )
             if study.roughness is None:
                 context.warn("There is no [roughness] model, so pressure does not fall with age.")
         elif register.network is not None:
@@ -46,40 +57,110 @@ class RenewalProblem(OptionProblem):
         if self.pressure:
             self.pressure.close()
 
-    def total(self, plan: Ints) -> float:
-        """A plan's cost, even if it leaves alone a pipe that must be renewed."""
-        return float(
-            np.where(plan > 0, self.cost[self.every, plan], self.economics.repair_only).sum()
+    def _lay_out(self) -> None:
+        economics, projects, years = self.economics, self.projects, self.economics.years
+        needs = np.concatenate([[0], np.tile(1 + np.arange(years), len(economics.measures))])
+        shared, alone = np.flatnonzero(projects.shared), ~projects.shared[projects.of]
+        # A pipe on its own bears the set-up cost itself.
+        fees = np.outer(np.pad(alone, (0, len(shared)), constant_values=True), needs > 0) * self.fee
+        digs = np.zeros((len(shared), len(needs)), bool)
+        digs[:, 0], digs[:, 1 : years + 1] = ~projects.forced[shared], projects.open[shared]
+        below = ((0, len(shared)), (0, 0))
+        cost = np.pad(economics.cost, below) + fees * economics.worth[needs - 1]
+        self.cost = np.where(np.vstack([economics.allowed, digs]), cost, np.inf)
+        self._spend = np.pad(economics.capital, below) + fees
+        if len(shared):
+            leader = np.where(alone, -1, len(alone) + np.searchsorted(shared, projects.of))
+            self.ties = Ties(np.pad(leader, (0, len(shared)), constant_values=-1), needs)
+        self.rows = self._linear_rows(needs - 1)
+
+    def _linear_rows(self, year_of: Ints) -> Rows:
+        from scipy.sparse import csr_array
+
+        places, values, limits = [np.zeros(0, np.int32)], [np.zeros(0)], []
+
+        def add(key: tuple[str, int], row: Floats, upper: float, weight: float) -> None:
+            used = np.flatnonzero((row != 0) & np.isfinite(self.cost[: len(row)]))
+            places.append(used.astype(np.int32))
+            values.append(row.flat[used])
+            limits.append((key, upper, weight))
+
+        for t in np.flatnonzero(np.isfinite(self.budget)).tolist():
+            add(("budget", t), self._spend * (year_of == t), self.budget[t], self._weights[0][t])
+        for t in np.flatnonzero(np.isfinite(self.target)).tolist():
+            breaks = self.economics.breaks.in_year(t)
+            room = self.target[t] - breaks[:, 0].sum()
+            add(("breaks", t), breaks - breaks[:, :1], room, self._weights[1][t])
+        starts = np.cumsum([len(row) for row in values], dtype=np.int32)
+        shape = len(limits), self.cost.size
+        matrix = csr_array((np.concatenate(values), np.concatenate(places), starts), shape=shape)
+        upper, weight = (np.array([limit[part] for limit in limits], float) for part in (1, 2))
+        return Rows(matrix, upper, weight, np.arange(len(limits)), [limit[0] for limit in limits])
+
+    def with_projects(self, works: Ints) -> Ints:
+        """A whole plan from the pipes' options."""
+        dug = np.zeros(self.projects.count, np.intp)
+        project, year = self.projects.digs(works)
+        dug[project] = 1 + year
+        return np.append(works, dug[self.projects.shared])
+
+    def works(self, plan: Ints) -> Ints:
+        """The pipes' part of a plan, from which all else follows."""
+        return plan[: len(self.every)]
+
+    def set_up(self, works: Ints) -> Floats:
+        """The projects' set-up costs, by year."""
+        digs = np.bincount(self.projects.digs(works)[1], minlength=self.economics.years)
+        return np.multiply(digs, self.fee, dtype=np.float64)
+
+    def total(self, works: Ints) -> float:
+        pipes = self.economics.cost[self.every, works].sum()
+        return float(pipes + self.set_up(works) @ self.economics.worth[:-1])
+
+    def spend(self, works: Ints) -> Floats:
+        """By year, at start-year prices."""
+        year, capital = self.economics.split(works)[1], self.economics.capital[self.every, works]
+        return self.set_up(works) + np.bincount(year, capital, self.economics.years)
+
+    def breaks(self, works: Ints) -> Floats:
+        return np.asarray(self.economics.breaks.under(works).sum(axis=0))
+
+    def excess(self, works: Ints) -> tuple[Floats, Floats]:
+        """By year: money over the budget, and breaks over the target."""
+        breaks = self.breaks(works) if np.isfinite(self.target).any() else 0
+        over = self.spend(works) - self.budget, breaks - self.target
+        return (
+            np.where(over[0] > 1e-12 * self.budget, over[0], 0),
+            np.where(over[1] > 1e-10 * self.target, over[1], 0),
         )
 
-    def spend(self, plan: Ints) -> Floats:
-        """By year, at start-year prices."""
-        year, capital = self.economics.split(plan)[1], self.economics.spend[self.every, plan]
-        return np.bincount(year, capital, self.economics.years).astype(float)
+    def dug_twice(self, works: Ints) -> Ints:
+        return np.flatnonzero(np.bincount(self.projects.digs(works)[0]) > 1)
 
-    def overspend(self, plan: Ints) -> Floats:
-        over = self.spend(plan) - self.budget
-        return np.where(over > 1e-12 * self.budget, over, 0)
-
-    def margins_m(self, plan: Ints) -> Floats | None:
+    def margins_m(self, works: Ints) -> Floats | None:
         """The least pressure margin in each year."""
         if self.pressure is None:
             return None
-        return np.array([year.margin_m.min() for year in self.pressure.years(plan)])
+        return np.array([year.margin_m.min() for year in self.pressure.years(works)])
+
+    def _violation_without_pressure(self, works: Ints) -> float:
+        forbidden = (~self.economics.allowed[self.every, works]).sum() + len(self.dug_twice(works))
+        weighed = zip(self.excess(works), self._weights, strict=True)
+        return float(_FORBIDDEN * forbidden + sum(over @ weight for over, weight in weighed))
 
     def assess(self, plan: Ints) -> Assessment:
-        margins = self.margins_m(plan)
-        violation = self.overspend(plan) @ self._weight
-        violation += 0 if margins is None else np.maximum(-margins, 0).sum()
-        violation += 1e6 * np.isinf(self.cost[self.every, plan]).sum()
-        return Assessment(float(violation), self.total(plan))
+        works = self.works(plan)
+        margins = self.margins_m(works)
+        short = 0 if margins is None else float(np.maximum(-margins, 0).sum())
+        return Assessment(self._violation_without_pressure(works) + short, self.total(works))
 
     def is_feasible(self, plan: Ints) -> bool:
-        if self.overspend(plan).any() or np.isinf(self.cost[self.every, plan]).any():
+        works = self.works(plan)
+        if self._violation_without_pressure(works):
             return False
         if self.pressure:
             for year in dict.fromkeys([self._last_short_year, *range(self.economics.years)]):
-                if self.pressure.years(plan, [year])[0].margin_m.min() < 0:
+                if self.pressure.years(works, [year])[0].margin_m.min() < 0:
                     self._last_short_year = year  # similar plans tend to fail in the same year
                     return False
         return True
@@ -87,15 +168,28 @@ class RenewalProblem(OptionProblem):
     def linearise(
         self, plan: Ints, keep: Sequence[Hashable] = (), cautious: bool = False
     ) -> Rows | None:
-        return self._pressure_rows.around(plan, keep, cautious) if self.pressure else None
+        return (
+            self._pressure_rows.around(self.works(plan), keep, cautious) if self.pressure else None
+        )
 
     def starting_plans(self) -> Iterator[Ints]:
+        yield self.with_projects(self.worst_first)
+        if self.economics.allowed[:, 0].all():
+            yield self.with_projects(np.zeros_like(self.every))
+
+    def report(self, plan: Ints, evidence: Evidence) -> Result:
+        return self._reporter.report(self.works(plan), evidence)
+
+    def explain(self, result: Result, item: str) -> Result:
+        from pipeplan_renewal.explanation import explain
+
+        return explain(self, result, item)
+
+    @cached_property
+    def worst_first(self) -> Ints:
         from pipeplan_renewal.baselines import worst_first
 
-        yield worst_first(self)
-
-    def report(self, plan: Ints, lower_bound: float | None) -> Result:
-        return self._reporter.report(plan, lower_bound)
+        return worst_first(self)
 
     @cached_property
     def _reporter(self) -> "Reporter":
@@ -108,23 +202,18 @@ class RenewalProblem(OptionProblem):
         from pipeplan_renewal.pressure_rows import PressureRows
 
         assert self.pressure is not None
-        return PressureRows(self.pressure, self.cost.shape[1])
+        return PressureRows(self.pressure, self.cost.shape)
 
-    def _budget_rows(self) -> Rows:
-        from scipy.sparse import csr_array
-
-        years = np.flatnonzero(np.isfinite(self.budget))
-        pipe, option = np.nonzero(np.isfinite(self.cost) & (self.economics.spend > 0))
-        place = self.economics.split(option)[1], pipe * self.cost.shape[1] + option
-        shape = self.economics.years, self.cost.size
-        matrix = csr_array((self.economics.spend[pipe, option], place), shape=shape)
-        keys = [("budget", year) for year in years]
-        return Rows(matrix[years], self.budget[years], self._weight[years], years, keys)
-
-    def _warn_of_dear_pipes(self, context: Context) -> None:
-        cheapest = np.where(self.economics.allowed, self.economics.spend, np.inf)[:, 1:].min(axis=1)
-        if (dear := np.isfinite(cheapest) & (cheapest > self.budget.max())).any():
-            context.warn(
-                f"Any works on {count(int(dear.sum()), 'pipe')} ({some(self.pipes.ids[dear])}) "
-                "would cost more than a year's budget."
-            )
+    def _note_dear_pipes(self, context: Context) -> None:
+        economics = self.economics
+        for number, measure in enumerate(economics.measures):
+            options = slice(1 + number * economics.years, 1 + (number + 1) * economics.years)
+            allowed = economics.allowed[:, options]
+            fits = allowed & (economics.capital[:, options] + self.fee <= self.budget)
+            if not measure.steps_up:
+                dear = self.pipes.ids[allowed.any(axis=1) & ~fits.any(axis=1)]
+                problem = f"dearer to {measure.action} than a year's budget"
+                action = (
+                    "no plan within the budget can do that; split them, or raise a year's budget"
+                )
+                context.note(self.pipes.table.file, "pipe", problem, dear, action)

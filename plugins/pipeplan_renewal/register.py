@@ -1,6 +1,5 @@
-"""Reads the pipe register, and joins it to the network."""
+"""Reads the pipe register as it is: converts its units, fills its gaps, and says what it did."""
 
-from contextlib import closing
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,52 +12,47 @@ from pipeplan import (
     HeadLossLaw,
     InputError,
     Ints,
-    Loading,
     Network,
     Pipes,
-    Service,
-    Solver,
     Table,
     TableFile,
-    count,
+    Texts,
     some,
 )
+from pipeplan_renewal.break_log import BreakFile, read_breaks
 
-_SIZES = ("diameter_mm", "length_m")
-_OPTIONAL = ("material", "break_factor", "roughness", "flow_m3s")
+# Each size's columns, and the units that a cell may name, as factors to mm and m.
+SIZES = {
+    "diameter_mm": {"diameter_mm": 1.0, "diameter_in": 25.4},
+    "length_m": {"length_m": 1.0, "length_ft": 0.3048, "length_km": 1000.0},
+}
+_UNITS = {
+    "diameter_mm": {"mm": 1, "cm": 10, "m": 1000, "in": 25.4, "inch": 25.4, '"': 25.4},
+    "length_m": {"m": 1, "km": 1000, "ft": 0.3048, "feet": 0.3048, "'": 0.3048},
+}
+_GONE = ("aband", "inactive", "removed", "retired", "decomm", "proposed", "out of")
+_OPTIONAL = (
+    *(column for columns in SIZES.values() for column in columns),
+    *("material", "break_factor", "roughness", "flow_m3s", "group", "no_dig_until"),
+)
 
 
 @dataclass(frozen=True)
 class Register:
     pipes: Pipes
-    flow_m3s: Floats  # the register's own; NaN where it has none
+    filled: Texts  # by pipe: the values that a rule supplied, or ""
     network: Network | None
     link: Ints  # each pipe's place in `network.pipes`, or -1
 
-    def service(self, context: Context) -> Service:
-        """Flows and pressures at average demand."""
-        if self.network is None:
-            return Service(self.flow_m3s, np.full(len(self.pipes), np.nan), np.nan)
-        network, average = self.network, Loading(time_s=None)
-        with closing(context.registry.find(Solver, "epanet")().open(network, average)) as model:
-            state = model.solve()
-        if not state.converged:
-            context.warn("At average demand EPANET did not converge, so benefits are uncertain.")
-        at_node = state.pressures_m(network)
-        at_node[len(network.junctions) :] = np.nan
-        at_ends = at_node[np.array(network.link_ends())[self.link]]
-        pressure = (np.fmin(*at_ends.T) + np.fmax(*at_ends.T)) / 2  # a source's end does not count
-        modelled = self.link >= 0
-        flow = np.where(modelled, state.flows_m3s[self.link], np.nan)
-        return Service(
-            np.where(np.isnan(self.flow_m3s), flow, self.flow_m3s),
-            np.where(modelled, pressure, np.nan),
-            float(np.maximum(average.demands_m3s(network), 0).sum()),
-        )
-
 
 def read_register(
-    source: TableFile, model: File | None, year: int, law: HeadLossLaw, context: Context
+    source: TableFile,
+    context: Context,
+    *,
+    model: File | None = None,
+    breaks: BreakFile | None = None,
+    year: int = 2300,
+    law: HeadLossLaw = "H-W",
 ) -> Register:
     """The register as it stands in a year. Faults in its cells go to the context."""
     network = table = None
@@ -66,111 +60,179 @@ def read_register(
         with context.collecting():
             network = context.read_network(model)
     with context.collecting():
-        required = ("id", "installed", *(() if model else _SIZES))
-        table = context.read_table(source, required, (*_OPTIONAL, *(_SIZES if model else ())))
-        if not len(table):
-            raise InputError(Fault("it lists no pipes", "Add a row for each pipe.", table.file))
-    if table is None or not len(table):
+        table = _open(source, model is not None, context)
+    if table is None:
         raise InputError(*context.faults)
-    ids = _ids(table, network)
-    installed = table.years("installed")
-    table.reject(np.isnan(installed), "installed", "gives no value", "Give the year it was laid.")
-    remedy = "Correct the year, or start the plan later."
-    table.reject(installed > year, "installed", f"is after the plan starts in {year}", remedy)
-    numbers = {name: table.numbers(name) for name in (*_SIZES, *_OPTIONAL[1:])}
-    for name in (*_SIZES, "roughness"):
-        table.reject(numbers[name] <= 0, name, "is not above zero", "Give its real value.")
-    factor = numbers["break_factor"]
-    table.reject(factor < 0, "break_factor", "is below zero", "Give 1 for a typical pipe.")
-    if "break_factor" in table and (blank := int(np.isnan(factor).sum())):
-        context.warn(
-            f"{table.file}: 1 stands in for the blank break_factor of {count(blank, 'pipe')}."
-        )
+    values = _values(table, year, context)
     if model is not None and network is None:
         raise InputError(*context.faults)
-    link = _join(table, ids, numbers, network, context)
-    for name in _SIZES:
-        remedy = "Give it, or use the ID that the pipe has in the network." if model else "Give it."
-        table.reject(np.isnan(numbers[name]), name, "gives no value", remedy)
-    _check_units(table, numbers["diameter_mm"], context)
+    ids = _ids(table, network)
+    link = _join(table, ids, values, network, context)
+    if (unmeasured := ~(values["length_m"] > 0)).any() and not context.faults:
+        if unmeasured.all():
+            raise InputError(Fault("no pipe has a length", "Give the lengths.", table.file))
+        context.note(table.file, "pipe", "with no length", ids[unmeasured], "left out")
+        table.drop(unmeasured)
+        ids, link = ids[~unmeasured], link[~unmeasured]
+        values = {name: column[~unmeasured] for name, column in values.items()}
+    material = _materials(table, ids, context)
+    undated = np.isnan(values["installed"])
+    marks = [
+        _fill(table, ids, material, values, name, context) for name in ("installed", "diameter_mm")
+    ]
+    installed, log = values["installed"].astype(np.intp), None
+    if breaks is not None:
+        with context.collecting():
+            log = read_breaks(breaks, ids, np.where(undated, 0, installed), context)
+            # A guessed date cannot be after the pipe's own first break.
+            np.minimum.at(installed, log.pipe, log.year - 1)
     # Bad cells are faults by now. Harmless values in their place let the other checks go on.
     pipes = Pipes(
-        ids=np.array(ids, str),
-        material=_materials(table),
-        diameter_mm=np.where(numbers["diameter_mm"] > 0, numbers["diameter_mm"], 100),
-        length_m=np.where(numbers["length_m"] > 0, numbers["length_m"], 1),
-        age=np.where(installed <= year, year - installed, 0),
-        break_factor=np.where(factor >= 0, factor, 1),
-        roughness=np.where(numbers["roughness"] > 0, numbers["roughness"], np.nan),
+        ids=ids,
+        material=material,
+        diameter_mm=np.where(values["diameter_mm"] > 0, values["diameter_mm"], 100),
+        length_m=np.where(values["length_m"] > 0, values["length_m"], 1),
+        age=np.maximum(year - installed, 0.0),
+        break_factor=np.where(values["break_factor"] >= 0, values["break_factor"], 1),
+        roughness=np.where(values["roughness"] > 0, values["roughness"], np.nan),
+        installed=installed,
+        table=table,
+        log=log,
         head_loss=network.options.head_loss if network else law,
     )
-    return Register(pipes, numbers["flow_m3s"], network, link)
+    return Register(pipes, np.char.strip(np.char.add(*marks)), network, link)
 
 
-def _ids(table: Table, network: Network | None) -> list[str]:
+def _open(source: TableFile, has_model: bool, context: Context) -> Table:
+    table = context.read_table(source, ("id", "installed"), _OPTIONAL)
+    if not len(table):
+        raise InputError(Fault("it lists no pipes", "Add a row for each pipe.", table.file))
+    missing = [columns for columns in SIZES.values() if not any(c in table for c in columns)]
+    if missing and not has_model:
+        has = f"The file has: {some(filter(None, table.header), 12)}."
+        raise InputError(
+            *(
+                Fault(
+                    f"there is no column {' or '.join(columns)}",
+                    f'Name yours with columns = {{ {next(iter(columns))} = "HEADER" }}. {has}',
+                    table.file,
+                )
+                for columns in missing
+            )
+        )
+    repeats = table.repeats()
+    which = np.array(table.ids("id"))[repeats]
+    context.note(table.file, "row", "repeating an earlier one", which, "left out")
+    table.drop(repeats)
+    for header in table.header:
+        if "status" in header.casefold() and table.header.count(header) == 1:
+            states = [cell.casefold() for cell in table.texts(table.use(header, "pipes"))]
+            gone = np.array(table.ids("id"))[[state.startswith(_GONE) for state in states]]
+            action = "kept; leave them out with `keep`"
+            context.note(table.file, "pipe", f"whose {header} says out of use", gone, action)
+    return table
+
+
+def _values(table: Table, year: int, context: Context) -> dict[str, Floats]:
+    values = {name: table.numbers(name) for name in ("break_factor", "roughness")}
+    for name, columns in SIZES.items():
+        present = [column for column in columns if column in table] or [name]
+        column = min(present, key=lambda each: table.header_of(each) == each)  # a mapped one first
+        units = {unit: factor / columns[column] for unit, factor in _UNITS[name].items()}
+        size = table.numbers(column, units) * columns[column]
+        table.reject(size < 0, column, "is below zero", "Give its real value.")
+        values[name] = np.where(size == 0, np.nan, size)  # how GIS programs write "unknown"
+        if name == "diameter_mm" and (size > 0).any():
+            typical = np.median(size[size > 0])
+            if not 20 <= typical <= 2500:
+                cause = f"a typical diameter of {typical:g} mm cannot be right"
+                remedy = "In `columns`, map millimetres to diameter_mm and inches to diameter_in."
+                context.faults.append(Fault(cause, remedy, table.file, key=table.header_of(column)))
+    table.reject(values["roughness"] <= 0, "roughness", "is not above zero", "Give its real value.")
+    factor = values["break_factor"]
+    table.reject(factor < 0, "break_factor", "is below zero", "Give 1 for a typical pipe.")
+    if "break_factor" in table:
+        which = np.array(table.ids("id"))[np.isnan(factor)]
+        context.note(table.file, "pipe", "with no break_factor", which, "given 1")
+    laid = values["installed"] = table.years("installed")
+    remedy = "Correct the year, or start the plan later."
+    table.reject(laid > year, "installed", f"is after the plan starts in {year}", remedy)
+    return values
+
+
+def _ids(table: Table, network: Network | None) -> Texts:
     known = {pipe.id for pipe in network.pipes} if network else set()
     ids = [a if a in known else b for a, b in zip(table.texts("id"), table.ids("id"), strict=True)]
-    table.reject(
-        np.array([not name for name in ids]), "id", "gives no value", "Give the pipe an ID."
-    )
+    table.reject(np.array([not name for name in ids]), "id", "is blank", "Give the pipe an ID.")
     first = {name: row for row, name in reversed(list(enumerate(ids)))}
     repeated = np.array([first[name] != row for row, name in enumerate(ids)])
     table.reject(repeated, "id", "is the ID of an earlier row too", "Keep one row for each pipe.")
-    return ids
+    return np.array(ids, str)
 
 
-def _materials(table: Table) -> np.ndarray:
+def _materials(table: Table, ids: Texts, context: Context) -> Texts:
+    written = table.texts("material")
+    if "material" in table:
+        blank = ids[[not name for name in written]]
+        context.note(table.file, "pipe", "with no material", blank, "counted as 'unknown'")
     spelling: dict[str, str] = {}  # "pvc" and "PVC" are one material
-    written = [material or "unknown" for material in table.texts("material")]
-    return np.array([spelling.setdefault(name.casefold(), name) for name in written], str)
+    return np.array([spelling.setdefault(m.casefold(), m or "unknown") for m in written], str)
+
+
+def _fill(
+    table: Table,
+    ids: Texts,
+    material: Texts,
+    values: dict[str, Floats],
+    name: str,
+    context: Context,
+) -> Texts:
+    """Give a pipe that lacks this value the median of its material, or else of all pipes."""
+    column = values[name]
+    lacking, what = np.isnan(column), "installation date" if name == "installed" else "diameter"
+    if lacking.all():
+        if not context.faults:
+            context.faults.append(Fault(f"no pipe has a usable {what}", "Give them.", table.file))
+        column[:] = 1900
+    elif lacking.any():
+        for each in np.unique(material[lacking]):
+            peers = ~lacking & (material == each)
+            peers = peers if peers.any() else ~lacking
+            column[lacking & (material == each)] = np.quantile(column[peers], 0.5, method="lower")
+        action = "given the median of the same material, and marked as filled"
+        if not context.faults:
+            context.note(table.file, "pipe", f"with no {what}", ids[lacking], action)
+    return np.where(lacking, f"{name} ", "")
 
 
 def _join(
-    table: Table,
-    ids: list[str],
-    numbers: dict[str, Floats],
-    network: Network | None,
-    context: Context,
+    table: Table, ids: Texts, values: dict[str, Floats], network: Network | None, context: Context
 ) -> Ints:
-    """Find each pipe in the network, and fill in `numbers` from it."""
+    """Find each pipe in the network, and fill in `values` from it."""
     place = {pipe.id: index for index, pipe in enumerate(network.pipes)} if network else {}
     link = np.array([place.get(name, -1) for name in ids], np.intp)
     if network is None:
         return link
-    found, names = link >= 0, np.array(ids)
+    found, file = link >= 0, table.file
     if not found.any():
         cause = f"none of its IDs ({some(ids, 3)}) is a pipe of the network ({some(place, 3)})"
         remedy = 'Name the column that holds the model\'s IDs, with columns = { id = "HEADER" }.'
-        raise InputError(*context.faults, Fault(cause, remedy, table.file))
-    if not found.all():
-        context.warn(
-            f"{table.file} has {count(int((~found).sum()), 'pipe')} that the network lacks "
-            f"({some(names[~found])}). They are planned, with no effect on pressure."
-        )
-    if unlisted := sorted(place.keys() - set(ids), key=place.__getitem__):
-        context.warn(
-            f"The network has {count(len(unlisted), 'pipe')} that {table.file} lacks "
-            f"({some(unlisted)}). They get no works and keep their roughness."
-        )
-    for name in (*_SIZES, "roughness"):
-        own = numbers[name]
+        raise InputError(*context.faults, Fault(cause, remedy, file))
+    action = "planned with no effect on pressure"
+    context.note(file, "pipe", "that the network lacks", ids[~found], action)
+    unlisted = sorted(place.keys() - set(ids), key=place.__getitem__)
+    context.note(file, "network pipe", "that it lacks", unlisted, "given no works and no ageing")
+    for name in (*SIZES, "roughness"):
+        own = values[name]
         modelled = np.where(
             found, np.array([getattr(p, name) for p in network.pipes])[link], np.nan
         )
-        if (differ := np.abs(own - modelled) > 0.05 * modelled).any():
-            use = "The network's is used" if name == "roughness" else "Costs use the register's"
-            context.warn(
-                f"{table.file} and the network differ by over 5 % in the {name} of "
-                f"{count(int(differ.sum()), 'pipe')} ({some(names[differ])}). {use}."
-            )
+        differ = ids[np.abs(own - modelled) > 0.05 * modelled]
+        use = "the network's is used" if name == "roughness" else "costs use the register's"
+        context.note(file, "pipe", f"whose {name} is over 5 % from the network's", differ, use)
+        if name != "roughness" and not np.isnan(own).all():
+            blank = ids[np.isnan(own) & found]
+            context.note(file, "pipe", f"with no {name}", blank, "given the network's")
         first, second = (modelled, own) if name == "roughness" else (own, modelled)
-        numbers[name] = np.where(np.isnan(first), second, first)
+        values[name] = np.where(np.isnan(first), second, first)
     return link
-
-
-def _check_units(table: Table, diameter_mm: Floats, context: Context) -> None:
-    given = diameter_mm[diameter_mm > 0]
-    if "diameter_mm" in table and len(given) and (typical := np.median(given)) < 20:
-        cause = f"a typical diameter of {typical:g} mm is too small for a main"
-        remedy = "Give diameters in millimetres, not inches or metres."
-        context.faults.append(Fault(cause, remedy, table.file, key=table.header_of("diameter_mm")))

@@ -31,21 +31,29 @@ class Layout:
         ).T
         self.exponent = 1.852 if network.options.head_loss == "H-W" else 2.0
 
-    def friction_m(self, pipes: Ints | slice, flow_m3s: Floats, roughness: Floats) -> Floats:
-        """Head lost in these pipes. `roughness` has a column for each case."""
-        options = self.network.options
-        sizes = self.length_m[pipes, None], self.diameter_mm[pipes, None]
-        flow = flow_m3s[pipes, None]
-        return friction_loss_m(options.head_loss, flow, *sizes, roughness, options.viscosity_m2s)
+    def friction_m(
+        self, pipes: Ints | slice, flow_m3s: Floats, roughness: Floats, size_mm: Floats | None
+    ) -> Floats:
+        """Head lost in these pipes, with a column for each case. A NaN size is the network's."""
+        options, own = self.network.options, self.diameter_mm[pipes, None]
+        size = own if size_mm is None else np.where(np.isnan(size_mm), own, size_mm)
+        flow, length = flow_m3s[pipes, None], self.length_m[pipes, None]
+        return friction_loss_m(
+            options.head_loss, flow, length, size, roughness, options.viscosity_m2s
+        )
 
 
 class Sensitivity:
     """The network's equations, linearised and factorised. Valves and pumps keep their states."""
 
-    def __init__(self, layout: Layout, state: SteadyState, roughness: Floats) -> None:
+    def __init__(
+        self, layout: Layout, state: SteadyState, roughness: Floats, size_mm: Floats | None = None
+    ) -> None:
         self._layout, size = layout, layout.junctions
         flow = np.abs(state.flows_m3s[: layout.pipes])
-        self.friction_m = layout.friction_m(slice(None), flow, roughness[:, None])[:, 0]
+        sizes = None if size_mm is None else size_mm[:, None]
+        self.flows_m3s = state.flows_m3s
+        self.friction_m = layout.friction_m(slice(None), flow, roughness[:, None], sizes)[:, 0]
         slope = (
             layout.exponent * self.friction_m / np.maximum(flow, 1e-12) + 2 * layout.minor * flow
         )

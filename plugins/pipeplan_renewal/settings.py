@@ -4,16 +4,22 @@ import datetime
 import re
 from typing import Annotated, Any, Self
 
+import numpy as np
 from pydantic import (
     AfterValidator,
     BeforeValidator,
     Field,
     NonNegativeFloat,
     PositiveFloat,
+    PositiveInt,
+    StrictBool,
+    ValidationError,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
     model_validator,
 )
 
-from pipeplan import Settings, refuse
+from pipeplan import Action, Floats, Settings, refuse
 
 LONGEST_HORIZON = 150
 
@@ -36,16 +42,35 @@ def _clock(value: Any) -> Any:
     return value
 
 
-def _all_or_some(value: Any) -> Any:
-    if isinstance(value, list) and all(isinstance(pipe, str | int) for pipe in value):
-        return [str(pipe) for pipe in value]
-    if not isinstance(value, bool):
-        raise refuse(f"{value!r} is not allowed", 'Give true, false or a list such as ["P1"].')
-    return value
-
-
 Rate = Annotated[float, AfterValidator(_fraction)]
 Year = Annotated[int, Field(ge=1800, le=2300)]
+
+
+def _either(remedy: str) -> WrapValidator:
+    """One plain message for a value that may take several shapes."""
+
+    def check(value: Any, handler: ValidatorFunctionWrapHandler) -> Any:
+        try:
+            return handler(value)
+        except ValidationError:
+            raise refuse(f"{value!r} is not allowed", remedy) from None
+
+    return WrapValidator(check)
+
+
+ByYear = Annotated[
+    NonNegativeFloat | Annotated[dict[Year, NonNegativeFloat], Field(min_length=1)],
+    _either("Give a finite number from 0 up, or numbers that hold from a year on: { 2035 = 60 }."),
+]
+
+
+def each_year(setting: float | dict[int, float] | None, years: range) -> Floats:
+    """A `ByYear` setting's value in each year; infinite where it sets none."""
+    values = np.full(len(years), np.inf)
+    steps = setting if isinstance(setting, dict) else {} if setting is None else {0: setting}
+    for since, value in sorted(steps.items()):
+        values[max(since - years.start, 0) :] = value
+    return values
 
 
 class Horizon(Settings):
@@ -71,7 +96,7 @@ class Money(Settings):
     """The name that amounts are shown with."""
     discount_rate: Rate
     """A fraction a year: 0.04 is 4 %."""
-    budget: NonNegativeFloat | None = None
+    budget: ByYear | None = None
     """The most that a year's works may cost, at start-year prices. Repairs do not count."""
     construction_inflation: Rate = 0
     """The yearly rise in the cost of works and breaks."""
@@ -97,6 +122,10 @@ class Intervention(Settings):
 class Replacement(Intervention):
     material: str | None = None
     """The new pipe's material. By default, the old one's."""
+    larger_sizes_mm: list[PositiveFloat] = []
+    """Sizes that a pipe may be replaced with in place of its own, where that helps."""
+    max_steps_up: PositiveInt = 2
+    """How many of those sizes above its own a pipe may go."""
 
 
 class Interventions(Settings):
@@ -112,7 +141,7 @@ class Interventions(Settings):
         return self
 
 
-class Limits(Settings):
+class PressureLimits(Settings):
     min_pressure_m: float | None = None
     """The least pressure at any junction that draws water, in every year."""
     max_pressure_m: float | None = None
@@ -123,8 +152,8 @@ class Limits(Settings):
     """When to check pressure, as "H:MM" after the model's start. By default, at peak demand."""
     demand_factor: PositiveFloat = 1
     """Multiplies the demands for that check."""
-    must_renew: Annotated[bool | list[str], BeforeValidator(_all_or_some)] = False
-    """true, or a list of pipes, that may not be left to repair only."""
+    comply_by: Year | None = None
+    """From this year on, junctions that miss a limit today must meet it too."""
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -134,13 +163,94 @@ class Limits(Settings):
         return self
 
     @property
-    def on_pressure(self) -> bool:
-        return self.min_pressure_m is not None or self.max_pressure_m is not None
-
-    @property
     def time_s(self) -> int | None:
         if self.time is None:
             return None
         return sum(
             int(part) * s for part, s in zip(self.time.split(":"), (3600, 60, 1), strict=False)
         )
+
+
+class LoadingCase(PressureLimits):
+    hydrants: list[str] = []
+    """Junctions that each, in turn, supply the fire flow on top of the demand."""
+    fire_flow_m3s: NonNegativeFloat = 0
+    """The flow drawn at a hydrant."""
+
+    @model_validator(mode="after")
+    def _whole(self) -> Self:
+        if self.min_pressure_m is None and self.max_pressure_m is None:
+            raise refuse("this case sets no limit", "Add min_pressure_m or max_pressure_m.")
+        if bool(self.hydrants) != bool(self.fire_flow_m3s):
+            raise refuse("hydrants and fire_flow_m3s go together", "Give both, or neither.")
+        if self.fire_flow_m3s > 2:
+            raise refuse("that fire flow would be a river", "Give m³/s: 0.025 for 25 L/s.")
+        return self
+
+
+class Limits(PressureLimits):
+    demand_growth: Rate = 0
+    """The yearly rise in every demand, in every loading case."""
+    cases: dict[str, LoadingCase] = {}
+    """Further loadings to check, by name, each with limits of its own."""
+    must_renew: Annotated[
+        StrictBool | list[str], _either('Give true, false or a list such as ["P1"].')
+    ] = False
+    """true, or a list of pipes, that may not be left to repair only."""
+
+    @property
+    def on_pressure(self) -> bool:
+        return bool(self.cases) or (self.min_pressure_m, self.max_pressure_m) != (None, None)
+
+
+class Targets(Settings):
+    max_breaks_per_year: ByYear | None = None
+    """The most breaks expected in a year. `{ 2035 = 60 }` holds from 2035 on."""
+
+
+class Commitment(Settings):
+    year: Year
+    action: Action | None = None
+    """By default, replace."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_year(cls, data: Any) -> Any:
+        return data if isinstance(data, dict) else {"year": data}
+
+
+class Controls(Settings):
+    committed: dict[str, Commitment] = {}
+    """Works already decided: `{ P1 = 2028, P2 = { year = 2029, action = "reline" } }`."""
+    barred: dict[
+        str, Annotated[list[Year] | StrictBool, _either("Give a list of years, or true for all.")]
+    ] = {}
+    """Years in which a pipe may not be dug: `{ P1 = [2027, 2028], P2 = true }`."""
+    exclude: dict[str, Annotated[str | list[str], _either("Give a value, or a list of them.")]] = {}
+    """Leave out the pipes with these values in a column: `{ OWNER = "REGION" }`."""
+
+
+class Outage(Settings):
+    price_per_m3: NonNegativeFloat
+    """The cost to customers of a cubic metre not supplied."""
+    hours: PositiveFloat = 8
+    """How long a broken pipe stays closed."""
+    min_pressure_m: NonNegativeFloat = 14
+    """Below this, demand is short of pressure."""
+    short_share: Annotated[float, Field(ge=0, le=1)] = 0.5
+    """Demand short of pressure costs this share of demand cut off."""
+
+
+class Consequence(Settings):
+    column: str | None = None
+    """The register's column that holds each pipe's damage per break, or its class."""
+    classes: dict[str, NonNegativeFloat] | None = None
+    """The damage for each class in that column; `default` covers the rest."""
+    outage: Outage | None = None
+    """Also price the supply lost while the pipe is closed. Needs a network."""
+
+    @model_validator(mode="after")
+    def _whole(self) -> Self:
+        if self.classes is not None and self.column is None:
+            raise refuse("`classes` needs a `column`", "Name the column that holds the classes.")
+        return self

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
+from pydantic import Field
+
 from pipeplan import (
     Benefit,
     BreakageModel,
@@ -17,10 +19,19 @@ from pipeplan import (
     StudyKind,
     TableFile,
 )
+from pipeplan_renewal.break_log import BreakFile
 from pipeplan_renewal.economics import Economics
 from pipeplan_renewal.problem import RenewalProblem
 from pipeplan_renewal.register import read_register
-from pipeplan_renewal.settings import Horizon, Interventions, Limits, Money
+from pipeplan_renewal.settings import (
+    Consequence,
+    Controls,
+    Horizon,
+    Interventions,
+    Limits,
+    Money,
+    Targets,
+)
 
 
 class RenewalStudy(StudyKind):
@@ -32,6 +43,8 @@ class RenewalStudy(StudyKind):
     """The EPANET model. Without one there is no pressure check."""
     pipes: TableFile
     """The pipe register."""
+    breaks: BreakFile | None = None
+    """The break records."""
     horizon: Horizon
     money: Money
     costs: Annotated[CostModel, Chosen("model", default="table")]
@@ -40,14 +53,35 @@ class RenewalStudy(StudyKind):
     interventions: Interventions
     benefits: Annotated[dict[str, Benefit], Chosen()] = {}
     limits: Limits = Limits()
-    optimizer: Annotated[Optimizer, Chosen("name", default="milp")]
+    targets: Targets = Targets()
+    controls: Controls = Controls()
+    consequence: Consequence = Consequence()
+    optimizer: Annotated[
+        Optimizer,
+        Chosen("name", default="milp"),
+        Field(default_factory=dict, validate_default=True),
+    ]
 
     def build(self, context: Context) -> RenewalProblem:
         if self.limits.on_pressure and self.network is None:
             remedy = 'Add network = "model.inp", or remove the pressure limits.'
             context.faults.append(Fault("pressure limits need a network", remedy, key="limits"))
+        if isinstance(self.money.budget, dict) and min(self.money.budget) > self.horizon.start:
+            cause = f"there is no budget for the years before {min(self.money.budget)}"
+            remedy = f"Add one for {self.horizon.start}."
+            context.faults.append(Fault(cause, remedy, key="money.budget"))
+        target = self.targets.max_breaks_per_year
+        if isinstance(target, dict) and max(target) > self.horizon.end:
+            context.warn(f"The target for {max(target)} is after the plan ends, and has no effect.")
         law = self.roughness.head_loss if self.roughness else "H-W"
-        register = read_register(self.pipes, self.network, self.horizon.start, law, context)
+        register = read_register(
+            self.pipes,
+            context,
+            model=self.network,
+            breaks=self.breaks,
+            year=self.horizon.start,
+            law=law,
+        )
         if self.roughness and register.pipes.head_loss != law:
             known = context.registry.of_kind(RoughnessModel.kind).items()
             fit = [name for name, model in known if model.head_loss == register.pipes.head_loss]
@@ -61,7 +95,13 @@ class RenewalStudy(StudyKind):
         if "pipes" not in sections or "network" not in sections:
             return
         start = sections["horizon"].start if "horizon" in sections else 2300
-        pipes = read_register(sections["pipes"], sections["network"], start, "H-W", context).pipes
+        pipes = read_register(
+            sections["pipes"],
+            context,
+            model=sections["network"],
+            breaks=sections.get("breaks"),
+            year=start,
+        ).pipes
         if "breakage" in sections:
             with context.collecting():
                 sections["breakage"].law(pipes, context)
@@ -69,7 +109,7 @@ class RenewalStudy(StudyKind):
             sections["costs"].prices(pipes, context)
 
     @classmethod
-    def start(cls, context: Context, network: Path | None, pipes: Path | None) -> dict[str, bytes]:
-        from pipeplan_renewal.template import start
+    def template(cls, context: Context, given: Mapping[str, Path]) -> dict[str, bytes]:
+        from pipeplan_renewal.template import start_renewal
 
-        return start(context, network, pipes)
+        return start_renewal(context, given)

@@ -4,14 +4,16 @@ import csv
 import datetime
 import io
 import json
+from collections.abc import Mapping
+from contextlib import suppress
 from importlib.resources import files
 from pathlib import Path
 from string import Template
 
 import numpy as np
 
-from pipeplan import Context, Example, File, InputError, Network, TableFile
-from pipeplan_renewal.headers import suggest_columns
+from pipeplan import Context, Example, Fault, File, InputError, Network, TableFile
+from pipeplan_renewal.headers import break_columns, register_columns
 from pipeplan_renewal.register import read_register
 
 # Diameter in mm; replacing and relining a metre; repairing a break.
@@ -36,67 +38,116 @@ _ROUGHNESS = {
 _NEW_ROUGHNESS = {"H-W": 145, "D-W": 0.02, "C-M": 0.009}
 
 
-def start(context: Context, model: Path | None, register: Path | None) -> dict[str, bytes]:
-    year = datetime.date.today().year + 1
-    given = {path.name: context.read_bytes(str(path)) for path in (model, register) if path}
-    if not given:
-        town = context.registry.find(Example, "town")().files()
-        given = {name: town[name] for name in ("town.inp", "pipes.csv")}
-        model, register = map(Path, given)
-    context.inputs.update(given)  # from here on the files go by their names in the new folder
-    network_file = File(file=model.name) if model else None
-    network = context.read_network(network_file) if network_file else None
-    if register is None:
-        assert network is not None
-        register = Path("pipes.csv")
-        given[register.name] = context.inputs[register.name] = _blank_register(network, year - 50)
-        context.warn(
-            "A model holds no ages or materials. pipes.csv lists its pipes, all as 50 years old: "
-            "put in the real values before you trust a plan."
-        )
-    source = _mapped(TableFile(file=register.name), network, context)
-    law = network.options.head_loss if network else "H-W"
-    text = Template(files(__package__).joinpath("template.toml").read_text("utf-8")).substitute(
-        title=quoted(f"{(model or register).stem}: renewal plan"),
-        network=f"network = {quoted(model.name)}" if model else '# network = "model.inp"',
-        register=quoted(register.name),
-        columns=", ".join(f"{ours} = {quoted(theirs)}" for ours, theirs in source.columns.items()),
-        start=year,
-        end=year + 29,
-        budget=f"{_budget(source, network_file, year, context):_.0f}",
-        roughness=_ROUGHNESS[law],
+def start_renewal(context: Context, given: Mapping[str, Path]) -> dict[str, bytes]:
+    draft = _Draft(
+        context, given, {"network": "town.inp", "pipes": "pipes.csv", "breaks": "breaks.csv"}
+    )
+    model, law = draft.model, draft.network.options.head_loss if draft.network else "H-W"
+    budget, worst = 1e6, "CI"  # where the register cannot be read yet; `check` will say why
+    if pipes := draft.pipes:
+        values = pipes.length_m * np.interp(pipes.diameter_mm, _PRICES[:, 0], _PRICES[:, 1])
+        budget = max(values.sum() / 100, 1.1 * np.quantile(values, 0.9))
+        worst = max(np.unique(pipes.material), key=lambda m: pipes.age[pipes.material == m].mean())
+    context.warn("The prices, budget and roughness are placeholders: put in your own.")
+    header = "diameter_mm,replace_per_m,reline_per_m,repair_per_break\n"
+    prices = header + "".join(",".join(map(str, row)) + "\n" for row in _PRICES)
+    study = draft.written(
+        "renewal",
+        network=f"network = {quoted(model.file)}" if model else '# network = "model.inp"',
+        start=draft.year,
+        end=draft.year + 29,
+        budget=f"{float(f'{budget:.2g}'):_.0f}",
+        roughness=_ROUGHNESS[law].replace("CI", quoted(worst)),
+        oldest=quoted(worst),
         new_roughness=_NEW_ROUGHNESS[law],
         pressure="" if model else "# ",
     )
-    context.warn("The prices, budget and break rates are placeholders: put in your own.")
-    header = "diameter_mm,replace_per_m,reline_per_m,repair_per_break\n"
-    prices = header + "".join(",".join(map(str, row)) + "\n" for row in _PRICES)
-    return {"study.toml": text.encode(), "costs.csv": prices.encode(), **given}
+    return {"study.toml": study, "costs.csv": prices.encode(), **draft.files}
+
+
+def start_forecast(context: Context, given: Mapping[str, Path]) -> dict[str, bytes]:
+    if "network" in given:
+        raise InputError(Fault("a forecast uses no network", "Give --pipes and --breaks."))
+    draft = _Draft(context, given, {"pipes": "pipes.csv", "breaks": "breaks.csv"})
+    log = draft.pipes.log if draft.pipes else None
+    backtest = "# [backtest]\n# train = [2000, 2019]\n# test = [2020, 2024]"
+    if log and log.until - log.since >= 9 and (log.year > log.until - 5).any():
+        backtest = (
+            "[backtest]  # score the model on years that it has not seen\n"
+            f"train = [{log.since}, {log.until - 5}]\ntest = [{log.until - 4}, {log.until}]"
+        )
+    return {"study.toml": draft.written("forecast", backtest=backtest), **draft.files}
+
+
+class _Draft:
+    """The user's files, or the demo town's, with their columns mapped."""
+
+    def __init__(self, context: Context, given: Mapping[str, Path], sample: dict[str, str]) -> None:
+        self._context, self.year = context, datetime.date.today().year + 1
+        names = {role: path.name for role, path in given.items()} or sample
+        if given:
+            self.files = {path.name: context.read_bytes(str(path)) for path in given.values()}
+        else:
+            town = context.registry.find(Example, "town")().files()
+            self.files = {name: town[name] for name in sample.values()}
+        if len({*self.files, "costs.csv"}) <= len(names):
+            raise InputError(Fault("two of the study's files would share a name", "Rename one."))
+        context.inputs.update(self.files)  # from here on they go by their names in the new folder
+        self.model = File(file=names["network"]) if "network" in names else None
+        self.network = context.read_network(self.model) if self.model else None
+        if "pipes" not in names:
+            if self.network is None:
+                raise InputError(Fault("break records need a register", "Give --pipes too."))
+            names["pipes"] = "pipes.csv"
+            blank = _blank_register(self.network, self.year - 50)
+            self.files["pipes.csv"] = context.inputs["pipes.csv"] = blank
+            context.warn(
+                "A model holds no ages or materials. pipes.csv lists its pipes, all as 50 years "
+                "old: put in the real values before you trust a plan."
+            )
+        self.register = register_columns(names["pipes"], self.network, context)
+        self.breaks = (
+            break_columns(names["breaks"], self.register, context) if "breaks" in names else None
+        )
+        self.pipes = None
+        with suppress(InputError):
+            trial = Context(registry=context.registry)  # its notes are for `check` to give
+            trial.inputs = context.inputs
+            self.pipes = read_register(
+                self.register, trial, model=self.model, breaks=self.breaks
+            ).pipes
+
+    def written(self, kind: str, **values: object) -> bytes:
+        breaks = (
+            '# [breaks]\n# file = "breaks.csv"\n# columns = { pipe = "PIPE_ID", date = "DATE" }'
+        )
+        if self.breaks:
+            breaks = (
+                f"[breaks]\nfile = {quoted(self.breaks.file)}\ncolumns = "
+                f"{{ {_mapping(self.breaks)} }}"
+            )
+            breaks += '\n# keep = { STATUS = "REPAIRED" }  # use only these rows'
+        if self.pipes and (log := self.pipes.log):
+            breaks += (
+                f"\nsince = {log.since}  # the years whose records are complete\nuntil = "
+                f"{log.until}"
+            )
+        text = Template(files(__package__).joinpath(f"{kind}.toml").read_text("utf-8"))
+        return text.substitute(
+            title=quoted(f"{Path((self.model or self.register).file).stem}: {kind}"),
+            register=quoted(self.register.file),
+            columns=_mapping(self.register),
+            breaks=breaks,
+            **values,
+        ).encode()
 
 
 def quoted(text: str) -> str:
     return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
 
 
-def _mapped(source: TableFile, network: Network | None, context: Context) -> TableFile:
-    columns = suggest_columns(source, network, context)
-    if renamed := [f"{theirs} as {ours}" for ours, theirs in columns.items() if ours != theirs]:
-        context.warn(f"From its headers, {source.file} is read with {', '.join(renamed)}.")
-    for name in ("id", "installed", *(() if network else ("diameter_mm", "length_m"))):
-        if name not in columns:
-            context.warn(f"No column looks like {name}: put its header in [pipes] columns.")
-            columns[name] = name
-    return source.model_copy(update={"columns": columns})
-
-
-def _budget(source: TableFile, model: File | None, year: int, context: Context) -> float:
-    """About 1 % of the cost of replacing every pipe."""
-    try:
-        pipes = read_register(source, model, year, "H-W", context).pipes
-    except InputError:
-        return 1e6  # `check` will say what is wrong with the register
-    value = pipes.length_m @ np.interp(pipes.diameter_mm, _PRICES[:, 0], _PRICES[:, 1])
-    return float(f"{value / 100:.2g}")
+def _mapping(source: TableFile) -> str:
+    return ", ".join(f"{ours} = {quoted(theirs)}" for ours, theirs in source.columns.items())
 
 
 def _blank_register(network: Network, installed: int) -> bytes:

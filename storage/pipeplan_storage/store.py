@@ -88,10 +88,10 @@ class SqlStore:
             yield session
 
     def _run(self, session: Session, run: int) -> Run:
-        row = session.get(Run, run) if 0 < run < 2**31 else None
+        row = session.get(Run, run) if isinstance(run, int) and 0 < run < 2**31 else None
         if row is None:
             remedy = "`pipeplan runs` lists them."
-            raise InputError(Fault(f"there is no run {run}", remedy, self._location))
+            raise InputError(Fault(f"there is no run {run!r}", remedy, self._location))
         return row
 
 

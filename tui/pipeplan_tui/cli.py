@@ -68,16 +68,17 @@ def demo(
 
 @app.command()
 def new(
-    kind: Annotated[str, typer.Argument(help="The kind of study, such as renewal.")],
+    kind: Annotated[str, typer.Argument(help="renewal or forecast.")],
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write it.")],
     network: Annotated[Path | None, typer.Option(help="Start from your EPANET model.")] = None,
     pipes: Annotated[Path | None, typer.Option(help="Start from your pipe register.")] = None,
+    breaks: Annotated[Path | None, typer.Option(help="And your break records.")] = None,
     as_json: Json = False,
 ) -> None:
     """Write a commented study that runs as it is."""
     from pipeplan_tui import studies
 
-    studies.new(kind, folder, network, pipes, as_json)
+    studies.new(kind, folder, as_json, network=network, pipes=pipes, breaks=breaks)
 
 
 @app.command()
@@ -100,6 +101,37 @@ def run(
     from pipeplan_tui import studies
 
     studies.run(study, sets or [], _project(context, project), as_json)
+
+
+@app.command()
+def sweep(
+    context: typer.Context,
+    study: Study,
+    vary: Annotated[
+        list[str], typer.Option(metavar="KEY=V1,V2", help="Values to try: money.budget=1e6,2e6.")
+    ],
+    sets: Sets = None,
+    project: Project = None,
+    as_json: Json = False,
+) -> None:
+    """Run and store every combination of values, on all cores."""
+    from pipeplan_tui import funding
+
+    funding.sweep(study, vary, sets or [], _project(context, project), as_json)
+
+
+@app.command()
+def least_budget(
+    context: typer.Context,
+    study: Study,
+    sets: Sets = None,
+    project: Project = None,
+    as_json: Json = False,
+) -> None:
+    """Find the least level budget that meets the limits, and plan with it."""
+    from pipeplan_tui import funding
+
+    funding.least_budget(study, sets or [], _project(context, project), as_json)
 
 
 @app.command()
@@ -135,6 +167,35 @@ def show(
     from pipeplan_tui import stored
 
     stored.show(run, full, _project(context, project), as_json)
+
+
+@app.command()
+def explain(
+    context: typer.Context,
+    run: Run,
+    pipe: Annotated[str, typer.Argument(help="A pipe's ID.")],
+    project: Project = None,
+    as_json: Json = False,
+) -> None:
+    """Say why a plan treats a pipe as it does."""
+    from pipeplan_tui import stored
+
+    stored.explain(run, pipe, _project(context, project), as_json)
+
+
+@app.command()
+def compare(
+    context: typer.Context,
+    first: Run,
+    second: Run,
+    full: Annotated[bool, typer.Option("--full", help="Every row that differs.")] = False,
+    project: Project = None,
+    as_json: Json = False,
+) -> None:
+    """Say what changed between two runs."""
+    from pipeplan_tui import stored
+
+    stored.compare(first, second, full, _project(context, project), as_json)
 
 
 @app.command()

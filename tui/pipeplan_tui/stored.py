@@ -1,12 +1,13 @@
-"""The commands that read the store: runs, show and export."""
+"""The commands that read the store: runs, show, explain, compare and export."""
 
 import hashlib
-from contextlib import closing
+import sys
+from contextlib import closing, redirect_stdout
 from pathlib import Path
 
 import pipeplan
 from pipeplan import Column, Fault, InputError, Store
-from pipeplan_tui.summary import print_summary
+from pipeplan_tui.summary import print_answer, print_summary
 from pipeplan_tui.terminal import console, plain, print_json, table
 
 
@@ -57,14 +58,33 @@ def show(run: str, full: bool, project: str, as_json: bool) -> None:
     print_summary(result, full=full)
 
 
+def explain(run: str, pipe: str, project: str, as_json: bool) -> None:
+    with closing(pipeplan.open_project(project)) as store, redirect_stdout(sys.stderr):
+        answer = pipeplan.explain(store, run_number(store, run), pipe)
+    if as_json:
+        print_json(answer.to_json() | {"explanation": dict(answer.view.facts)})
+    else:
+        print_answer(answer)
+
+
+def compare(first: str, second: str, full: bool, project: str, as_json: bool) -> None:
+    with closing(pipeplan.open_project(project)) as store:
+        answer = pipeplan.compare(store, run_number(store, first), run_number(store, second))
+    if as_json:
+        print_json(answer.model_dump(mode="json", exclude=set(pipeplan.Result.model_fields)))
+    else:
+        print_answer(answer, full=full)
+
+
 def export(run: str, to: Path, year: int | None, project: str, as_json: bool) -> None:
+    verb = "Replaced" if to.exists() else "Wrote"
     with closing(pipeplan.open_project(project)) as store:
         number = run_number(store, run)
         pipeplan.export(store, number, to, year=year)
     if as_json:
         print_json({"run": number, "file": str(to)})
     else:
-        console().print(plain(f"Wrote {to}"))
+        console().print(plain(f"{verb} {to}"))
 
 
 def run_number(store: Store, run: str) -> int:

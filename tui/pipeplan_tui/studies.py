@@ -16,7 +16,7 @@ from pipeplan_tui.progress import ProgressBar
 from pipeplan_tui.summary import print_summary
 from pipeplan_tui.terminal import console, plain, print_json, warn
 
-_EXIT_CODES = {"infeasible": 3, "cancelled": 130}
+EXIT_CODES = {"infeasible": 3, "cancelled": 130}
 
 
 def demo(example: str, project: str, as_json: bool) -> None:
@@ -31,14 +31,18 @@ def demo(example: str, project: str, as_json: bool) -> None:
     if not as_json:
         store = "" if project == "pipeplan.db" else f" --project {shlex.quote(project)}"
         _suggest(
+            *(
+                f"pipeplan explain {result.run} {work['pipe']}{store}"
+                for work in getattr(result, "works", [])[:1]
+            ),
             f"pipeplan export {result.run} --to plan.csv{store}",
-            f"pipeplan run {first.as_posix()} --set money.discount_rate=0.06{store}",
+            f"pipeplan sweep {first.as_posix()} --vary money.discount_rate=0.02,0.06{store}",
             "pipeplan new renewal my-town --pipes my-pipes.csv --network my-model.inp",
         )
 
 
-def new(kind: str, folder: Path, network: Path | None, pipes: Path | None, as_json: bool) -> None:
-    study, notes = pipeplan.new_study(kind, folder, network=network, pipes=pipes)
+def new(kind: str, folder: Path, as_json: bool, **given: Path | None) -> None:
+    study, notes = pipeplan.new_study(kind, folder, **given)
     warn(notes)
     if as_json:
         print_json({"study": str(study), "warnings": notes})
@@ -50,16 +54,22 @@ def new(kind: str, folder: Path, network: Path | None, pipes: Path | None, as_js
 def check(study: Path, sets: list[str], as_json: bool) -> None:
     try:
         with redirect_stdout(sys.stderr):
-            warnings = pipeplan.check(study_file(study), overrides(sets))
+            checked = pipeplan.check(study_file(study), overrides(sets))
     except pipeplan.InputError as error:
         if as_json:
-            print_json({"problems": [asdict(fault) for fault in error.faults], "warnings": []})
+            print_json(
+                {
+                    "problems": [asdict(fault) for fault in error.faults],
+                    "warnings": [],
+                    "data_quality": [],
+                }
+            )
         raise
-    warn(warnings)
+    warn(checked.warnings)
     if as_json:
-        print_json({"problems": [], "warnings": warnings})
+        print_json({"problems": [], **checked.model_dump(mode="json")})
     else:
-        console().print(plain(f"No problems found in {study}.", "green"))
+        console().print(plain(f"No problems stop {study} from running.", "green"))
 
 
 def run(study: Path, sets: list[str], project: str, as_json: bool) -> pipeplan.Result:
@@ -72,12 +82,12 @@ def run(study: Path, sets: list[str], project: str, as_json: bool) -> pipeplan.R
     except pipeplan.Interrupted as stop:
         result = stop.result
     if as_json:
-        warn([*result.warnings, *(violation.message for violation in result.violations)])
+        warn([*result.warnings, *(violation.message for violation in result.violations[:3])])
         print_json(result.to_json())
     else:
         print_summary(result)
-    if result.status in _EXIT_CODES:
-        raise typer.Exit(_EXIT_CODES[result.status])
+    if result.status in EXIT_CODES:
+        raise typer.Exit(EXIT_CODES[result.status])
     return result
 
 
@@ -94,11 +104,15 @@ def overrides(sets: list[str]) -> dict[str, Any]:
             raise pipeplan.InputError(
                 pipeplan.Fault(cause, "Write it as money.budget=2e6.", "--set")
             )
-        try:
-            found[key.strip()] = tomllib.loads(f"value = {value}")["value"]
-        except tomllib.TOMLDecodeError:
-            found[key.strip()] = value
+        found[key.strip()] = toml_or_text(value)
     return found
+
+
+def toml_or_text(value: str) -> Any:
+    try:
+        return tomllib.loads(f"value = {value}")["value"]
+    except tomllib.TOMLDecodeError:
+        return value
 
 
 def _suggest(*commands: str) -> None:

@@ -1,6 +1,9 @@
 """The one screen that answers a study's question, drawn from the result's own view."""
 
+from collections.abc import Sequence
+
 from rich.console import Console
+from rich.text import Text
 
 from pipeplan import Result, TableView, count
 from pipeplan_tui.terminal import console, hanging, plain, table, warn
@@ -15,11 +18,7 @@ _VIOLATIONS_SHOWN = 3
 
 
 def print_summary(result: Result, *, full: bool = False) -> None:
-    """The tables come first, so that the answer is what stays on the screen."""
-    out = console()
-    for view in result.view.tables:
-        _print_table(out, result, view, full)
-    out.print(plain(result.title or "No study was read", "bold underline"))
+    """A run: its answer, with its status."""
     status, colour = _STATUS[result.status]
     if result.status == "cancelled" and not result.view.facts:
         status = "CANCELLED before any plan was found"
@@ -29,21 +28,41 @@ def print_summary(result: Result, *, full: bool = False) -> None:
     if not full and len(broken) > _VIOLATIONS_SHOWN + 1:
         rest = f"and {len(broken) - _VIOLATIONS_SHOWN} more (pipeplan show {result.run} --full)"
         broken[_VIOLATIONS_SHOWN:] = [rest]
-    facts = [
-        ("Status", plain(status, f"bold {colour}")),
+    has_status = result.cost is not None or result.status == "cancelled"  # a forecast has no limits
+    before = [
+        *([("Status", plain(status, f"bold {colour}"))] if has_status else []),
         *(("" if i else "Limits broken", plain(text, "red")) for i, text in enumerate(broken)),
-        *((label, plain(text)) for label, text in result.view.facts),
-        *([("Run", plain(f"{result.run}, in {result.seconds:.1f} s"))] if result.run else []),
     ]
+    after = [("Run", plain(f"{result.run}, in {result.seconds:.1f} s"))] if result.run else []
+    print_answer(result, before, after, full=full)
+
+
+def print_answer(
+    result: Result,
+    before: Sequence[tuple[str, Text]] = (),
+    after: Sequence[tuple[str, Text]] = (),
+    *,
+    full: bool = False,
+) -> None:
+    """Warnings and tables come first, so that the answer is what stays on the screen."""
+    warn(result.warnings)
+    out = console()
+    for view in result.view.tables:
+        _print_table(out, result, view, full)
+    out.print(plain(result.title or "No study was read", "bold underline"))
+    facts = [*before, *((label, plain(text)) for label, text in result.view.facts), *after]
     width = max(plain(label).cell_len for label, _ in facts) + 2
     for label, text in facts:
         padded = plain(label, "bold")
         padded.align("left", width)
         hanging(out, padded, text)
-    warn(result.warnings)
+    if result.warnings:
+        out.print(plain(f"See the {count(len(result.warnings), 'warning')} above.", "yellow"))
 
 
 def _print_table(out: Console, result: Result, view: TableView, full: bool) -> None:
+    if view.most == 0 and not full:
+        return
     rows, title = result.rows(view.field), view.title
     if not full:
         title += "".join(f", {key} {value}" for key, value in view.where.items())

@@ -70,7 +70,10 @@ def _cell(column: Column, value: Any) -> str:
         return "-"
     if column.style in ("text", "whole"):
         return plain(value).plain
-    return f"{value:z,.{column.decimals}f}"
+    decimals = column.decimals
+    if decimals is None:
+        decimals = 0 if abs(value) >= 1000 or value == round(value) else 2
+    return f"{value:z,.{decimals}f}"
 
 
 def report_error(error: Exception) -> int:

@@ -1,0 +1,25 @@
+"""The settings of the break model that learns from a utility's records."""
+
+from typing import Annotated
+
+from pydantic import Field, NonNegativeInt
+
+from pipeplan import BreakageModel, BreakLaw, Context, Pipes
+
+
+class Fitted(BreakageModel):
+    """Break rates learnt from your records, or published ones where those are few."""
+
+    name = "fitted"
+
+    columns: list[str] = []
+    """Further columns that bear on breaks, such as soil. None may be derived from breaks."""
+    rare_below: NonNegativeInt = 30
+    """A material with fewer pipes than this, and under 2 % of all, is grouped with others."""
+    max_growth: Annotated[float, Field(ge=0, le=0.2)] = 0.08
+    """The most that a rate may grow in a year of age, at age 50."""
+
+    def law(self, pipes: Pipes, context: Context) -> BreakLaw:
+        from pipeplan_deterioration.fitted_law import FittedLaw
+
+        return FittedLaw(self, pipes, context)

@@ -1,0 +1,83 @@
+"""Scores a break model on years that it has not seen, beside two rules of thumb."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from pipeplan import BreakLog, Context, Fault, Floats, InputError, Record
+from pipeplan_renewal.ranges import expected, simulate
+from pipeplan_renewal.register import Register
+
+if TYPE_CHECKING:
+    from pipeplan_renewal.forecast import ForecastStudy
+
+
+class Ranking(Record):
+    """Percent of the test years' breaks on the top 5, 10 and 20 % of length."""
+
+    ranking: str
+    top_5: float
+    top_10: float
+    top_20: float
+
+
+class Score(Record):
+    train: tuple[int, int]
+    test: tuple[int, int]
+    pipes: int
+    actual_breaks: int
+    forecast_breaks: float
+    low: float | None
+    high: float | None
+    rankings: tuple[Ranking, ...]
+
+
+def score(study: "ForecastStudy", register: Register, context: Context) -> Score:
+    """Only pipes dated within the training years or before are scored: the model knew no others."""
+    assert study.backtest is not None and register.pipes.log is not None
+    (since, until) = study.backtest.train
+    (first, last) = study.backtest.test
+    log = register.pipes.log
+    seen = (since <= log.year) & (log.year <= until)
+    pipes = replace(register.pipes, log=BreakLog(log.pipe[seen], log.year[seen], since, until))
+    known = (pipes.installed <= until) & (np.char.find(register.filled, "installed") < 0)
+    later = log.pipe[(first <= log.year) & (log.year <= last)]
+    actual = np.bincount(later, minlength=len(pipes))[known].astype(float)
+    if not actual.any():
+        raise InputError(
+            Fault("no pipe broke in the test years", "Choose others.", key="backtest.test")
+        )
+    law, years = study.breakage.law(pipes, context), range(first, last + 1)
+    forecast, length = expected(law, pipes, years).sum(axis=1)[known], pipes.length_m[known]
+    scores = {
+        "forecast": forecast / length,
+        "age": -pipes.installed[known] * 1.0,
+        "past breaks": np.bincount(log.pipe[seen], minlength=len(pipes))[known] / length,
+    }
+    ranges = simulate(law, pipes, years, known)
+    return Score(
+        train=(since, until),
+        test=(first, last),
+        pipes=int(known.sum()),
+        actual_breaks=int(actual.sum()),
+        forecast_breaks=forecast.sum(),
+        low=ranges.total[0] if ranges else None,
+        high=ranges.total[1] if ranges else None,
+        rankings=tuple(
+            Ranking(
+                ranking=name,
+                **{f"top_{top}": caught(rank, length, actual, top) for top in (5, 10, 20)},
+            )
+            for name, rank in scores.items()
+        ),
+    )
+
+
+def caught(rank: Floats, length: Floats, breaks: Floats, top_percent: float) -> float:
+    """Percent of breaks on the highest-ranked length. Pipes that tie count in proportion."""
+    tie = np.unique(-rank, return_inverse=True)[1]
+    along, found = (
+        np.append(0, np.cumsum(np.bincount(tie, x))) / x.sum() for x in (length, breaks)
+    )
+    return float(100 * np.interp(top_percent / 100, along, found))

@@ -1,0 +1,79 @@
+"""The fields of a renewal result."""
+
+from pipeplan import Record, Result, Violation
+
+
+class Work(Record):
+    pipe: str
+    action: str
+    year: int
+    capital_cost: float  # at start-year prices, without its project's set-up cost
+    project: str | None
+    material: str
+    installed: int
+    diameter_mm: float
+    new_diameter_mm: float | None  # only where it is larger
+    length_m: float
+    filled: str | None  # the register's gaps that a rule filled
+
+
+class Project(Record):
+    project: str
+    year: int
+    pipes: int
+    length_m: float
+    capital_cost: float  # with its set-up cost
+
+
+class PlanYear(Record):
+    year: int
+    spend: float
+    budget: float | None
+    budget_value: float | None  # the fall in the plan's cost from one more unit of budget
+    replaced_km: float
+    relined_km: float
+    breaks: float
+    max_breaks: float | None
+    break_value: float | None  # the fall in the plan's cost from allowing one more break
+    min_pressure_margin_m: float | None
+    critical_junction: str | None
+
+
+class Baseline(Record):
+    name: str
+    cost: float
+    feasible: bool
+    breaks: tuple[float, ...]  # by year
+    min_pressure_margin_m: float | None
+    violations: tuple[Violation, ...]
+
+
+class PipeRisk(Record):
+    pipe: str
+    likelihood: float  # breaks a year, in the first year
+    consequence: float  # the cost of one break
+    risk: float  # their product
+    risk_after: float  # in the last year, with the plan
+    filled: str | None
+
+
+class RiskRow(Record):
+    """Kilometres of pipe in one band of consequence, by band of breaks per 100 km a year."""
+
+    when: str
+    consequence: str
+    very_low_km: float
+    low_km: float
+    medium_km: float
+    high_km: float
+    very_high_km: float
+
+
+class RenewalResult(Result):
+    works: tuple[Work, ...]
+    projects: tuple[Project, ...]
+    years: tuple[PlanYear, ...]
+    baselines: tuple[Baseline, ...]
+    cost_by_item: dict[str, float]
+    risk_matrix: tuple[RiskRow, ...]
+    pipes: tuple[PipeRisk, ...]

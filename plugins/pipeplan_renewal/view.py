@@ -1,0 +1,199 @@
+"""The sentences, figures and tables that sum up a renewal plan."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+from pipeplan import Column, Figure, TableView, View, count
+from pipeplan_renewal.problem import RenewalProblem
+from pipeplan_renewal.result import Baseline, PlanYear, RenewalResult
+from pipeplan_renewal.risk import LIKELIHOODS
+
+
+def view_of(result: RenewalResult, problem: RenewalProblem) -> View:
+    years = result.years
+    figures = {
+        "Cost": result.cost,
+        "Spend": sum(year.spend for year in years),
+        "Renewed km": sum(year.replaced_km + year.relined_km for year in years),
+        "Last year's breaks": years[-1].breaks,
+    }
+    if problem.pressure:
+        figures["Margin m"] = _tightest(years).min_pressure_margin_m
+    return View(
+        facts=tuple(_facts(result, problem)),
+        figures=tuple(Figure(label=label, value=value) for label, value in figures.items()),
+        tables=tuple(_tables(result, problem)),
+        main_table="works",
+        compared=("pipe", "action", "year", "new_diameter_mm"),
+    )
+
+
+def _tightest(years: tuple[PlanYear, ...]) -> PlanYear:
+    return min(years, key=lambda year: year.min_pressure_margin_m or 0)
+
+
+def _facts(result: RenewalResult, problem: RenewalProblem) -> Iterator[tuple[str, str]]:
+    years, cost, unit = result.years, result.cost or 0, result.currency
+    said = f"{cost:,.0f} {unit} at present value, {years[0].year} to {years[-1].year}"
+    yield "Cost", said + "; below zero, as benefits outweigh costs" * (cost < 0)
+    yield (
+        "Made up of",
+        "; ".join(f"{n} {v:,.0f}" for n, v in result.cost_by_item.items() if v or n == "works"),
+    )
+    if not result.violations:
+        yield "Proven gap", _gap(result, cost)
+    for baseline in result.baselines:
+        yield f"Against {baseline.name}", _against(baseline, cost, unit)
+    yield "Works", _programme(result)
+    left_alone = result.baselines[0].breaks[-1]
+    yield (
+        "Breaks a year",
+        f"{years[0].breaks:,.1f} now, {years[-1].breaks:,.1f} in {years[-1].year} "
+        f"({left_alone:,.1f} with repair only)",
+    )
+    best = max(years, key=lambda year: year.budget_value or 0)
+    if best.budget_value is not None:
+        worth = (
+            f"1 {unit} more in {best.year} would save about {best.budget_value:.2f}, net of itself"
+        )
+        yield (
+            "Budget",
+            worth if best.budget_value > 0.005 else "more money would save next to nothing",
+        )
+    yield "Pressure", _pressure(problem, _tightest(years))
+
+
+def _gap(result: RenewalResult, cost: float) -> str:
+    if result.lower_bound is None:
+        return "not known: there is no bound"
+    gap = (cost - result.lower_bound) / max(abs(cost), 1e-9)
+    if gap <= 1e-4:
+        return "none to speak of: no plan within the limits is over 0.01 % cheaper"
+    said = f"{gap * 100:.2f} %: no plan within the limits costs under {result.lower_bound:,.0f}"
+    margin = _tightest(result.years).min_pressure_margin_m
+    if margin is not None and margin < 0.1:
+        said += ". That bound ignores pressure, so the gap includes the price of holding it"
+    return said
+
+
+def _against(baseline: Baseline, cost: float, unit: str | None) -> str:
+    saving = baseline.cost - cost
+    said = f"saves {saving:,.0f} {unit}" if saving >= 0 else f"costs {-saving:,.0f} {unit} more"
+    said += f" ({abs(saving) / baseline.cost * 100:.1f} %)" if min(baseline.cost, cost) > 0 else ""
+    said = said if abs(saving) >= 0.5 else "costs the same"
+    faults: dict[str, str] = {}
+    for each in baseline.violations:
+        when = f" in {each.year}" if each.year else ""
+        short = -(baseline.min_pressure_margin_m or 0)
+        if each.limit.endswith("pressure_m"):
+            faults.setdefault(
+                "pressure", f"fails pressure from {each.year}, by up to {short:.2f} m"
+            )
+        else:
+            known = {"money": "overspends", "targets": "misses the break target"}
+            what = known.get(each.limit.partition(".")[0], "leaves required works undone")
+            faults.setdefault(what, what + when)
+    return f"{said}; that plan {' and '.join(faults.values()) or 'keeps the limits'}"
+
+
+def _programme(result: RenewalResult) -> str:
+    parts = []
+    for action in ("replace", "reline"):
+        if lengths := [work.length_m for work in result.works if work.action == action]:
+            parts.append(f"{action} {count(len(lengths), 'pipe')} ({sum(lengths) / 1000:,.1f} km)")
+    if larger := sum(work.new_diameter_mm is not None for work in result.works):
+        parts.append(f"{larger:,} with a larger size")
+    if result.projects:
+        parts.append(f"in {count(len(result.projects), 'project')}")
+    return ", ".join(parts) or "none: keep repairing"
+
+
+def _pressure(problem: RenewalProblem, worst: PlanYear) -> str:
+    if problem.pressure is None:
+        return "not checked"
+    (first, *others), missed = problem.pressure.cases, problem.pressure.already_missed
+    minutes, factor = first.time_s // 60, first.limits.demand_factor
+    under = f"at {minutes // 60}:{minutes % 60:02}" + f" with demand × {factor:g}" * (factor != 1)
+    under = f"in {len(others) + 1} loading cases" if others else under
+    return (
+        f"checked by EPANET in every year, {under}; least margin "
+        f"{worst.min_pressure_margin_m:.3f} m, at {worst.critical_junction} in {worst.year}"
+    ) + f"; a limit is already missed at {count(missed, 'junction')}, held to the allowance" * (
+        missed > 0
+    )
+
+
+def number(key: str, heading: str, decimals: int = 0) -> Column:
+    return Column(key=key, heading=heading, style="number", decimals=decimals)
+
+
+def _tables(result: RenewalResult, problem: RenewalProblem) -> Iterator[TableView]:
+    def used(field: str, *columns: Column) -> tuple[Column, ...]:
+        rows = getattr(result, field)
+        return tuple(
+            c for c in columns if not rows or any(getattr(r, c.key) is not None for r in rows)
+        )
+
+    year = Column(key="year", heading="Year", style="whole")
+    pipe = Column(key="pipe", heading="Pipe")
+    cost = Column(key="capital_cost", heading="Cost", style="money")
+    filled = Column(key="filled", heading="Filled")
+    risks = (
+        number("likelihood", "Breaks a year", 3),
+        number("consequence", "Cost a break"),
+        number("risk", "Risk a year"),
+        number("risk_after", "After the plan"),
+    )
+    yield TableView(
+        field="pipes", title="Risk by pipe", columns=used("pipes", pipe, *risks, filled), most=0
+    )
+    edges = list(LIKELIHOODS.values())
+    bands = [*(f"{low}-{high}" for low, high in pairwise(edges)), f"{edges[-1]}+"]
+    yield TableView(
+        field="risk_matrix",
+        title="Risk matrix: km of pipe, by breaks per 100 km a year",
+        columns=(
+            Column(key="when", heading="When"),
+            Column(key="consequence", heading="Cost a break"),
+            *(number(key, band, 1) for key, band in zip(LIKELIHOODS, bands, strict=True)),
+        ),
+    )
+    actions = {measure.action for measure in problem.economics.measures}
+    by_year = used(
+        "years",
+        year,
+        Column(key="spend", heading="Spend", style="money"),
+        number("budget_value", "+1 saves", 2),
+        *([number("replaced_km", "New km", 2)] if "replace" in actions else []),
+        *([number("relined_km", "Lined km", 2)] if "reline" in actions else []),
+        number("breaks", "Breaks", 1),
+        number("max_breaks", "Target"),
+        number("min_pressure_margin_m", "Margin m", 2),
+        Column(key="critical_junction", heading="At"),
+    )
+    yield TableView(field="years", title="By year", columns=by_year)
+    first = {"year": result.works[0].year} if result.works else {}
+    columns = (
+        year,
+        Column(key="project", heading="Project"),
+        number("pipes", "Pipes"),
+        number("length_m", "Length m"),
+        cost,
+    )
+    yield TableView(field="projects", title="Projects", columns=columns, where=first, most=10)
+    works = used(
+        "works",
+        year,
+        pipe,
+        Column(key="action", heading="Action"),
+        Column(key="material", heading="Material"),
+        Column(key="installed", heading="Laid", style="whole"),
+        number("diameter_mm", "Size mm"),
+        number("new_diameter_mm", "New mm"),
+        number("length_m", "Length m"),
+        cost,
+        filled,
+    )
+    yield TableView(
+        field="works", title="Works", columns=works, where=first, most=0 if result.projects else 10
+    )
