@@ -23,6 +23,7 @@ format: .venv/ready
 
 benchmark: .venv/ready
 	$(DEV)/python benchmarks/renewal.py
+	$(DEV)/python benchmarks/scale.py
 	$(DEV)/python benchmarks/responsiveness.py
 
 .venv/ready: pyproject.toml constraints.txt

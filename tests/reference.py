@@ -12,7 +12,7 @@ from support import COSTS, RawEpanet, table, write_study
 START = 2030
 
 
-def random_study(seed, network=False):
+def random_study(seed, network=False, controls=()):
     """Writes a small study, and gives its `Reference`."""
     draw = random.Random(seed)
     pick, between = draw.choice, lambda low, high: round(draw.uniform(low, high), 3)
@@ -52,7 +52,7 @@ def random_study(seed, network=False):
         },
         "limits": {"must_renew": pick([False, False, ["P2"]])},
     }
-    files = {"pipes.csv": table(pipes)}
+    files = {}
     if network:
         for pipe in pipes:
             pipe["roughness"] = draw.randint(70, 110)
@@ -70,8 +70,80 @@ def random_study(seed, network=False):
         sections["roughness"] = {"model": "linear", "loss_per_year": {"CI": 5, "DI": 2, "PVC": 0}}
         sections["limits"] |= {"min_pressure_m": between(28, 42), "allowance_m": between(0.05, 1)}
         sections["limits"] |= pick([{}, {}, {"max_pressure_m": 42.5}])
-    write_study(files, **sections)
+    for control in controls:
+        CONTROLS[control](draw, pipes, sections)
+    write_study(files | {"pipes.csv": table(pipes)}, **sections)
     return Reference(pipes, sections)
+
+
+def _budget_by_year(draw, pipes, study):
+    study["money"]["budget"] = {str(START + t): draw.randint(0, 200_000) for t in range(2)}
+
+
+def _target(draw, pipes, study):
+    left = sum(Reference(pipes, study).breaks(n, None, 1) for n in range(len(pipes)))
+    study["targets"] = {"max_breaks_per_year": {str(START + 1): left * draw.uniform(0.4, 1.05)}}
+
+
+def _committed(draw, pipes, study):
+    study.setdefault("controls", {})["committed"] = {"P1": START + draw.randint(0, 1)}
+
+
+def _barred(draw, pipes, study):
+    study.setdefault("controls", {})["barred"] = {"P2": [START], "P3": [START + 1]}
+    for pipe in pipes:
+        pipe["no_dig_until"] = START if pipe["id"] == "P4" else ""
+
+
+def _excluded(draw, pipes, study):
+    study.setdefault("controls", {})["exclude"] = {"owner": "region"}
+    for pipe in pipes:
+        pipe["owner"] = "Region" if pipe["id"] == "P3" else "City"
+
+
+def _projects(draw, pipes, study):
+    study["costs"]["per_project"] = draw.choice([0, 3000, 20_000])
+    for pipe in pipes:
+        pipe["group"] = draw.choice(["High St", "High St", "Mill Rd", ""])
+
+
+def _consequence(draw, pipes, study):
+    study["consequence"] = {"column": "class", "classes": {"A": 3e5, "B": 1e4}}
+    for pipe in pipes:
+        pipe["class"] = draw.choice(["A", "B", ""])
+
+
+def _growth(draw, pipes, study):
+    study["limits"]["demand_growth"] = round(draw.uniform(0, 0.05), 3)
+
+
+def _fire(draw, pipes, study):
+    case = {"hydrants": ["B", "C"], "fire_flow_m3s": 0.003, "allowance_m": draw.uniform(0.2, 2)}
+    study["limits"]["cases"] = {"fire": case | {"min_pressure_m": draw.randint(20, 36)}}
+
+
+def _larger(draw, pipes, study):
+    study["interventions"]["replace"] |= {"larger_sizes_mm": [125, 150, 200], "max_steps_up": 1}
+    study["limits"]["comply_by"] = study["horizon"]["end"] = START + 1
+
+
+WITHOUT_NETWORK = (
+    _budget_by_year,
+    _target,
+    _committed,
+    _barred,
+    _excluded,
+    _projects,
+    _consequence,
+)
+CONTROLS = {each.__name__[1:]: each for each in (*WITHOUT_NETWORK, _growth, _fire, _larger)}
+
+
+def from_year_on(setting, t):
+    if not isinstance(setting, dict):
+        return setting
+    begun = [value for year, value in sorted(setting.items()) if int(year) <= START + t]
+    return begun[-1] if begun else math.inf
 
 
 class Reference:
@@ -80,28 +152,47 @@ class Reference:
     def __init__(self, pipes, study):
         self.pipes, self.study = pipes, study
         self.years = study["horizon"]["end"] - START + 1
+        self.fee = study["costs"].get("per_project", 0)
         self.cost = cache(self._cost)
         self.pressures = cache(self._pressures)
 
     def options(self, number):
-        pipe, reline = self.pipes[number], self.study["interventions"]["reline"]
-        if pipe["id"] not in (self.study["limits"]["must_renew"] or []):
+        pipe, works = self.pipes[number], self.study["interventions"]
+        controls = self.study.get("controls", {})
+        committed = controls.get("committed", {}).get(pipe["id"])
+        if pipe["id"] not in (self.study["limits"]["must_renew"] or []) and not committed:
             yield None
-        for year in range(self.years):
-            yield "replace", year
-            if (
-                pipe["material"] == "CI"
-                and START + year - pipe["installed"] <= reline["max_pipe_age"]
-            ):
-                yield "reline", year
+        for t, year in enumerate(range(START, START + self.years)):
+            barred = year in controls.get("barred", {}).get(pipe["id"], [])
+            if barred or year == pipe.get("no_dig_until") or pipe.get("owner") == "Region":
+                continue
+            if committed in (None, year):
+                yield "replace", t
+                if "larger_sizes_mm" in works["replace"]:
+                    yield "larger", t
+            young = year - pipe["installed"] <= works["reline"]["max_pipe_age"]
+            if pipe["material"] == "CI" and young and not committed:
+                yield "reline", t
 
-    def price(self, number, column):
+    def work(self, action):
+        return self.study["interventions"]["reline" if action == "reline" else "replace"]
+
+    def size(self, number, action):
+        own = self.pipes[number]["diameter_mm"]
+        return {100: 125, 125: 150, 150: 200}[own] if action == "larger" else own
+
+    def price(self, number, column, action):
         rows = [line.split(",") for line in COSTS.split()]
         low, high = (float(row[rows[0].index(column)]) for row in rows[1:])
-        return low + (high - low) * (self.pipes[number]["diameter_mm"] - 100) / 100
+        return low + (high - low) * (self.size(number, action) - 100) / 100
 
     def capital(self, number, action):
-        return self.price(number, f"{action}_per_m") * self.pipes[number]["length_m"]
+        column = "reline_per_m" if action == "reline" else "replace_per_m"
+        return self.price(number, column, action) * self.pipes[number]["length_m"]
+
+    def digs(self, plan):
+        pairs = zip(self.pipes, plan, strict=True)
+        return {(pipe.get("group") or pipe["id"], option[1]) for pipe, option in pairs if option}
 
     def worth(self, year):
         money = self.study["money"]
@@ -113,60 +204,86 @@ class Reference:
         factor = pipe["break_factor"]
         age = START + t - pipe["installed"]
         if option and t > option[1]:
-            age = t - option[1] + self.study["interventions"][option[0]].get("effective_age", 0)
-            if option[0] == "replace":
+            age = t - option[1] + self.work(option[0]).get("effective_age", 0)
+            if option[0] != "reline":
                 material, factor = "PVC", 1
         per_km = law["rate_per_km"][material] * math.exp(law["growth"] * age)
-        return pipe["length_m"] / 1000 * per_km * factor
+        return pipe["length_m"] / 1000 * per_km * factor * (pipe.get("owner") != "Region")
 
     def _cost(self, number, option):
-        each = self.price(number, "repair_per_break") + self.study["costs"]["damage_per_break"]
-        total = sum(
-            self.breaks(number, option, t) * each * self.worth(t) for t in range(self.years)
+        classes = self.study.get("consequence", {}).get("classes", {})
+        damage = classes.get(
+            self.pipes[number].get("class"), self.study["costs"]["damage_per_break"]
         )
+        total = 0
+        for t in range(self.years):
+            repair = self.price(number, "repair_per_break", option and t > option[1] and option[0])
+            total += self.breaks(number, option, t) * (repair + damage) * self.worth(t)
         if option:
             action, year = option
             total += self.capital(number, action) * self.worth(year)
-            if life := self.study["interventions"][action].get("life"):
+            if life := self.work(action).get("life"):
                 unused = max(0, 1 - (self.years - year) / life)
                 total -= self.capital(number, action) * unused * self.worth(self.years)
         return total
 
     def total(self, plan):
-        return sum(self.cost(number, option) for number, option in enumerate(plan))
+        fees = sum(self.fee * self.worth(year) for _, year in self.digs(plan))
+        return fees + sum(self.cost(number, option) for number, option in enumerate(plan))
 
     def roughness(self, number, option, t):
         pipe = self.pipes[number]
         start, material = pipe["roughness"], pipe["material"]
         if option and t >= option[1]:
-            start, t = self.study["interventions"][option[0]]["roughness"], t - option[1]
-            material = "PVC" if option[0] == "replace" else material
+            start, t = self.work(option[0])["roughness"], t - option[1]
+            material = material if option[0] == "reline" else "PVC"
         return max(40, start - self.study["roughness"]["loss_per_year"][material] * t)
 
-    def _pressures(self, roughness):
-        for index, value in enumerate(roughness, start=1):
-            self.raw.call("setlinkvalue", index, 2, value)
+    def _pressures(self, pipes, growth, hydrant):
+        for index, (roughness, size) in enumerate(pipes, start=1):
+            self.raw.call("setlinkvalue", index, 2, roughness)
+            self.raw.call("setlinkvalue", index, 0, size)
+        for index, (name, demand) in enumerate(zip("ABC", self.demands, strict=False), start=1):
+            self.raw.call("setnodevalue", index, 1, demand * growth + 3 * (name == hydrant))
         return np.array(self.raw.heads_m()[:3]) - self.raw.call("getnodevalues", 0)[:3]
 
-    def holds_pressure(self, plan):
-        limits = self.study["limits"]
-        today = self.pressures(tuple(pipe["roughness"] for pipe in self.pipes))
-        low, high = limits["min_pressure_m"], limits.get("max_pressure_m", 1e9)
-        low = np.where(today >= low, low, today - limits["allowance_m"])
-        high = np.where(today <= high, high, today + limits["allowance_m"])
+    def holds_pressure(self, plan, limits, hydrant=None):
+        def pressures(plan, t):
+            pipes = tuple(
+                (self.roughness(n, o, t), self.size(n, o and t >= o[1] and o[0]))
+                for n, o in enumerate(plan)
+            )
+            growth = 1 + self.study["limits"].get("demand_growth", 0)
+            return self.pressures(pipes, growth**t, hydrant)
+
+        today = pressures([None] * len(plan), 0)
         for t in range(self.years):
-            now = self.pressures(tuple(self.roughness(n, o, t) for n, o in enumerate(plan)))
+            low, high = limits["min_pressure_m"], limits.get("max_pressure_m", 1e9)
+            if limits.get("comply_by", 9999) > START + t:
+                low = np.where(today >= low, low, today - limits["allowance_m"])
+                high = np.where(today <= high, high, today + limits["allowance_m"])
+            now = pressures(plan, t)
             if (now < low).any() or (now > high).any():
                 return False
         return True
 
     def keeps_limits(self, plan):
-        spend = [0.0] * self.years
-        for number, option in enumerate(plan):
-            if option:
-                spend[option[1]] += self.capital(number, option[0])
-        within = max(spend) <= self.study["money"]["budget"]
-        return within and ("network" not in self.study or self.holds_pressure(plan))
+        digs, target = self.digs(plan), self.study.get("targets", {}).get("max_breaks_per_year", {})
+        if len(dict(digs)) < len(digs):
+            return False
+        for t in range(self.years):
+            spend = sum(self.fee for _, year in digs if year == t)
+            spend += sum(self.capital(n, o[0]) for n, o in enumerate(plan) if o and o[1] == t)
+            if spend > from_year_on(self.study["money"]["budget"], t):
+                return False
+            if sum(self.breaks(n, o, t) for n, o in enumerate(plan)) > from_year_on(target, t):
+                return False
+        if "network" not in self.study:
+            return True
+        fire = self.study["limits"].get("cases", {}).get("fire", {"hydrants": []})
+        return self.holds_pressure(plan, self.study["limits"]) and all(
+            self.holds_pressure(plan, fire, hydrant) for hydrant in fire["hydrants"]
+        )
 
     def optimum(self):
         """The least cost within the limits, by brute force; None if no plan keeps them."""
@@ -174,8 +291,12 @@ class Reference:
             itertools.product(*map(self.options, range(len(self.pipes)))), key=self.total
         )
         with RawEpanet("net.inp") as self.raw:
+            self.demands = list(self.raw.call("getnodevalues", 1))
             return next((self.total(plan) for plan in plans if self.keeps_limits(plan)), None)
 
     def plan_of(self, result):
-        works = {work.pipe: (work.action, work.year - START) for work in result.works}
+        works = {
+            w.pipe: ("larger" if w.new_diameter_mm else w.action, w.year - START)
+            for w in result.works
+        }
         return [works.get(pipe["id"]) for pipe in self.pipes]

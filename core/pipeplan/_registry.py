@@ -31,10 +31,12 @@ class Registry:
         self.warnings: list[str] = []
         self._found: dict[tuple[str, str], Installed] = {}
         # Built-ins load first, so that they keep their names.
-        points = [(p.dist.name if p.dist else p.name, p) for p in entry_points(group="pipeplan")]
-        for package, point in sorted(points, key=lambda pair: (pair[0] != "pipeplan", pair[0])):
+        points = entry_points(group="pipeplan")
+        about = {dist: dist.metadata for dist in {point.dist for point in points} if dist}
+        named = [(about[p.dist]["Name"], about[p.dist]["Version"], p) for p in points if p.dist]
+        for package, version, point in sorted(named, key=lambda n: (n[0] != "pipeplan", n[0])):
             try:
-                self._add(point.load(), package, point.dist.version if point.dist else "")
+                self._add(point.load(), package, version)
             except Exception as error:
                 self.warnings.append(f"A plugin of the package '{package}' failed: {error!r}")
 

@@ -76,7 +76,7 @@ def least_value(
 
     def enough(value: float) -> bool:
         settings = {**(overrides or {}), key: value, "optimizer.first_feasible": True}
-        feasible = run(study, settings, isolate=True).status != "infeasible"
+        feasible = run(study, settings).status != "infeasible"
         on_trial(value, feasible)
         return feasible
 

@@ -134,6 +134,7 @@ def _open(source: TableFile, has_model: bool, context: Context) -> Table:
 
 
 def _values(table: Table, year: int, context: Context) -> dict[str, Floats]:
+    laid = table.years("installed")
     values = {name: table.numbers(name) for name in ("break_factor", "roughness")}
     for name, columns in SIZES.items():
         present = [column for column in columns if column in table] or [name]
@@ -154,7 +155,7 @@ def _values(table: Table, year: int, context: Context) -> dict[str, Floats]:
     if "break_factor" in table:
         which = np.array(table.ids("id"))[np.isnan(factor)]
         context.note(table.file, "pipe", "with no break_factor", which, "given 1")
-    laid = values["installed"] = table.years("installed")
+    values["installed"] = laid
     remedy = "Correct the year, or start the plan later."
     table.reject(laid > year, "installed", f"is after the plan starts in {year}", remedy)
     return values

@@ -1,5 +1,6 @@
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import pipeplan
@@ -22,7 +23,7 @@ def test_every_fault_is_reported_at_once_with_its_place():
         "study.toml, line 8, benefits.leakage.share_allowed: this is missing. Add it to the study.",
         "pipes.csv, line 3, installed: 'old' is not a year or a date. "
         "Write the year in four digits, as in 1979 or 1979-03-04.",
-        "pipes.csv, line 5, length_m: '-4' is not above zero. Give its real value.",
+        "pipes.csv, line 5, length_m: '-4' is below zero. Give its real value.",
         "cost.csv: there is no such file. Did you mean 'costs.csv'?",
     ]
 
@@ -41,6 +42,12 @@ def test_every_fault_is_reported_at_once_with_its_place():
         ({"horizon.start": 2000}, "'2005' is after the plan starts"),
         ({"money.budget": float("nan")}, "finite"),
         ({"money.currency.x": 1}, "money.currency"),
+        ({"money.budget": True}, "true or false is not allowed"),
+        ({"money.budget": {"2030": True}}, "true or false is not allowed"),
+        ({"money.budget": {"2033": 1}}, "no budget for the years before 2033"),
+        ({"interventions.replace.roughness": 1.5}, "not a Hazen-Williams C"),
+        ({"controls.committed.P1": 2050}, "P1 cannot have 'replace' in 2050"),
+        ({"controls.exclude.ownr": "x"}, "has no column 'ownr'"),
         ({"money": 3}, "not a table"),
         ({"limits.min_pressure_m": 20}, "need a network"),
         ({"limits.must_renew": ["P9"]}, "no pipe P9"),
@@ -80,3 +87,14 @@ def test_an_override_equals_an_edit():
     assert (
         overridden == pipeplan.run(write_study(money=STUDY["money"] | {"discount_rate": 0.1})).cost
     )
+
+
+def test_overrides_may_be_paths_tuples_and_numpy_values():
+    values = {
+        "pipes": Path("pipes.csv"),
+        "limits.must_renew": ("P4",),
+        "money.budget": np.int64(1e6),
+    }
+    assert "P4" in [
+        work["pipe"] for work in pipeplan.run(write_study(), values, isolate=True).works
+    ]

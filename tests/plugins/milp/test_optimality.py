@@ -1,16 +1,26 @@
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pipeplan
 from pipeplan_milp import method
-from reference import random_study
+from reference import CONTROLS, random_study
+
+ALL_BUT_HYDRAULIC = list(CONTROLS)[:-3]
+STUDIES = [
+    (False, []),
+    (True, []),
+    *((name not in ALL_BUT_HYDRAULIC, [name]) for name in CONTROLS),
+    (False, ["projects", "target", "budget_by_year", "excluded", "consequence"]),
+    (True, ["projects", "growth", "fire"]),
+]
 
 
-@pytest.mark.parametrize("network", [False, True])
+@pytest.mark.parametrize(("network", "controls"), STUDIES, ids=str)
+@settings(max_examples=settings().max_examples // 3)
 @given(st.integers(0, 10**6))
-def test_small_studies_agree_with_brute_force(network, seed):
-    reference = random_study(seed, network)
+def test_small_studies_agree_with_brute_force(network, controls, seed):
+    reference = random_study(seed, network, controls)
     optimum, result = reference.optimum(), pipeplan.run("study.toml")
     assert result.cost == pytest.approx(reference.total(reference.plan_of(result)), rel=1e-9)
     if optimum is None:
@@ -23,12 +33,15 @@ def test_small_studies_agree_with_brute_force(network, seed):
 
 
 @pytest.mark.parametrize("network", [False, True])
+@pytest.mark.parametrize("controls", [[], ["projects", "target"]], ids=str)
+@settings(max_examples=settings().max_examples // 3)
 @given(st.integers(0, 10**6))
-def test_the_bound_holds_on_the_path_that_large_studies_take(network, seed):
+def test_the_bound_holds_on_the_path_that_large_studies_take(network, controls, seed):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(method, "_EXACT_OPTIONS", 4)
         patch.setattr(method, "_FEW_ITEMS", 0)
-        optimum, result = random_study(seed, network).optimum(), pipeplan.run("study.toml")
+        optimum = random_study(seed, network, controls).optimum()
+        result = pipeplan.run("study.toml")
     if result.status == "infeasible":
         assert result.violations
     else:

@@ -27,7 +27,7 @@ def test_a_study_from_the_users_files_runs_as_it_is(given):
 
 def test_the_sample_study_checks_out_and_is_never_overwritten():
     study, _ = pipeplan.new_study("renewal", "out")
-    assert pipeplan.check(study) == []
+    assert pipeplan.check(study).warnings == ()
     study.write_text("mine")
     with pytest.raises(pipeplan.InputError, match=r"already has study\.toml"):
         pipeplan.new_study("renewal", "out")

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import pipeplan
-from pipeplan_renewal.pressure import peak_time_s
+from pipeplan_renewal.loading_cases import peak_time_s
 from pipeplan_renewal.sensitivity import Layout, Sensitivity
 from support import NETWORK, PIPES, STUDY, WITH_NETWORK, faults, read_inp, write_study
 
@@ -100,11 +100,11 @@ def test_worst_first_takes_pipes_in_order_of_breaks_per_km():
 
 def test_mismatches_between_register_model_and_prices_are_counted():
     pipes = PIPES.replace("P4,2005,PVC,100", "X,2005,PVC,400").replace("150,900", "150,500")
-    said = " ".join(pipeplan.check(write_study({"pipes.csv": pipes}, **WITH_NETWORK)))
+    said = " ".join(pipeplan.check(write_study({"pipes.csv": pipes}, **WITH_NETWORK)).warnings)
     for part in (
         "1 pipe that the network lacks (X)",
-        "pipes.csv lacks (P4)",
-        "length_m of 1 pipe (P1)",
+        "1 network pipe that it lacks (P4)",
+        "1 pipe whose length_m is over 5 % from the network's (P1)",
     ):
         assert part in said
     assert "the 1 pipe outside" in said
