@@ -60,7 +60,7 @@ def year(cell: str) -> float | None:
     """The year of `1979`, `1979.0`, `1979-03-04` or `4 Mar 1979`. Day and month do not matter."""
     if cell == "0":  # how GIS programs write "unknown"
         return math.nan
-    if re.fullmatch(r"\d[,. ]\d{3}([.,]0+)?", cell):
+    if re.fullmatch(r"\d[,.'’\s]\d{3}([.,]0+)?", cell):
         cell = cell[0] + cell[2:5]
     if re.fullmatch(r"\d{5}([.,]\d+)?", cell):
         # A spreadsheet's count of days.

@@ -74,6 +74,8 @@ def read_breaks(source: BreakFile, ids: Texts, installed: Ints, context: Context
 
 def _complete_years(source: BreakFile, years: Floats, context: Context) -> tuple[int, int]:
     if source.since and source.until:
+        if not len(years):
+            context.warn(f"{source.file} has no dated breaks: it is taken that no pipe broke.")
         return source.since, source.until
     if not len(years):
         remedy = "Give `since` and `until` if no pipe broke in those years, or remove [breaks]."

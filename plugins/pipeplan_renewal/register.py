@@ -1,5 +1,6 @@
 """Reads the pipe register as it is: converts its units, fills its gaps, and says what it did."""
 
+import unicodedata
 from dataclasses import dataclass
 
 import numpy as np
@@ -172,7 +173,7 @@ def _ids(table: Table, network: Network | None) -> Texts:
 
 
 def _materials(table: Table, ids: Texts, context: Context) -> Texts:
-    written = table.texts("material")
+    written = [unicodedata.normalize("NFKC", name) for name in table.texts("material")]
     if "material" in table:
         blank = ids[[not name for name in written]]
         context.note(table.file, "pipe", "with no material", blank, "counted as 'unknown'")
