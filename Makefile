@@ -24,6 +24,7 @@ format: .venv/ready
 benchmark: .venv/ready
 	$(DEV)/python benchmarks/renewal.py
 	$(DEV)/python benchmarks/scale.py
+	$(DEV)/python benchmarks/hydraulics.py
 	$(DEV)/python benchmarks/responsiveness.py
 
 .venv/ready: pyproject.toml constraints.txt

@@ -28,7 +28,16 @@ from pipeplan._events import (
     RunWarning,
 )
 from pipeplan._hooks import hookimpl
-from pipeplan._hydraulics import HydraulicModel, Loading, SteadyState, friction_loss_m
+from pipeplan._hydraulics import (
+    BatchModel,
+    Designs,
+    HydraulicModel,
+    Loading,
+    SteadyState,
+    SteadyStates,
+    friction_loss_m,
+)
+from pipeplan._machine import cores
 from pipeplan._network import (
     Clause,
     Control,
@@ -50,7 +59,7 @@ from pipeplan._network import (
     Times,
     Valve,
 )
-from pipeplan._networks import read_network, solve
+from pipeplan._networks import read_network, solve, solve_many
 from pipeplan._outputs import export, new_study, write_example
 from pipeplan._pipes import (
     Action,
@@ -70,13 +79,14 @@ from pipeplan._runner import Checked, Interrupted, check, explain, run
 from pipeplan._search import Search
 from pipeplan._settings import Chosen, File, Settings, refuse
 from pipeplan._store import Provenance, RunSummary, Store, open_project
-from pipeplan._sweeps import cores, least_value, sweep
+from pipeplan._sweeps import least_value, sweep
 from pipeplan._tables import Cells, Table, TableFile
 
 __all__ = [
     "Action",
     "Analysis",
     "Assessment",
+    "BatchModel",
     "Benefit",
     "BetterPlan",
     "Bools",
@@ -95,6 +105,7 @@ __all__ = [
     "Curve",
     "DataNote",
     "Demand",
+    "Designs",
     "Energy",
     "Event",
     "Evidence",
@@ -144,6 +155,7 @@ __all__ = [
     "Settings",
     "Solver",
     "SteadyState",
+    "SteadyStates",
     "Store",
     "StudyKind",
     "Subscriber",
@@ -174,6 +186,7 @@ __all__ = [
     "refuse",
     "run",
     "solve",
+    "solve_many",
     "some",
     "suggest",
     "sweep",

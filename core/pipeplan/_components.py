@@ -9,8 +9,9 @@ from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, Pos
 
 from pipeplan._arrays import Floats
 from pipeplan._events import Event
-from pipeplan._hydraulics import HydraulicModel, Loading
+from pipeplan._hydraulics import BatchModel, HydraulicModel, Loading
 from pipeplan._network import HeadLossLaw, Network
+from pipeplan._one_by_one import OneByOne
 from pipeplan._pipes import BreakLaw, Life, Pipes, Prices, Service
 from pipeplan._problems import Analysis, Problem
 from pipeplan._results import Result
@@ -75,7 +76,13 @@ class Solver(Component):
     kind = "solver"
 
     @abstractmethod
-    def open(self, network: Network, loading: Loading) -> HydraulicModel: ...
+    def open(self, network: Network, loading: Loading) -> HydraulicModel:
+        """Raises `InputError`, naming them, if the network has parts that it does not model."""
+
+    def open_batch(self, network: Network, loading: Loading, context: "Context") -> BatchModel:
+        """For many designs at once. By default, they are solved one by one."""
+        sizes = len(network.junctions), len(network.links)
+        return OneByOne(lambda: self.open(network, loading), *sizes)
 
 
 class CostModel(Component):

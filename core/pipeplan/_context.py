@@ -4,9 +4,10 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from pipeplan._components import NetworkReader, TableReader
+from pipeplan._components import NetworkReader, Solver, TableReader
 from pipeplan._errors import Fault, InputError, count, suggest
 from pipeplan._events import DataNote, Event, Progress, RunWarning
+from pipeplan._hydraulics import BatchModel, Loading
 from pipeplan._network import Network
 from pipeplan._registry import Registry
 from pipeplan._settings import File
@@ -90,6 +91,13 @@ class Context:
     def read_network(self, source: File) -> Network:
         self.read_bytes(source.file)  # "no such file" comes before "no such reader"
         return self.registry.for_file(NetworkReader, source.file).read(source, self)
+
+    def open_batch(self, network: Network, loading: Loading) -> BatchModel:
+        """The fastest model that is right for this network."""
+        try:
+            return self.registry.find(Solver, "gradient")().open_batch(network, loading, self)
+        except InputError:
+            return self.registry.find(Solver, "epanet")().open_batch(network, loading, self)
 
     def read_table(
         self,

@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from pipeplan._arrays import Bools, Floats
-from pipeplan._network import HeadLossLaw, Network
+from pipeplan._network import HeadLossLaw, Network, Pump
 
 _FOOT = 0.3048
 _GRAVITY = 32.2 * _FOOT  # EPANET's value
@@ -29,6 +29,20 @@ class Loading:
         ]
         return np.multiply(asked, network.options.demand_multiplier * self.demand_factor)
 
+    def speed(self, network: Network, pump: Pump) -> float:
+        """A pump's speed before any control acts; 0 when it is off."""
+        if pump.pattern is None:
+            return pump.speed if pump.status == "OPEN" else 0.0
+        if self.time_s is None:  # an average of on and off would be a speed that it never runs at
+            running = [speed for speed in network.patterns[pump.pattern] if speed > 0]
+            return sum(running) / max(len(running), 1)
+        return max(network.multiplier(pump.pattern, self.time_s), 0.0)
+
+    def source_heads_m(self, network: Network) -> Floats:
+        """The reservoirs' heads, then the tanks'."""
+        heads = [r.head_m * network.multiplier(r.pattern, self.time_s) for r in network.reservoirs]
+        return np.array(heads + [tank.elevation_m + tank.level_m for tank in network.tanks])
+
 
 @dataclass(frozen=True)
 class SteadyState:
@@ -42,6 +56,7 @@ class SteadyState:
     head_error_m: float  # the largest mismatch between a link's head loss and its law
     converged: bool
     warnings: tuple[str, ...] = ()
+    residuals_m: tuple[float, ...] = ()  # that mismatch after each iteration, where it is known
 
     def pressures_m(self, network: Network) -> Floats:
         """By node: the head above the ground, a tank's level, and 0 at a reservoir."""
@@ -58,11 +73,43 @@ class HydraulicModel(Protocol):
         roughness: Floats | None = None,
         diameters_mm: Floats | None = None,
         demands_m3s: Floats | None = None,
+        speeds: Floats | None = None,
     ) -> SteadyState:
-        """Solve with these values, by pipe or by junction, in place of the network's own."""
+        """Solve with these values, by pipe, junction or pump, in place of the network's own.
+
+        A pipe of diameter 0 is not built.
+        """
 
     def close(self) -> None:
         """Free what the model holds."""
+
+
+@dataclass(frozen=True)
+class Designs:
+    """Many variants of a network, a row each. Any but `diameters_mm` may be one row for all."""
+
+    diameters_mm: Floats  # by pipe; 0 is not built
+    roughness: Floats | None = None
+    demands_m3s: Floats | None = None  # by junction
+    speeds: Floats | None = None  # by pump
+    start_m3s: Floats | None = None  # by link: flows near the answer, to save iterations
+
+
+@dataclass(frozen=True)
+class SteadyStates:
+    """A row for each design."""
+
+    heads_m: Floats  # by junction
+    flows_m3s: Floats  # by link; no columns unless they were asked for
+    converged: Bools
+
+
+class BatchModel(Protocol):
+    """A network under one loading, ready to be solved for many designs, from any thread."""
+
+    def solve_many(self, designs: Designs, *, flows: bool = True) -> SteadyStates: ...
+
+    def close(self) -> None: ...
 
 
 def friction_loss_m(

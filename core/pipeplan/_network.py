@@ -79,12 +79,18 @@ class Pipe(_Link):
     length_m: PositiveFloat
     diameter_mm: PositiveFloat
     roughness: PositiveFloat  # C, a height in mm, or Manning's n, by `Options.head_loss`
+    friction_factor: PositiveFloat | None = None  # a fixed Darcy factor, in place of that law
     minor_loss: NonNegativeFloat = 0.0
     status: Literal["OPEN", "CLOSED", "CV"] = "OPEN"
     leak_area: NonNegativeFloat = 0.0  # mm² per 100 m
     leak_expansion: NonNegativeFloat = 0.0  # mm² per 100 m, per m of pressure
     bulk_reaction: float | None = None
     wall_reaction: float | None = None
+
+    def friction_as_minor_loss(self, diameter_mm: float) -> float:
+        """The loss coefficient that gives a fixed friction factor's loss in EPANET, which has
+        none, and whose g is not quite the standard one."""
+        return (self.friction_factor or 0) * self.length_m / diameter_mm * 1000 * 1.000925
 
 
 class Pump(_Link):

@@ -1,14 +1,24 @@
 """Reading and solving a network outside a study."""
 
 import os
+import sys
 import warnings
 from collections.abc import Callable
 from contextlib import closing
+from dataclasses import dataclass
+from functools import lru_cache
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pipeplan._arrays import Floats
 from pipeplan._components import Solver
 from pipeplan._context import Context
-from pipeplan._hydraulics import Loading, SteadyState
+from pipeplan._errors import count, some
+from pipeplan._events import Event
+from pipeplan._hydraulics import BatchModel, Designs, Loading, SteadyState
 from pipeplan._network import Network
+from pipeplan._one_by_one import OneByOne
 from pipeplan._registry import Registry
 from pipeplan._settings import File
 
@@ -40,3 +50,67 @@ def solve(
     chosen = Registry().find(Solver, solver)()
     with closing(chosen.open(network, loading or Loading())) as model:
         return model.solve()
+
+
+def solve_many(
+    network: Network,
+    diameters_mm: ArrayLike,
+    *,
+    roughness: ArrayLike | None = None,
+    loading: Loading | None = None,
+) -> Floats:
+    """Heads, designs × junctions, for sizes, designs × pipes, both in the file's order.
+
+    A size of 0 is not built. A head is NaN where a junction is cut off; a design that EPANET too
+    fails on is all NaN, with a warning.
+    """
+    sizes, loading = _by_pipe(network, diameters_mm, "diameters_mm"), loading or Loading()
+    rough = None if roughness is None else _by_pipe(network, roughness, "roughness")
+    if rough is not None and (len(rough) not in (1, len(sizes)) or not rough.all()):
+        raise ValueError("roughness must be above 0, in one row or in one for each design")
+    model = _opened(_Same(network), loading)
+    states = model.solve_many(Designs(sizes, rough), flows=False)
+    heads, failed = states.heads_m, np.flatnonzero(~states.converged)
+    if len(failed) and not isinstance(model, OneByOne):
+        context = Context()
+        epanet = context.registry.find(Solver, "epanet")().open_batch(network, loading, context)
+        with closing(epanet):
+            rough = rough if rough is None or len(rough) == 1 else rough[failed]
+            again = epanet.solve_many(Designs(sizes[failed], rough), flows=False)
+        heads[failed], failed = again.heads_m, failed[~again.converged]
+    if len(failed):
+        heads[failed] = np.nan
+        said = f"{count(len(failed), 'design')} did not converge, and gave NaN: {some(failed)}."
+        warnings.warn(said, stacklevel=2)
+    return heads
+
+
+def _by_pipe(network: Network, values: ArrayLike, name: str) -> Floats:
+    rows = np.atleast_2d(np.asarray(values, float))
+    if rows.shape[1:] != (len(network.pipes),):
+        raise ValueError(f"{name} must be designs × {len(network.pipes)} pipes, not {rows.shape}")
+    if not (rows.min(initial=0) >= 0 and rows.max(initial=0) < np.inf):
+        raise ValueError(f"{name} must be finite, and not below 0")
+    return rows
+
+
+@dataclass(frozen=True, eq=False)
+class _Same:
+    """A network as a key: comparing two part by part would take longer than solving."""
+
+    network: Network
+
+    def __hash__(self) -> int:
+        return id(self.network)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Same) and other.network is self.network
+
+
+@lru_cache(maxsize=4)
+def _opened(key: _Same, loading: Loading) -> BatchModel:
+    def say(event: Event) -> None:
+        if event.type == "progress":
+            print(f"{event.stage}...", file=sys.stderr)
+
+    return Context(publish=say).open_batch(key.network, loading)

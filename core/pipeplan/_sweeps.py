@@ -9,16 +9,12 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any
 
 from pipeplan._errors import InputError, RunError
+from pipeplan._machine import cores
 from pipeplan._results import Result
 from pipeplan._runner import Interrupted, run
 
 Outcome = Result | InputError | RunError
 _PLENTY = 1e15
-
-
-def cores() -> int:
-    """How many cores this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def sweep(

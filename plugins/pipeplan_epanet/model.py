@@ -49,6 +49,12 @@ class EpanetModel:
             en.DIAMETER: np.array([pipe.diameter_mm for pipe in network.pipes]),
         }
         self._changed: set[int] = set()
+        self._sizes = self._own[en.DIAMETER]
+        self._speeds = self._own_speeds = np.array(
+            [loading.speed(network, p) for p in network.pumps]
+        )
+        self._place = np.cumsum(self._links) - 1
+        self._fixed_friction = [i for i in self._pipes.tolist() if network.pipes[i].friction_factor]
         text = snapshot.write(network, loading, self._nodes, self._links)
         try:
             self._project = en.Project(text, int(self._nodes.sum()), int(self._links.sum()))
@@ -71,8 +77,10 @@ class EpanetModel:
         roughness: Floats | None = None,
         diameters_mm: Floats | None = None,
         demands_m3s: Floats | None = None,
+        speeds: Floats | None = None,
     ) -> SteadyState:
-        self._set_pipes(en.DIAMETER, diameters_mm, INCH_MM)
+        self._set_sizes(self._own[en.DIAMETER] if diameters_mm is None else diameters_mm)
+        self._set_speeds(self._own_speeds if speeds is None else speeds)
         self._set_pipes(en.ROUGHNESS, roughness, snapshot.roughness_unit(self._network))
         self._set_demands(self._own_demands if demands_m3s is None else demands_m3s)
         first = state = self._run()
@@ -89,6 +97,32 @@ class EpanetModel:
             )
             return replace(state, warnings=(note, *state.warnings))
         return state if state.converged else first
+
+    def _set_sizes(self, sizes_mm: Floats) -> None:
+        if np.array_equal(sizes_mm, self._sizes):
+            return
+        pipes, project, sizes_mm = self._network.pipes, self._project, np.array(sizes_mm, float)
+        real = np.where(sizes_mm == 0, self._own[en.DIAMETER], sizes_mm)
+        for i in self._pipes[((sizes_mm == 0) != (self._sizes == 0))[self._pipes]].tolist():
+            if pipes[i].status == "OPEN":
+                project.set_link(int(self._place[i]), en.FIRST_STATUS, float(sizes_mm[i] > 0))
+        for i in np.flatnonzero(sizes_mm == 0).tolist():
+            # A check valve cannot be closed, so it is made too thin to matter.
+            real[i] = 0.5 if pipes[i].status == "CV" else 100
+        self._set_pipes(en.DIAMETER, real, INCH_MM)
+        for i in self._fixed_friction:
+            loss = pipes[i].minor_loss + pipes[i].friction_as_minor_loss(real[i])
+            project.set_link(int(self._place[i]), en.MINOR_LOSS, loss)
+        self._sizes = sizes_mm
+
+    def _set_speeds(self, speeds: Floats) -> None:
+        for pump in np.flatnonzero(speeds != self._speeds).tolist():
+            if self._links[link := len(self._network.pipes) + pump]:
+                self._project.set_link(
+                    int(self._place[link]), en.FIRST_STATUS, float(speeds[pump] > 0)
+                )
+                self._project.set_link(int(self._place[link]), en.FIRST_SETTING, speeds[pump])
+        self._speeds = np.array(speeds, float)
 
     def _set_demands(self, demands_m3s: Floats) -> None:
         if not np.array_equal(demands_m3s, self._demands):

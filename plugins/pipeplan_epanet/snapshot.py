@@ -7,7 +7,7 @@ Patterns are applied here, so the model has none.
 
 from collections.abc import Iterator, Sequence
 
-from pipeplan import Bools, Control, Curve, Loading, Network, Pump
+from pipeplan import Bools, Control, Curve, Loading, Network
 
 FOOT = 0.3048
 CUBIC_FOOT = FOOT**3
@@ -92,7 +92,10 @@ def _links(network: Network, loading: Loading, node: dict[str, str], link: dict[
         if name := link.get(pipe.id):
             sizes = pipe.length_m / FOOT, pipe.diameter_mm / INCH_MM, pipe.roughness / unit
             ends = node[pipe.start], node[pipe.end]
-            yield "PIPES", name, *ends, *sizes, pipe.minor_loss, pipe.status
+            minor = pipe.minor_loss + pipe.friction_as_minor_loss(pipe.diameter_mm)
+            if pipe.friction_factor:
+                sizes = 1e-6, *sizes[1:]
+            yield "PIPES", name, *ends, *sizes, minor, pipe.status
             if pipe.leak_area or pipe.leak_expansion:
                 yield "LEAKAGE", name, pipe.leak_area * FOOT, pipe.leak_expansion * FOOT
     for pump in network.pumps:
@@ -102,7 +105,7 @@ def _links(network: Network, loading: Loading, node: dict[str, str], link: dict[
                 rating = f"HEAD {name}"
                 yield from _curve(name, pump.head_curve, CUBIC_FOOT, FOOT)
             yield "PUMPS", name, node[pump.start], node[pump.end], rating
-            yield "STATUS", name, _speed(network, loading, pump)
+            yield "STATUS", name, loading.speed(network, pump)
     for valve in network.valves:
         if name := link.get(valve.id):
             setting = name if valve.kind == "GPV" else _setting(valve.kind, valve.setting)
@@ -113,15 +116,6 @@ def _links(network: Network, loading: Loading, node: dict[str, str], link: dict[
                 yield from _curve(name, valve.curve, *units)
             if valve.status != "ACTIVE":
                 yield "STATUS", name, valve.status
-
-
-def _speed(network: Network, loading: Loading, pump: Pump) -> float:
-    if pump.pattern is None:
-        return pump.speed if pump.status == "OPEN" else 0.0
-    if loading.time_s is None:  # an average of on and off would be a speed that it never runs at
-        running = [speed for speed in network.patterns[pump.pattern] if speed > 0]
-        return sum(running) / max(len(running), 1)
-    return max(network.multiplier(pump.pattern, loading.time_s), 0.0)
 
 
 def _setting(kind: str | None, value: float) -> float:

@@ -17,7 +17,7 @@ import numpy as np
 from pipeplan import Floats
 
 # The toolkit's codes for link values, node values, statistics and options.
-DIAMETER, ROUGHNESS, FLOW, STATE = 0, 2, 8, 16
+DIAMETER, ROUGHNESS, MINOR_LOSS, FIRST_STATUS, FIRST_SETTING, FLOW, STATE = 0, 2, 3, 4, 5, 8, 16
 DEMAND, HEAD = 1, 10
 ITERATIONS, FLOW_CHANGE, HEAD_ERROR = 0, 1, 2
 TRIALS, ACCURACY, HEAD_ERROR_LIMIT, EXTRA_TRIALS, CHECK_EVERY, CHECK_UNTIL = 0, 1, 5, 14, 15, 16
@@ -63,6 +63,8 @@ class Project:
             self._handle = ctypes.c_void_p()
         self._folder.cleanup()
 
+    __del__ = close
+
     def _call(self, name: str, *arguments: object) -> int:
         if not self._handle:
             raise ValueError("the model is closed")
@@ -80,6 +82,9 @@ class Project:
         assert values.shape == (self._links,)
         array = np.ascontiguousarray(values, float)
         self._require("EN_setlinkvalues", code, ctypes.c_void_p(array.ctypes.data), None)
+
+    def set_link(self, place: int, code: int, value: float) -> None:
+        self._require("EN_setlinkvalue", place + 1, code, ctypes.c_double(value))
 
     def set_nodes(self, code: int, values: Floats) -> None:
         assert values.shape == (self._nodes,)

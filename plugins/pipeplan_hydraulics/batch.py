@@ -1,0 +1,133 @@
+"""Hands designs to the compiled kernel, on all cores."""
+
+import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
+from typing import Any
+
+import numpy as np
+
+from pipeplan import Context, Designs, Floats, Loading, Network, SteadyState, SteadyStates, cores
+from pipeplan_hydraulics.circuit import Circuit
+from pipeplan_hydraulics.sparsity import analyse
+
+_SHARE = 50_000  # links × designs in one task; handing a thread much less costs more than it saves
+
+
+class GradientModel:
+    """Both a `HydraulicModel` and a `BatchModel`."""
+
+    def __init__(self, network: Network, loading: Loading, context: Context | None) -> None:
+        self._circuit = circuit = Circuit(network, loading, "gradient")
+        from pipeplan_hydraulics import kernel  # only now that it is known to be of use
+
+        self._kernel, self._sparsity, chords = kernel, analyse(circuit), circuit.loops.chords
+        self._net = kernel.Net(
+            circuit.law,
+            network.options.viscosity_m2s,
+            np.column_stack(
+                [circuit.length_m, circuit.rough_length_m, circuit.minor, circuit.fixed]
+            ),
+            circuit.way,
+            np.ascontiguousarray(circuit.drive_m),
+            circuit.curves,
+            circuit.duty_m3s,
+            circuit.loops.tree,
+            np.column_stack([chords, circuit.ends[chords]]),
+        )
+        self._dry = np.flatnonzero(~circuit.loops.reached)
+        self._own, self._cores = threading.local(), cores()
+        self._pool = ThreadPoolExecutor(self._cores)
+        with nullcontext() if kernel.solve.signatures else _telling_of_compiling(context):
+            self.solve()
+
+    def close(self) -> None:
+        self._pool.shutdown(cancel_futures=True)
+
+    def solve(
+        self,
+        *,
+        roughness: Floats | None = None,
+        diameters_mm: Floats | None = None,
+        demands_m3s: Floats | None = None,
+        speeds: Floats | None = None,
+    ) -> SteadyState:
+        circuit = self._circuit
+        sizes = circuit.diameters_mm if diameters_mm is None else np.asarray(diameters_mm)
+        heads, flows, report = self._run(Designs(sizes[None], roughness, demands_m3s, speeds), True)
+        converged, iterations, error_m, worst = report[0].tolist()
+        trouble = None
+        if not converged:
+            loops = self._sparsity.order
+            trouble = circuit.unbalanced(loops[int(worst)], error_m) if len(loops) else "overflow"
+        built = np.append(sizes, circuit.speeds if speeds is None else speeds) > 0
+        return circuit.state(heads[0], flows[0], built, int(iterations), error_m, trouble)
+
+    def solve_many(self, designs: Designs, *, flows: bool = True) -> SteadyStates:
+        heads, found, report = self._run(designs, flows)
+        return SteadyStates(heads, found, report[:, self._kernel.CONVERGED] > 0)
+
+    def _run(self, designs: Designs, flows: bool) -> tuple[Floats, Floats, Floats]:
+        circuit, kernel = self._circuit, self._kernel
+        size, links = len(designs.diameters_mm), len(circuit.way)
+
+        def rows(values: Floats | None, own: Floats) -> Floats:
+            if values is None:
+                return own[None]
+            table = np.require(np.atleast_2d(values), float, ["C", "W"])
+            if table.shape[1:] != own.shape or len(table) not in (
+                1,
+                size,
+            ):  # the kernel checks nothing
+                raise ValueError(f"expected {size} × {len(own)} values, not {table.shape}")
+            return table
+
+        start = designs.start_m3s
+        given = kernel.In(
+            rows(designs.diameters_mm, circuit.diameters_mm),
+            rows(designs.roughness, circuit.roughness),
+            rows(designs.demands_m3s, circuit.demands_m3s),
+            rows(designs.speeds, circuit.speeds),
+            np.zeros((0, links)) if start is None else rows(start, circuit.way),
+        )
+        out = kernel.Out(*(np.empty((size, n)) for n in (circuit.junctions, links * flows, 4)))
+        step = kernel.WIDTH * max(
+            _SHARE // max(links, 1) // kernel.WIDTH, size // (8 * self._cores * kernel.WIDTH), 1
+        )
+
+        def part(first: int) -> None:
+            if not hasattr(self._own, "work"):
+                self._own.work = kernel.work_for(self._net, self._sparsity, circuit.junctions)
+            kernel.solve(
+                self._net,
+                self._sparsity,
+                given,
+                out,
+                self._own.work,
+                first,
+                min(first + step, size),
+            )
+
+        list((self._pool.map if size >= 2 * step else map)(part, range(0, size, step)))
+        if len(self._dry):
+            out.heads_m[:, self._dry] = np.nan
+        return out.heads_m, out.flows_m3s, out.report
+
+
+def _telling_of_compiling(context: Context | None) -> Any:
+    from numba.core import event
+
+    class Teller(event.Listener):  # type: ignore[misc]
+        told = False
+
+        def on_start(self, _: object) -> None:
+            message = "Compiling the hydraulic kernel, this once"
+            if not self.told:
+                context.progress(message) if context else print(f"{message}...", file=sys.stderr)
+            self.told = True
+
+        def on_end(self, _: object) -> None:
+            return
+
+    return event.install_listener("numba:compile", Teller())
