@@ -90,7 +90,7 @@ class Pipe(_Link):
     def friction_as_minor_loss(self, diameter_mm: float) -> float:
         """The loss coefficient that gives a fixed friction factor's loss in EPANET, which has
         none, and whose g is not quite the standard one."""
-        return (self.friction_factor or 0) * self.length_m / diameter_mm * 1000 * 1.000925
+        return (self.friction_factor or 0) * self.length_m / diameter_mm * 1000 * 1.0009245
 
 
 class Pump(_Link):

@@ -94,7 +94,7 @@ def _links(network: Network, loading: Loading, node: dict[str, str], link: dict[
             ends = node[pipe.start], node[pipe.end]
             minor = pipe.minor_loss + pipe.friction_as_minor_loss(pipe.diameter_mm)
             if pipe.friction_factor:
-                sizes = 1e-6, *sizes[1:]
+                sizes = 1e-9, *sizes[1:]
             yield "PIPES", name, *ends, *sizes, minor, pipe.status
             if pipe.leak_area or pipe.leak_expansion:
                 yield "LEAKAGE", name, pipe.leak_area * FOOT, pipe.leak_expansion * FOOT

@@ -7,8 +7,10 @@ pointer, the bulk setter and the NumPy getters leak their buffers, and all hold 
 import ctypes
 import os
 import re
+import sys
 import tempfile
 import threading
+from collections.abc import Callable
 from pathlib import Path
 
 import epanet
@@ -63,7 +65,9 @@ class Project:
             self._handle = ctypes.c_void_p()
         self._folder.cleanup()
 
-    __del__ = close
+    def __del__(self, leaving: Callable[[], bool] = sys.is_finalizing) -> None:
+        if not leaving():
+            self.close()
 
     def _call(self, name: str, *arguments: object) -> int:
         if not self._handle:

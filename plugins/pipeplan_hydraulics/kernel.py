@@ -1,7 +1,7 @@
 """Newton's method on the loop flows, for a lane's width of designs at a time.
 
 These are the global gradient method's steps, taken in the null space of continuity. There the
-matrix has a row for each loop, not each junction; branches drop out; and a still pipe is not singular.
+matrix has a row for each loop, branches drop out, and a still pipe is not singular.
 numba's cache watches only this file: after changing one that it imports, touch this.
 """
 

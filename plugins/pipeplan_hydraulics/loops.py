@@ -11,7 +11,7 @@ from pipeplan import Bools, Ints
 class Loops:
     """A spanning tree from the sources, and a short loop through each link that it leaves out.
 
-    A link that `may_shut` is kept to one loop where it can be: shut, it would jam loops that share it.
+    A link that `may_shut` is kept to one loop if it can be: shut, it jams loops that share it.
     """
 
     def __init__(self, ends: Ints, usable: Bools, may_shut: Bools, root: int) -> None:

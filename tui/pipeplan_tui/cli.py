@@ -137,14 +137,18 @@ def least_budget(
 @app.command()
 def solve(
     network: Annotated[Path, typer.Argument(help="An EPANET .inp file.")],
-    solver: Annotated[str, typer.Option(help="A solver from `pipeplan plugins`.")] = "epanet",
+    solver: Annotated[str, typer.Option(help="A solver; or a,b or all, side by side.")] = "epanet",
     encoding: Annotated[str | None, typer.Option(help="The file's, if not guessed right.")] = None,
+    friction_factor: Annotated[
+        str | None,
+        typer.Option(metavar="F[,F...]", help="Fixed Darcy factors: one, or one a pipe."),
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Give a network's heads and flows at time 0."""
     from pipeplan_tui import networks
 
-    networks.solve(network, solver, encoding, as_json)
+    networks.solve(network, solver, encoding, friction_factor, as_json)
 
 
 @app.command()

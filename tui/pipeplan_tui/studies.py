@@ -25,7 +25,7 @@ def demo(example: str, project: str, as_json: bool) -> None:
     first = pipeplan.write_example(example, folder)
     console(stderr=True).print(plain(f"{note} {folder}"))
     if first.suffix != ".toml":
-        networks.solve(first, "epanet", None, as_json)
+        networks.solve(first, "all", None, None, as_json)
         return
     result = run(first, [], project, as_json)
     if not as_json:
