@@ -37,6 +37,7 @@ from pipeplan._hydraulics import (
     SteadyStates,
     friction_loss_m,
 )
+from pipeplan._limits import LoadingCase, PressureLimits, Rate
 from pipeplan._machine import cores
 from pipeplan._network import (
     Clause,
@@ -72,13 +73,24 @@ from pipeplan._pipes import (
     Service,
     UncertainLaw,
 )
-from pipeplan._problems import Analysis, Assessment, Evidence, OptionProblem, Problem, Rows, Ties
+from pipeplan._problems import (
+    Analysis,
+    Assessment,
+    Evidence,
+    OptionProblem,
+    Problem,
+    Rows,
+    SearchProblem,
+    Ties,
+    Variant,
+)
 from pipeplan._registry import Registry
 from pipeplan._results import Column, Figure, Record, Result, TableView, View, Violation
-from pipeplan._runner import Checked, Interrupted, check, explain, run
+from pipeplan._runner import Checked, Interrupted, check, run
 from pipeplan._search import Search
 from pipeplan._settings import Chosen, File, Settings, refuse
 from pipeplan._store import Provenance, RunSummary, Store, open_project
+from pipeplan._stored import StoredRun, explain
 from pipeplan._sweeps import least_value, sweep
 from pipeplan._tables import Cells, Table, TableFile
 
@@ -124,6 +136,7 @@ __all__ = [
     "Label",
     "Life",
     "Loading",
+    "LoadingCase",
     "Network",
     "NetworkReader",
     "Optimizer",
@@ -131,12 +144,14 @@ __all__ = [
     "Options",
     "Pipe",
     "Pipes",
+    "PressureLimits",
     "Prices",
     "Problem",
     "Progress",
     "Provenance",
     "Pump",
     "QualitySource",
+    "Rate",
     "Reactions",
     "Record",
     "Registry",
@@ -151,12 +166,14 @@ __all__ = [
     "RunSummary",
     "RunWarning",
     "Search",
+    "SearchProblem",
     "Service",
     "Settings",
     "Solver",
     "SteadyState",
     "SteadyStates",
     "Store",
+    "StoredRun",
     "StudyKind",
     "Subscriber",
     "Table",
@@ -169,6 +186,7 @@ __all__ = [
     "Times",
     "UncertainLaw",
     "Valve",
+    "Variant",
     "View",
     "Violation",
     "check",

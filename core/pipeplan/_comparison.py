@@ -96,14 +96,16 @@ def _decisions(result: Result) -> dict[str, str]:
     if result.view.main_table is None or not result.view.compared:
         return {}
     key, *columns = result.view.compared
-    return {
-        str(row[key]): " ".join(
-            f"{row[c]:.4g}" if isinstance(row[c], float) else str(row[c])
-            for c in columns
-            if row[c] is not None
+    decided: dict[str, list[str]] = {}  # a split pipe has two rows
+    for row in result.rows(result.view.main_table):
+        decided.setdefault(str(row[key]), []).append(
+            " ".join(
+                f"{row[c]:.4g}" if isinstance(row[c], float) else str(row[c])
+                for c in columns
+                if row[c] is not None
+            )
         )
-        for row in result.rows(result.view.main_table)
-    }
+    return {name: " + ".join(each) for name, each in decided.items()}
 
 
 def _figures(a: Result, b: Result) -> Iterator[FigureChange]:

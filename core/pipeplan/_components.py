@@ -14,12 +14,12 @@ from pipeplan._network import HeadLossLaw, Network
 from pipeplan._one_by_one import OneByOne
 from pipeplan._pipes import BreakLaw, Life, Pipes, Prices, Service
 from pipeplan._problems import Analysis, Problem
-from pipeplan._results import Result
 from pipeplan._settings import Chosen, Component, File
 
 if TYPE_CHECKING:
     from pipeplan._context import Context
     from pipeplan._search import Search
+    from pipeplan._stored import StoredRun
     from pipeplan._tables import Cells, TableFile
 
 
@@ -37,6 +37,10 @@ class Optimizer(Component):
     """Stop after judging this many plans."""
     first_feasible: bool = False
     """Only ask whether the limits can be kept: stop at the first plan that keeps them."""
+
+    def objection(self, problem: Any) -> str | None:
+        """Why it cannot take this problem, though that is of the class `suits`."""
+        return None
 
     @abstractmethod
     def optimize(self, problem: Any, search: "Search") -> None:
@@ -160,8 +164,8 @@ class Exporter(Component):
     extensions: ClassVar[tuple[str, ...]]
 
     @abstractmethod
-    def export(self, result: Result, inputs: Mapping[str, bytes], year: int | None) -> bytes:
-        """The file's content. `inputs` holds the run's files as they were then."""
+    def export(self, run: "StoredRun", year: int | None) -> bytes:
+        """The file's content."""
 
 
 class Subscriber(Component):

@@ -1,5 +1,6 @@
 """What a component may ask of the run: files, other components, and the user's ear."""
 
+import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -22,7 +23,7 @@ class Context:
         self,
         folder: Path = Path(),
         registry: Registry | None = None,
-        publish: Callable[[Event], None] = lambda event: None,
+        publish: Callable[[Event], None] | None = None,
     ) -> None:
         self.folder = folder
         self.registry = registry or Registry()
@@ -30,7 +31,7 @@ class Context:
         self.warnings: list[str] = []
         self.notes: list[DataNote] = []
         self.faults: list[Fault] = []
-        self._publish = publish
+        self._heard, self._publish = publish is not None, publish or (lambda event: None)
 
     def note(
         self, file: str, noun: str, problem: str, which: Iterable[object], action: str
@@ -57,6 +58,24 @@ class Context:
 
     def progress(self, stage: str, fraction: float | None = None) -> None:
         self._publish(Progress(stage=stage, fraction=fraction))
+
+    @contextmanager
+    def compiling(self, what: str) -> Iterator[None]:
+        """Tell the user if numba compiles anything in this block, as that takes some seconds."""
+        from numba.core import event
+
+        say = self.progress if self._heard else lambda stage: print(f"{stage}...", file=sys.stderr)
+        untold = [f"Compiling {what}, this once"]
+
+        class Teller(event.Listener):  # type: ignore[misc]
+            def on_start(self, _: object) -> None:
+                if untold:
+                    say(untold.pop())
+
+            on_end = on_start
+
+        with event.install_listener("numba:compile", Teller()):
+            yield
 
     @contextmanager
     def collecting(self) -> Iterator[None]:

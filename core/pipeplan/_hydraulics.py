@@ -29,6 +29,11 @@ class Loading:
         ]
         return np.multiply(asked, network.options.demand_multiplier * self.demand_factor)
 
+    def __str__(self) -> str:
+        minutes = (self.time_s or 0) // 60
+        when = "average demand" if self.time_s is None else f"{minutes // 60}:{minutes % 60:02}"
+        return f"at {when}" + f" with demand × {self.demand_factor:.6g}" * (self.demand_factor != 1)
+
     def speed(self, network: Network, pump: Pump) -> float:
         """A pump's speed before any control acts; 0 when it is off."""
         if pump.pattern is None:
@@ -106,6 +111,8 @@ class SteadyStates:
 
 class BatchModel(Protocol):
     """A network under one loading, ready to be solved for many designs, from any thread."""
+
+    compiled: bool  # tens of times faster than EPANET
 
     def solve_many(self, designs: Designs, *, flows: bool = True) -> SteadyStates: ...
 

@@ -1,5 +1,6 @@
 """All that an EPANET model holds, in SI units."""
 
+import math
 from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, NonNegativeFloat, PositiveFloat
@@ -244,3 +245,16 @@ class Network(_Part):
             return sum(factors) / len(factors)
         period = (time_s + self.times.pattern_start_s) // self.times.pattern_step_s
         return factors[period % len(factors)]
+
+    def peak_time_s(self) -> int:
+        """The first time at which the junctions together draw the most."""
+        base: dict[str | None, float] = {}
+        for demand in (demand for junction in self.junctions for demand in junction.demands):
+            pattern = demand.pattern or self.options.default_pattern
+            base[pattern] = base.get(pattern, 0) + max(demand.base_m3s, 0)
+        step, start = self.times.pattern_step_s, self.times.pattern_start_s
+        periods = min(math.lcm(*(len(self.patterns.get(name or "", [1])) for name in base)), 20_000)
+        times = [max(period * step - start % step, 0) for period in range(periods)]
+        return max(
+            times, key=lambda t: sum(q * self.multiplier(name, t) for name, q in base.items())
+        )

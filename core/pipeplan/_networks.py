@@ -1,7 +1,6 @@
 """Reading and solving a network outside a study."""
 
 import os
-import sys
 import warnings
 from collections.abc import Callable
 from contextlib import closing
@@ -15,10 +14,8 @@ from pipeplan._arrays import Floats
 from pipeplan._components import Solver
 from pipeplan._context import Context
 from pipeplan._errors import count, some
-from pipeplan._events import Event
 from pipeplan._hydraulics import BatchModel, Designs, Loading, SteadyState
 from pipeplan._network import Network
-from pipeplan._one_by_one import OneByOne
 from pipeplan._registry import Registry
 from pipeplan._settings import File
 
@@ -71,7 +68,7 @@ def solve_many(
     model = _opened(_Same(network), loading)
     states = model.solve_many(Designs(sizes, rough), flows=False)
     heads, failed = states.heads_m, np.flatnonzero(~states.converged)
-    if len(failed) and not isinstance(model, OneByOne):
+    if len(failed) and model.compiled:
         context = Context()
         epanet = context.registry.find(Solver, "epanet")().open_batch(network, loading, context)
         with closing(epanet):
@@ -109,8 +106,4 @@ class _Same:
 
 @lru_cache(maxsize=4)
 def _opened(key: _Same, loading: Loading) -> BatchModel:
-    def say(event: Event) -> None:
-        if event.type == "progress":
-            print(f"{event.stage}...", file=sys.stderr)
-
-    return Context(publish=say).open_batch(key.network, loading)
+    return Context().open_batch(key.network, loading)

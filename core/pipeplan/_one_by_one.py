@@ -11,6 +11,8 @@ from pipeplan._machine import cores
 
 
 class OneByOne:
+    compiled = False
+
     def __init__(
         self, open_model: Callable[[], HydraulicModel], junctions: int, links: int
     ) -> None:

@@ -9,13 +9,15 @@ from pipeplan._context import Context
 from pipeplan._errors import Fault, InputError, some
 from pipeplan._registry import Registry
 from pipeplan._store import Store
+from pipeplan._stored import StoredRun
 
 
 def export(store: Store, run: int, to: str | os.PathLike[str], *, year: int | None = None) -> None:
     """Write a stored run to a file, in the format that its extension names."""
     target = Path(to)
     exporter = Registry().for_file(Exporter, str(target))
-    result, provenance = store.result(run), store.provenance(run)
+    stored = StoredRun(store, run)
+    result, provenance = stored.result, stored.provenance
     folder = Path(provenance.study).parent
     is_input = any(target.resolve() == (folder / name).resolve() for name in provenance.inputs)
     if is_input or (target.is_file() and target.read_bytes() in provenance.inputs.values()):
@@ -24,7 +26,7 @@ def export(store: Store, run: int, to: str | os.PathLike[str], *, year: int | No
     if year is not None and year not in years:
         remedy = f"Use {years[0]} to {years[-1]}." if years else "Leave out --year."
         raise InputError(Fault(f"run {run} has no year {year}", remedy))
-    _write(target, exporter.export(result, provenance.inputs, year))
+    _write(target, exporter.export(stored, year))
 
 
 def new_study(

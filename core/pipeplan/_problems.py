@@ -1,5 +1,6 @@
 """Problems: all that an optimizer sees of a study."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -7,7 +8,10 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from pipeplan._arrays import Floats, Ints
 from pipeplan._errors import Fault, InputError
+from pipeplan._hydraulics import Loading
+from pipeplan._network import Network
 from pipeplan._results import Result
+from pipeplan._settings import File
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -33,7 +37,18 @@ class Evidence:
 
     lower_bound: float | None = None
     prices: Mapping[Hashable, float] = field(default_factory=dict)  # the worth of a unit, by row
+    evaluations: int = 0
     final: bool = True  # a plan that may soon be beaten can do without its longest tables
+
+
+@dataclass(frozen=True)
+class Variant:
+    """The user's hydraulic model, as a result would change it."""
+
+    source: File
+    network: Network
+    notes: Sequence[str]  # what it stands for
+    loading: Loading | None  # that it was checked under
 
 
 class Analysis:
@@ -45,6 +60,12 @@ class Analysis:
     def explain(self, result: Result, item: str) -> Result:
         """Why a stored result treats one item as it does."""
         raise InputError(Fault(f"a {result.kind} run has no explanations", "Use `pipeplan show`."))
+
+    def variant(self, result: Result, year: int | None) -> Variant:
+        """The model with a stored result's works or sizes."""
+        raise InputError(
+            Fault(f"run {result.run} has no hydraulic model", "Export another format.")
+        )
 
     def close(self) -> None:
         """Free what it holds."""
@@ -65,6 +86,30 @@ class Problem(Analysis, ABC, Generic[Plan]):
     def starting_plans(self) -> Iterator[Plan]:
         """Quick plans that an optimizer may start from."""
         return iter(())
+
+    def prepare(self) -> None:
+        """Do what must not count against a time limit, such as compiling."""
+        return
+
+
+class SearchProblem(Problem[Plan]):
+    """A plan is a row of genes, each a whole number. Neighbouring values are alike."""
+
+    @property
+    @abstractmethod
+    def choices(self) -> Ints:
+        """How many values each gene has."""
+
+    @abstractmethod
+    def evaluate(self, genes: Ints, cutoff: float = math.inf) -> tuple[Floats, Floats]:
+        """Each row's cost and violation. Past the cost `cutoff`, slow checks may be skipped."""
+
+    @abstractmethod
+    def plan_of(self, genes: Ints) -> Plan: ...
+
+    @abstractmethod
+    def starting_genes(self) -> Ints:
+        """Rows that are likely to keep the limits."""
 
 
 @dataclass(frozen=True)

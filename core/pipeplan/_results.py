@@ -1,6 +1,6 @@
 """The result of a run, with its own account of how to show it."""
 
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict
 
@@ -20,6 +20,14 @@ class Column(Record):
     heading: str
     style: Literal["text", "whole", "number", "money"] = "text"  # "whole" has no separators
     decimals: int | None = 0  # None suits them to each value's size
+
+    @classmethod
+    def text(cls, key: str, heading: str) -> Self:
+        return cls(key=key, heading=heading)
+
+    @classmethod
+    def number(cls, key: str, heading: str, decimals: int | None = 0) -> Self:
+        return cls(key=key, heading=heading, style="number", decimals=decimals)
 
 
 class TableView(Record):

@@ -90,18 +90,6 @@ def check(study: str | os.PathLike[str], overrides: Mapping[str, Any] | None = N
     return Checked(warnings=warnings, data_quality=tuple(context.notes))
 
 
-def explain(store: Store, run: int, item: str) -> Result:
-    """Why a stored run treats a pipe as it does, from the run's own copies of its files."""
-    result, provenance = store.result(run), store.provenance(run)
-    context = Context(Path(provenance.study).parent)
-    context.inputs.update(provenance.inputs)
-    settings = {"kind": provenance.kind, **provenance.settings}
-    with closing(_study.from_settings(settings, context)[1]) as problem:
-        answer = problem.explain(result, item)
-    about = {"run", "kind", "status", "currency", "cost", "lower_bound"}
-    return answer.model_copy(update={name: getattr(result, name) for name in about})
-
-
 class _Recorder:
     """Puts the work's events on the bus, and the rest in the store."""
 

@@ -11,7 +11,7 @@ from typing import Annotated, Any
 from pydantic import TypeAdapter, ValidationError
 from pydantic_core import to_jsonable_python
 
-from pipeplan._components import StudyKind
+from pipeplan._components import Optimizer, StudyKind
 from pipeplan._context import Context
 from pipeplan._errors import Fault, InputError, suggest
 from pipeplan._problems import Analysis
@@ -39,16 +39,27 @@ def from_settings(data: dict[str, Any], context: Context) -> tuple[StudyKind, An
     study = _validate(data, context)
     with context.collecting():
         problem = study.build(context)
-        if study.optimizer and not isinstance(problem, study.optimizer.suits):
-            cause = f"'{study.optimizer.name}' does not suit a {study.name} study"
-            known = context.registry.of_kind("optimizer").items()
-            fit = ", ".join(name for name, each in known if isinstance(problem, each.suits))
-            remedy = f"Use one of: {fit}." if fit else "Remove [optimizer]."
-            context.faults.append(Fault(cause, remedy, key="optimizer.name"))
+        if optimizer := study.optimizer:
+            context.faults += _misfit(optimizer, problem, study.name, context)
         if context.faults:
             problem.close()
     context.stop_on_faults()
     return study, problem
+
+
+def _misfit(optimizer: Optimizer, problem: Analysis, kind: str, context: Context) -> list[Fault]:
+    if not isinstance(problem, optimizer.suits):
+        cause = f"'{optimizer.name}' does not suit a {kind} study"
+    elif objection := optimizer.objection(problem):
+        cause = f"'{optimizer.name}' {objection}"
+    else:
+        return []
+    known = context.registry.of_kind("optimizer").items()
+    fit = [
+        name for name, each in known if isinstance(problem, each.suits) and name != optimizer.name
+    ]
+    remedy = f"Use one of: {', '.join(fit)}." if fit else "Remove [optimizer]."
+    return [Fault(cause, remedy, key="optimizer.name")]
 
 
 def _parse(text: str) -> dict[str, Any]:

@@ -61,15 +61,18 @@ def _optimise(
         if search.best is None:
             raise RunError(f"The optimizer '{optimizer.name}' offered no plan.")
         cost, bound = search.best.cost, search.lower_bound
-        result = problem.report(search.plan, Evidence(bound, search.prices, final))
+        result = problem.report(
+            search.plan, Evidence(bound, search.prices, search.evaluations, final)
+        )
         outcome = {"status": search.status, "cost": cost, "lower_bound": bound}
         send(_finished(result, about | outcome))
         if not final:
             send(BetterPlan(cost=cost, feasible=search.best.feasible, lower_bound=bound))
 
+    problem.prepare()
     search = Search(problem, context, optimizer, send_best)
     optimizer.optimize(problem, search)
-    if search.should_stop and search.status != "optimal":
+    if search.should_stop and search.status != "optimal" and not optimizer.first_feasible:
         context.warn("The search stopped at its limit; with more, it may find a better plan.")
     send_best(search, final=True)
 

@@ -2,9 +2,8 @@
 
 import csv
 import io
-from collections.abc import Mapping
 
-from pipeplan import Exporter, Fault, InputError, Result
+from pipeplan import Exporter, Fault, InputError, StoredRun
 
 
 class CsvExporter(Exporter):
@@ -13,7 +12,8 @@ class CsvExporter(Exporter):
     name = "csv"
     extensions = (".csv",)
 
-    def export(self, result: Result, inputs: Mapping[str, bytes], year: int | None) -> bytes:
+    def export(self, run: StoredRun, year: int | None) -> bytes:
+        result = run.result
         field = result.view.main_table
         if field is None:
             raise InputError(Fault(f"run {result.run} has no table", "Run the study to its end."))

@@ -36,6 +36,28 @@ class FivePipes(Example):
         return five_pipes()
 
 
+class TwoLoop(Example):
+    """The two-loop network that Park et al. size with a genetic algorithm."""
+
+    name = "two-loop"
+
+    def files(self) -> dict[str, bytes]:
+        from pipeplan_examples.designs import two_loop
+
+        return two_loop()
+
+
+class Branched(Example):
+    """The seven pipes and a booster that Kim sizes by linear programming."""
+
+    name = "branched"
+
+    def files(self) -> dict[str, bytes]:
+        from pipeplan_examples.designs import branched
+
+        return branched()
+
+
 @hookimpl
 def register_examples() -> list[type[Example]]:
-    return [Town, SixteenPipes, FivePipes]
+    return [Town, SixteenPipes, FivePipes, TwoLoop, Branched]

@@ -61,7 +61,7 @@ class Gradient(Solver):
     def open(self, network: Network, loading: Loading) -> HydraulicModel:
         from pipeplan_hydraulics.batch import GradientModel
 
-        return GradientModel(network, loading, None)
+        return GradientModel(network, loading, Context())
 
     def open_batch(self, network: Network, loading: Loading, context: Context) -> BatchModel:
         from pipeplan_hydraulics.batch import GradientModel

@@ -1,10 +1,7 @@
 """Hands designs to the compiled kernel, on all cores."""
 
-import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import nullcontext
-from typing import Any
 
 import numpy as np
 
@@ -18,7 +15,9 @@ _SHARE = 50_000  # links × designs in one task; handing a thread much less cost
 class GradientModel:
     """Both a `HydraulicModel` and a `BatchModel`."""
 
-    def __init__(self, network: Network, loading: Loading, context: Context | None) -> None:
+    compiled = True
+
+    def __init__(self, network: Network, loading: Loading, context: Context) -> None:
         self._circuit = circuit = Circuit(network, loading, "gradient")
         from pipeplan_hydraulics import kernel  # only now that it is known to be of use
 
@@ -39,7 +38,7 @@ class GradientModel:
         self._dry = np.flatnonzero(~circuit.loops.reached)
         self._own, self._cores = threading.local(), cores()
         self._pool = ThreadPoolExecutor(self._cores)
-        with nullcontext() if kernel.solve.signatures else _telling_of_compiling(context):
+        with context.compiling("the hydraulic kernel"):
             self.solve()
 
     def close(self) -> None:
@@ -75,7 +74,9 @@ class GradientModel:
         def rows(values: Floats | None, own: Floats) -> Floats:
             if values is None:
                 return own[None]
-            table = np.require(np.atleast_2d(values), float, ["C", "W"])
+            table = np.array(
+                values, float, copy=None if values.flags.writeable else True, order="C", ndmin=2
+            )
             if table.shape[1:] != own.shape or len(table) not in (
                 1,
                 size,
@@ -113,21 +114,3 @@ class GradientModel:
         if len(self._dry):
             out.heads_m[:, self._dry] = np.nan
         return out.heads_m, out.flows_m3s, out.report
-
-
-def _telling_of_compiling(context: Context | None) -> Any:
-    from numba.core import event
-
-    class Teller(event.Listener):  # type: ignore[misc]
-        told = False
-
-        def on_start(self, _: object) -> None:
-            message = "Compiling the hydraulic kernel, this once"
-            if not self.told:
-                context.progress(message) if context else print(f"{message}...", file=sys.stderr)
-            self.told = True
-
-        def on_end(self, _: object) -> None:
-            return
-
-    return event.install_listener("numba:compile", Teller())

@@ -276,10 +276,36 @@ def _write(net: Net, sparsity: Sparsity, work: Work, converged: Any, first: int,
             else load(work.terms, 5 * link) > 0.0
         )
         forced = where(built, -net.way[link] * flow, abs(flow))
+        store(work.loss, link, where(built, where(forced > 1e-13, 0.0, 1.0), 0.0))
         converged = where(forced < LEAK_M3S, converged, 0.0)
         if out.flows_m3s.shape[1]:
             scatter(out.flows_m3s, first, link, flow)
     scatter(out.report, first, CONVERGED, converged)
+
+
+@_inner
+def _blank_the_cut_off(net: Net, work: Work, first: int, out: Out) -> None:
+    """Behind shut links a head is arbitrary, so give none. `work.loss` holds 1 for an open link."""
+    fed, is_open, whole = work.node, work.loss, splat(1.0)
+    for row in range(len(net.tree)):
+        whole = whole * load(is_open, net.tree[row, 2])
+    if not anywhere(whole < 1.0):
+        return
+    for node in range(len(fed)):
+        store(fed, node, splat(node == len(fed) - 1))
+    spreading = True
+    while spreading:
+        spreading = False
+        for links, a, b, k in ((net.tree, 0, 1, 2), (net.chords, 1, 2, 0)):
+            for row in range(len(links)):
+                here, there = load(fed, links[row, a]), load(fed, links[row, b])
+                reaches = abs(here - there) * load(is_open, links[row, k]) > 0.0
+                spreading |= anywhere(reaches)
+                store(fed, links[row, a], where(reaches, 1.0, here))
+                store(fed, links[row, b], where(reaches, 1.0, there))
+    for junction in range(len(fed) - 1):
+        head = where(load(fed, junction) > 0.0, gather(out.heads_m, first, junction), np.nan)
+        scatter(out.heads_m, first, junction, head)
 
 
 def _solve(
@@ -289,6 +315,7 @@ def _solve(
         _prepare(net, given, first, work)
         converged = _balance(net, sparsity, work, len(given.start_m3s) == 0, first, out)
         _write(net, sparsity, work, converged, first, out)
+        _blank_the_cut_off(net, work, first, out)
 
 
 solve = njit(cache=True, nogil=True, error_model="numpy")(_solve)

@@ -8,7 +8,6 @@ from pipeplan import (
     Column,
     Fault,
     InputError,
-    Ints,
     Record,
     Result,
     TableView,
@@ -18,7 +17,7 @@ from pipeplan import (
     suggest,
 )
 from pipeplan_renewal.problem import RenewalProblem
-from pipeplan_renewal.view import number
+from pipeplan_renewal.stored import stored_works
 from pipeplan_renewal.violations import violations_of
 
 _WAIT = 5
@@ -52,24 +51,7 @@ def explain(problem: RenewalProblem, result: Result, item: str) -> Explanation:
         near = suggest(item, ids)
         remedy = near if near.endswith("?") else "Use its ID in the register."
         raise InputError(Fault(f"run {result.run} has no pipe '{item}'", remedy))
-    if result.cost is None:
-        raise InputError(Fault(f"run {result.run} stopped before it had a plan", "Run it again."))
     return _Case(problem, result, ids.index(item)).explanation()
-
-
-def _stored_works(problem: RenewalProblem, result: Result) -> Ints:
-    economics, works = problem.economics, np.zeros_like(problem.every)
-    place = {name: index for index, name in enumerate(problem.pipes.ids.tolist())}
-    for work in result.rows("works"):
-        pipe = place[work["pipe"]]
-        measure = next(
-            number
-            for number, each in enumerate(economics.measures)
-            if each.action == work["action"]
-            and work["new_diameter_mm"] == (each.after.diameter_mm[pipe] if each.steps_up else None)
-        )
-        works[pipe] = 1 + measure * economics.years + work["year"] - problem.study.horizon.start
-    return works
 
 
 class _Case:
@@ -78,7 +60,7 @@ class _Case:
         self.economics = problem.economics
         self.result = result
         self.pipe = pipe
-        self.years, self.works = problem.study.horizon.years, _stored_works(problem, result)
+        self.years, self.works = problem.study.horizon.years, stored_works(problem, result)
         self.chosen, self.allowed = int(self.works[pipe]), problem.economics.allowed[pipe]
         self.year_of = self.economics.split(np.arange(len(self.allowed)))[1]
         self.is_work = np.arange(len(self.allowed)) > 0
@@ -284,9 +266,9 @@ class _Case:
         )
         columns = (
             Column(key="year", heading="Year", style="whole"),
-            number("breaks_if_left", "Breaks if left", 3),
-            number("breaks", "As planned", 3),
-            *(number(keys[m], label.capitalize()) for m, label in labels.items()),
+            Column.number("breaks_if_left", "Breaks if left", 3),
+            Column.number("breaks", "As planned", 3),
+            *(Column.number(keys[m], label.capitalize()) for m, label in labels.items()),
             Column(key="chosen", heading="Chosen"),
         )
         title = f"Lifetime cost by year of works (repair only: {self.money(self.cost[0])})"

@@ -20,7 +20,6 @@ from pipeplan import (
 from pipeplan_renewal.backtest import Ranking, Score, score
 from pipeplan_renewal.ranges import Ranges, expected, simulate
 from pipeplan_renewal.register import Register
-from pipeplan_renewal.view import number
 
 if TYPE_CHECKING:
     from pipeplan_renewal.forecast import ForecastStudy
@@ -155,6 +154,7 @@ class Forecasting(Analysis):
                     "past breaks",
                 ),
             ]
+        number = Column.number
         material, seen = Column(key="material", heading="Material"), number("past_breaks", "Past")
         tables = {
             ("materials", f"By material, {self._years[0]}"): (

@@ -5,12 +5,25 @@ After the pipes come the projects of several pipes, each choosing the year in wh
 
 from collections.abc import Hashable, Iterator, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pipeplan import Assessment, Context, Evidence, Floats, Ints, OptionProblem, Result, Rows, Ties
+from pipeplan import (
+    Assessment,
+    Context,
+    Evidence,
+    Floats,
+    Ints,
+    OptionProblem,
+    Result,
+    Rows,
+    SearchProblem,
+    Ties,
+    Variant,
+)
 from pipeplan_renewal.economics import Economics
+from pipeplan_renewal.genes import Genes
 from pipeplan_renewal.pressure import Pressure
 from pipeplan_renewal.register import Register
 from pipeplan_renewal.settings import each_year
@@ -25,7 +38,7 @@ if TYPE_CHECKING:
 _TARGET_WEIGHT, _OVERSPEND_WEIGHT, _FORBIDDEN = 100.0, 1000.0, 1e6
 
 
-class RenewalProblem(OptionProblem):
+class RenewalProblem(OptionProblem, SearchProblem[Ints]):
     def __init__(
         self, study: "RenewalStudy", register: Register, economics: Economics, context: Context
     ) -> None:
@@ -176,6 +189,52 @@ class RenewalProblem(OptionProblem):
         yield self.with_projects(self.worst_first)
         if self.economics.allowed[:, 0].all():
             yield self.with_projects(np.zeros_like(self.every))
+
+    @property
+    def choices(self) -> Ints:
+        return self._genes.choices
+
+    def plan_of(self, genes: Ints) -> Ints:
+        return self.with_projects(self.works(self._genes.plans(genes)))
+
+    def starting_genes(self) -> Ints:
+        return np.array([self._genes.of(plan) for plan in self.starting_plans()])
+
+    def evaluate(self, genes: Ints, cutoff: float = np.inf) -> tuple[Floats, Floats]:
+        from scipy.sparse import csr_array
+
+        plans = self._genes.plans(genes)
+        works, items = plans[:, : len(self.every)], np.arange(len(self.cost))
+        cost = self.cost[items, plans]
+        forbidden = np.isinf(cost)
+        cost = np.where(forbidden, 0, cost).sum(axis=1)
+        chosen = csr_array(
+            (
+                np.ones(plans.size),
+                (plans + items * self.cost.shape[1]).ravel(),
+                np.arange(0, plans.size + 1, len(items)),
+            ),
+            shape=(len(plans), self.cost.size),
+        )
+        excess = (chosen @ self._by_option).toarray() - self.rows.upper
+        violation = np.maximum(excess, 0) @ self.rows.weight + _FORBIDDEN * forbidden.sum(axis=1)
+        if self.pressure:  # as in the paper, only plans that could be kept are solved
+            for row in np.flatnonzero((cost < cutoff) & (violation == 0)):
+                violation[row] = self.assess(works[row]).violation
+        return cost, violation
+
+    def variant(self, result: Result, year: int | None) -> Variant:
+        from pipeplan_renewal.stored import variant
+
+        return variant(self, result, year)
+
+    @cached_property
+    def _by_option(self) -> Any:
+        return self.rows.matrix.T.tocsr()
+
+    @cached_property
+    def _genes(self) -> Genes:
+        return Genes(self.cost, self.ties, self.economics.years)
 
     def report(self, plan: Ints, evidence: Evidence) -> Result:
         return self._reporter.report(self.works(plan), evidence)

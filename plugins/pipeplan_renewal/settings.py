@@ -1,13 +1,9 @@
 """The tables of a renewal study that belong to no other plugin."""
 
-import datetime
-import re
 from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import (
-    AfterValidator,
-    BeforeValidator,
     Field,
     NonNegativeFloat,
     PositiveFloat,
@@ -19,30 +15,11 @@ from pydantic import (
     model_validator,
 )
 
-from pipeplan import Action, Floats, Settings, refuse
+from pipeplan import Action, Floats, LoadingCase, PressureLimits, Rate, Settings, refuse
 
 LONGEST_HORIZON = 150
 
 
-def _fraction(value: float) -> float:
-    if not -0.5 < value < 0.5:
-        remedy = f"Write a fraction: {value / 100:g} for {value:g} %."
-        raise refuse(f"{value:g} would be {value * 100:g} % a year", remedy)
-    return value
-
-
-def _clock(value: Any) -> Any:
-    if isinstance(value, datetime.time):
-        return value.strftime("%H:%M:%S")
-    if isinstance(value, int | float) and not isinstance(value, bool) and 0 <= value < 1e5:
-        minutes = round(value * 60)
-        return f"{minutes // 60}:{minutes % 60:02}"
-    if not re.fullmatch(r"\d{1,5}(:[0-5]\d){0,2}", str(value)):
-        raise refuse(f"{value!r} is not a time", 'Give hours after the model\'s start, as "7:30".')
-    return value
-
-
-Rate = Annotated[float, AfterValidator(_fraction)]
 Year = Annotated[int, Field(ge=1800, le=2300)]
 
 
@@ -141,57 +118,23 @@ class Interventions(Settings):
         return self
 
 
-class PressureLimits(Settings):
-    min_pressure_m: float | None = None
-    """The least pressure at any junction that draws water, in every year."""
-    max_pressure_m: float | None = None
-    """The greatest."""
+class Standard(PressureLimits):
+    """Limits that hold in every year, at the junctions that draw water."""
+
     allowance_m: NonNegativeFloat = 1
     """How much worse a junction that misses a limit today may get."""
-    time: Annotated[str, BeforeValidator(_clock)] | None = None
-    """When to check pressure, as "H:MM" after the model's start. By default, at peak demand."""
-    demand_factor: PositiveFloat = 1
-    """Multiplies the demands for that check."""
     comply_by: Year | None = None
     """From this year on, junctions that miss a limit today must meet it too."""
 
-    @model_validator(mode="after")
-    def _in_order(self) -> Self:
-        low, high = self.min_pressure_m, self.max_pressure_m
-        if low is not None and high is not None and low >= high:
-            raise refuse("min_pressure_m is not below max_pressure_m", "Correct one of them.")
-        return self
 
-    @property
-    def time_s(self) -> int | None:
-        if self.time is None:
-            return None
-        return sum(
-            int(part) * s for part, s in zip(self.time.split(":"), (3600, 60, 1), strict=False)
-        )
+class FurtherCase(LoadingCase, Standard):
+    pass
 
 
-class LoadingCase(PressureLimits):
-    hydrants: list[str] = []
-    """Junctions that each, in turn, supply the fire flow on top of the demand."""
-    fire_flow_m3s: NonNegativeFloat = 0
-    """The flow drawn at a hydrant."""
-
-    @model_validator(mode="after")
-    def _whole(self) -> Self:
-        if self.min_pressure_m is None and self.max_pressure_m is None:
-            raise refuse("this case sets no limit", "Add min_pressure_m or max_pressure_m.")
-        if bool(self.hydrants) != bool(self.fire_flow_m3s):
-            raise refuse("hydrants and fire_flow_m3s go together", "Give both, or neither.")
-        if self.fire_flow_m3s > 2:
-            raise refuse("that fire flow would be a river", "Give m³/s: 0.025 for 25 L/s.")
-        return self
-
-
-class Limits(PressureLimits):
+class Limits(Standard):
     demand_growth: Rate = 0
     """The yearly rise in every demand, in every loading case."""
-    cases: dict[str, LoadingCase] = {}
+    cases: dict[str, FurtherCase] = {}
     """Further loadings to check, by name, each with limits of its own."""
     must_renew: Annotated[
         StrictBool | list[str], _either('Give true, false or a list such as ["P1"].')

@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from pipeplan import Column, Figure, TableView, View, count
+from pipeplan import Column, Figure, Loading, TableView, View, count
 from pipeplan_renewal.problem import RenewalProblem
 from pipeplan_renewal.result import Baseline, PlanYear, RenewalResult
 from pipeplan_renewal.risk import LIKELIHOODS
+
+number = Column.number
 
 
 def view_of(result: RenewalResult, problem: RenewalProblem) -> View:
@@ -112,8 +114,7 @@ def _pressure(problem: RenewalProblem, worst: PlanYear) -> str:
     if problem.pressure is None:
         return "not checked"
     (first, *others), missed = problem.pressure.cases, problem.pressure.already_missed
-    minutes, factor = first.time_s // 60, first.limits.demand_factor
-    under = f"at {minutes // 60}:{minutes % 60:02}" + f" with demand × {factor:g}" * (factor != 1)
+    under = str(Loading(first.time_s, first.limits.demand_factor))
     under = f"in {len(others) + 1} loading cases" if others else under
     return (
         f"checked by EPANET in every year, {under}; least margin "
@@ -121,10 +122,6 @@ def _pressure(problem: RenewalProblem, worst: PlanYear) -> str:
     ) + f"; a limit is already missed at {count(missed, 'junction')}, held to the allowance" * (
         missed > 0
     )
-
-
-def number(key: str, heading: str, decimals: int = 0) -> Column:
-    return Column(key=key, heading=heading, style="number", decimals=decimals)
 
 
 def _tables(result: RenewalResult, problem: RenewalProblem) -> Iterator[TableView]:

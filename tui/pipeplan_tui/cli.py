@@ -68,7 +68,7 @@ def demo(
 
 @app.command()
 def new(
-    kind: Annotated[str, typer.Argument(help="renewal or forecast.")],
+    kind: Annotated[str, typer.Argument(help="renewal, forecast, design, canal or plugin.")],
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write it.")],
     network: Annotated[Path | None, typer.Option(help="Start from your EPANET model.")] = None,
     pipes: Annotated[Path | None, typer.Option(help="Start from your pipe register.")] = None,

@@ -124,10 +124,15 @@ def test_a_batch_equals_epanet_on_absurd_designs_and_flags_the_rest(seed):
         .solve_many(designs)
         for name in ("gradient", "epanet")
     )
-    sane = np.ptp(ours.heads_m, axis=1) < 5e3  # under greater heads, EPANET's closed pipes leak
+    sane = (
+        np.ptp(np.nan_to_num(ours.heads_m), axis=1) < 5e3
+    )  # under greater heads, EPANET's closed pipes leak
     both = sane & ours.converged & right.converged & (network.pumps[0].head_curve is not None)
     for found, heads in zip(ours.heads_m[both], right.heads_m[both], strict=True):
-        assert np.nanmax(np.abs(found - heads)) < 0.02 + 5e-3 * np.ptp(found)
+        draws = pipeplan.Loading().demands_m3s(network) > 0  # between check valves, others float
+        assert found[draws] == pytest.approx(
+            heads[draws], abs=0.02 + 5e-3 * np.ptp(np.nan_to_num(found))
+        )
     assert ours.converged[designs.diameters_mm.all(axis=1) & sane].all()
 
 
@@ -179,3 +184,9 @@ def test_compiled_code_is_cached_and_only_the_kernel_imports_numba():
     )
     ran = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert (ran.stdout, ran.stderr) == ("False\n", "")
+
+
+def test_a_junction_behind_unbuilt_pipes_has_no_head():
+    network = read_inp(NETWORK.replace("B 14 6", "B 14 0"))
+    heads = pipeplan.solve_many(network, [[150, 0, 100, 0], [150, 0, 100, 100]])
+    assert np.argwhere(np.isnan(heads)).tolist() == [[0, 1]]

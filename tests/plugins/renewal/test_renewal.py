@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 import pipeplan
-from pipeplan_renewal.loading_cases import peak_time_s
 from pipeplan_renewal.sensitivity import Layout, Sensitivity
 from support import NETWORK, PIPES, STUDY, WITH_NETWORK, faults, read_inp, write_study
 
@@ -117,7 +116,7 @@ def test_a_register_of_other_ids_is_refused():
 
 def test_the_peak_is_that_of_all_patterns_together():
     model = NETWORK.replace("A 10 4", "A 10 9 X").replace("B 14 6", "B 14 6 Y")
-    assert peak_time_s(read_inp(model + "[PATTERNS]\nX 1 2\nY 1 1 3\n")) == 5 * 3600
+    assert read_inp(model + "[PATTERNS]\nX 1 2\nY 1 1 3\n").peak_time_s() == 5 * 3600
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,112 @@
+"""EPANET's verdict on a design, as it would be built."""
+
+from collections.abc import Iterator
+from contextlib import closing
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from pipeplan import Floats, Solver, SteadyState, Violation, count
+from pipeplan_design.building import build
+from pipeplan_design.checks import RESILIENCE_WEIGHT, VELOCITY_WEIGHT, Case
+from pipeplan_design.space import Design
+
+if TYPE_CHECKING:
+    from pipeplan_design.problem import DesignProblem
+
+_UNSOLVED_M = 1e6
+
+
+class Verdict:
+    def __init__(self, problem: "DesignProblem", design: Design) -> None:
+        from pipeplan_design.trials import Plumbing
+
+        self.design, self.built = design, build(problem.space, design, problem.backward)
+        network, cases, study = self.built.network, problem.cases, problem.study
+        self.states: list[SteadyState] = []
+        for case in cases:
+            demands = np.pad(case.demands_m3s, (0, len(network.junctions) - len(case.demands_m3s)))
+            solver = problem.context.registry.find(Solver, "epanet")()
+            with closing(solver.open(network, case.loading)) as model:
+                self.states.append(model.solve(demands_m3s=demands))
+        sizes = np.array([pipe.diameter_mm * (pipe.status != "CLOSED") for pipe in network.pipes])
+        self.sizes_mm, plumbing = sizes[self.built.pipes], Plumbing(network)
+        first, last = (
+            (s.heads_m[None, : len(network.junctions)], s.flows_m3s[None])
+            for s in (self.states[0], self.states[-1])
+        )
+        self.resilience = float(plumbing.resilience(*first, sizes[None], cases[0])[0])
+        self.costs = problem.space.capital(design)
+        if study.energy:
+            self.costs["energy"] = study.energy.per_head_and_flow * float(
+                plumbing.lift(*last, cases[-1])[0]
+            )
+        self.weighed = 0.0
+        self.violations = [
+            v for pair in zip(cases, self.states, strict=True) for v in self._broken(*pair)
+        ]
+        if (short := (study.limits.min_resilience or -np.inf) - self.resilience) > 0:
+            said = f"limits.min_resilience: the design's is only {self.resilience:.4f}."
+            self.violations.append(
+                Violation(limit="limits.min_resilience", amount=short, message=said)
+            )
+            self.weighed += RESILIENCE_WEIGHT * short
+
+    def velocity_m_s(self, state: SteadyState) -> Floats:
+        """By length of sized pipe; NaN where it is not built."""
+        area = np.pi / 4e6 * np.where(self.sizes_mm > 0, self.sizes_mm, np.nan) ** 2
+        return np.asarray(np.abs(state.flows_m3s[self.built.pipes]) / area)
+
+    def _broken(self, case: Case, state: SteadyState) -> Iterator[Violation]:
+        network, under = self.built.network, f" in the case '{case.name}'" * bool(case.name)
+        if not state.converged:
+            self.weighed += _UNSOLVED_M
+            yield Violation(
+                limit=case.key, amount=_UNSOLVED_M, message=f"EPANET does not converge{under}."
+            )
+        heads, velocity = state.heads_m[: len(case.low_m)], self.velocity_m_s(state)
+        dry = np.isnan(heads) & (case.demands_m3s != 0)
+        junctions, pipes = network.junctions, [network.pipes[place] for place in self.built.pipes]
+        for key, parts, missed, weight, how in (
+            (
+                "min_pressure_m",
+                junctions,
+                np.where(dry, _UNSOLVED_M, case.low_m - heads),
+                1,
+                "m too low",
+            ),
+            ("max_pressure_m", junctions, heads - case.high_m, 1, "m too high"),
+            (
+                "min_velocity_m_s",
+                pipes,
+                case.velocity_m_s[0] - velocity,
+                VELOCITY_WEIGHT,
+                "m/s too slow",
+            ),
+            (
+                "max_velocity_m_s",
+                pipes,
+                velocity - case.velocity_m_s[1],
+                VELOCITY_WEIGHT,
+                "m/s too fast",
+            ),
+        ):
+            missed = np.where(missed > 1e-6, missed, 0)
+            if missed.any():
+                self.weighed += weight * float(np.linalg.norm(missed))
+                place = parts[int(missed.argmax())].id
+                worst = missed.max()
+                others = int((missed > 0).sum()) - 1
+                said = "cut off" if worst == _UNSOLVED_M else f"{worst:.3g} {how}"
+                said += (
+                    under
+                    + f", and so {'is' if others == 1 else 'are'} {count(others, 'other')}"
+                    * (others > 0)
+                )
+                message = (
+                    f"{case.key}.{key}: {'junction' if parts is junctions else 'pipe'} {place} is "
+                    f"{said}."
+                )
+                yield Violation(
+                    limit=f"{case.key}.{key}", place=place, amount=worst, message=message
+                )

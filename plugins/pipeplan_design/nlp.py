@@ -1,0 +1,140 @@
+"""Continuous sizes and heads by an augmented Lagrangian, then the catalogue by greedy steps."""
+
+from typing import Any
+
+import numpy as np
+from scipy.optimize import minimize
+
+from pipeplan import Floats, Ints, Search, SteadyStates
+from pipeplan_design.checks import RESILIENCE_WEIGHT, VELOCITY_WEIGHT
+from pipeplan_design.problem import DesignProblem
+
+_STEP = 1e-3  # of a variable's range, for the slopes
+_OUTER, _INNER = 12, 60
+
+
+def fit_prices(sizes_mm: Floats, cost_per_m: Floats) -> tuple[float, float, float]:
+    """The a, b and c of a + b D^c, D in metres, with the least relative error."""
+    fits = []
+    for power in np.arange(0.5, 4, 0.01).tolist():
+        terms = np.column_stack([np.ones(len(sizes_mm)), (sizes_mm / 1000) ** power])
+        terms /= np.maximum(cost_per_m, 1e-9)[:, None]
+        a, b = factors = np.linalg.lstsq(terms, np.ones(len(terms)))[0]
+        fits.append((np.linalg.norm(terms @ factors - 1), a, b, power))
+    return min(fits)[1:]
+
+
+class _Relaxed:
+    """Each variable runs from 0 to 1: a size on a log scale, a power or head on a plain one."""
+
+    def __init__(self, problem: DesignProblem) -> None:
+        self.space = problem.space
+        self.trials = problem.trials
+        self.pipes = len(problem.space.sized)
+        real = self.space.sizes_mm > 0
+        self._prices = fit_prices(self.space.sizes_mm[real], self.space.cost_per_m[real])
+        self._thinnest = self.space.sizes_mm[real][0] / (1 if real.all() else 5)
+        self._low, self._high = self._scaled(self.space.values[:, [0, -1]].T)
+
+    def _scaled(self, values: Floats) -> Floats:
+        sizes = np.log(np.maximum(values[:, : self.pipes], self._thinnest))
+        return np.hstack([sizes, values[:, self.pipes :]])
+
+    def point(self, genes: Ints) -> Floats:
+        scaled = self._scaled(self.space.values[self.space.every, genes][None])[0]
+        return np.asarray((scaled - self._low) / np.maximum(self._high - self._low, 1e-12))
+
+    def nearest(self, point: Floats) -> Ints:
+        apart = self._scaled(self.space.values.T) - (self._low + point * (self._high - self._low))
+        return np.asarray(np.abs(apart).argmin(axis=0))
+
+    def measure(self, points: Floats) -> tuple[Floats, Floats]:
+        """Each point's cost, and how far it is past each limit. They lie close to the first."""
+        values = self._low + points * (self._high - self._low)
+        trials = self.trials
+        (a, b, c) = self._prices
+        sizes = values[:, : self.pipes] = np.exp(values[:, : self.pipes])
+        cost = (a + b * (sizes / 1000) ** c) @ self.space.length_m + values[
+            :, self.pipes :
+        ] @ self.space.rates
+        genes = np.tile(self.nearest(points[0]), (len(points), 1))
+        settings = trials.settings(values)
+        near = trials.solve(trials.arrays(genes[:1], settings[:1]))
+        arrays = trials.arrays(genes, settings)
+        states = trials.solve(arrays, [np.nan_to_num(state.flows_m3s) for state in near])
+        _, running, resilience = trials.judge(arrays[0], states)
+        past = [
+            part for case, state in enumerate(states) for part in self._past(case, state, sizes)
+        ]
+        past.append(RESILIENCE_WEIGHT * (trials.min_resilience - resilience[:, None]))
+        return cost + running, np.clip(np.nan_to_num(np.hstack(past)), -1e3, 1e6)
+
+    def _past(self, case: int, state: SteadyStates, sizes_mm: Floats) -> list[Floats]:
+        (low, high), (least, most) = self.trials.bounds[case], self.trials.cases[case].velocity_m_s
+        heads = state.heads_m[:, : len(low)]
+        speed = np.abs(state.flows_m3s[:, self.space.sized]) / (np.pi / 4e6 * sizes_mm**2)
+        return [
+            (low - heads)[:, np.isfinite(low)],
+            (heads - high)[:, np.isfinite(high)],
+            VELOCITY_WEIGHT * (least - speed)[:, : None if least else 0],
+            VELOCITY_WEIGHT * (speed - most)[:, : None if most < np.inf else 0],
+        ]
+
+
+def optimize(problem: DesignProblem, search: Search) -> None:
+    starts, relaxed = problem.trials.by_gradient(), _Relaxed(problem)
+    cost, violation = problem.evaluate(starts)
+    start = starts[np.lexsort((cost, violation))[0]]
+    unit = abs(search.offer(problem.plan_of(start)).cost) / len(start) or 1.0
+    point, stiffness = relaxed.point(start), 0.003
+    prices = np.zeros(relaxed.measure(point[None])[1].shape[1])
+
+    def merit(point: Floats) -> tuple[float, Floats]:
+        cost, past = relaxed.measure(point + np.vstack([0 * point, _STEP * np.eye(len(point))]))
+        search.evaluations += len(cost)
+        pull = np.maximum(prices + stiffness * past[0], 0)
+        slope = ((cost[1:] - cost[0]) / unit + (past[1:] - past[0]) @ pull) / _STEP
+        return float(cost[0] / unit + pull @ pull / (2 * stiffness)), slope
+
+    def watch(_: Floats, /) -> None:
+        if search.should_stop:
+            raise StopIteration
+
+    for turn in range(_OUTER):
+        if search.should_stop:
+            break
+        search.context.progress("Sizing continuously", turn / _OUTER)
+        bounds: Any = [(0.0, 1.0)] * len(point)
+        point = minimize(
+            merit,
+            point,
+            jac=True,
+            method="L-BFGS-B",
+            bounds=bounds,
+            callback=watch,
+            options={"maxiter": _INNER},
+        ).x
+        prices = np.maximum(prices + stiffness * relaxed.measure(point[None])[1][0], 0)
+        stiffness *= 2
+    search.context.progress("Rounding to the catalogue")
+    search.offer(problem.plan_of(_rounded(problem, relaxed.nearest(point), search)))
+
+
+def _rounded(problem: DesignProblem, genes: Ints, search: Search) -> Ints:
+    """Take the step that mends most for its cost, until the limits hold; then the best savings."""
+    steps = np.vstack(
+        [0 * genes, np.eye(len(genes), dtype=np.intp), -np.eye(len(genes), dtype=np.intp)]
+    )
+    while True:
+        near = genes + steps
+        near = near[((near >= 0) & (near < problem.choices)).all(axis=1)]
+        cost, violation = problem.evaluate(near)
+        search.evaluations += len(near)
+        gain = (cost[0] - cost) * (violation == 0)
+        if violation[0] > 0:
+            gain = (violation[0] - violation) / np.maximum(
+                cost - cost[0], 1e-9 * abs(cost[0]) + 1e-12
+            )
+        if gain.max() <= 0 or (search.should_stop and violation[0] == 0):
+            return genes
+        genes = near[gain.argmax()]

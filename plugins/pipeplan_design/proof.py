@@ -1,0 +1,52 @@
+"""A bound on the cost of a looped design: try the designs in order of cost, if they are few."""
+
+import numpy as np
+
+from pipeplan import Search
+from pipeplan_design.problem import DesignProblem
+
+_MOST_WORK = 2e7  # designs × links
+_NEAR = 0.01  # so near the limits, EPANET decides
+
+
+def bound(problem: DesignProblem, search: Search) -> None:
+    space, trials, best = problem.space, problem.trials, search.best
+    if best is None or not best.feasible:
+        return
+    least = space.cost.min(axis=1)
+    search.prove(float(least.sum()))
+    if len(space.boosted):  # a head between two steps may be cheaper
+        return
+    most = (
+        _MOST_WORK
+        / len(trials.plumbing.ends)
+        / len(trials.cases)
+        / (1 if trials.models[0].compiled else 100)
+    )
+    genes, extra = np.zeros((1, 0), np.int16), np.zeros(1)
+    for variable in space.every:
+        totals = extra[:, None] + (space.cost - least[:, None])[variable, : space.choices[variable]]
+        row, option = np.nonzero(totals < best.cost * (1 - 1e-9) - least.sum())
+        if len(row) > most or search.should_stop:
+            return
+        genes, extra = np.column_stack([genes[row], option.astype(np.int16)]), totals[row, option]
+    search.context.progress("Trying every cheaper design")
+    for part in (
+        np.array_split(genes.astype(np.intp), len(genes) // 20_000 + 1) if len(genes) else ()
+    ):
+        arrays = trials.arrays(part)
+        states = trials.solve(arrays)
+        (cost, violation), doubtful = problem.evaluate(part), np.zeros(len(part), bool)
+        for case, state in zip(trials.cases, states, strict=True):
+            # A design that is not solved is ruled out only if it cuts off someone who draws water.
+            dry = np.isnan(state.heads_m[:, : len(case.low_m)][:, case.demands_m3s != 0]).any(
+                axis=1
+            )
+            doubtful |= ~state.converged & ~dry
+        search.evaluations += len(part)
+        rivals = np.flatnonzero(((violation < _NEAR) | doubtful) & (cost < best.cost))
+        if len(rivals) > 200 or search.should_stop:
+            return
+        for rival in part[rivals]:
+            search.offer(problem.plan_of(rival))
+    search.prove(search.best.cost if search.best else -np.inf)

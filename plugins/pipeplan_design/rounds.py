@@ -1,0 +1,121 @@
+"""The default optimizer: ever longer rounds of annealing, until they stop gaining."""
+
+import math
+import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from pipeplan import Ints, Search
+from pipeplan_design import branched, proof
+from pipeplan_design.island import Island
+from pipeplan_design.problem import DesignProblem
+
+if TYPE_CHECKING:
+    from pipeplan_design import Annealing
+
+ISLANDS = 2  # fixed, so that a seed gives the same design on any number of cores
+_HOT, _COLD = 0.5, 0.02  # in typical costs of one size
+_STAGES = 60
+_SETTLED = 100  # steps a variable, in a round long enough for its having no gain to count
+
+
+class Schedule:
+    """Work is counted in nominal seconds, not timed, so that a seed gives one design. Only under a
+    time limit does the last round follow the clock."""
+
+    def __init__(
+        self, problem: DesignProblem, search: Search, settings: "Annealing", share: float = 1
+    ) -> None:
+        trials, self._search, self._variables = problem.trials, search, len(problem.choices)
+        links = len(trials.plumbing.ends)
+        if all(model.compiled for model in trials.models):
+            self.chains = 8 * min(max(round(600 / links), 1), 8)
+            step_s = 1e-4 + self.chains * links * 2.5e-8
+        else:
+            self.chains, step_s = 2, 2e-3 + links * 3e-6
+        self._step_s = step_s * len(trials.cases)
+        self._timed = search.seconds_left < math.inf
+        self._keep_s = search.seconds_left * (1 - 0.96 * share) + 0.2
+        self._left_s = math.inf if self._timed else settings.effort_s * share
+        steps = (
+            ((settings.max_evaluations or math.inf) - search.evaluations) / ISLANDS / self.chains
+        )
+        self._left_s = min(self._left_s, steps * self._step_s * share)
+        self._next_s, self.last, self.sweeps = 0.5, False, 0.0
+
+    def round(self, islands: list[Island], stage: str) -> Iterator[float]:
+        """Cool the islands once, giving the share done after each stage."""
+        by_clock = self._search.seconds_left - self._keep_s if self._timed else math.inf
+        self.last = min(self._left_s, by_clock) < 3 * self._next_s
+        seconds = min(self._left_s, by_clock) if self.last else self._next_s
+        clocked, start = self.last and by_clock < self._left_s, time.monotonic()
+        self.sweeps = max(seconds, 0) / self._step_s / self._variables
+        self._left_s -= seconds
+        self._next_s *= 2 if self.sweeps >= _SETTLED else 4
+        # A short round cannot afford to melt the design that it starts from.
+        hot = max(_HOT * min(self.sweeps / _SETTLED, 1) ** 0.5, 2 * _COLD)
+        stages = max(_STAGES, math.ceil(4 * seconds))
+        steps, done = max(round(seconds / self._step_s / stages), 1), 0.0
+        with ThreadPoolExecutor(ISLANDS) as pool:
+            while done < 1 - 1e-9 and not self._search.should_stop:
+                self._search.context.progress(stage, round(done, 2))
+                heats = [hot * (_COLD / hot) ** done] * len(islands)
+                list(pool.map(Island.advance, islands, [steps] * len(islands), heats))
+                self._search.evaluations += steps * self.chains * len(islands)
+                done = (
+                    (time.monotonic() - start) / max(seconds, 1e-3)
+                    if clocked
+                    else done + 1 / stages
+                )
+                yield min(done, 1)
+        self.last |= self._search.should_stop
+
+    @property
+    def telling(self) -> bool:
+        return self.sweeps >= _SETTLED
+
+
+def cheapest(problem: DesignProblem, search: Search, settings: "Annealing") -> None:
+    if problem.why_not_linear() is None:
+        branched.solve(problem, search, split=False)
+    if search.status == "infeasible":
+        anneal(problem, search, settings)
+        proof.bound(problem, search)
+
+
+def anneal(problem: DesignProblem, search: Search, settings: "Annealing", share: float = 1) -> Ints:
+    search.context.progress("Sizing by hydraulic gradient")
+    genes, schedule = problem.trials.by_gradient(), Schedule(problem, search, settings, share)
+    islands, idle, offered = [], 0, set()
+
+    def offer(genes: Ints) -> Ints:
+        cost, violation = problem.evaluate(genes)
+        search.evaluations += len(genes)
+        best: Ints = genes[np.lexsort((cost, violation))[0]]
+        if best.tobytes() not in offered:
+            offered.add(best.tobytes())
+            search.offer(problem.plan_of(best))
+        return best
+
+    best = offer(genes)
+    for number in range(ISLANDS):
+        islands.append(
+            Island(problem, np.tile(best, (schedule.chains, 1)), settings.seed * ISLANDS + number)
+        )
+    while not schedule.last and idle < 2:
+        before, twentieth = search.best, 0
+        for done in schedule.round(islands, "Annealing"):
+            if int(done * 20 + 1e-6) > twentieth:
+                twentieth = int(done * 20 + 1e-6)
+                for island in islands if done > 0.3 else ():
+                    island.cull()
+                if twentieth % (1 if schedule.last else 10) == 0:
+                    best = offer(np.array([best, *(island.leader() for island in islands)]))
+        best, after = offer(np.array([best, *(island.leader() for island in islands)])), search.best
+        assert before and after
+        gained = after.violation < 0.99 * before.violation or after.cost < before.cost * (1 - 1e-6)
+        idle = 0 if gained else idle + schedule.telling
+    return best

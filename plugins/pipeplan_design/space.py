@@ -1,0 +1,119 @@
+"""What a design may choose. Its variables are the sized pipes, then pumps, then boosters."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from pipeplan import Context, Fault, Floats, InputError, Ints, Network, Table, TableFile, some
+
+if TYPE_CHECKING:
+    from pipeplan_design.study import DesignStudy
+
+_ROUGHNESS = {
+    "H-W": (20, 200, "a Hazen-Williams C"),
+    "D-W": (0, 20, "a height in mm"),
+    "C-M": (0, 0.1, "a Manning's n"),
+}
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    """In the file's order."""
+
+    diameter_mm: Floats
+    cost_per_m: Floats
+    roughness: Floats  # NaN for the pipe's own
+    table: Table
+
+
+@dataclass(frozen=True)
+class Design:
+    shares: Floats  # sized pipes × sizes: the share of its length in each
+    powers_kw: Floats
+    heads_m: Floats
+
+
+def read_catalogue(source: TableFile, context: Context) -> Catalogue:
+    table = context.read_table(source, ("diameter_mm", "cost_per_m"), ["roughness"])
+    size, cost, rough = map(table.numbers, ("diameter_mm", "cost_per_m", "roughness"))
+    for name, values in (("diameter_mm", size), ("cost_per_m", cost)):
+        table.reject(~(values >= 0), name, "is not a number from 0 up", "Give its real value.")
+    table.reject(size > 20_000, "diameter_mm", "is too large for a pipe", "Give millimetres.")
+    table.reject(
+        (rough <= 0) & (size > 0), "roughness", "is not above zero", "Give its real value."
+    )
+    again = ~np.isin(np.arange(len(size)), np.unique(size, return_index=True)[1])
+    table.reject(again, "diameter_mm", "is listed twice", "Keep one row for each size.")
+    if not (size >= 20).any():
+        remedy = "Add a row for each size, in millimetres."
+        raise InputError(Fault("it has no size of 20 mm or more", remedy, table.file))
+    if "roughness" in table:
+        blank = (f"{each:g} mm" for each in size[np.isnan(rough) & (size > 0)])
+        context.note(table.file, "size", "with no roughness", blank, "given each pipe's own")
+    return Catalogue(size, cost, np.where(size > 0, rough, np.nan), table)
+
+
+class Space:
+    """`values` and `cost` are variables × options: mm, kW or metres of head, in rising order."""
+
+    def __init__(
+        self, study: "DesignStudy", network: Network, catalogue: Catalogue, context: Context
+    ) -> None:
+        def places(ids: list[str], parts: tuple[object, ...], what: str, key: str) -> Ints:
+            place = {getattr(part, "id", ""): index for index, part in enumerate(parts)}
+            if unknown := [name for name in ids if name not in place]:
+                cause = f"the network has no {what} {some(unknown)}"
+                raise InputError(Fault(cause, "Correct the IDs.", key=key))
+            return np.array([place[name] for name in dict.fromkeys(ids)], np.intp)
+
+        wanted = [pipe.id for pipe in network.pipes] if study.size is None else study.size
+        self.sized = np.sort(places(wanted, network.pipes, "pipe", "size"))
+        self.pumps = places(list(study.pumps), network.pumps, "pump", "pumps")
+        self.boosted = places(list(study.boosters), network.pipes, "pipe", "boosters")
+        low, high, what = _ROUGHNESS[network.options.head_loss]
+        odd = (catalogue.roughness < low) | (catalogue.roughness > high)
+        catalogue.table.reject(odd, "roughness", f"is not {what}", "Use the model's law.")
+        factor = {"friction_factor": study.hydraulics.friction_factor}
+        pipes = tuple(pipe.model_copy(update=factor) for pipe in network.pipes)
+        self.network = network.model_copy(update={"pipes": pipes})
+        order = catalogue.diameter_mm.argsort()
+        self.sizes_mm, self.cost_per_m = catalogue.diameter_mm[order], catalogue.cost_per_m[order]
+        self.length_m = np.array([pipes[pipe].length_m for pipe in self.sized])
+        own = np.array([pipes[pipe].roughness for pipe in self.sized])[:, None]
+        self.roughness = np.where(
+            np.isnan(catalogue.roughness[order]), own, catalogue.roughness[order]
+        )
+        self.rates = np.array(
+            [each.cost_per_kw for each in study.pumps.values()]
+            + [each.cost_per_m_head for each in study.boosters.values()]
+        )
+        fittings = [np.unique(each.power_kw) for each in study.pumps.values()] + [
+            np.append(np.arange(0, each.max_head_m - 1e-9, each.step_m), each.max_head_m)
+            for each in study.boosters.values()
+        ]
+        options = [self.sizes_mm] * len(self.sized) + fittings
+        if not options:
+            raise InputError(Fault("there is nothing to size", "List some pipes.", key="size"))
+        self.choices = np.array([len(each) for each in options], np.intp)
+        width = max(self.choices.max(), len(order))
+        self.values = np.array([np.pad(each, (0, width - len(each)), "edge") for each in options])
+        per_m = np.pad(self.cost_per_m, (0, width - len(order)), "edge")
+        self.cost = np.vstack(
+            [np.outer(self.length_m, per_m), self.values[len(self.sized) :] * self.rates[:, None]]
+        )
+        self.every = np.arange(len(options))
+
+    def design_of(self, genes: Ints) -> Design:
+        pipes, values = len(self.sized), self.values[self.every, genes]
+        return Design(
+            np.eye(len(self.sizes_mm))[genes[:pipes]], *np.split(values[pipes:], [len(self.pumps)])
+        )
+
+    def capital(self, design: Design) -> dict[str, float]:
+        pumps, boosters = np.split(self.rates, [len(self.pumps)])
+        return {
+            "pipes": float(self.length_m @ design.shares @ self.cost_per_m),
+            "pumps": float(pumps @ design.powers_kw),
+            "boosters": float(boosters @ design.heads_m),
+        }
