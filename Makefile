@@ -25,6 +25,8 @@ benchmark: .venv/ready
 	$(DEV)/python benchmarks/renewal.py
 	$(DEV)/python benchmarks/scale.py
 	$(DEV)/python benchmarks/hydraulics.py
+	$(DEV)/python benchmarks/design.py
+	$(DEV)/python benchmarks/canal.py
 	$(DEV)/python benchmarks/responsiveness.py
 
 .venv/ready: pyproject.toml constraints.txt

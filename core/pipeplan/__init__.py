@@ -17,7 +17,7 @@ from pipeplan._components import (
     TableReader,
 )
 from pipeplan._context import Context
-from pipeplan._errors import Fault, InputError, RunError, count, some, suggest
+from pipeplan._errors import Fault, InputError, RunError, briefly, count, some, suggest
 from pipeplan._events import (
     BetterPlan,
     DataNote,
@@ -85,14 +85,15 @@ from pipeplan._problems import (
     Variant,
 )
 from pipeplan._registry import Registry
-from pipeplan._results import Column, Figure, Record, Result, TableView, View, Violation
+from pipeplan._results import Result, Violation
 from pipeplan._runner import Checked, Interrupted, check, run
 from pipeplan._search import Search
-from pipeplan._settings import Chosen, File, Settings, refuse
+from pipeplan._settings import Chosen, Component, File, Settings, refuse
 from pipeplan._store import Provenance, RunSummary, Store, open_project
 from pipeplan._stored import StoredRun, explain
 from pipeplan._sweeps import least_value, sweep
 from pipeplan._tables import Cells, Table, TableFile
+from pipeplan._views import Chart, Column, Figure, Layer, Map, Record, TableView, View
 
 __all__ = [
     "Action",
@@ -107,10 +108,12 @@ __all__ = [
     "BreakageModel",
     "ByMaterial",
     "Cells",
+    "Chart",
     "Checked",
     "Chosen",
     "Clause",
     "Column",
+    "Component",
     "Context",
     "Control",
     "CostModel",
@@ -134,9 +137,11 @@ __all__ = [
     "Ints",
     "Junction",
     "Label",
+    "Layer",
     "Life",
     "Loading",
     "LoadingCase",
+    "Map",
     "Network",
     "NetworkReader",
     "Optimizer",
@@ -189,6 +194,7 @@ __all__ = [
     "Variant",
     "View",
     "Violation",
+    "briefly",
     "check",
     "compare",
     "cores",

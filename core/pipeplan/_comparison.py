@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from pipeplan._errors import Fault, InputError, some
-from pipeplan._results import Column, Record, Result, TableView, View
+from pipeplan._results import Result
 from pipeplan._store import Store
+from pipeplan._views import Column, Record, TableView, View
 
 
 class Difference(Record):

@@ -48,6 +48,14 @@ def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def briefly(amount: float) -> str:
+    """`24.2 million`, `419,000`."""
+    for size, word in ((1e9, "billion"), (1e6, "million")):
+        if abs(amount) >= size:
+            return f"{amount / size:,.{1 if abs(amount) >= 10 * size else 2}f} {word}"
+    return f"{amount:,.0f}"
+
+
 def suggest(word: str, known: Iterable[str]) -> str:
     """A remedy for a word that is not known: the nearest one, or else the choices."""
     by_lower = {name.lower(): name for name in known}

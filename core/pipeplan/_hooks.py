@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import pluggy
 
 from pipeplan import _components as kinds
+from pipeplan._settings import Component
 
 hookimpl = pluggy.HookimplMarker("pipeplan")
 _hookspec = pluggy.HookspecMarker("pipeplan")
@@ -59,3 +60,8 @@ def register_subscribers() -> Sequence[type[kinds.Subscriber]]:
 @_hookspec
 def register_examples() -> Sequence[type[kinds.Example]]:
     """Chosen by `demo NAME`."""
+
+
+@_hookspec
+def register_components() -> Sequence[type[Component]]:
+    """Of a kind that a plugin defines for itself, such as the canal's cost models."""

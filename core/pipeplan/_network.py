@@ -238,6 +238,12 @@ class Network(_Part):
         place = {node.id: index for index, node in enumerate(self.nodes)}
         return [(place[link.start], place[link.end]) for link in self.links]
 
+    def link_shapes(self) -> list[tuple[tuple[Point, ...], ...]]:
+        """Each link's line on the map; none where an end has no position."""
+        at = {node.id: node.position for node in self.nodes}
+        ends = ((at[link.start], link.vertices, at[link.end]) for link in self.links)
+        return [((start, *between, end),) if start and end else () for start, between, end in ends]
+
     def multiplier(self, pattern: str | None, time_s: int | None) -> float:
         """A pattern's value at a time after the start, or its mean if the time is None."""
         factors = self.patterns.get(pattern or "", (1.0,))

@@ -13,8 +13,9 @@ from pipeplan._components import Subscriber
 from pipeplan._context import Context
 from pipeplan._events import DataNote, Event, EventBus, RunFinished, RunStarted, RunWarning
 from pipeplan._registry import Registry
-from pipeplan._results import Record, Result
+from pipeplan._results import Result
 from pipeplan._store import Provenance, Store, open_project
+from pipeplan._views import Record
 from pipeplan._work import Message, work
 
 

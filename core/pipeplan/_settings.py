@@ -161,6 +161,8 @@ class File(Settings):
     """The file's path."""
     encoding: str | None = None
     """Its text encoding, such as "cp1250", where pipeplan's own guess is wrong."""
+    crs: str | None = None
+    """The coordinate system of its map, such as "EPSG:27700", if the file does not say."""
 
     @model_validator(mode="before")
     @classmethod

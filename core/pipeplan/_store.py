@@ -9,7 +9,8 @@ from typing import Any, Protocol
 from pydantic import ConfigDict
 
 from pipeplan._events import Event
-from pipeplan._results import Record, Result
+from pipeplan._results import Result
+from pipeplan._views import Record
 
 
 class Provenance(Record):

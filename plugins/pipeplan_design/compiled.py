@@ -13,7 +13,9 @@ LONGEST_MOVE = 6
 
 
 def _compiled(function: Function) -> Function:
-    return cast(Function, njit(cache=True, nogil=True, error_model="numpy")(function))
+    # None of these allocates. Counting references to their arrays would take most of their time,
+    # and giving up the GIL for so short a call would take longer than the call.
+    return cast(Function, njit(cache=True, error_model="numpy", _nrt=False)(function))
 
 
 @_compiled
@@ -37,8 +39,9 @@ def add_shortfall(
             )
             total += short * short if short > 0 else 0.0
         for pipe in sized:
-            if sizes[row, pipe] > 0:
-                speed = abs(flows[row, pipe]) / (sizes[row, pipe] ** 2 * np.pi / 4e6)
+            flow, area = abs(flows[row, pipe]), sizes[row, pipe] ** 2 * (np.pi / 4e6)
+            if area > 0 and not velocity[0] * area <= flow <= velocity[1] * area:
+                speed = flow / area
                 total += (velocity[2] * max(velocity[0] - speed, speed - velocity[1], 0.0)) ** 2
         squares[row] += min(total, 1e18)
 
@@ -53,12 +56,16 @@ def resilience(
     sources: Floats,
     demands: Floats,
     needed: Floats,
-) -> Floats:
+    met: Floats,
+    found: Floats,
+) -> None:
     """Prasad and Park's: the share of the spare power that reaches junctions, each weighted by how
-    alike its pipes are."""
-    found, junctions, pipes = np.empty(len(heads)), heads.shape[1], sizes.shape[1]
+    alike its pipes are. `met` is room for the count, sum and largest of each junction's sizes."""
+    junctions, pipes = heads.shape[1], sizes.shape[1]
     for row in range(len(heads)):
-        met, given = np.zeros((junctions, 3)), 0.0  # each junction's pipes: count, sum and largest
+        given = 0.0
+        for node in range(junctions):
+            met[node, 0] = met[node, 1] = met[node, 2] = 0
         for link in range(len(ends)):
             for side in range(2):
                 node, inflow = ends[link, side], flows[row, link] * (2 * side - 1)
@@ -76,7 +83,6 @@ def resilience(
                 spare += alike * demands[node] * (heads[row, node] - needed[node])
                 given -= demands[node] * needed[node]
         found[row] = spare / given if given > 0 and spare == spare else 0.0
-    return found
 
 
 class Chains(NamedTuple):
@@ -187,7 +193,8 @@ def settle(
 ) -> None:
     """Keep or undo each move. `best` holds the cheapest genes in each band of resilience."""
     for row in range(len(chains.genes)):
-        state, (violation, running, resilient) = chains.state[row], judged[:, row]
+        state = chains.state[row]
+        violation, running, resilient = judged[0, row], judged[1, row], judged[2, row]
         cost = state[CAPITAL] + state[EXTRA] + running
         band = min(max(int(resilient * len(least)), 0), len(least) - 1)
         if violation == 0 and cost < least[band] * (1 - 1e-12) and state[ALLOWANCE] > -np.inf:
@@ -200,6 +207,7 @@ def settle(
         if taken[row]:
             state[CAPITAL] += state[EXTRA]
             state[VIOLATION], state[RUNNING], state[RESILIENCE] = violation, running, resilient
-            chains.move[row, :, 0] = -1
+            for place in range(LONGEST_MOVE):
+                chains.move[row, place, 0] = -1
         else:
             _undo(chains, options, row)

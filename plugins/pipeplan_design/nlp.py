@@ -89,7 +89,7 @@ def optimize(problem: DesignProblem, search: Search) -> None:
     point, stiffness = relaxed.point(start), 0.003
     prices = np.zeros(relaxed.measure(point[None])[1].shape[1])
 
-    def merit(point: Floats) -> tuple[float, Floats]:
+    def merit(point: Floats, /) -> tuple[float, Floats]:
         cost, past = relaxed.measure(point + np.vstack([0 * point, _STEP * np.eye(len(point))]))
         search.evaluations += len(cost)
         pull = np.maximum(prices + stiffness * past[0], 0)
@@ -104,16 +104,9 @@ def optimize(problem: DesignProblem, search: Search) -> None:
         if search.should_stop:
             break
         search.context.progress("Sizing continuously", turn / _OUTER)
-        bounds: Any = [(0.0, 1.0)] * len(point)
-        point = minimize(
-            merit,
-            point,
-            jac=True,
-            method="L-BFGS-B",
-            bounds=bounds,
-            callback=watch,
-            options={"maxiter": _INNER},
-        ).x
+        how: Any = {"jac": True, "method": "L-BFGS-B", "callback": watch}
+        limits: Any = how | {"bounds": [(0, 1)] * len(point), "options": {"maxiter": _INNER}}
+        point = minimize(merit, point, **limits).x
         prices = np.maximum(prices + stiffness * relaxed.measure(point[None])[1][0], 0)
         stiffness *= 2
     search.context.progress("Rounding to the catalogue")

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from pipeplan_design import Annealing
 
 ISLANDS = 2  # fixed, so that a seed gives the same design on any number of cores
-_HOT, _COLD = 0.5, 0.02  # in typical costs of one size
+_HOT, _COLD = 4, 0.03  # in typical costs of one size
 _STAGES = 60
 _SETTLED = 100  # steps a variable, in a round long enough for its having no gain to count
 
@@ -32,8 +32,8 @@ class Schedule:
         trials, self._search, self._variables = problem.trials, search, len(problem.choices)
         links = len(trials.plumbing.ends)
         if all(model.compiled for model in trials.models):
-            self.chains = 8 * min(max(round(600 / links), 1), 8)
-            step_s = 1e-4 + self.chains * links * 2.5e-8
+            self.chains = 8 * min(max(round(400 / links), 1), 8)
+            step_s = 1.5e-4 + self.chains * links * 4e-8
         else:
             self.chains, step_s = 2, 2e-3 + links * 3e-6
         self._step_s = step_s * len(trials.cases)
@@ -56,7 +56,7 @@ class Schedule:
         self._left_s -= seconds
         self._next_s *= 2 if self.sweeps >= _SETTLED else 4
         # A short round cannot afford to melt the design that it starts from.
-        hot = max(_HOT * min(self.sweeps / _SETTLED, 1) ** 0.5, 2 * _COLD)
+        hot = max(_HOT * min(self.sweeps / (3 * _SETTLED), 1), 2 * _COLD)
         stages = max(_STAGES, math.ceil(4 * seconds))
         steps, done = max(round(seconds / self._step_s / stages), 1), 0.0
         with ThreadPoolExecutor(ISLANDS) as pool:

@@ -58,6 +58,17 @@ class Branched(Example):
         return branched()
 
 
+class Canal(Example):
+    """The twenty users that Shin and Choi route a canal to."""
+
+    name = "canal"
+
+    def files(self) -> dict[str, bytes]:
+        from pipeplan_examples.canal import twenty_users
+
+        return twenty_users()
+
+
 @hookimpl
 def register_examples() -> list[type[Example]]:
-    return [Town, SixteenPipes, FivePipes, TwoLoop, Branched]
+    return [Town, SixteenPipes, FivePipes, TwoLoop, Branched, Canal]

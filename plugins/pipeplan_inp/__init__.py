@@ -1,6 +1,6 @@
-"""Reads EPANET input files into the network schema."""
+"""Reads EPANET input files, and writes them back with changes."""
 
-from pipeplan import Context, File, Network, NetworkReader, hookimpl
+from pipeplan import Context, Exporter, File, Network, NetworkReader, StoredRun, hookimpl
 
 
 class InpReader(NetworkReader):
@@ -13,6 +13,34 @@ class InpReader(NetworkReader):
         from pipeplan_inp.reader import read
 
         return read(context.read_text(source), source.file, context.warn)
+
+
+class InpExporter(Exporter):
+    """Your own model, with a design's sizes or a plan's roughness and sizes in one year."""
+
+    name = "inp"
+    extensions = (".inp",)
+
+    def export(self, run: StoredRun, year: int | None) -> bytes:
+        from pipeplan_inp.patching import patched
+
+        variant = run.variant(year)
+        text = run.context.read_text(variant.source)
+        saved = run.context.read_bytes(variant.source.file)
+        plain = (
+            saved.decode(errors="replace").split()[:1] == text.split()[:1]
+            and saved == saved.decode(errors="ignore").encode()
+        )
+        mends = [] if plain else ["Saved it as UTF-8 with no byte-order mark."]
+        text = patched(
+            text, variant, f"From pipeplan run {run.result.run}: {run.result.title}", mends
+        )
+        return text.replace("\n", "\r\n" if b"\r" in saved else "\n").encode()
+
+
+@hookimpl
+def register_exporters() -> list[type[Exporter]]:
+    return [InpExporter]
 
 
 @hookimpl

@@ -25,6 +25,7 @@ class Draft:
     links: dict[str, Fields] = field(default_factory=dict)
     patterns: dict[str, list[float]] = field(default_factory=dict)
     curves: dict[str, list[tuple[float, float]]] = field(default_factory=dict)
+    left_out: set[int] = field(default_factory=set)  # line numbers
     used_curves: set[str] = field(default_factory=set)
     valve_ends: dict[str, list[tuple[str, str]]] = field(default_factory=dict)  # by node
 
@@ -42,11 +43,16 @@ class Draft:
                 self.faults.append(Fault(error.cause, error.remedy, self.file, line.number, key))
                 if len(self.faults) >= _MOST_FAULTS:
                     raise TooManyFaults from None
+        self.left_out.update(number for number, _ in skipped)
         if skipped:
             self.warn(
                 f"[{section}] has {count(len(skipped), 'line')} that cannot be used "
                 f"({some(number for number, _ in skipped)}); in the first, {skipped[0][1]}"
             )
+
+    def leave_out(self, line: Line, what: str, why: str = "") -> None:
+        self.left_out.add(line.number)
+        self.warn(f"{what} on line {line.number} is left out" + f": {why}" * bool(why))
 
     def define(self, known: dict[str, Fields], line: Line, part: str) -> Fields:
         """Enter the ID first, so that a bad value does not make every mention of it a fault."""

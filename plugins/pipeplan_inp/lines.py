@@ -102,6 +102,15 @@ class Line:
         raise LineError(f"'{written}' is not a time", "Write it as 1.5, 1:30, 90 MIN or 1:30 PM.")
 
 
+def heading(data: str) -> str | None:
+    """The section that a line, less its comment, begins."""
+    if found := re.match(r"\[\s*([\w -]+?)\s*\](.*)", data):
+        name = found[1].upper()
+        known = next((s for s in SECTIONS if s.startswith(name) and name >= s[:4]), None)
+        return known or (None if found[2] else name)
+    return None
+
+
 def split(text: str, warn: Callable[[str], None]) -> dict[str, list[Line]]:
     """The lines that hold data, by section."""
     sections: dict[str, list[Line]] = defaultdict(list)
@@ -111,14 +120,11 @@ def split(text: str, warn: Callable[[str], None]) -> dict[str, list[Line]]:
         data = data.strip()
         if not data:
             continue
-        if data[0] == "[" and (heading := re.match(r"\[\s*([\w -]+?)\s*\](.*)", data)):
-            name = heading[1].upper()
-            known = next((s for s in SECTIONS if s.startswith(name) and name >= s[:4]), None)
-            if known == "END":
+        if data[0] == "[" and (name := heading(data)):
+            if name == "END":
                 break
-            if known or not heading[2]:
-                section = known or name
-                continue
+            section = name
+            continue
         words = [quoted or bare for quoted, bare in _WORD.findall(data)]
         sections[section].append(Line(number, words, comment.strip(), raw.strip()))
     for name in sections.keys() - set(SECTIONS):

@@ -152,7 +152,7 @@ def _leak(draft: Draft, line: Line) -> None:
         link["leak_area"] = line.not_negative(1, "leak area") * per_length
         link["leak_expansion"] = line.not_negative(2, "leak expansion") * per_length
     else:
-        draft.warn(f"the leak on line {line.number} is left out: {link['id']} is no pipe")
+        draft.leave_out(line, "the leak", f"{link['id']} is no pipe")
 
 
 def _status(draft: Draft, line: Line) -> None:
@@ -169,4 +169,4 @@ def _status(draft: Draft, line: Line) -> None:
         elif link["part"] == "valves":
             link.update(setting=new, status="ACTIVE")
         else:
-            draft.warn(f"the setting on line {line.number} is left out: a pipe has none")
+            draft.leave_out(line, "the setting", "a pipe has none")

@@ -54,7 +54,7 @@ def _demand(draft: Draft, listed: set[str], line: Line) -> None:
     node = draft.node(line, 0)
     base = line.value(1, "demand") * draft.units.flow
     if node["part"] != "junctions":
-        draft.warn(f"the demand on line {line.number} is left out: {node['id']} is no junction")
+        draft.leave_out(line, "the demand", f"{node['id']} is no junction")
         return
     if node["id"] not in listed:  # this section replaces the demand in [JUNCTIONS]
         listed.add(node["id"])
@@ -70,4 +70,4 @@ def _emitter(draft: Draft, line: Line) -> None:
         exponent = min(draft.options.get("emitter_exponent", 0.5), 100)
         node["emitter"] = coefficient * units.flow / units.emitter_pressure**exponent
     else:
-        draft.warn(f"the emitter on line {line.number} is left out: {node['id']} is no junction")
+        draft.leave_out(line, "the emitter", f"{node['id']} is no junction")

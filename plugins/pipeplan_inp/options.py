@@ -57,7 +57,7 @@ def _option(draft: Draft, line: Line) -> None:
         name = "HEADERROR"
     second = line.words[1].upper() if len(line) > 1 else None
     if name is None:
-        draft.warn(f"the unknown option '{line.text}' on line {line.number} is left out")
+        draft.leave_out(line, f"the unknown option '{line.text}'")
     elif second is None:
         return
     elif name == "UNITS":
@@ -88,7 +88,7 @@ def read_times(draft: Draft) -> Times:
     def read(line: Line) -> None:
         name = keyword(line.words[0], ("START", "STATISTIC", "MINIMUM", *_TIMES))
         if name is None:
-            draft.warn(f"the unknown time option '{line.text}' on line {line.number} is left out")
+            draft.leave_out(line, f"the unknown time option '{line.text}'")
         elif name == "STATISTIC":
             times["statistic"] = line.words[-1].upper()
         elif name != "MINIMUM":

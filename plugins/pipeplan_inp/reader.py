@@ -15,6 +15,10 @@ from pipeplan_inp.options import read_options, read_times
 
 
 def read(text: str, file: str, warn: Callable[[str], None]) -> Network:
+    return read_with_draft(text, file, warn)[0]
+
+
+def read_with_draft(text: str, file: str, warn: Callable[[str], None]) -> tuple[Network, Draft]:
     def tell(message: str) -> None:
         warn(f"{file}: {message}.")
 
@@ -38,7 +42,7 @@ def read(text: str, file: str, warn: Callable[[str], None]) -> Network:
     for fields in (*draft.nodes.values(), *draft.links.values()):
         del fields["line"]
         parts[fields.pop("part")].append(fields)
-    return Network.model_validate(network | parts)
+    return Network.model_validate(network | parts), draft
 
 
 def _sections(draft: Draft) -> Fields:

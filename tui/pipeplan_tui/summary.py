@@ -22,13 +22,15 @@ def print_summary(result: Result, *, full: bool = False) -> None:
     status, colour = _STATUS[result.status]
     if result.status == "cancelled" and not result.view.facts:
         status = "CANCELLED before any plan was found"
+    elif result.status == "infeasible" and result.cost is None:
+        status = "INFEASIBLE: nothing keeps the limits"
     elif result.status == "cancelled":
         status += ", and it breaks limits" if result.violations else "; it keeps every limit"
     broken = [violation.message for violation in result.violations]
     if not full and len(broken) > _VIOLATIONS_SHOWN + 1:
         rest = f"and {len(broken) - _VIOLATIONS_SHOWN} more (pipeplan show {result.run} --full)"
         broken[_VIOLATIONS_SHOWN:] = [rest]
-    has_status = result.cost is not None or result.status == "cancelled"  # a forecast has no limits
+    has_status = result.cost is not None or result.status != "feasible"  # a forecast has no limits
     before = [
         *([("Status", plain(status, f"bold {colour}"))] if has_status else []),
         *(("" if i else "Limits broken", plain(text, "red")) for i, text in enumerate(broken)),

@@ -15,8 +15,12 @@ from pipeplan import Column, InputError, RunError, count
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
+def harmless(text: object) -> str:
+    return _CONTROL.sub("?", str(text).replace("\n", " ").replace("\t", " "))
+
+
 def plain(text: object, style: str = "") -> Text:
-    return Text(_CONTROL.sub("?", str(text).replace("\n", " ").replace("\t", " ")), style)
+    return Text(harmless(text), style)
 
 
 def console(*, stderr: bool = False) -> Console:
@@ -49,7 +53,7 @@ def table(out: Console, columns: Sequence[Column], rows: Iterable[dict[str, Any]
     """Aligned columns. No value is ever cut short, and thousands of rows print at once."""
     cells = [
         [c.heading for c in columns],
-        *([_cell(c, r.get(c.key)) for c in columns] for r in rows),
+        *([harmless(c.show(r.get(c.key))) for c in columns] for r in rows),
     ]
     widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
     lines = [
@@ -63,17 +67,6 @@ def table(out: Console, columns: Sequence[Column], rows: Iterable[dict[str, Any]
     out.print(Text(lines[0], "bold"), soft_wrap=True)
     if lines[1:]:
         out.out("\n".join(lines[1:]))
-
-
-def _cell(column: Column, value: Any) -> str:
-    if value is None:
-        return "-"
-    if column.style in ("text", "whole"):
-        return plain(value).plain
-    decimals = column.decimals
-    if decimals is None:
-        decimals = 0 if abs(value) >= 1000 or value == round(value) else 2
-    return f"{value:z,.{decimals}f}"
 
 
 def report_error(error: Exception) -> int:

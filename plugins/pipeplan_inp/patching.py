@@ -1,0 +1,106 @@
+"""Writes a changed network by patching the text that it was read from."""
+
+import textwrap
+
+from pipeplan import Loading, Network, Pipe, Variant
+from pipeplan_inp.document import Document
+from pipeplan_inp.draft import Draft
+from pipeplan_inp.lines import is_number
+from pipeplan_inp.mending import (
+    mend_options,
+    parsed,
+    pump_words,
+    quoted,
+    with_plain_words,
+    without_the_unusable,
+)
+from pipeplan_inp.units import is_us
+
+
+def patched(text: str, variant: Variant, title: str, mends: list[str]) -> str:
+    old, draft = parsed(text)
+    document, new = Document(text), variant.network
+    mends += mend_options(document, draft, old)
+    for junction in new.junctions[len(old.junctions) :]:
+        document.append(
+            "JUNCTIONS", quoted(junction.id), f"{junction.elevation_m / draft.units.length:.10g}", 0
+        )
+        if junction.position:
+            document.append("COORDINATES", quoted(junction.id), *junction.position)
+    _pipes(document, draft, old, new)
+    _pumps(document, draft, old, new, mends)
+    text = with_plain_words(without_the_unusable(document.text(), mends), mends)
+    loading = _loading(variant.loading, new) if variant.loading else "Pressure was not checked."
+    notes = [title, *variant.notes, loading, *(["Mended for EPANET:", *mends] if mends else [])]
+    lines = (
+        line
+        for note in notes
+        for line in textwrap.wrap(" ".join(note.split()), 96, subsequent_indent="  ")
+    )
+    return "".join(f"; {line}\n" for line in lines) + "\n" + text
+
+
+def _loading(loading: Loading, network: Network) -> str:
+    def clock(seconds: int) -> str:
+        return f"{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+
+    time_s, times = loading.time_s or 0, network.times
+    said = (
+        f"Loading case: {str(loading).replace('×', 'x')}, and tanks at their initial levels. It "
+        "is not "
+        "applied below. To solve it, set DURATION 0, PATTERN START "
+        f"{clock(times.pattern_start_s + time_s)} "
+        f"and DEMAND MULTIPLIER {network.options.demand_multiplier * loading.demand_factor:.10g}"
+    )
+    timed = time_s and any(control.node is None for control in network.controls)
+    return said + ", and set links as timed controls have left them by then" * bool(timed) + "."
+
+
+def _pipe_words(pipe: Pipe, draft: Draft) -> list[str]:
+    units = draft.units
+    height = units.length if draft.options.get("head_loss") == "D-W" else 1
+    numbers = (
+        pipe.length_m / units.length,
+        pipe.diameter_mm / units.diameter,
+        pipe.roughness / height,
+        pipe.minor_loss,
+    )
+    return [
+        *map(quoted, (pipe.id, pipe.start, pipe.end)),
+        *(f"{each:.10g}" for each in numbers),
+        pipe.status,
+    ]
+
+
+def _pipes(document: Document, draft: Draft, old: Network, new: Network) -> None:
+    closed = set()
+    for line, before, after in zip(draft.sections["PIPES"], old.pipes, new.pipes, strict=False):
+        was, words = _pipe_words(before, draft), _pipe_words(after, draft)
+        if words != was:
+            own = [*map(quoted, line.words[:6]), *was[6:]]  # the user's digits, where they stand
+            document.rewrite(
+                line, [a if b == c else c for a, b, c in zip(own, was, words, strict=True)]
+            )
+        if after.status != before.status:
+            closed.add(after.id)
+    for line in draft.sections["STATUS"]:
+        if len(line) == 2 and line.words[0] in closed:
+            document.comment_out(line.number)
+    for pipe in new.pipes[len(old.pipes) :]:
+        document.append("PIPES", *_pipe_words(pipe, draft))
+
+
+def _pumps(document: Document, draft: Draft, old: Network, new: Network, mends: list[str]) -> None:
+    lines, metric = draft.sections["PUMPS"], not is_us(old.options.file_flow_units)
+    for place, pump in enumerate(new.pumps):
+        line = lines[place] if place < len(lines) else None
+        dated = line is not None and (is_number(line.words[3]) or len(line) % 2 == 0)
+        if line is None or dated or pump != old.pumps[place] or (metric and not pump.head_curve):
+            words = [
+                *map(
+                    quoted,
+                    (pump.id, pump.start, pump.end, *pump_words(document, draft, pump, mends)),
+                )
+            ]
+            document.rewrite(line, words) if line else document.append("PUMPS", *words)
+            mends += [f"Wrote pump {pump.id} in today's syntax."] * dated
