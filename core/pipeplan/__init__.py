@@ -1,6 +1,7 @@
 """pipeplan's public API: for scripts, and for plugins. Every other module is private."""
 
 from pipeplan._arrays import Bools, Floats, Ints, Texts
+from pipeplan._charts import Chart
 from pipeplan._comparison import compare
 from pipeplan._components import (
     Benefit,
@@ -39,6 +40,7 @@ from pipeplan._hydraulics import (
 )
 from pipeplan._limits import LoadingCase, PressureLimits, Rate
 from pipeplan._machine import cores
+from pipeplan._maps import Layer, Map, Shape
 from pipeplan._network import (
     Clause,
     Control,
@@ -61,6 +63,7 @@ from pipeplan._network import (
     Valve,
 )
 from pipeplan._networks import read_network, solve, solve_many
+from pipeplan._outcomes import outcomes_of
 from pipeplan._outputs import export, new_study, write_example
 from pipeplan._pipes import (
     Action,
@@ -84,16 +87,19 @@ from pipeplan._problems import (
     Ties,
     Variant,
 )
+from pipeplan._records import Record
 from pipeplan._registry import Registry
 from pipeplan._results import Result, Violation
-from pipeplan._runner import Checked, Interrupted, check, run
+from pipeplan._runner import Checked, Interrupted, NotStored, check, run
 from pipeplan._search import Search
 from pipeplan._settings import Chosen, Component, File, Settings, refuse
+from pipeplan._sheets import Cells, TableFile
 from pipeplan._store import Provenance, RunSummary, Store, open_project
 from pipeplan._stored import StoredRun, explain
 from pipeplan._sweeps import least_value, sweep
-from pipeplan._tables import Cells, Table, TableFile
-from pipeplan._views import Chart, Column, Figure, Layer, Map, Record, TableView, View
+from pipeplan._tables import Table
+from pipeplan._uncertainty import uncertainty
+from pipeplan._views import Column, Figure, TableView, View
 
 __all__ = [
     "Action",
@@ -144,6 +150,7 @@ __all__ = [
     "Map",
     "Network",
     "NetworkReader",
+    "NotStored",
     "Optimizer",
     "OptionProblem",
     "Options",
@@ -174,6 +181,7 @@ __all__ = [
     "SearchProblem",
     "Service",
     "Settings",
+    "Shape",
     "Solver",
     "SteadyState",
     "SteadyStates",
@@ -206,6 +214,7 @@ __all__ = [
     "least_value",
     "new_study",
     "open_project",
+    "outcomes_of",
     "read_network",
     "refuse",
     "run",
@@ -214,5 +223,6 @@ __all__ = [
     "some",
     "suggest",
     "sweep",
+    "uncertainty",
     "write_example",
 ]

@@ -11,9 +11,8 @@ import subprocess
 import sys
 import threading
 import traceback
-from collections.abc import Callable, Iterator, Mapping
-from pathlib import Path
-from typing import IO, Any
+from collections.abc import Callable, Iterator
+from typing import IO
 
 from pydantic import TypeAdapter
 
@@ -22,9 +21,8 @@ from pipeplan._events import Event
 from pipeplan._registry import Registry
 from pipeplan._results import Result
 from pipeplan._store import Provenance
-from pipeplan._work import Message, work
+from pipeplan._work import Message, Task, work
 
-_TASK = TypeAdapter(tuple[Path, dict[str, Any]], config={"ser_json_inf_nan": "constants"})
 _FAULTS = TypeAdapter(tuple[Fault, ...])
 _TEXT = TypeAdapter(str)
 _READ: dict[bytes, Callable[[bytes], Message]] = {
@@ -35,8 +33,7 @@ _READ: dict[bytes, Callable[[bytes], Message]] = {
 
 
 def work_in_child(
-    path: Path,
-    overrides: Mapping[str, Any],
+    task: Task,
     send: Callable[[Message], None],
     poll: Callable[[], None],
 ) -> None:
@@ -51,7 +48,7 @@ def work_in_child(
     ) as child:
         assert child.stdin is not None and child.stdout is not None
         try:
-            child.stdin.write(_TASK.dump_json((path, dict(overrides))) + b"\n")
+            child.stdin.write(task.model_dump_json().encode() + b"\n")
             child.stdin.flush()
             for line in _lines(child.stdout, poll):
                 tag, _, body = line.partition(b" ")
@@ -95,7 +92,7 @@ def _main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     channel = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a plugin prints must not mix with the messages
-    path, overrides = _TASK.validate_json(sys.stdin.buffer.readline())
+    task = Task.model_validate_json(sys.stdin.buffer.readline())
 
     def leave_with_parent() -> None:
         os.read(0, 1)
@@ -113,7 +110,7 @@ def _main() -> None:
     if os.name == "posix":  # on Windows a pending read can block the loading of libraries
         threading.Thread(target=leave_with_parent, daemon=True).start()
     try:
-        work(path, overrides, Registry(), send)
+        work(task, Registry(), send)
     except InputError as error:
         write(b"faults", _FAULTS.dump_json(error.faults))
     except Exception as error:

@@ -1,13 +1,14 @@
 """What changed between two stored runs."""
 
-import json
 from collections.abc import Iterator
 from typing import Any
 
 from pipeplan._errors import Fault, InputError, some
+from pipeplan._outcomes import as_text, flat
+from pipeplan._records import Record
 from pipeplan._results import Result
 from pipeplan._store import Store
-from pipeplan._views import Column, Record, TableView, View
+from pipeplan._views import Column, TableView, View
 
 
 class Difference(Record):
@@ -38,7 +39,7 @@ def compare(store: Store, first: int, second: int) -> Comparison:
         cause = f"run {first} is a {a.kind} and run {second} is a {b.kind}"
         raise InputError(Fault(cause, "Compare runs of one kind."))
     was, now = store.provenance(first), store.provenance(second)
-    settings = _differences(dict(_flat(was.settings)), dict(_flat(now.settings)))
+    settings = _differences(dict(flat(was.settings)), dict(flat(now.settings)))
     files = _differences(was.inputs, now.inputs)
     inputs = tuple(f.what for f in files if not f.what.endswith(".toml"))
     changes = _differences(_decisions(a), _decisions(b))
@@ -49,7 +50,10 @@ def compare(store: Store, first: int, second: int) -> Comparison:
     table = (a.view.main_table or "rows").capitalize()
     facts = (
         *((f"Run {r.run}", f"{r.title} ({r.status})") for r in (a, b)),
-        *((s.what, f"{json.dumps(s.first)} → {json.dumps(s.second)}") for s in settings),
+        *(
+            (s.what, f"{as_text(s.first) or 'none'} → {as_text(s.second) or 'none'}")
+            for s in settings
+        ),
         *([] if settings else [("Settings", "the same")]),
         ("Files", f"{some(inputs)} changed" if inputs else "the same"),
         (table, rows if changes else "the same"),
@@ -83,14 +87,6 @@ def _differences(first: dict[str, Any], second: dict[str, Any]) -> tuple[Differe
         for key in first | second
         if first.get(key) != second.get(key)
     )
-
-
-def _flat(settings: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    for key, value in settings.items():
-        if isinstance(value, dict):
-            yield from _flat(value, f"{prefix}{key}.")
-        else:
-            yield prefix + key, value
 
 
 def _decisions(result: Result) -> dict[str, str]:

@@ -1,7 +1,7 @@
 """The kinds of component that a plugin can provide."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 
@@ -19,8 +19,8 @@ from pipeplan._settings import Chosen, Component, File
 if TYPE_CHECKING:
     from pipeplan._context import Context
     from pipeplan._search import Search
+    from pipeplan._sheets import Cells, TableFile
     from pipeplan._stored import StoredRun
-    from pipeplan._tables import Cells, TableFile
 
 
 class Optimizer(Component):
@@ -64,6 +64,13 @@ class StudyKind(Component):
     @classmethod
     def check_files(cls, sections: Mapping[str, Any], context: "Context") -> None:
         """Check what can be checked from the valid `sections` of an invalid study."""
+
+    @classmethod
+    def decide(
+        cls, row: Mapping[str, Any], year: int | None, settings: Mapping[str, Any]
+    ) -> dict[str, Any]:
+        """The overrides that pin a result's row to a year, or bar it; none if it cannot be."""
+        return {}
 
     @classmethod
     def template(cls, context: "Context", given: Mapping[str, Path]) -> dict[str, bytes]:
@@ -154,7 +161,8 @@ class TableReader(Component):
     extensions: ClassVar[tuple[str, ...]]
 
     @abstractmethod
-    def read(self, source: "TableFile", context: "Context") -> "Cells": ...
+    def read(self, source: "TableFile", context: "Context") -> Sequence["Cells"]:
+        """Each sheet or layer."""
 
 
 class Exporter(Component):

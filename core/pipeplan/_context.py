@@ -1,19 +1,27 @@
 """What a component may ask of the run: files, other components, and the user's ear."""
 
+import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
+import numpy as np
+
+from pipeplan._arrays import Floats
 from pipeplan._components import NetworkReader, Solver, TableReader
 from pipeplan._errors import Fault, InputError, count, suggest
 from pipeplan._events import DataNote, Event, Progress, RunWarning
 from pipeplan._hydraulics import BatchModel, Loading
 from pipeplan._network import Network
 from pipeplan._registry import Registry
-from pipeplan._settings import File
-from pipeplan._tables import Table, TableFile
+from pipeplan._settings import Component, File
+from pipeplan._sheets import TableFile, sheet_of
+from pipeplan._tables import Table
 from pipeplan._text import decode
+
+MOST_BYTES = 300_000_000
 
 
 class Context:
@@ -28,6 +36,7 @@ class Context:
         self.folder = folder
         self.registry = registry or Registry()
         self.inputs: dict[str, bytes] = {}
+        self.sealed = False  # then it reads nothing but `inputs`
         self.warnings: list[str] = []
         self.notes: list[DataNote] = []
         self.faults: list[Fault] = []
@@ -94,18 +103,61 @@ class Context:
         # A study written on Windows should open elsewhere.
         return path if "\\" not in file or path.exists() else self.folder / file.replace("\\", "/")
 
+    def exists(self, file: str) -> bool:
+        return file in self.inputs or (not self.sealed and self.path(file).is_file())
+
     def read_bytes(self, file: str) -> bytes:
         if file not in self.inputs:
             path = self.path(file)
+            if self.sealed:
+                raise InputError(
+                    Fault("the run does not hold this file", "Run the study again.", file)
+                )
             try:
-                self.inputs[file] = path.read_bytes()
+                with path.open("rb") as stream:
+                    too_large = os.fstat(stream.fileno()).st_size > MOST_BYTES
+                    data = (
+                        b""
+                        if too_large
+                        else stream.read()
+                        if path.is_file()
+                        else stream.read(MOST_BYTES + 1)
+                    )
             except (OSError, ValueError) as error:
                 raise InputError(_unreadable(path, error)) from None
+            if too_large or len(data) > MOST_BYTES:
+                cause = f"it is larger than {MOST_BYTES // 10**6} MB"
+                raise InputError(Fault(cause, "Export only the rows and columns needed.", file))
+            self.inputs[file] = data
         return self.inputs[file]
 
-    def read_text(self, source: File) -> str:
-        """A file's text, in whatever encoding and with whatever line ends it was saved."""
-        return decode(self.read_bytes(source.file), source.file, self.warn, source.encoding)
+    def read_text(self, source: File, data: bytes | None = None) -> str:
+        """A file's text, or a part's, in whatever encoding and with whatever line ends."""
+        data = self.read_bytes(source.file) if data is None else data
+        return decode(data, source.file, self.warn, source.encoding)
+
+    def vetted(
+        self,
+        component: Component,
+        what: str,
+        values: Any,
+        shape: tuple[int, ...],
+        *,
+        gaps: bool = False,
+    ) -> Floats:
+        """A component's answer, if it is numbers from 0 up of this shape. `gaps` allows NaN."""
+        try:
+            array = np.asarray(values, float)
+        except (TypeError, ValueError):
+            array = np.zeros(())
+        if array.shape != shape:
+            wrong = f"of the shape {array.shape}, not {shape}"
+        elif bad := int((~((array >= 0) & (array < np.inf) | (gaps & np.isnan(array)))).sum()):
+            wrong = f"with {count(bad, 'value')} below zero or not finite"
+        else:
+            return array
+        cause = f"{self.registry.describe(component)} gave {what} {wrong}"
+        raise InputError(Fault(cause, "Check its settings, or tell its author."))
 
     def read_network(self, source: File) -> Network:
         self.read_bytes(source.file)  # "no such file" comes before "no such reader"
@@ -126,7 +178,8 @@ class Context:
     ) -> Table:
         """A table with these columns."""
         self.read_bytes(source.file)
-        cells = self.registry.for_file(TableReader, source.file).read(source, self)
+        sheets = self.registry.for_file(TableReader, source.file).read(source, self)
+        cells = sheet_of(source, sheets, [*required, *optional], self)
         return Table(source, cells, required, optional, self)
 
 

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from pipeplan._arrays import Floats
 from pipeplan._components import Solver
 from pipeplan._context import Context
-from pipeplan._errors import count, some
+from pipeplan._errors import RunError, count, some
 from pipeplan._hydraulics import BatchModel, Designs, Loading, SteadyState
 from pipeplan._network import Network
 from pipeplan._registry import Registry
@@ -46,7 +46,16 @@ def solve(
         raise TypeError("give a Network, as from pipeplan.read_network(path)")
     chosen = Registry().find(Solver, solver)()
     with closing(chosen.open(network, loading or Loading())) as model:
-        return model.solve()
+        state = model.solve()
+    sizes = np.shape(state.heads_m), np.shape(state.flows_m3s)
+    if sizes != ((len(network.nodes),), (len(network.links),)) or (
+        state.converged and not np.isfinite(state.flows_m3s).all()
+    ):
+        raise RunError(
+            f"{Registry().describe(chosen)} did not give a head for each node and a flow for each "
+            "link"
+        )
+    return state
 
 
 def solve_many(

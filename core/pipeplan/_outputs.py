@@ -12,8 +12,10 @@ from pipeplan._store import Store
 from pipeplan._stored import StoredRun
 
 
-def export(store: Store, run: int, to: str | os.PathLike[str], *, year: int | None = None) -> None:
-    """Write a stored run to a file, in the format that its extension names."""
+def export(
+    store: Store, run: int, to: str | os.PathLike[str], *, year: int | None = None
+) -> list[str]:
+    """Write a stored run to a file, in the format that its extension names. Gives any warnings."""
     target = Path(to)
     exporter = Registry().for_file(Exporter, str(target))
     stored = StoredRun(store, run)
@@ -26,7 +28,12 @@ def export(store: Store, run: int, to: str | os.PathLike[str], *, year: int | No
     if year is not None and year not in years:
         remedy = f"Use {years[0]} to {years[-1]}." if years else "Leave out --year."
         raise InputError(Fault(f"run {run} has no year {year}", remedy))
+    if target.is_file() and store.holds(target.read_bytes()):
+        raise InputError(
+            Fault("this is an input of another run", "Choose another name.", str(target))
+        )
     _write(target, exporter.export(stored, year))
+    return [each for each in stored.context.warnings if each not in result.warnings]
 
 
 def new_study(
@@ -72,7 +79,10 @@ def _write(path: Path, data: bytes) -> None:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
-            draft.write_bytes(data)
+            with draft.open("wb") as stream:
+                stream.write(data)
+                stream.flush()
+                os.fsync(stream.fileno())
             draft.replace(path)
         finally:
             draft.unlink(missing_ok=True)

@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar, runtime_checkable
 
 from pipeplan._arrays import Floats, Ints
 from pipeplan._errors import Fault, InputError
@@ -70,6 +70,20 @@ class Analysis:
     def close(self) -> None:
         """Free what it holds."""
         return
+
+
+@runtime_checkable
+class Uncertain(Protocol):
+    """An analysis whose inputs can be drawn from ranges. A draw is a set of overrides."""
+
+    def draws(self) -> tuple[list[dict[str, float]], int]:
+        """The draws, and for how many of the first to plan again."""
+
+    def under(self, result: Result, draws: list[dict[str, float]]) -> Result:
+        """How a stored plan fares in each draw, as the rows of the field `outcomes`."""
+
+    def spread(self, result: Result, outcomes: list[dict[str, Any]], plans: list[Result]) -> Result:
+        """Sum up those outcomes, and the plans made anew."""
 
 
 class Problem(Analysis, ABC, Generic[Plan]):

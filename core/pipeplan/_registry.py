@@ -1,5 +1,6 @@
 """Finds the installed components, through the `pipeplan` entry-point group."""
 
+import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
 from importlib.metadata import entry_points
@@ -11,6 +12,10 @@ import pluggy
 from pipeplan import _hooks
 from pipeplan._errors import Fault, InputError, suggest
 from pipeplan._settings import Component
+
+API = 1
+"""A plugin that sets a higher `PIPEPLAN_API` is left out."""
+_BY_EXTENSION = ("network reader", "table reader", "exporter")
 
 Kind = TypeVar("Kind", bound=Component)
 
@@ -37,23 +42,48 @@ class Registry:
         for package, version, point in sorted(named, key=lambda n: (n[0] != "pipeplan", n[0])):
             try:
                 self._add(point.load(), package, version)
-            except Exception as error:
+            except (Exception, SystemExit) as error:
                 self.warnings.append(f"A plugin of the package '{package}' failed: {error!r}")
 
     def _add(self, plugin: object, package: str, version: str) -> None:
+        if (wanted := getattr(plugin, "PIPEPLAN_API", API)) > API:
+            raise ImportError(
+                f"it needs plugin API {wanted}, and this pipeplan has {API}: upgrade pipeplan"
+            )
         manager = pluggy.PluginManager("pipeplan")
         manager.add_hookspecs(_hooks)
         manager.register(plugin)
         manager.check_pending()
-        for hook in vars(manager.hook).values():
-            for component in (each for answer in hook() for each in answer):
-                new = Installed(component, package, version)
-                first = self._found.setdefault((component.kind, component.name), new)
-                if first is not new:
-                    self.warnings.append(
-                        f"The {component.kind} '{component.name}' of the package '{package}' "
-                        f"is left out: '{first.package}' already has that name."
-                    )
+        components = [
+            each for hook in vars(manager.hook).values() for answer in hook() for each in answer
+        ]
+        for each in components:
+            if not (
+                isinstance(each, type)
+                and issubclass(each, Component)
+                and all(isinstance(getattr(each, key, None), str) for key in ("kind", "name"))
+            ):
+                raise TypeError(f"{each!r} is not a component class with a name")
+            if (
+                inspect.isabstract(each)
+                or (each.kind in _BY_EXTENSION and not hasattr(each, "extensions"))
+                or (each.kind == "optimizer" and not hasattr(each, "suits"))
+            ):
+                raise TypeError(f"{each.__name__} does not define all that a {each.kind} must")
+        for component in components:
+            new = Installed(component, package, version)
+            first = self._found.setdefault((component.kind, component.name), new)
+            if first is not new:
+                self.warnings.append(
+                    f"The {component.kind} '{component.name}' of the package '{package}' "
+                    f"is left out: '{first.package}' already has that name."
+                )
+
+    def describe(self, component: Component) -> str:
+        found = self._found.get((component.kind, component.name))
+        return f"the {component.kind} '{component.name}'" + (
+            f" of the package '{found.package}'" if found else ""
+        )
 
     @property
     def installed(self) -> list[Installed]:
@@ -76,9 +106,10 @@ class Registry:
         """The reader or exporter for a file's extension."""
         kind = cast(type[Kind], base).kind
         known: dict[str, type[Kind]] = {
-            extension: component
-            for component in self.of_kind(kind).values()
-            for extension in component.extensions
+            extension: cast(Any, each.component)
+            for each in reversed(self._found.values())  # so that the first to load keeps its own
+            if each.component.kind == kind
+            for extension in getattr(each.component, "extensions", ())
         }
         extension = PurePath(file).suffix.lower()
         if extension not in known:

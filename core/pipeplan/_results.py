@@ -5,7 +5,8 @@ from typing import Any, Literal
 from pydantic import ConfigDict
 
 from pipeplan._events import DataNote
-from pipeplan._views import Record, View
+from pipeplan._records import Record
+from pipeplan._views import View
 
 Status = Literal["optimal", "feasible", "infeasible", "cancelled"]
 

@@ -4,19 +4,20 @@ import os
 import threading
 import time
 from collections.abc import Callable, Mapping
-from contextlib import ExitStack, closing
+from contextlib import closing, nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
 from pipeplan import _study
 from pipeplan._components import Subscriber
 from pipeplan._context import Context
+from pipeplan._errors import InputError
 from pipeplan._events import DataNote, Event, EventBus, RunFinished, RunStarted, RunWarning
+from pipeplan._records import Record
 from pipeplan._registry import Registry
 from pipeplan._results import Result
-from pipeplan._store import Provenance, Store, open_project
-from pipeplan._views import Record
-from pipeplan._work import Message, work
+from pipeplan._store import Keeper, Provenance, open_project
+from pipeplan._work import Message, Task, work
 
 
 class Interrupted(KeyboardInterrupt):
@@ -24,6 +25,14 @@ class Interrupted(KeyboardInterrupt):
 
     def __init__(self, result: Result) -> None:
         super().__init__()
+        self.result = result
+
+
+class NotStored(InputError):
+    """A run ended, but the store could not take it. `result` holds it."""
+
+    def __init__(self, error: InputError, result: Result) -> None:
+        super().__init__(*error.faults)
         self.result = result
 
 
@@ -42,7 +51,20 @@ def run(
     where Ctrl-C stops it at once. Raises `InputError`, or `Interrupted` on Ctrl-C or once
     another thread sets `cancel`.
     """
-    path, registry, changes = Path(study), Registry(), _study.as_toml(dict(overrides or {}))
+    task = Task(study=os.fspath(study), overrides=_study.as_toml(dict(overrides or {})))
+    with nullcontext() if project is None else closing(open_project(project, create=True)) as store:
+        return run_task(task, store, on_event, isolate, cancel)
+
+
+def run_task(
+    task: Task,
+    store: Keeper | None,
+    on_event: Callable[[Event], None] | None,
+    isolate: bool,
+    cancel: threading.Event | None,
+) -> Result:
+    registry = Registry()
+    recorder = _Recorder(store, registry, on_event, task.overrides)
 
     def poll() -> None:
         if cancel is not None and cancel.is_set():
@@ -52,27 +74,22 @@ def run(
         recorder.receive(message)
         poll()
 
-    with ExitStack() as stack:
-        store = None
-        if project is not None:
-            store = stack.enter_context(closing(open_project(project, create=True)))
-        recorder = _Recorder(store, registry, on_event, changes)
-        try:
-            recorder.receive(RunStarted(study=str(path)))
-            for message in registry.warnings:
-                recorder.receive(RunWarning(message=message))
-            if isolate:
-                from pipeplan._child import work_in_child
+    try:
+        recorder.receive(RunStarted(study=task.study))
+        for message in registry.warnings:
+            recorder.receive(RunWarning(message=message))
+        if isolate:
+            from pipeplan._child import work_in_child
 
-                work_in_child(path, changes, receive, poll)
-            else:
-                work(path, changes, registry, receive)
-        except KeyboardInterrupt:
-            raise Interrupted(recorder.finish("cancelled")) from None
-        except Exception as error:
-            recorder.fail(error)
-            raise
-        return recorder.finish(recorder.best.status)
+            work_in_child(task, receive, poll)
+        else:
+            work(task, registry, receive)
+    except KeyboardInterrupt:
+        raise Interrupted(recorder.finish("cancelled")) from None
+    except Exception as error:
+        recorder.fail(error)
+        raise
+    return recorder.finish(recorder.best.status)
 
 
 class Checked(Record):
@@ -96,7 +113,7 @@ class _Recorder:
 
     def __init__(
         self,
-        store: Store | None,
+        store: Keeper | None,
         registry: Registry,
         on_event: Callable[[Event], None] | None,
         overrides: dict[str, Any],
@@ -137,7 +154,10 @@ class _Recorder:
             }
         )
         if self._store and self._run is not None:
-            self._store.finish(self._run, result, self._log)
+            try:
+                self._store.finish(self._run, result, self._log)
+            except InputError as error:
+                raise NotStored(error, result.model_copy(update={"run": None})) from None
         return result
 
     def fail(self, error: Exception) -> None:
@@ -145,7 +165,8 @@ class _Recorder:
             self.receive(RunWarning(message=f"The run failed: {error}"))
         self.receive(RunFinished(status="failed", run=self._run))
         if self._store and self._run is not None:
-            self._store.finish(self._run, None, self._log)
+            with suppress(InputError):  # the first error is the one to tell
+                self._store.finish(self._run, None, self._log)
 
     def _seconds(self) -> float:
         return round(time.monotonic() - self._start, 3)

@@ -8,6 +8,7 @@ from typing import Any
 
 from pipeplan._components import Optimizer
 from pipeplan._context import Context
+from pipeplan._errors import RunError
 from pipeplan._problems import Assessment, Problem
 from pipeplan._results import Status
 
@@ -29,7 +30,7 @@ class Search:
         self.best: Assessment | None = None
         self.evaluations = 0
         self.prices: Mapping[Hashable, float] = {}  # an optimizer may set the worth of each row
-        self._problem = problem
+        self._problem, self._who = problem, context.registry.describe(optimizer)
         self._bound = -math.inf
         self._deadline = time.monotonic() + (optimizer.time_limit_s or math.inf)
         self._max_evaluations = optimizer.max_evaluations or math.inf
@@ -38,7 +39,10 @@ class Search:
 
     def offer(self, plan: Any) -> Assessment:
         """Have a plan judged, and keep it if it is the best so far."""
-        verdict = self._problem.assess(plan)
+        try:
+            verdict = self._problem.assess(plan)
+        except (IndexError, ValueError, TypeError, AttributeError) as error:
+            raise RunError(f"A plan from {self._who} could not be judged: {error}") from error
         self.evaluations += 1
         if self.best is None or verdict < self.best:
             self.plan, self.best = copy.deepcopy(plan), verdict
@@ -47,7 +51,7 @@ class Search:
 
     def prove(self, lower_bound: float) -> None:
         """State that no plan within the limits costs less than this."""
-        if lower_bound > self._bound:
+        if self._bound < lower_bound < math.inf:
             self._bound = lower_bound
             if self.best is not None:
                 self._on_better(self)

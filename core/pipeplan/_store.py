@@ -9,8 +9,8 @@ from typing import Any, Protocol
 from pydantic import ConfigDict
 
 from pipeplan._events import Event
+from pipeplan._records import Record
 from pipeplan._results import Result
-from pipeplan._views import Record
 
 
 class Provenance(Record):
@@ -23,6 +23,8 @@ class Provenance(Record):
     title: str
     settings: dict[str, Any]  # with overrides and defaults filled in
     versions: dict[str, str]  # of the plugins' packages and the numerical libraries
+    overrides: dict[str, Any] = {}
+    sweep: str | None = None  # the same for the runs of one sweep
     inputs: dict[str, bytes]  # by the name that the study gives them
 
 
@@ -32,22 +34,31 @@ class RunSummary(Record):
     title: str
     study: str
     started: datetime
-    status: str  # a result's status, or "running" or "failed"
+    status: str  # a result's status, or "running", "failed" or "dead"
     currency: str | None = None
     cost: float | None = None
     lower_bound: float | None = None
     seconds: float | None = None
     warnings: tuple[str, ...] = ()
+    overrides: dict[str, Any] = {}
+    sweep: str | None = None
 
 
-class Store(Protocol):
-    """A project's runs. Asking for one that is not there is an `InputError`."""
-
+class Keeper(Protocol):
     def begin(self, provenance: Provenance) -> int:
         """Record a run that has started, and give its number."""
 
     def finish(self, run: int, result: Result | None, events: Sequence[Event]) -> None:
         """Record how it ended: with no result, as failed."""
+
+
+class Store(Keeper, Protocol):
+    """A project's runs. Asking for one that is not there is an `InputError`."""
+
+    location: str  # with no password
+
+    def holds(self, data: bytes) -> bool:
+        """Whether this is some run's input, or the store's own file."""
 
     def runs(self) -> list[RunSummary]: ...
 
@@ -61,6 +72,6 @@ class Store(Protocol):
 
 
 def open_project(location: str | os.PathLike[str], *, create: bool = False) -> Store:
-    """The store at a path. Close it when done."""
+    """The store at a path, or at a postgresql:// URL. Close it when done."""
     store: Store = entry_points(group="pipeplan.store")["sql"].load()(os.fspath(location), create)
     return store

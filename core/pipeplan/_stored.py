@@ -1,15 +1,17 @@
 """A stored run, and the questions that need its study built again."""
 
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Mapping
+from contextlib import closing
 from pathlib import Path
+from typing import Any
 
-from pipeplan import _study
 from pipeplan._context import Context
 from pipeplan._errors import Fault, InputError
+from pipeplan._outcomes import as_text, finished_in, flat, outcomes_of
 from pipeplan._problems import Analysis, Variant
 from pipeplan._results import Result
 from pipeplan._store import Store
+from pipeplan._work import Task
 
 
 class StoredRun:
@@ -17,8 +19,36 @@ class StoredRun:
 
     def __init__(self, store: Store, run: int) -> None:
         self.result, self.provenance = store.result(run), store.provenance(run)
-        self.context = Context(Path(self.provenance.study).parent)
-        self.context.inputs.update(self.provenance.inputs)
+        self._store, self.context = store, Context(Path(self.provenance.study).parent)
+        self.context.inputs, self.context.sealed = dict(self.provenance.inputs), True
+
+    def assumptions(self) -> dict[str, str]:
+        """Every setting that has a value, by its dotted key."""
+        shown = ((key, as_text(value)) for key, value in flat(self.provenance.settings))
+        return {key: text for key, text in shown if text and key != "title"}
+
+    def sweep(self) -> Result | None:
+        """The outcomes of the sweep that it was part of."""
+        name = self.provenance.sweep
+        runs = finished_in(self._store, name) if name else []
+        return outcomes_of([self._store.result(each.run) for each in runs]) if runs[1:] else None
+
+    def _task(self, overrides: Mapping[str, Any] | None = None) -> Task:
+        if not self.result.view.facts:
+            cause = f"run {self.result.run} stopped before it had an answer"
+            raise InputError(Fault(cause, "Run it again."))
+        made = self.provenance
+        if made.kind not in self.context.registry.of_kind("study"):
+            cause = (
+                f"run {self.result.run} is of the kind '{made.kind}', which cannot be built here"
+            )
+            raise InputError(
+                Fault(cause, "Name the plan's own run, or install the plugin that made it.")
+            )
+        settings = {"kind": made.kind, **made.settings}
+        return Task(
+            study=made.study, overrides=dict(overrides or {}), inputs=made.inputs, settings=settings
+        )
 
     def variant(self, year: int | None) -> Variant:
         with self._rebuilt() as analysis:
@@ -30,14 +60,8 @@ class StoredRun:
         about = {"run", "kind", "status", "currency", "cost", "lower_bound"}
         return answer.model_copy(update={name: getattr(self.result, name) for name in about})
 
-    @contextmanager
-    def _rebuilt(self) -> Iterator[Analysis]:
-        if not self.result.view.facts:
-            cause = f"run {self.result.run} stopped before it had an answer"
-            raise InputError(Fault(cause, "Run it again."))
-        settings = {"kind": self.provenance.kind, **self.provenance.settings}
-        with closing(_study.from_settings(settings, self.context)[1]) as analysis:
-            yield analysis
+    def _rebuilt(self) -> closing[Analysis]:
+        return closing(self._task().build(self.context)[1])
 
 
 def explain(store: Store, run: int, item: str) -> Result:

@@ -1,5 +1,6 @@
 """From a study file to a typed study."""
 
+import copy
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
@@ -18,14 +19,19 @@ from pipeplan._problems import Analysis
 from pipeplan._settings import File, Reading, faults_of
 
 
-def build(path: Path, overrides: Mapping[str, Any], context: Context) -> tuple[StudyKind, Analysis]:
+def build(
+    path: Path,
+    overrides: Mapping[str, Any],
+    context: Context,
+    settings: dict[str, Any] | None = None,
+) -> tuple[StudyKind, Analysis]:
     """Read a study and its files, or raise with all that is wrong with them."""
-    text = context.read_text(File(file=path.name))
+    text = context.read_text(File(file=path.name)) if settings is None else ""
     with _located(path, text, overrides):
-        data = _parse(text)
+        data = _parse(text) if settings is None else copy.deepcopy(settings)
         for key, value in overrides.items():
             _override(data, key, as_toml(value))
-        return from_settings(data, context)
+        return _from_settings(data, context)
 
 
 def as_toml(value: Any) -> Any:
@@ -35,7 +41,7 @@ def as_toml(value: Any) -> Any:
     )
 
 
-def from_settings(data: dict[str, Any], context: Context) -> tuple[StudyKind, Analysis]:
+def _from_settings(data: dict[str, Any], context: Context) -> tuple[StudyKind, Analysis]:
     study = _validate(data, context)
     with context.collecting():
         problem = study.build(context)
@@ -84,7 +90,7 @@ def _parse(text: str) -> dict[str, Any]:
 def _override(data: dict[str, Any], key: str, value: Any) -> None:
     *tables, last = [a or b for a, b in re.findall(r'"([^"]*)"|([^."]+)', key)] or [key]
     for name in tables:
-        inner = data.setdefault(name, {})
+        inner = {} if data.get(name) is None else data[name]
         # A bare path is short for a table that names a file.
         data[name] = inner = {"file": inner} if isinstance(inner, str) else inner
         if not isinstance(inner, dict):

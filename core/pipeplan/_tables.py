@@ -1,59 +1,23 @@
 """One way in for tables: finds the header, maps the columns and reads the values."""
 
-import re
 import unicodedata
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from pipeplan import _cells
 from pipeplan._arrays import Bools, Floats
 from pipeplan._errors import Fault, InputError, count, some, suggest
-from pipeplan._settings import File
+from pipeplan._maps import Shape
+from pipeplan._sheets import Cells, TableFile, fold, header_row
 
 if TYPE_CHECKING:
     from pipeplan._context import Context
 
-_TITLE_ROWS = 30
+MOST_ROWS = 1_100_000
 _FAULTS_SHOWN = 5
-
-
-class TableFile(File):
-    """A table: a path, or a path with how to read it."""
-
-    sheet: str | None = None
-    """The sheet to read, in a file that has several."""
-    columns: dict[str, str] = {}
-    """The file's header for each of pipeplan's columns: `{ id = "ASSET_ID" }`."""
-    keep: dict[str, str | list[str]] = {}
-    """Use only the rows with these values: `{ STATUS = "ACTIVE" }`."""
-    decimal: Literal[".", ","] | None = None
-    """The decimal mark, where numbers such as 1,200 leave it open."""
-
-
-@dataclass(frozen=True)
-class Cells:
-    """What a table reader finds in a file."""
-
-    rows: list[tuple[int, list[str]]]  # each row's line number and cells
-    point_is_decimal: bool  # whether the format itself says that 1.200 is not 1,200
-
-
-def _fold(header: str) -> str:
-    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", header).casefold())
-
-
-def _header_row(rows: list[list[str]], headers: list[str]) -> int:
-    """The first row with the most of these headers, or failing that the most words."""
-    wanted = set(map(_fold, headers))
-    scores = [
-        (len(wanted.intersection(map(_fold, row))), sum(cell[:1].isalpha() for cell in row))
-        for row in rows
-    ]
-    return scores.index(max(scores))
 
 
 class Table:
@@ -68,7 +32,8 @@ class Table:
         context: "Context",
     ) -> None:
         self.file = source.file
-        self._source, self._context = source, context
+        self._source, self._context, self._found = source, context, found
+        self.crs, self.has_lines = source.crs or found.crs, bool(found.lengths_m)
         self._open_marks = "," if found.point_is_decimal else ",."
         self._rejected: set[tuple[int, str]] = set()  # by line and column
         names = {column: source.columns.get(column, column) for column in (*required, *optional)}
@@ -76,7 +41,11 @@ class Table:
         rows = [row for row in rows if any(row[1])]
         if not rows:
             raise InputError(Fault("the file is empty", "Add a header and rows.", self.file))
-        top = _header_row([cells for _, cells in rows[:_TITLE_ROWS]], list(names.values()))
+        if len(rows) > MOST_ROWS:
+            raise InputError(
+                Fault(f"it has over {MOST_ROWS:,} rows", "Split the study.", self.file)
+            )
+        top = header_row([cells for _, cells in rows], list(names.values()))
         self._header_line, self.header = rows[top]
         self._place = self._find_columns(names, required)
         rows = self._kept(self._squared(rows[top + 1 :]))
@@ -85,7 +54,7 @@ class Table:
 
     def _locate(self, header: str) -> int | None:
         places = [i for i, name in enumerate(self.header) if name == header] or [
-            i for i, name in enumerate(self.header) if _fold(name) == _fold(header)
+            i for i, name in enumerate(self.header) if fold(name) == fold(header)
         ]
         if len(places) > 1:
             cause = f"{len(places)} columns are called '{header}'"
@@ -170,6 +139,14 @@ class Table:
         cells = {cell for cell in self.texts(column) if cell.lower() not in _cells.BLANKS}
         return any(all(_cells.number(cell, mark) is not None for cell in cells) for mark in ".,")
 
+    def shapes(self) -> list[Shape]:
+        """Each row's geometry; empty where it has none."""
+        return [self._found.shapes.get(line, ()) for line in self.lines]
+
+    def measured_m(self) -> Floats:
+        """The length of each row's geometry; NaN where it has none."""
+        return np.array([self._found.lengths_m.get(line) or np.nan for line in self.lines])
+
     def header_of(self, column: str) -> str:
         """The file's own name for a column."""
         return self.header[self._place[column]] if column in self else column
@@ -189,8 +166,11 @@ class Table:
         """A column of numbers; NaN where blank. A cell may end in one of `units`, its factor."""
         split = {cell: _cells.without_unit(cell, units or {}) for cell in set(self.texts(column))}
         bare = [split[cell][0] for cell in self.texts(column)]
-        mark = self._source.decimal or _cells.decimal_mark(bare)
-        unsure = {c for c in set(bare) if not mark and _cells.is_ambiguous(c, self._open_marks)}
+        exact = self._found.exact
+        mark = self._source.decimal or _cells.decimal_mark(c for c in bare if c not in exact)
+        unsure = {
+            c for c in set(bare) - exact if not mark and _cells.is_ambiguous(c, self._open_marks)
+        }
         if unsure and not (mark := self._mark):
             self.reject(
                 np.array([cell in unsure for cell in bare]),
@@ -200,7 +180,7 @@ class Table:
             )
 
         def parse(cell: str) -> float | None:
-            value = _cells.number(split[cell][0], mark or ".")
+            value = _cells.number(split[cell][0], "." if cell in exact else mark or ".")
             return None if value is None else value * split[cell][1]
 
         return self._values(column, parse, "a number", "Write a plain number.")
@@ -212,7 +192,8 @@ class Table:
 
     @cached_property
     def _mark(self) -> str | None:
-        return _cells.decimal_mark(cells[p] for cells in self._rows for p in self._place.values())
+        used = (cells[place] for cells in self._rows for place in self._place.values())
+        return _cells.decimal_mark(cell for cell in used if cell not in self._found.exact)
 
     def _values(
         self, column: str, parse: Callable[[str], float | None], what: str, remedy: str

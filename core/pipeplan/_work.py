@@ -6,12 +6,15 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, TypeAlias, get_args
 
+from pydantic import ConfigDict
+
 from pipeplan import _study
-from pipeplan._components import Optimizer
+from pipeplan._components import Optimizer, StudyKind
 from pipeplan._context import Context
 from pipeplan._errors import RunError
 from pipeplan._events import BetterPlan, Event
-from pipeplan._problems import Evidence, Problem
+from pipeplan._problems import Analysis, Evidence, Problem, Uncertain
+from pipeplan._records import Record
 from pipeplan._registry import Registry
 from pipeplan._results import Result
 from pipeplan._search import Search
@@ -21,16 +24,36 @@ Message: TypeAlias = Event | Provenance | Result
 _LIBRARIES = ("epanet-plus", "highspy", "numpy", "scipy")
 
 
-def work(
-    path: Path, overrides: Mapping[str, Any], registry: Registry, send: Callable[[Message], None]
-) -> None:
+class Task(Record):
+    """A run, in a form that can be sent to another process or computer."""
+
+    model_config = ConfigDict(
+        ser_json_bytes="base64", val_json_bytes="base64", ser_json_inf_nan="constants"
+    )
+
+    study: str
+    overrides: dict[str, Any] = {}
+    inputs: dict[str, bytes] | None = None  # if given, nothing is read from disk
+    settings: dict[str, Any] | None = None  # in place of the study file's
+    sweep: str | None = None
+    fixed: Result | None = None  # only judge this plan, under each of these draws
+    draws: list[dict[str, float]] = []
+
+    def build(self, context: Context) -> tuple[StudyKind, Analysis]:
+        context.folder = Path(self.study).parent
+        if self.inputs is not None:
+            context.inputs, context.sealed = dict(self.inputs), True
+        return _study.build(Path(self.study), self.overrides, context, self.settings)
+
+
+def work(task: Task, registry: Registry, send: Callable[[Message], None]) -> None:
     """Send the provenance, events, and a whole result each time that it improves.
 
     So whoever listens holds the best plan so far, and can stop the work at any moment.
     """
-    context = Context(path.parent, registry, send)
+    context, path = Context(registry=registry, publish=send), Path(task.study)
     context.progress("Reading the study")
-    study, problem = _study.build(path, overrides, context)
+    study, problem = task.build(context)
     about = {"kind": study.name, "title": study.title or path.stem}
 
     with closing(problem):
@@ -38,16 +61,20 @@ def work(
         send(
             Provenance(
                 **about,
-                study=str(path.resolve()),
+                study=task.study if context.sealed else str(path.resolve()),
+                overrides=task.overrides,
+                sweep=task.sweep,
                 settings=study.model_dump(mode="json"),
                 versions=versions | {name: version(name) for name in _LIBRARIES},
                 inputs=context.inputs,
             )
         )
-        if study.optimizer and isinstance(problem, Problem):
+        if task.fixed is not None and isinstance(problem, Uncertain):
+            send(problem.under(task.fixed, task.draws))
+        elif study.optimizer and isinstance(problem, Problem):
             _optimise(problem, study.optimizer, context, about, send)
         else:
-            send(_finished(problem.result(), about))
+            send(finished(problem.result(), about))
 
 
 def _optimise(
@@ -65,7 +92,7 @@ def _optimise(
             search.plan, Evidence(bound, search.prices, search.evaluations, final)
         )
         outcome = {"status": search.status, "cost": cost, "lower_bound": bound}
-        send(_finished(result, about | outcome))
+        send(finished(result, about | outcome))
         if not final:
             send(BetterPlan(cost=cost, feasible=search.best.feasible, lower_bound=bound))
 
@@ -77,7 +104,7 @@ def _optimise(
     send_best(search, final=True)
 
 
-def _finished(result: Result, about: Mapping[str, Any]) -> Result:
+def finished(result: Result, about: Mapping[str, Any]) -> Result:
     rows = {name: get_args(field.annotation) for name, field in type(result).model_fields.items()}
     keys = {
         table.field: tuple(getattr(rows[table.field][0], "model_fields", ()))

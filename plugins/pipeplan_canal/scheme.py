@@ -50,14 +50,15 @@ class Scheme:
             demand[order],
         )  # from the source on
         heights, step = ground.height(users.x_m, users.y_m), study.terrain.contour_step_m
-        top = np.ceil(heights.max() / step)
-        if source.y_m is not None:
-            top = max(top, np.floor(ground.height(source.x_m, source.y_m) / step))
-        bottom = min(np.floor(heights.min() / step), top - len(demand))
-        if top - bottom > _MOST_POINTS:
+        intake = [] if source.y_m is None else [float(ground.height(source.x_m, source.y_m))]
+        top = max([heights.max(), *intake])
+        bottom = np.floor(min([heights.min(), *intake]) / step) - len(demand)
+        if top / step - bottom > _MOST_POINTS:
             cause = f"it gives over {_MOST_POINTS} contours"
             raise InputError(Fault(cause, "Use a larger step.", key="terrain.contour_step_m"))
-        self._levels_m = np.arange(bottom, top + 1) * step
+        self._levels_m = np.append(
+            np.arange(bottom, top / step - 1e-9) * step, top
+        )  # and the top edge
         self.points = cache(self._points)
         self.lateral = cache(self._lateral)
         self.supply = cache(self._supply)

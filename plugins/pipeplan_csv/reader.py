@@ -16,8 +16,10 @@ class CsvReader(TableReader):
     name = "csv"
     extensions = (".csv", ".tsv", ".txt")
 
-    def read(self, source: TableFile, context: Context) -> Cells:
+    def read(self, source: TableFile, context: Context) -> list[Cells]:
         text = context.read_text(source)
+        if text.count("\n") > 3_000_000:
+            raise InputError(Fault("it has millions of lines", "Split the study.", source.file))
         declared = re.match(r'"?sep=(.)"?[,;]*\n', text)  # Excel's hint
         separator = declared[1] if declared else max("\t;|,", key=lambda s: _fit(text, s))
         reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
@@ -30,7 +32,7 @@ class CsvReader(TableReader):
                 rows.append((line, [_unwrapped(cell) for cell in cells]))
                 line = reader.line_num + 1
             else:
-                return Cells(rows, point_is_decimal=separator == ",")
+                return [Cells(rows, point_is_decimal=separator == ",")]
         cause = "a quotation mark is opened and not closed"
         raise InputError(Fault(cause, "Close it or remove it.", source.file, line))
 

@@ -15,8 +15,8 @@ class Annealing(Optimizer):
     name = "annealing"
     suits = DesignProblem
 
-    effort_s: PositiveFloat = 100
-    """With no time limit, do at most about this many seconds' work, counted and not timed."""
+    effort_s: PositiveFloat = 60
+    """With no time limit, the most work to do, in seconds on a quick computer."""
 
     def optimize(self, problem: DesignProblem, search: Search) -> None:
         from pipeplan_design.rounds import cheapest

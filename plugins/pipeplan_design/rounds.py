@@ -44,6 +44,9 @@ class Schedule:
             ((settings.max_evaluations or math.inf) - search.evaluations) / ISLANDS / self.chains
         )
         self._left_s = min(self._left_s, steps * self._step_s * share)
+        self._by = time.monotonic() + (
+            math.inf if self._timed else max(1.7 * self._left_s, 100 * share)
+        )
         self._next_s, self.last, self.sweeps = 0.5, False, 0.0
 
     def round(self, islands: list[Island], stage: str) -> Iterator[float]:
@@ -70,8 +73,10 @@ class Schedule:
                     if clocked
                     else done + 1 / stages
                 )
+                # A slow or busy computer cools faster, so as to end in time all the same.
+                done = max(done, (time.monotonic() - start) / max(self._by - start, 1e-3))
                 yield min(done, 1)
-        self.last |= self._search.should_stop
+        self.last |= self._search.should_stop or time.monotonic() > self._by
 
     @property
     def telling(self) -> bool:

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator
 
-from pipeplan import Column, Figure, TableView, View, count, some
+import numpy as np
+
+from pipeplan import Chart, Column, Figure, Layer, Map, TableView, View, briefly, count, some
 from pipeplan_design.problem import DesignProblem
 from pipeplan_design.result import DesignResult
 
@@ -13,8 +15,16 @@ def view_of(result: DesignResult, problem: DesignProblem) -> View:
         "Margin m": result.junctions[0].margin_m,
         "Resilience": result.resilience,
     }
+    facts = dict(_facts(result, problem))
     return View(
-        facts=tuple(_facts(result, problem)),
+        headline=(
+            f"Build {facts.get('Build', 'no new pipes')}, for {briefly(result.cost or 0)} "
+            f"{result.currency}."
+        ),
+        tiles=tuple(_tiles(result, facts)),
+        charts=tuple(_charts(result)),
+        map=_map(result, problem),
+        facts=tuple(facts.items()),
         figures=tuple(Figure(label=label, value=value) for label, value in figures.items()),
         tables=tuple(_tables(result)),
         main_table="pipes",
@@ -76,6 +86,87 @@ def _facts(result: DesignResult, problem: DesignProblem) -> Iterator[tuple[str, 
         )
 
 
+def _tiles(result: DesignResult, facts: dict[str, str]) -> Iterator[tuple[str, str, str]]:
+    items = [name for name, value in result.cost_by_item.items() if value]
+    worst = result.junctions[0]
+    yield "Cost", f"{briefly(result.cost or 0)} {result.currency}", ", ".join(items)
+    if worst.margin_m is not None:
+        yield (
+            "Pressure to spare",
+            f"{worst.margin_m:z.2f} m",
+            f"at the critical junction, {worst.junction}",
+        )
+    yield (
+        "Resilience",
+        f"{result.resilience:.2f}",
+        "the share of spare power that reaches the junctions",
+    )
+    verdict = "Proven" if "Proven" in facts else "Not proven"
+    yield "How sure", verdict, facts.get(verdict, "it breaks limits")
+
+
+def _charts(result: DesignResult) -> Iterator[Chart]:
+    if result.front:
+        cost, resilience = zip(
+            *((each.cost, each.resilience) for each in result.front), strict=True
+        )
+        picked = "this design", [result.cost], [result.resilience], "points"
+        yield Chart.of(
+            "Cost against resilience",
+            result.currency or "",
+            "Resilience",
+            ("front", cost, resilience, "line"),
+            picked,
+        )
+    pressures = sorted(each.pressure_m for each in result.junctions if each.pressure_m is not None)
+    share = np.linspace(0, 100, len(pressures))
+    yield Chart.of(
+        "Pressure at the junctions",
+        "% of junctions, the lowest first",
+        "Metres",
+        ("pressure", share, pressures, "line"),
+    )
+    sizes = [each for each in result.sizes if each.diameter_mm]
+    if sizes:
+        costs = "cost", (each.diameter_mm for each in sizes), (each.cost for each in sizes), "bars"
+        yield Chart.of("Cost by size", "Diameter, mm", result.currency or "", costs)
+
+
+def _map(result: DesignResult, problem: DesignProblem) -> Map | None:
+    network = problem.space.network
+    if not any(shapes := network.link_shapes()):
+        return None
+    built = {each.pipe: each for each in result.pipes if each.diameter_mm}
+    size, speed = (
+        np.array([getattr(built.get(link.id), key, None) for link in network.links], float)
+        for key in ("diameter_mm", "velocity_m_s")
+    )
+    at = {each.junction: each.pressure_m for each in result.junctions}
+    pressure = np.fmin(
+        *np.array([(at.get(link.start), at.get(link.end)) for link in network.links], float).T
+    )
+    used = sorted(set(size[size > 0].tolist()))
+    edges = (
+        used[1:] if len(used) <= 5 else [used[round(len(used) * step / 5)] for step in range(1, 5)]
+    )
+    groups = [
+        [f"{each:g}" for each in used if np.digitize(each, edges) == band]
+        for band in range(len(edges) + 1)
+    ]
+    names = [" to ".join(dict.fromkeys(each[:1] + each[-1:])) for each in groups]
+    layers = (
+        Layer.of("Size, mm", size, edges, bands=names, other="not sized or not built"),
+        Layer.of("Pressure, m", pressure, Layer.edges(pressure, falling=True), falling=True),
+        Layer.of("Velocity, m/s", speed, [0.3, 0.7, 1.2, 2], other="not sized or not built"),
+    )
+    return Map(
+        ids=tuple(link.id for link in network.links),
+        shapes=tuple(shapes),
+        layers=layers,
+        crs=problem.study.network.crs,
+    )
+
+
 def _tables(result: DesignResult) -> Iterator[TableView]:
     number, text = Column.number, Column.text
     size = number("diameter_mm", "Size mm", None)
@@ -96,7 +187,11 @@ def _tables(result: DesignResult) -> Iterator[TableView]:
         number("velocity_m_s", "m/s", 2),
     )
     yield TableView(
-        field="pipes", title="Pipes", columns=columns, most=None if len(result.pipes) <= 50 else 0
+        field="pipes",
+        title="Pipes",
+        columns=columns,
+        item="pipe",
+        most=None if len(result.pipes) <= 50 else 0,
     )
     case = [text("case", "In case")] if any(each.case for each in result.junctions) else []
     pressures = (

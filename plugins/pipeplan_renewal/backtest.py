@@ -20,6 +20,7 @@ class Ranking(Record):
     top_5: float
     top_10: float
     top_20: float
+    curve: tuple[float, ...]  # at every 2 % of length, from 0
 
 
 class Score(Record):
@@ -67,6 +68,7 @@ def score(study: "ForecastStudy", register: Register, context: Context) -> Score
         rankings=tuple(
             Ranking(
                 ranking=name,
+                curve=tuple(caught(rank, length, actual, top) for top in range(0, 101, 2)),
                 **{f"top_{top}": caught(rank, length, actual, top) for top in (5, 10, 20)},
             )
             for name, rank in scores.items()

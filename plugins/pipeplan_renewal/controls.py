@@ -45,9 +45,17 @@ def allowed(
     if isinstance(must, list):
         forced[[place[name] for name in known(must, "limits.must_renew")]] = True
     may_dig = ~out[:, None] & ~(years <= pipes.table.years("no_dig_until")[:, None])
-    for name in known(list(controls.barred), "controls.barred"):
+    groups = np.char.lower(np.array(pipes.table.ids("group"), str))
+    streets = [
+        name for name in controls.barred if name not in place and name and name.lower() in groups
+    ]
+    for name in streets + known(
+        [name for name in controls.barred if name not in streets], "controls.barred"
+    ):
         barred = controls.barred[name]
-        may_dig[place[name]] &= ~np.isin(years, barred) if isinstance(barred, list) else not barred
+        may_dig[place[name] if name in place else groups == name.lower()] &= (
+            ~np.isin(years, barred) if isinstance(barred, list) else not barred
+        )
     ages = pipes.age[:, None] + np.arange(len(years))
     works = np.stack([may_dig & m.suits[:, None] & (ages <= m.oldest) for m in measures], axis=1)
     for name in known(list(controls.committed), "controls.committed"):

@@ -5,7 +5,19 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pipeplan import BreakLaw, Context, Fault, Floats, InputError, Ints, Life, Pipes, count, some
+from pipeplan import (
+    BreakLaw,
+    Context,
+    Fault,
+    Floats,
+    InputError,
+    Ints,
+    Life,
+    Pipes,
+    Prices,
+    count,
+    some,
+)
 from pipeplan_renewal import controls
 from pipeplan_renewal.consequence import damage
 from pipeplan_renewal.course import Course
@@ -40,7 +52,9 @@ class Economics:
             harm = damage(study, register, context)
         context.stop_on_faults()
 
-        ours = ~self.excluded[:, None]
+        ours, scenario = ~self.excluded[:, None], study.scenario
+        capital = [each * scenario.works_factor for each in capital]
+        harm, *repairs = (each * scenario.break_cost_factor for each in (harm, *repairs))
 
         def course(values: list[Floats], lag: int = 0) -> Course:
             return Course(values[0] * ours, [each * ours for each in values[1:]], lag)
@@ -56,7 +70,12 @@ class Economics:
         self.worth = self._present_value("construction")
         self._benefits = {
             name: (
-                course([cost(life) for life in (old, *new)]),
+                course(
+                    [
+                        context.vetted(study.benefits[name], "costs", cost(life), old.breaks.shape)
+                        for life in (old, *new)
+                    ]
+                ),
                 self._present_value(study.benefits[name].inflation)[:-1],
             )
             for name, cost in running.items()
@@ -94,17 +113,31 @@ class Economics:
         ratio = (1 + getattr(money, f"{prices}_inflation")) / (1 + money.discount_rate)
         return np.array([ratio**year for year in range(self.years + 1)])
 
+    def _priced(self, pipes: Pipes) -> Prices:
+        model, context = self._study.costs, self._context
+        prices = model.prices(pipes, context)
+        if context.faults:
+            return prices
+        return Prices(
+            *(
+                context.vetted(
+                    model,
+                    f"{name} prices",
+                    values,
+                    (len(pipes),),
+                    gaps=name != "repair_per_break" and bool(np.isnan(values).all()),
+                )
+                for name, values in vars(prices).items()
+            )
+        )
+
     def _prices(self, pipes: Pipes) -> tuple[list[Floats], list[Floats]]:
         """Each measure's capital; and the cost of a repair, before and after each."""
-        today = self._study.costs.prices(pipes, self._context)
+        today = self._priced(pipes)
         capital, repairs = [], [today.repair_per_break]
         for measure in self.measures:
             action = measure.action
-            prices = (
-                self._study.costs.prices(measure.after, self._context)
-                if measure.steps_up
-                else today
-            )
+            prices = self._priced(measure.after) if measure.steps_up else today
             capital.append(getattr(prices, action))
             repairs.append(prices.repair_per_break)
             if np.isnan(capital[-1]).all() and not self._context.faults:
@@ -115,11 +148,19 @@ class Economics:
     def _lives(self, pipes: Pipes, law: BreakLaw) -> list[Life]:
         """The old pipes' life, then one for each measure."""
         years, model, lives = np.arange(float(self.years)), self._study.roughness, []
+        vetted, shape = self._context.vetted, (len(pipes), self.years)
         for these in [pipes, *(measure.after for measure in self.measures)]:
             roughness = None
             with self._context.collecting():
-                roughness = model.roughness(these, years, self._context) if model else None
-            breaks = law(these, these.age[:, None] + years) * these.break_factor[:, None]
+                if model:
+                    roughness = vetted(
+                        model, "roughness", model.roughness(these, years, self._context), shape
+                    )
+            age = these.age[:, None] + years
+            factor = these.break_factor * self._study.scenario.break_factor
+            breaks = (
+                vetted(self._study.breakage, "breaks", law(these, age), shape) * factor[:, None]
+            )
             lives.append(Life(these, breaks, roughness))
         rate = lives[0].breaks[:, -1] / pipes.length_m * 1000
         worst = count(int((rate > _UNLIKELY_RATE).sum()), "pipe")

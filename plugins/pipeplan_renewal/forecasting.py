@@ -7,57 +7,22 @@ import numpy as np
 
 from pipeplan import (
     Analysis,
-    Column,
     Context,
-    Figure,
     Floats,
-    Record,
-    Result,
-    TableView,
-    View,
-    count,
 )
-from pipeplan_renewal.backtest import Ranking, Score, score
+from pipeplan_renewal.backtest import score
+from pipeplan_renewal.forecast_result import (
+    ForecastResult,
+    MaterialForecast,
+    PipeForecast,
+    YearForecast,
+)
+from pipeplan_renewal.forecast_view import view_of
 from pipeplan_renewal.ranges import Ranges, expected, simulate
 from pipeplan_renewal.register import Register
 
 if TYPE_CHECKING:
     from pipeplan_renewal.forecast import ForecastStudy
-
-
-class PipeForecast(Record):
-    pipe: str
-    breaks_per_year: float
-    low: float | None
-    high: float | None
-    past_breaks: int
-    material: str
-    installed: int
-    diameter_mm: float
-    length_m: float
-    filled: str | None
-
-
-class YearForecast(Record):
-    year: int
-    breaks: float
-    low: float | None
-    high: float | None
-
-
-class MaterialForecast(Record):
-    material: str
-    km: float
-    past_breaks: int
-    breaks_per_100_km: float
-
-
-class ForecastResult(Result):
-    pipes: tuple[PipeForecast, ...]
-    years: tuple[YearForecast, ...]
-    materials: tuple[MaterialForecast, ...]
-    backtest: Score | None
-    rankings: tuple[Ranking, ...]
 
 
 class Forecasting(Analysis):
@@ -67,6 +32,8 @@ class Forecasting(Analysis):
         self._study, self._register, self._years, self._context = study, register, years, context
         self._pipes = pipes = register.pipes
         self._law = study.breakage.law(pipes, context)
+        ages = pipes.age[:, None] + np.arange(2)
+        context.vetted(study.breakage, "breaks", self._law(pipes, ages), ages.shape)
         self._breaks = expected(self._law, pipes, years)
         self._past = np.bincount(
             pipes.log.pipe if pipes.log else np.zeros(0, int), minlength=len(pipes)
@@ -97,7 +64,7 @@ class Forecasting(Analysis):
             backtest=backtest,
             rankings=backtest.rankings if backtest else (),
         )
-        return result.model_copy(update={"view": self._view(result)})
+        return result.model_copy(update={"view": view_of(result, self._register)})
 
     def _by_pipe(self, ranges: Ranges | None) -> Iterator[PipeForecast]:
         pipes, rate = self._pipes, self._breaks[:, 0]
@@ -125,82 +92,3 @@ class Forecasting(Analysis):
                 past_breaks=past,
                 breaks_per_100_km=100 * rate[these].sum() / km,
             )
-
-    def _view(self, result: ForecastResult) -> View:
-        def within(low: float | None, high: float | None) -> str:
-            return "" if low is None else f" (90 % range {low:,.0f} to {high:,.0f})"
-
-        log, ends = self._pipes.log, dict.fromkeys([result.years[0], result.years[-1]])
-        records = (
-            f"{count(len(log.pipe), 'break')} from {log.since} to {log.until}"
-            if log
-            else "no records"
-        )
-        size = f"{count(len(self._pipes), 'pipe')}, {self._pipes.length_m.sum() / 1000:,.0f} km"
-        facts = [("Based on", f"{size}; {records}")]
-        facts += [(f"Breaks in {y.year}", f"{y.breaks:,.1f}{within(y.low, y.high)}") for y in ends]
-        if test := result.backtest:
-            ours, age, past = (ranking.top_10 for ranking in test.rankings)
-            facts += [
-                (
-                    "Backtest",
-                    f"trained to {test.train[1]}, it forecast {test.forecast_breaks:,.0f} breaks"
-                    f"{within(test.low, test.high)} for {test.test[0]} to {test.test[1]}; there "
-                    f"were {test.actual_breaks:,}",
-                ),
-                (
-                    "Its top 10 % of length",
-                    f"had {ours:.0f} % of them, against {age:.0f} % by age and {past:.0f} % by "
-                    "past breaks",
-                ),
-            ]
-        number = Column.number
-        material, seen = Column(key="material", heading="Material"), number("past_breaks", "Past")
-        tables = {
-            ("materials", f"By material, {self._years[0]}"): (
-                material,
-                number("km", "km", 1),
-                seen,
-                number("breaks_per_100_km", "Breaks per 100 km", 1),
-            ),
-            ("pipes", f"Likeliest to break in {self._years[0]}"): (
-                Column(key="pipe", heading="Pipe"),
-                material,
-                Column(key="installed", heading="Laid", style="whole"),
-                number("length_m", "Length m"),
-                seen,
-                *(
-                    number(key, heading, 3)
-                    for key, heading in (
-                        ("breaks_per_year", "Breaks"),
-                        ("low", "Low"),
-                        ("high", "High"),
-                    )
-                ),
-                Column(key="filled", heading="Filled"),
-            ),
-            ("years", "By year"): (
-                Column(key="year", heading="Year", style="whole"),
-                number("breaks", "Breaks", 1),
-                number("low", "Low"),
-                number("high", "High"),
-            ),
-            ("rankings", "Backtest: % of breaks on the top share of length"): (
-                Column(key="ranking", heading="Ranked by"),
-                *(number(f"top_{top}", f"Top {top} %") for top in (5, 10, 20)),
-            ),
-        }
-        return View(
-            facts=tuple(facts),
-            figures=tuple(
-                Figure(label=f"Breaks in {year.year}", value=year.breaks) for year in ends
-            ),
-            tables=tuple(
-                TableView(
-                    field=field, title=title, columns=columns, most=None if field == "years" else 10
-                )
-                for (field, title), columns in tables.items()
-            ),
-            main_table="pipes",
-            compared=("pipe", "breaks_per_year"),
-        )

@@ -43,6 +43,8 @@ def register_columns(file: str, network: Network | None, context: Context) -> Ta
     """The register, with the header that seems to hold each column."""
     table = _whole(file, list(_PATTERNS), context)
     found = {name: _matching(patterns, table.header)[:1] for name, patterns in _PATTERNS.items()}
+    if table.has_lines:  # a GIS's own length column is in units that it does not state
+        found["length_m"] = [h for h in found["length_m"] if h.casefold() == "length_m"]
     # An ID is different in every row, and with a network it is one that the network uses.
     known = {pipe.id for pipe in network.pipes} if network else None
 
@@ -55,7 +57,11 @@ def register_columns(file: str, network: Network | None, context: Context) -> Ta
     needed = [
         "id",
         "installed",
-        *(name for name in ("diameter_mm", "length_m") if not network and name not in columns),
+        *(
+            name
+            for name in ("diameter_mm", "length_m")
+            if not network and name not in columns and not (name == "length_m" and table.has_lines)
+        ),
     ]
     return _told(TableFile(file=file, columns=_in_their_units(table, columns)), needed, context)
 

@@ -4,6 +4,7 @@ import hashlib
 from collections import OrderedDict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,7 +13,9 @@ from pipeplan_renewal.economics import Economics
 from pipeplan_renewal.hydraulics import Hydraulics
 from pipeplan_renewal.loading_cases import cases_of
 from pipeplan_renewal.register import Register
-from pipeplan_renewal.settings import Limits
+
+if TYPE_CHECKING:
+    from pipeplan_renewal.study import RenewalStudy
 
 UNSOLVED_M = 100.0  # the shortfall that stands for a junction cut off, or a year not converged
 _CACHE_BYTES = 200e6
@@ -38,14 +41,15 @@ class Pressure:
     """A check is one limit at one junction in one loading case."""
 
     def __init__(
-        self, register: Register, economics: Economics, limits: Limits, start: int, context: Context
+        self, register: Register, economics: Economics, study: "RenewalStudy", context: Context
     ) -> None:
         assert register.network is not None
         self.network = network = register.network
+        limits, start = study.limits, study.horizon.start
         self.link, self.roughness = register.link, economics.roughness
         self.new_size = economics.new_size
         self.cases = cases_of(limits, network)
-        self._growth = limits.demand_growth
+        self.growth = study.demand_growth
         self._start = start
         self.hydraulics = Hydraulics(network, context)
         self._solved: OrderedDict[bytes, list[SteadyState]] = OrderedDict()
@@ -99,7 +103,7 @@ class Pressure:
             Moment(
                 self._by_link(roughness[:, year], own.roughness),
                 None if sizes is None else self._by_link(sizes[:, year], own.diameters_mm),
-                (1 + self._growth) ** year,
+                (1 + self.growth) ** year,
             )
             for year in years
         ]

@@ -57,9 +57,7 @@ class RenewalProblem(OptionProblem, SearchProblem[Ints]):
         self._note_dear_pipes(context)
         self.pressure = None
         if study.limits.on_pressure:
-            self.pressure = Pressure(
-                register, economics, study.limits, study.horizon.start, context
-            )
+            self.pressure = Pressure(register, economics, study, context)
             if study.roughness is None:
                 context.warn("There is no [roughness] model, so pressure does not fall with age.")
         elif register.network is not None:
@@ -162,7 +160,9 @@ class RenewalProblem(OptionProblem, SearchProblem[Ints]):
         return float(_FORBIDDEN * forbidden + sum(over @ weight for over, weight in weighed))
 
     def assess(self, plan: Ints) -> Assessment:
-        works = self.works(plan)
+        works = self.works(np.asarray(plan))
+        if works.shape != self.every.shape or works.min() < 0:
+            raise ValueError(f"it is not one option for each of {len(self.cost)} items")
         margins = self.margins_m(works)
         short = 0 if margins is None else float(np.maximum(-margins, 0).sum())
         return Assessment(self._violation_without_pressure(works) + short, self.total(works))
@@ -222,6 +222,21 @@ class RenewalProblem(OptionProblem, SearchProblem[Ints]):
             for row in np.flatnonzero((cost < cutoff) & (violation == 0)):
                 violation[row] = self.assess(works[row]).violation
         return cost, violation
+
+    def draws(self) -> tuple[list[dict[str, float]], int]:
+        from pipeplan_renewal.draws import draws
+
+        return draws(self.study), self.study.uncertainty.replans
+
+    def under(self, result: Result, draws: list[dict[str, float]]) -> Result:
+        from pipeplan_renewal.draws import under
+
+        return under(self, result, draws)
+
+    def spread(self, result: Result, outcomes: list[dict[str, Any]], plans: list[Result]) -> Result:
+        from pipeplan_renewal.spread import spread
+
+        return spread(self.study, result, outcomes, plans)
 
     def variant(self, result: Result, year: int | None) -> Variant:
         from pipeplan_renewal.stored import variant

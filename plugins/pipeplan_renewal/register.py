@@ -15,6 +15,7 @@ from pipeplan import (
     Ints,
     Network,
     Pipes,
+    Shape,
     Table,
     TableFile,
     Texts,
@@ -31,6 +32,7 @@ _UNITS = {
     "diameter_mm": {"mm": 1, "cm": 10, "m": 1000, "in": 25.4, "inch": 25.4, '"': 25.4},
     "length_m": {"m": 1, "km": 1000, "ft": 0.3048, "feet": 0.3048, "'": 0.3048},
 }
+MOST_PIPES = 500_000
 _GONE = ("aband", "inactive", "removed", "retired", "decomm", "proposed", "out of")
 _OPTIONAL = (
     *(column for columns in SIZES.values() for column in columns),
@@ -106,9 +108,17 @@ def read_register(
 
 def _open(source: TableFile, has_model: bool, context: Context) -> Table:
     table = context.read_table(source, ("id", "installed"), _OPTIONAL)
+    if len(table) > MOST_PIPES:
+        raise InputError(
+            Fault(f"it lists over {MOST_PIPES:,} pipes", "Plan by district.", table.file)
+        )
     if not len(table):
         raise InputError(Fault("it lists no pipes", "Add a row for each pipe.", table.file))
-    missing = [columns for columns in SIZES.values() if not any(c in table for c in columns)]
+    missing = [
+        columns
+        for name, columns in SIZES.items()
+        if not any(c in table for c in columns) and not (name == "length_m" and table.has_lines)
+    ]
     if missing and not has_model:
         has = f"The file has: {some(filter(None, table.header), 12)}."
         raise InputError(
@@ -150,6 +160,25 @@ def _values(table: Table, year: int, context: Context) -> dict[str, Floats]:
                 cause = f"a typical diameter of {typical:g} mm cannot be right"
                 remedy = "In `columns`, map millimetres to diameter_mm and inches to diameter_in."
                 context.faults.append(Fault(cause, remedy, table.file, key=table.header_of(column)))
+    if table.has_lines:
+        given, drawn, ids = values["length_m"], table.measured_m(), np.array(table.ids("id"))
+        off = ids[np.abs(given - drawn) > 0.05 * drawn + 0.5]
+        context.note(
+            table.file,
+            "pipe",
+            "whose length is over 5 % from its line's",
+            off,
+            "the column's is used",
+        )
+        if not np.isnan(given).all():
+            context.note(
+                table.file,
+                "pipe",
+                "with a blank length",
+                ids[np.isnan(given) & (drawn > 0)],
+                "given its line's",
+            )
+        values["length_m"] = np.where(np.isnan(given), drawn, given)
     table.reject(values["roughness"] <= 0, "roughness", "is not above zero", "Give its real value.")
     factor = values["break_factor"]
     table.reject(factor < 0, "break_factor", "is below zero", "Give 1 for a typical pipe.")
@@ -230,7 +259,11 @@ def _join(
             found, np.array([getattr(p, name) for p in network.pipes])[link], np.nan
         )
         differ = ids[np.abs(own - modelled) > 0.05 * modelled]
-        use = "the network's is used" if name == "roughness" else "costs use the register's"
+        use = (
+            "the network's is used"
+            if name == "roughness"
+            else "costs use the register's, and pressure the network's"
+        )
         context.note(file, "pipe", f"whose {name} is over 5 % from the network's", differ, use)
         if name != "roughness" and not np.isnan(own).all():
             blank = ids[np.isnan(own) & found]
@@ -238,3 +271,14 @@ def _join(
         first, second = (modelled, own) if name == "roughness" else (own, modelled)
         values[name] = np.where(np.isnan(first), second, first)
     return link
+
+
+def outline(register: Register, model: File | None) -> tuple[list[Shape], str | None]:
+    """Each pipe's line and their coordinate system: the register's own, or else the network's."""
+    table = register.pipes.table
+    if table.has_lines or register.network is None:
+        return table.shapes(), table.crs
+    shapes = register.network.link_shapes()
+    return [
+        shapes[link] if link >= 0 else () for link in register.link.tolist()
+    ], model.crs if model else None

@@ -1,15 +1,19 @@
 """A renewal plan as the rows of a result."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from pipeplan import Evidence, Ints
+from pipeplan_renewal.pictures import Mapper, charts_of
 from pipeplan_renewal.problem import RenewalProblem
 from pipeplan_renewal.result import Baseline, PlanYear, Project, RenewalResult, Work
 from pipeplan_renewal.risk import pipe_risks, risk_matrix
 from pipeplan_renewal.view import view_of
 from pipeplan_renewal.violations import violations_of
+
+_FEW_PIPES = 2000  # with more, only the final result has the map and the risk by pipe
 
 
 class Reporter:
@@ -22,6 +26,7 @@ class Reporter:
 
     def report(self, works: Ints, evidence: Evidence) -> RenewalResult:
         problem, rows = self._problem, self._works(works)
+        whole = evidence.final or len(works) <= _FEW_PIPES
         items = {
             name: float(term[problem.every, works].sum()) for name, term in self._terms.items()
         }
@@ -37,10 +42,20 @@ class Reporter:
             baselines=self._baselines,
             cost_by_item=items,
             risk_matrix=risk_matrix(problem, works),
-            pipes=pipe_risks(problem, works) if evidence.final else (),
+            pipes=pipe_risks(problem, works) if whole else (),
             violations=violations_of(problem, works),
         )
-        return result.model_copy(update={"view": view_of(result, problem)})
+        pictures = {
+            "charts": tuple(charts_of(result)),
+            "map": self._mapper.draw(works) if whole else None,
+        }
+        return result.model_copy(
+            update={"view": view_of(result, problem).model_copy(update=pictures)}
+        )
+
+    @cached_property
+    def _mapper(self) -> Mapper:
+        return Mapper(self._problem)
 
     def _baseline(self, name: str, works: Ints) -> Baseline:
         margins, violations = self._problem.margins_m(works), violations_of(self._problem, works)
@@ -49,6 +64,8 @@ class Reporter:
             cost=self._problem.total(works),
             feasible=not violations,
             breaks=tuple(self._problem.breaks(works)),
+            spend=tuple(self._problem.spend(works)),
+            margins_m=() if margins is None else tuple(margins),
             min_pressure_margin_m=None if margins is None else margins.min(),
             violations=violations,
         )
@@ -87,6 +104,7 @@ class Reporter:
                 project=group or f"pipe {pipe}",
                 year=year,
                 pipes=len(these),
+                members=tuple(work.pipe for work in these),
                 length_m=round(sum(work.length_m for work in these), 3),
                 capital_cost=self._problem.fee + sum(work.capital_cost for work in these),
             )

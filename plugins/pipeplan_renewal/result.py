@@ -21,6 +21,7 @@ class Project(Record):
     project: str
     year: int
     pipes: int
+    members: tuple[str, ...]  # their IDs
     length_m: float
     capital_cost: float  # with its set-up cost
 
@@ -43,7 +44,9 @@ class Baseline(Record):
     name: str
     cost: float
     feasible: bool
-    breaks: tuple[float, ...]  # by year
+    breaks: tuple[float, ...]  # by year, as are the next two
+    spend: tuple[float, ...]
+    margins_m: tuple[float, ...]
     min_pressure_margin_m: float | None
     violations: tuple[Violation, ...]
 

@@ -37,7 +37,7 @@ def variant(problem: RenewalProblem, result: Result, year: int | None) -> Varian
             pipes[link] = pipes[link].model_copy(update=known)
     done = int(((works > 0) & (economics.split(works)[1] <= t)).sum())
     notes = [f"The network in {year}: aged, and with the works on {count(done, 'pipe')} by then."]
-    loading, growth = None, (1 + study.limits.demand_growth) ** t
+    loading, growth = None, (1 + study.demand_growth) ** t
     for case in problem.pressure.cases if problem.pressure else ():
         under = case.limits.loading(network)
         under = replace(under, demand_factor=under.demand_factor * growth)

@@ -14,6 +14,7 @@ from pipeplan import (
     CostModel,
     Fault,
     File,
+    InputError,
     Optimizer,
     RoughnessModel,
     StudyKind,
@@ -30,8 +31,12 @@ from pipeplan_renewal.settings import (
     Interventions,
     Limits,
     Money,
+    Scenario,
     Targets,
+    Uncertainty,
 )
+
+MOST_OPTIONS = 40_000_000
 
 
 class RenewalStudy(StudyKind):
@@ -56,11 +61,17 @@ class RenewalStudy(StudyKind):
     targets: Targets = Targets()
     controls: Controls = Controls()
     consequence: Consequence = Consequence()
+    scenario: Scenario = Scenario()
+    uncertainty: Uncertainty = Uncertainty()
     optimizer: Annotated[
         Optimizer,
         Chosen("name", default="milp"),
         Field(default_factory=dict, validate_default=True),
     ]
+
+    @property
+    def demand_growth(self) -> float:
+        return self.limits.demand_growth + self.scenario.extra_demand_growth
 
     def build(self, context: Context) -> RenewalProblem:
         if self.limits.on_pressure and self.network is None:
@@ -82,6 +93,14 @@ class RenewalStudy(StudyKind):
             year=self.horizon.start,
             law=law,
         )
+        steps = (
+            self.interventions.replace.max_steps_up
+            if self.interventions.replace and self.interventions.replace.larger_sizes_mm
+            else 0
+        )
+        if len(register.pipes) * len(self.horizon.years) * (2 + steps) > MOST_OPTIONS:
+            cause = f"these pipes, years and sizes make over {MOST_OPTIONS:,} options"
+            raise InputError(Fault(cause, "Shorten it, or plan by district.", key="horizon"))
         if self.roughness and register.pipes.head_loss != law:
             known = context.registry.of_kind(RoughnessModel.kind).items()
             fit = [name for name, model in known if model.head_loss == register.pipes.head_loss]
@@ -107,6 +126,33 @@ class RenewalStudy(StudyKind):
                 sections["breakage"].law(pipes, context)
         if "costs" in sections:
             sections["costs"].prices(pipes, context)
+
+    @classmethod
+    def decide(
+        cls, row: Mapping[str, Any], year: int | None, settings: Mapping[str, Any]
+    ) -> dict[str, Any]:
+        if not (pipes := row.get("members") or ([row["pipe"]] if "pipe" in row else [])):
+            return {}
+        controls = settings.get("controls", {})
+        named = (
+            [row["project"]] if "members" in row and row["project"] != f"pipe {pipes[0]}" else pipes
+        )
+        committed, barred = (
+            {
+                k: v
+                for k, v in controls.get(key, {}).items()
+                if k not in (*pipes, row.get("project") if "members" in row else None)
+            }
+            for key in ("committed", "barred")
+        )
+        if year is None:
+            barred |= dict.fromkeys(named, True)
+        else:
+            committed |= {
+                pipe: {"year": year} | ({"action": row["action"]} if "action" in row else {})
+                for pipe in pipes
+            }
+        return {"controls.committed": committed, "controls.barred": barred}
 
     @classmethod
     def template(cls, context: Context, given: Mapping[str, Path]) -> dict[str, bytes]:

@@ -86,7 +86,14 @@ class _Draft:
         self._context, self.year = context, datetime.date.today().year + 1
         names = {role: path.name for role, path in given.items()} or sample
         if given:
-            self.files = {path.name: context.read_bytes(str(path)) for path in given.values()}
+            companions = [
+                path.with_suffix(suffix)
+                for path in given.values()
+                for suffix in (".dbf", ".shx", ".prj", ".cpg", ".DBF", ".SHX", ".PRJ", ".CPG")
+                if path.suffix.lower() == ".shp" and path.with_suffix(suffix).is_file()
+            ]
+            paths = (*given.values(), *companions)
+            self.files = {path.name: context.read_bytes(str(path)) for path in paths}
         else:
             town = context.registry.find(Example, "town")().files()
             self.files = {name: town[name] for name in sample.values()}

@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from pipeplan import Column, Figure, Loading, TableView, View, count
+import numpy as np
+
+from pipeplan import Column, Figure, Loading, TableView, View, briefly, count
 from pipeplan_renewal.problem import RenewalProblem
 from pipeplan_renewal.result import Baseline, PlanYear, RenewalResult
 from pipeplan_renewal.risk import LIKELIHOODS
@@ -22,12 +24,62 @@ def view_of(result: RenewalResult, problem: RenewalProblem) -> View:
     if problem.pressure:
         figures["Margin m"] = _tightest(years).min_pressure_margin_m
     return View(
+        headline=_headline(result),
+        tiles=tuple(_tiles(result)),
         facts=tuple(_facts(result, problem)),
         figures=tuple(Figure(label=label, value=value) for label, value in figures.items()),
         tables=tuple(_tables(result, problem)),
         main_table="works",
         compared=("pipe", "action", "year", "new_diameter_mm"),
     )
+
+
+def _headline(result: RenewalResult) -> str:
+    first, last = result.years[0].year, result.years[-1].year
+    if not result.works:
+        return f"Keep repairing: no works from {first} to {last}."
+    lengths = {
+        "replace": sum(y.replaced_km for y in result.years),
+        "reline": sum(y.relined_km for y in result.years),
+    }
+    works = " and ".join(f"{action} {km:,.1f} km" for action, km in lengths.items() if km)
+    start = next(year for year in result.years if year.year == result.works[0].year)
+    return (
+        f"{works.capitalize()} of main by {result.works[-1].year}, for "
+        f"{briefly(sum(y.spend for y in result.years))} {result.currency}. "
+        f"Start in {start.year} with "
+        f"{count(sum(w.year == start.year for w in result.works), 'pipe')}, for "
+        f"{briefly(start.spend)}."
+    )
+
+
+def _tiles(result: RenewalResult) -> Iterator[tuple[str, str, str]]:
+    cost, unit, years = result.cost or 0, result.currency, result.years
+    yield (
+        "Lifetime cost",
+        f"{briefly(cost)} {unit}",
+        f"works and breaks, {years[0].year} to {years[-1].year}, at present value",
+    )
+    for each in result.baselines:
+        gain, note = each.cost - cost, _against(each, cost, unit).partition("; ")[2]
+        yield (
+            f"{'Saving' if gain >= 0 else 'Extra cost'} against {each.name}",
+            f"{briefly(abs(gain))} {unit}",
+            note,
+        )
+    if result.violations or result.lower_bound is None:
+        yield (
+            "How sure",
+            "Not proven",
+            "it breaks limits" if result.violations else "this method gives no bound",
+        )
+    else:
+        gap = max(np.ceil((cost - result.lower_bound) / max(abs(cost), 1e-9) * 1e4), 1) / 100
+        yield (
+            "How sure",
+            f"Within {gap:.2f} %",
+            "of the best possible plan, proven, if the inputs are right",
+        )
 
 
 def _tightest(years: tuple[PlanYear, ...]) -> PlanYear:
@@ -142,12 +194,17 @@ def _tables(result: RenewalResult, problem: RenewalProblem) -> Iterator[TableVie
         number("risk_after", "After the plan"),
     )
     yield TableView(
-        field="pipes", title="Risk by pipe", columns=used("pipes", pipe, *risks, filled), most=0
+        field="pipes",
+        title="Risk by pipe",
+        columns=used("pipes", pipe, *risks, filled),
+        most=0,
+        item="pipe",
     )
     edges = list(LIKELIHOODS.values())
     bands = [*(f"{low}-{high}" for low, high in pairwise(edges)), f"{edges[-1]}+"]
     yield TableView(
         field="risk_matrix",
+        heat=True,
         title="Risk matrix: km of pipe, by breaks per 100 km a year",
         columns=(
             Column(key="when", heading="When"),
@@ -183,6 +240,7 @@ def _tables(result: RenewalResult, problem: RenewalProblem) -> Iterator[TableVie
         year,
         pipe,
         Column(key="action", heading="Action"),
+        Column(key="project", heading="Project"),
         Column(key="material", heading="Material"),
         Column(key="installed", heading="Laid", style="whole"),
         number("diameter_mm", "Size mm"),
@@ -192,5 +250,10 @@ def _tables(result: RenewalResult, problem: RenewalProblem) -> Iterator[TableVie
         filled,
     )
     yield TableView(
-        field="works", title="Works", columns=works, where=first, most=0 if result.projects else 10
+        field="works",
+        title="Works",
+        columns=works,
+        item="pipe",
+        where=first,
+        most=0 if result.projects else 10,
     )

@@ -1,4 +1,4 @@
-"""The project store: SQLModel tables on SQLite, with Alembic migrations."""
+"""The project store: SQLModel tables on SQLite or PostgreSQL, with Alembic migrations."""
 
 from pipeplan_storage.store import SqlStore
 

@@ -1,40 +1,41 @@
 """Opens the database, and brings its tables up to this release."""
 
+import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import URL, Connection, Engine, create_engine, event, inspect, text
-from sqlalchemy.exc import DBAPIError
+from sqlalchemy import URL, Connection, Engine, create_engine, event, inspect, make_url, text
+from sqlalchemy.exc import ArgumentError, DBAPIError
 
 from pipeplan import Fault, InputError
 
 # Oldest first. Knowing them here spares every command the import of Alembic.
 REVISIONS = ("pipeplan_1",)
+MIGRATIONS = "pipeplan_storage:migrations"
 _WAIT_S = 60  # for another process's write
 
 
+_LOCK = 0x70697065  # any number that other programs on a PostgreSQL server are unlikely to use
+
+
+def shown(url: URL) -> str:
+    """The location, with no password."""
+    if url.drivername == "sqlite":
+        return url.database or ""
+    return url.set(drivername="postgresql", query={}).render_as_string(hide_password=True)
+
+
 def connect(location: str, create: bool) -> Engine:
-    path = Path(location)
-    if "://" in location:
-        raise InputError(Fault("a project must be a file", "Give a path, such as pipeplan.db."))
-    if path.is_dir():
-        path /= "pipeplan.db"
-    if not (create or path.exists()):
-        remedy = "Run a study first, or name your project with --project."
-        raise InputError(Fault("there is no project here", remedy, str(path)))
-    engine = create_engine(
-        URL.create("sqlite", database=str(path)), connect_args={"timeout": _WAIT_S}
-    )
-    event.listen(engine, "connect", _configure)
+    engine = _postgres(location) if "://" in location else _sqlite(Path(location), create)
     event.listen(engine, "begin", _begin)
     try:
-        with explained(location):
-            path.parent.mkdir(parents=True, exist_ok=True)
+        with explained(engine.url):
             with engine.connect() as connection:
-                current = _is_current(connection, location)
-            if not current:
+                revision = _revision(connection)
+            if revision != REVISIONS[-1]:
                 with engine.execution_options(writes=True).begin() as connection:
                     _upgrade(connection)
     except InputError:
@@ -43,18 +44,61 @@ def connect(location: str, create: bool) -> Engine:
     return engine
 
 
+def _sqlite(path: Path, create: bool) -> Engine:
+    with explained(URL.create("sqlite", database=str(path))):
+        path = path / "pipeplan.db" if path.is_dir() else path
+        if not (create or path.exists()):
+            remedy = "Run a study first, or name your project with --project."
+            raise InputError(Fault("there is no project here", remedy, str(path)))
+        path.parent.mkdir(parents=True, exist_ok=True)
+        # SQLite would take a file of one byte for an empty database, and write over it.
+        if path.exists() and 0 < path.stat().st_size < 512:
+            raise _not_a_project(str(path))
+    engine = create_engine(
+        URL.create("sqlite", database=str(path)), connect_args={"timeout": _WAIT_S}
+    )
+    event.listen(engine, "connect", _configure)
+    return engine
+
+
+def _postgres(location: str) -> Engine:
+    remedy = (
+        "Give a path, or postgresql://user:password@host/database, with any @ in the password as "
+        "%40."
+    )
+    try:
+        url = make_url(location)
+    except (ArgumentError, ValueError):
+        url = URL.create("unknown")
+    # An @ left in the host would be the end of a password, and appear in messages.
+    if not url.drivername.startswith("postgres") or location.partition("?")[0].count("@") > 1:
+        raise InputError(Fault("this URL cannot be used", remedy, "--project"))
+    if not find_spec("psycopg"):
+        remedy = 'Install the postgres extra: pip install ".[postgres]" in pipeplan\'s folder.'
+        raise InputError(Fault("this needs psycopg", remedy, "--project"))
+    patience = {} if "connect_timeout" in url.query else {"connect_timeout": 10}
+    # A connection may have been dropped during a long run.
+    return create_engine(
+        url.set(drivername="postgresql+psycopg"), connect_args=patience, pool_pre_ping=True
+    )
+
+
 @contextmanager
-def explained(location: str) -> Iterator[None]:
+def explained(url: URL) -> Iterator[None]:
     """Turn the database's errors into ones that a planner can act on."""
     try:
         yield
     except (DBAPIError, OSError) as error:
-        reason = str(getattr(error, "orig", None) or getattr(error, "strerror", error))
+        reason = str(getattr(error, "orig", None) or getattr(error, "strerror", error)).partition(
+            "\n"
+        )[0]
         if "not a database" in reason:
-            raise _not_a_project(location) from None
+            raise _not_a_project(shown(url)) from None
         remedy = "Check that you may write there and that the disk has room, or use --project."
+        if url.drivername != "sqlite":
+            remedy = "Check the server, the database's name, and the user and password."
         raise InputError(
-            Fault(f"the project cannot be used ({reason})", remedy, location)
+            Fault(f"the project cannot be used ({reason})", remedy, shown(url))
         ) from None
 
 
@@ -68,15 +112,19 @@ def _configure(connection: Any, record: Any) -> None:
 
 
 def _begin(connection: Connection) -> None:
-    # A writer takes its lock at once: one that read first could not wait for it.
+    # Writers take turns, and take the lock at once: one that read first could not wait for it.
     writes = connection.get_execution_options().get("writes")
-    connection.exec_driver_sql("BEGIN IMMEDIATE" if writes else "BEGIN")
+    if connection.dialect.name == "sqlite":
+        connection.exec_driver_sql("BEGIN IMMEDIATE" if writes else "BEGIN")
+    elif writes:
+        connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_LOCK})")
 
 
-def _is_current(connection: Connection, location: str) -> bool:
-    tables = inspect(connection).get_table_names()
+def _revision(connection: Connection) -> str | None:
+    """None for an empty database."""
+    tables, location = inspect(connection).get_table_names(), shown(connection.engine.url)
     if not tables:
-        return False
+        return None
     revision = ""
     if "alembic_version" in tables:
         revision = str(connection.scalar(text("SELECT version_num FROM alembic_version")))
@@ -86,13 +134,32 @@ def _is_current(connection: Connection, location: str) -> bool:
         raise InputError(
             Fault("a newer pipeplan wrote this project", "Upgrade pipeplan.", location)
         )
-    return revision == REVISIONS[-1]
+    return revision
 
 
 def _upgrade(connection: Connection) -> None:
+    """In one transaction, so that a migration cut short leaves the store as it was."""
     from alembic import command
     from alembic.config import Config
 
+    if (revision := _revision(connection)) not in (None, REVISIONS[-1]):
+        _back_up(connection, str(revision))
     config = Config(attributes={"connection": connection})
-    config.set_main_option("script_location", "pipeplan_storage:migrations")
+    config.set_main_option("script_location", MIGRATIONS)
     command.upgrade(config, "head")
+
+
+def _back_up(connection: Connection, revision: str) -> None:
+    if connection.dialect.name == "sqlite":
+        path = shown(connection.engine.url)
+        draft = Path(f"{path}.part")
+        draft.unlink(missing_ok=True)
+        # Copying the file would not do: closing it here would drop this process's lock on it.
+        with closing(sqlite3.connect(path)) as source, closing(sqlite3.connect(draft)) as copy:
+            source.backup(copy)
+        draft.replace(f"{path}.{revision}.bak")
+        return
+    quote, schema = connection.dialect.identifier_preparer.quote, f"{revision}_backup"
+    connection.exec_driver_sql(f"CREATE SCHEMA {schema}")
+    for table in map(quote, inspect(connection).get_table_names()):
+        connection.exec_driver_sql(f"CREATE TABLE {schema}.{table} AS TABLE {table}")

@@ -1,16 +1,19 @@
 """Runs in and out of the database."""
 
 import hashlib
+import threading
 import zlib
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from datetime import UTC, datetime
+from contextlib import contextmanager, suppress
+from datetime import UTC
 
 from pydantic import TypeAdapter
+from sqlalchemy.exc import NoResultFound
 from sqlmodel import Session, col, select
 
 from pipeplan import Event, Fault, InputError, Provenance, Result, RunSummary
-from pipeplan_storage.database import connect, explained
+from pipeplan_storage import liveness
+from pipeplan_storage.database import connect, explained, shown
 from pipeplan_storage.tables import Content, Run, RunEvent, RunInput
 
 
@@ -18,25 +21,54 @@ class SqlStore:
     """Implements `pipeplan.Store`. Each call is one transaction."""
 
     def __init__(self, location: str, create: bool) -> None:
-        self._location = location
         self._engine = connect(location, create)
+        self.location, self._closed = shown(self._engine.url), threading.Event()
+        self._running: set[int] = set()
+        self._pulse = threading.Thread(target=self._beat, daemon=True)
+
+    def _beat(self) -> None:
+        while not self._closed.wait(liveness.BEAT_S):
+            with suppress(InputError), self._session(writes=True) as session:
+                for run in list(self._running):
+                    self._run(session, run).alive = liveness.now()
+
+    def holds(self, data: bytes) -> bool:
+        with self._session() as session:
+            query = select(RunInput.run).where(RunInput.sha256 == hashlib.sha256(data).hexdigest())
+            return (
+                data.startswith(b"SQLite format 3")
+                or session.exec(query.limit(1)).first() is not None
+            )
 
     def close(self) -> None:
+        self._closed.set()
         self._engine.dispose()
 
     def begin(self, provenance: Provenance) -> int:
         with self._session(writes=True) as session:
-            now = datetime.now(UTC).replace(tzinfo=None)
+            now = liveness.now()
             about = provenance.model_dump(exclude={"inputs"})
-            run = Run(**about, started=now, status="running", warnings=[])
+            run = Run(
+                **about,
+                started=now,
+                alive=now,
+                process=liveness.this_process(),
+                status="running",
+                warnings=[],
+            )
             session.add(run)
             session.flush()
             assert run.id is not None
             for name, data in provenance.inputs.items():
                 session.add(RunInput(run=run.id, name=name, sha256=_keep(session, data)))
-            return run.id
+            number = run.id
+        self._running.add(number)
+        if self._pulse.ident is None:
+            self._pulse.start()
+        return number
 
     def finish(self, run: int, result: Result | None, events: Sequence[Event]) -> None:
+        self._running.discard(run)
         with self._session(writes=True) as session:
             row = self._run(session, run)
             if result is None:
@@ -55,7 +87,12 @@ class SqlStore:
         with self._session() as session:
             return [
                 RunSummary.model_validate(
-                    row.model_dump() | {"run": row.id, "started": row.started.replace(tzinfo=UTC)}
+                    row.model_dump()
+                    | {
+                        "run": row.id,
+                        "status": _status(row),
+                        "started": row.started.replace(tzinfo=UTC),
+                    }
                 )
                 for row in session.exec(select(Run).order_by(col(Run.id)))
             ]
@@ -64,9 +101,11 @@ class SqlStore:
         with self._session() as session:
             row = self._run(session, run)
             if row.result is None:
-                why = "it failed" if row.status == "failed" else "it has not finished"
+                why = {"failed": "it failed", "dead": "its process died"}.get(
+                    _status(row), "it has not finished"
+                )
                 remedy = " ".join([*row.warnings[-1:], "Run the study again."])
-                raise InputError(Fault(f"run {run} has no result: {why}", remedy, self._location))
+                raise InputError(Fault(f"run {run} has no result: {why}", remedy, self.location))
             return Result.model_validate_json(_content(session, row.result))
 
     def provenance(self, run: int) -> Provenance:
@@ -84,15 +123,23 @@ class SqlStore:
     @contextmanager
     def _session(self, writes: bool = False) -> Iterator[Session]:
         engine = self._engine.execution_options(writes=writes)
-        with explained(self._location), Session(engine) as session, session.begin():
+        with explained(self._engine.url), Session(engine) as session, session.begin():
             yield session
 
     def _run(self, session: Session, run: int) -> Run:
         row = session.get(Run, run) if isinstance(run, int) and 0 < run < 2**31 else None
         if row is None:
             remedy = "`pipeplan runs` lists them."
-            raise InputError(Fault(f"there is no run {run!r}", remedy, self._location))
+            raise InputError(Fault(f"there is no run {run!r}", remedy, self.location))
         return row
+
+
+def _status(row: Run) -> str:
+    return (
+        "dead"
+        if row.status == "running" and liveness.is_dead(row.process, row.alive)
+        else row.status
+    )
 
 
 def _keep(session: Session, data: bytes) -> str:
@@ -104,4 +151,7 @@ def _keep(session: Session, data: bytes) -> str:
 
 
 def _content(session: Session, digest: str) -> bytes:
-    return zlib.decompress(session.get_one(Content, digest).compressed)
+    try:
+        return zlib.decompress(session.get_one(Content, digest).compressed)
+    except (zlib.error, NoResultFound):
+        raise InputError(Fault("the project is damaged", "Restore it from a backup.")) from None

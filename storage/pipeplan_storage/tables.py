@@ -23,6 +23,10 @@ class Run(SQLModel, table=True):
     warnings: list[str] = Field(sa_type=JSON)
     settings: dict[str, Any] = Field(sa_type=JSON)
     versions: dict[str, str] = Field(sa_type=JSON)
+    overrides: dict[str, Any] = Field(sa_type=JSON)
+    sweep: str | None = None
+    process: str  # its host, number and start
+    alive: datetime = Field(sa_type=DateTime)  # when that was last heard from, in UTC
     result: str | None = Field(default=None, foreign_key="content.sha256")
 
 

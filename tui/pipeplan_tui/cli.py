@@ -11,7 +11,6 @@ app = typer.Typer(
     help="Which water main to replace, reline or keep repairing, in which year.",
     epilog="New here? Try: pipeplan demo",
     no_args_is_help=True,
-    add_completion=False,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
@@ -22,8 +21,11 @@ Run = Annotated[str, typer.Argument(help="A run's number, or 'last'.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON value and nothing else.")]
 Project = Annotated[
     str | None,
-    typer.Option(metavar="PATH", help="The store. [default: PIPEPLAN_PROJECT, or ./pipeplan.db]"),
+    typer.Option(
+        metavar="PATH_OR_URL", help="The store. [default: PIPEPLAN_PROJECT, or ./pipeplan.db]"
+    ),
 ]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Use this Dask cluster.")]
 Sets = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change a setting: money.budget=2e6."),
@@ -111,13 +113,38 @@ def sweep(
         list[str], typer.Option(metavar="KEY=V1,V2", help="Values to try: money.budget=1e6,2e6.")
     ],
     sets: Sets = None,
+    scheduler: Scheduler = None,
+    afresh: Annotated[bool, typer.Option("--afresh", help="Do not resume: run all again.")] = False,
     project: Project = None,
     as_json: Json = False,
 ) -> None:
     """Run and store every combination of values, on all cores."""
     from pipeplan_tui import funding
 
-    funding.sweep(study, vary, sets or [], _project(context, project), as_json)
+    funding.sweep(
+        study,
+        vary,
+        sets or [],
+        _project(context, project),
+        as_json,
+        scheduler=scheduler,
+        afresh=afresh,
+    )
+
+
+@app.command()
+def uncertainty(
+    context: typer.Context,
+    run: Run,
+    sets: Sets = None,
+    scheduler: Scheduler = None,
+    project: Project = None,
+    as_json: Json = False,
+) -> None:
+    """Try a stored plan over draws of break rates, prices and demand growth."""
+    from pipeplan_tui import funding
+
+    funding.uncertainty(run, sets or [], scheduler, _project(context, project), as_json)
 
 
 @app.command()
@@ -206,8 +233,10 @@ def compare(
 def export(
     context: typer.Context,
     run: Run,
-    to: Annotated[Path, typer.Option(help="The file to write. Its extension sets the format.")],
-    year: Annotated[int | None, typer.Option(help="Only this year.")] = None,
+    to: Annotated[Path, typer.Option(help="A .html, .xlsx, .csv, .geojson or .inp file.")],
+    year: Annotated[
+        int | None, typer.Option(help="For .inp, the year to show; else only its works.")
+    ] = None,
     project: Project = None,
     as_json: Json = False,
 ) -> None:

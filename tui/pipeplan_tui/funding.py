@@ -1,74 +1,96 @@
-"""The commands that run a study many times: sweep and least-budget."""
+"""The commands that run a study many times: sweep, uncertainty and least-budget."""
 
-import json
+import sys
+from contextlib import closing, redirect_stdout
 from pathlib import Path
 from typing import Any
 
 import typer
 
 import pipeplan
-from pipeplan import Column, Result
+from pipeplan import Result
 from pipeplan_tui import studies
+from pipeplan_tui.progress import ProgressBar
+from pipeplan_tui.stored import run_number
 from pipeplan_tui.terminal import console, plain, print_json, report_error, table, warn
 
 
-def sweep(study: Path, vary: list[str], sets: list[str], project: str, as_json: bool) -> None:
+def sweep(
+    study: Path,
+    vary: list[str],
+    sets: list[str],
+    project: str,
+    as_json: bool,
+    *,
+    scheduler: str | None,
+    afresh: bool,
+) -> None:
     lists = {}
     for each in vary:
         key, _, text = each.partition("=")
-        values = studies.toml_or_text(f"[{text}]")
-        if isinstance(values, str):
-            values = [studies.toml_or_text(value.strip()) for value in text.split(",")]
-        if not (key.strip() and values):
+        if not (key.strip() and (values := listed(text))):
             cause, remedy = f"'{each}' is not KEY=V1,V2", "Write it as money.budget=1e6,2e6."
             raise pipeplan.InputError(pipeplan.Fault(cause, remedy, "--vary"))
         lists[key.strip()] = values
+    outcomes: list[tuple[dict[str, Any], Result | Exception]] = []
 
     def tell(values: dict[str, Any], outcome: Result | Exception) -> None:
-        said = ", ".join(f"{key}={_shown(value)}" for key, value in values.items())
+        outcomes.append((values, outcome))
+        said = ", ".join(f"{key}={value}" for key, value in values.items())
         console(stderr=True).print(plain(f"{said}: {getattr(outcome, 'status', 'failed')}"))
 
-    file, fixed = studies.study_file(study), studies.overrides(sets)
-    outcomes = pipeplan.sweep(file, lists, fixed, project=project, on_outcome=tell)
-    done = [(values, each) for values, each in outcomes if isinstance(each, Result)]
-    warn(dict.fromkeys(message for _, result in done for message in result.warnings))
+    file, fixed, stopped = studies.study_file(study), studies.overrides(sets), False
+    try:
+        with redirect_stdout(sys.stderr):
+            outcomes = [
+                *pipeplan.sweep(
+                    file,
+                    lists,
+                    fixed,
+                    project=project,
+                    scheduler=scheduler,
+                    resume=not afresh,
+                    on_outcome=tell,
+                )
+            ]
+    except KeyboardInterrupt:
+        stopped = True
+        warn(["Stopped. The same command resumes from here."])
+    done = [each for _, each in outcomes if isinstance(each, Result)]
+    warn(dict.fromkeys(message for result in done for message in result.warnings))
     if as_json:
-        print_json([result.to_json() for _, result in done])
+        print_json([result.to_json() for result in done])
     elif done:
-        _print_outcomes(done)
+        summary = pipeplan.outcomes_of(done)
+        table(console(), summary.view.tables[0].columns, summary.rows("outcomes"))
+        console().print(plain(f"For the curves: pipeplan export {done[0].run} --to report.html"))
     errors = {str(each): each for _, each in outcomes if isinstance(each, Exception)}
     codes = [report_error(error) for error in errors.values()]
     # A budget too small for the limits is an answer here, unless every run ends so.
-    statuses = {result.status for _, result in done}
-    raise typer.Exit(
-        130 if "cancelled" in statuses else max(codes, default=3 * (statuses == {"infeasible"}))
+    hopeless = {result.status for result in done} == {"infeasible"}
+    raise typer.Exit(130 if stopped else max(codes, default=3 * hopeless))
+
+
+def listed(text: str) -> list[Any]:
+    values = studies.toml_or_text(f"[{text}]")
+    return (
+        values
+        if isinstance(values, list)
+        else [studies.toml_or_text(each.strip()) for each in text.split(",")]
     )
 
 
-def _print_outcomes(done: list[tuple[dict[str, Any], Result]]) -> None:
-    labels = list(dict.fromkeys(f.label for _, result in done for f in result.view.figures))
-    columns = [
-        Column(key="run", heading="Run", style="whole"),
-        *(
-            Column(key=f"={key}", heading=key.rpartition(".")[2], style="whole")
-            for key in done[0][0]
-        ),
-        Column(key="status", heading="Status"),
-        *(Column(key=label, heading=label, style="number", decimals=None) for label in labels),
-    ]
-    rows = (
-        {"run": result.run, "status": result.status}
-        | {f"={key}": _shown(value) for key, value in values.items()}
-        | {figure.label: figure.value for figure in result.view.figures}
-        for values, result in done
-    )
-    table(console(), columns, rows)
-
-
-def _shown(value: Any) -> str:
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        return f"{value:,.12g}" if abs(value) >= 10_000 else f"{value:g}"
-    return value if isinstance(value, str) else json.dumps(value, default=str)
+def uncertainty(
+    run: str, sets: list[str], scheduler: str | None, project: str, as_json: bool
+) -> None:
+    with (
+        closing(pipeplan.open_project(project)) as store,
+        ProgressBar() as bar,
+        redirect_stdout(sys.stderr),
+    ):
+        number, overrides = run_number(store, run), studies.overrides(sets)
+        result = pipeplan.uncertainty(store, number, overrides, scheduler=scheduler, on_event=bar)
+    studies.show(result, as_json)
 
 
 def least_budget(study: Path, sets: list[str], project: str, as_json: bool) -> None:

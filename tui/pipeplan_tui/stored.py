@@ -8,7 +8,7 @@ from pathlib import Path
 import pipeplan
 from pipeplan import Column, Fault, InputError, Store
 from pipeplan_tui.summary import print_answer, print_summary
-from pipeplan_tui.terminal import console, plain, print_json, table
+from pipeplan_tui.terminal import console, plain, print_json, table, warn
 
 
 def runs(project: str, as_json: bool) -> None:
@@ -19,7 +19,7 @@ def runs(project: str, as_json: bool) -> None:
     if as_json:
         print_json([run.model_dump(mode="json") for run in found])
     elif not found:
-        console().print(plain(f"There are no runs in {project} yet. Try: pipeplan demo"))
+        console().print(plain("There are no runs in this project yet. Try: pipeplan demo"))
     else:
         columns = (
             Column(key="run", heading="Run", style="whole"),
@@ -80,9 +80,10 @@ def export(run: str, to: Path, year: int | None, project: str, as_json: bool) ->
     verb = "Replaced" if to.exists() else "Wrote"
     with closing(pipeplan.open_project(project)) as store:
         number = run_number(store, run)
-        pipeplan.export(store, number, to, year=year)
+        warnings = pipeplan.export(store, number, to, year=year)
+    warn(warnings)
     if as_json:
-        print_json({"run": number, "file": str(to)})
+        print_json({"run": number, "file": str(to), "warnings": warnings})
     else:
         console().print(plain(f"{verb} {to}"))
 

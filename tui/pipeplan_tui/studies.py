@@ -3,7 +3,7 @@
 import shlex
 import sys
 import tomllib
-from contextlib import redirect_stdout
+from contextlib import closing, redirect_stdout
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -28,15 +28,19 @@ def demo(example: str, project: str, as_json: bool) -> None:
         networks.solve(first, "all", None, None, as_json)
         return
     result = run(first, [], project, as_json)
+    report = folder / "report.html"
+    with closing(pipeplan.open_project(project)) as opened:
+        pipeplan.export(opened, result.run or 0, report)
     if not as_json:
-        store = "" if project == "pipeplan.db" else f" --project {shlex.quote(project)}"
+        console().print(plain(f"The report is in {report}: open it in a browser.", "bold"))
+        store = "" if project == "pipeplan.db" else f" --project {shlex.quote(opened.location)}"
         _suggest(
             *(
                 f"pipeplan explain {result.run} {work['pipe']}{store}"
                 for work in getattr(result, "works", [])[:1]
             ),
-            f"pipeplan export {result.run} --to plan.csv{store}",
-            f"pipeplan sweep {first.as_posix()} --vary money.discount_rate=0.02,0.06{store}",
+            f"pipeplan export {result.run} --to plan.xlsx{store}",
+            f"pipeplan ui {first.as_posix()}{store}",
             "pipeplan new renewal my-town --pipes my-pipes.csv --network my-model.inp",
         )
 
@@ -81,14 +85,21 @@ def run(study: Path, sets: list[str], project: str, as_json: bool) -> pipeplan.R
             )
     except pipeplan.Interrupted as stop:
         result = stop.result
+    except pipeplan.NotStored as error:
+        show(error.result, as_json)
+        raise
+    show(result, as_json)
+    if result.status in EXIT_CODES:
+        raise typer.Exit(EXIT_CODES[result.status])
+    return result
+
+
+def show(result: pipeplan.Result, as_json: bool) -> None:
     if as_json:
         warn([*result.warnings, *(violation.message for violation in result.violations[:3])])
         print_json(result.to_json())
     else:
         print_summary(result)
-    if result.status in EXIT_CODES:
-        raise typer.Exit(EXIT_CODES[result.status])
-    return result
 
 
 def study_file(study: Path) -> Path:

@@ -28,6 +28,10 @@ def upgrade() -> None:
         sa.Column("warnings", sa.JSON, nullable=False),
         sa.Column("settings", sa.JSON, nullable=False),
         sa.Column("versions", sa.JSON, nullable=False),
+        sa.Column("overrides", sa.JSON, nullable=False),
+        sa.Column("sweep", sa.String),
+        sa.Column("process", sa.String, nullable=False),
+        sa.Column("alive", sa.DateTime, nullable=False),
         sa.Column("result", sa.String, sa.ForeignKey("content.sha256")),
     )
     op.create_table(

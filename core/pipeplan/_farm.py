@@ -1,0 +1,117 @@
+"""Runs many tasks: in local processes, or on a Dask cluster. Only bytes travel, either way."""
+
+import threading
+from collections.abc import Generator, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from importlib.util import find_spec
+
+from pipeplan._errors import Fault, InputError, RunError
+from pipeplan._events import Event
+from pipeplan._machine import cores
+from pipeplan._records import Record
+from pipeplan._results import Result
+from pipeplan._runner import Interrupted, run_task
+from pipeplan._store import Provenance
+from pipeplan._work import Task
+
+_PATIENCE_S = 15
+
+
+class Done(Record):
+    """All that a store needs of a task, but the files that the sender already has."""
+
+    provenance: Provenance | None = None
+    result: Result | None = None
+    events: Sequence[Event] = ()
+    faults: tuple[Fault, ...] = ()
+    failure: str = ""
+
+    @property
+    def outcome(self) -> Result | InputError | RunError:
+        return self.result or (InputError(*self.faults) if self.faults else RunError(self.failure))
+
+
+class _Parcel:
+    def __init__(self) -> None:
+        self.done = Done()
+
+    def begin(self, provenance: Provenance) -> int:
+        self.done = Done(
+            provenance=provenance.model_copy(
+                update={"inputs": dict.fromkeys(provenance.inputs, b"")}
+            )
+        )
+        return 0
+
+    def finish(self, run: int, result: Result | None, events: Sequence[Event]) -> None:
+        self.done = Done(provenance=self.done.provenance, result=result, events=events)
+
+
+def perform(task: bytes, cancel: threading.Event | None = None) -> bytes:
+    parcel, trouble = _Parcel(), dict[str, object]()
+    try:
+        run_task(Task.model_validate_json(task), parcel, None, True, cancel)
+    except InputError as error:
+        trouble["faults"] = error.faults
+    except (RunError, Interrupted) as error:
+        trouble["failure"] = str(error)
+    return parcel.done.model_copy(update=trouble).model_dump_json().encode()
+
+
+def farm(
+    tasks: Sequence[Task], scheduler: str | None, cancel: threading.Event | None
+) -> Generator[tuple[int, Done], None, None]:
+    """Each task's place and outcome, as it ends. Setting `cancel` acts as Ctrl-C."""
+    stop = threading.Event()
+    with _cluster(scheduler) if scheduler else ThreadPoolExecutor(cores()) as pool:
+        # A few at a time, since each task carries the study's files.
+        running: dict[Future[bytes], int] = {}
+        waiting, most = list(enumerate(tasks))[::-1], 256 if scheduler else 2 * cores()
+        try:
+            while waiting or running:
+                while waiting and len(running) < most:
+                    place, task = waiting.pop()
+                    running[
+                        pool.submit(
+                            perform, task.model_dump_json().encode(), None if scheduler else stop
+                        )
+                    ] = place
+                for future in wait(running, 0.1, FIRST_COMPLETED).done:
+                    error = future.exception()
+                    lost = Done(failure=f"The cluster could not run it: {error!r}")
+                    yield (
+                        running.pop(future),
+                        lost if error else Done.model_validate_json(future.result()),
+                    )
+                if cancel is not None and cancel.is_set():
+                    raise KeyboardInterrupt
+        finally:
+            stop.set()
+            for future in running:
+                future.cancel()
+
+
+@contextmanager
+def _cluster(scheduler: str) -> Iterator[Executor]:
+    if not find_spec("distributed"):
+        remedy = 'Install the cluster extra: pip install ".[cluster]" in pipeplan\'s folder.'
+        raise InputError(Fault("this needs Dask", remedy, "--scheduler"))
+    from distributed import Client
+
+    try:
+        client = Client(scheduler, timeout=_PATIENCE_S, set_as_default=False)
+    except (OSError, ValueError) as error:
+        cause = f"no Dask scheduler answers at {scheduler} ({error})"
+        raise InputError(
+            Fault(cause, "Check the address, such as tcp://host:8786.", "--scheduler")
+        ) from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=_PATIENCE_S)
+        except TimeoutError:
+            raise InputError(
+                Fault("the cluster has no workers", "Start some.", "--scheduler")
+            ) from None
+        # Dask itself gives a lost worker's tasks to another.
+        yield client.get_executor(pure=False)

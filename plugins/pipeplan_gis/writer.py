@@ -1,0 +1,44 @@
+"""A run's map as GeoJSON."""
+
+import json
+from typing import Any
+
+from pipeplan import Fault, InputError, StoredRun, count
+from pipeplan_gis.coordinates import in_degrees, points_of
+
+
+def geojson(run: StoredRun, year: int | None) -> bytes:
+    result, plan = run.result, run.result.view.map
+    if plan is None:
+        remedy = "Give the network coordinates or the register geometry, and run it to its end."
+        raise InputError(Fault(f"run {result.run} has no map", remedy))
+    values: dict[str, dict[str, Any]] = {name: {"id": name} for name in plan.ids}
+    for table in result.view.tables:
+        for row in result.rows(table.field) if table.item else ():
+            values.get(row[table.item or ""], {}).update(row)
+    points = points_of(plan.shapes)
+    head = dict[str, Any](type="FeatureCollection", name=result.title)
+    degrees = in_degrees(points, plan.crs) if plan.crs else None
+    if degrees is None:
+        head["note"] = (
+            "The coordinate system is not known, so these are the input's own coordinates."
+        )
+        run.context.warn(
+            f'{head["note"]} Set it in your GIS, or give the file crs = "EPSG:..." in the study.'
+        )
+    places, features = iter((points if degrees is None else degrees.round(8)).tolist()), []
+    for name, shape in zip(plan.ids, plan.shapes, strict=True):
+        parts = [[next(places) for _ in line] for line in shape]
+        lines = [part for part in parts if part[1:]]
+        geometry = (
+            {"type": "MultiLineString", "coordinates": lines}
+            if lines
+            else {"type": "Point", "coordinates": parts[0][0]}
+            if parts
+            else None
+        )
+        if year is None or values[name].get("year") == year:
+            features.append({"type": "Feature", "properties": values[name], "geometry": geometry})
+    if blank := sum(feature["geometry"] is None for feature in features):
+        run.context.warn(f"There is no geometry for {count(blank, 'feature')}.")
+    return json.dumps(head | {"features": features}, ensure_ascii=False).encode()

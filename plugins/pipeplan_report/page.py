@@ -1,0 +1,91 @@
+"""Fills in the report's template."""
+
+import hashlib
+from importlib.resources import files
+from itertools import groupby
+from typing import Any
+
+import jinja2
+
+from pipeplan import Map, Result, StoredRun, TableView
+from pipeplan_report.charts import plot
+
+_STATIC_ROWS = 40  # a longer table is paged and searched by the script
+_STATUS = {
+    "optimal": "Proven best within the limits",
+    "feasible": "Keeps every limit",
+    "infeasible": "Breaks limits: nothing was found that keeps them all",
+    "cancelled": "Stopped early: the best found by then",
+}
+
+
+def page(run: StoredRun) -> str:
+    result, sweep, folder = run.result, run.sweep(), files(__package__)
+    tables = [_table(result, table) for table in result.view.by_importance()]
+    tables = sorted((each for each in tables if each["rows"]), key=lambda each: not each["heat"])
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    return environment.from_string(folder.joinpath("report.html").read_text("utf-8")).render(
+        result=result,
+        view=result.view,
+        status=_STATUS[result.status]
+        if result.cost is not None or result.status != "feasible"
+        else "",
+        charts=[plot(chart) for chart in result.view.charts if chart.series],
+        sweep=sweep
+        and {
+            "charts": [plot(c) for c in sweep.view.charts if c.series],
+            "table": _table(sweep, sweep.view.tables[0]) | {"paged": False},
+        },
+        tables=tables,
+        data={
+            "map": _packed(result.view.map),
+            "tables": [each if each["paged"] else None for each in tables],
+        },
+        other_warnings=[
+            w
+            for w in result.warnings
+            if not any(
+                w.endswith(f"{n.action}.") and w.startswith(n.file) for n in result.data_quality
+            )
+        ],
+        assumptions=run.assumptions(),
+        inputs={
+            name: hashlib.sha256(data).hexdigest()[:16]
+            for name, data in run.provenance.inputs.items()
+        },
+        version=run.provenance.versions.get("pipeplan", ""),
+        **{kind: folder.joinpath(f"report.{kind}").read_text("utf-8") for kind in ("css", "js")},
+    )
+
+
+def _table(result: Result, table: TableView) -> dict[str, Any]:
+    rows = [
+        [column.show(row.get(column.key)) for column in table.columns]
+        for row in result.rows(table.field)
+    ]
+    keys = [column.key for column in table.columns]
+    return {
+        "title": table.title,
+        "headings": [column.heading for column in table.columns],
+        "numeric": [column.style != "text" for column in table.columns],
+        "rows": rows,
+        "item": keys.index(table.item) if table.item in keys else None,
+        "heat": [(name, list(group)) for name, group in groupby(rows, lambda row: row[0])]
+        if table.heat
+        else None,
+        "paged": not table.heat and (len(rows) > _STATIC_ROWS or table.item is not None),
+        "main": table.field == result.view.main_table,
+    }
+
+
+def _packed(plan: Map | None) -> dict[str, Any] | None:
+    """With whole-number coordinates, which keep the file small."""
+    if plan is None:
+        return None
+    lines = [
+        [[round(100_000 * value) for point in line for value in point] for line in shape]
+        for shape in plan.fitted()
+    ]
+    return plan.model_dump(include={"ids", "layers", "years"}) | {"shapes": lines}

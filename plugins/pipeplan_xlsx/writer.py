@@ -1,0 +1,91 @@
+"""A run as a workbook. Numbers are numbers, and text is never a formula."""
+
+import io
+import re
+from collections.abc import Iterable, Sequence
+from functools import cache
+from typing import Any
+
+import xlsxwriter
+
+from pipeplan import Column, Result, StoredRun
+
+_LONGEST_TEXT = 32_767
+
+
+def workbook(run: StoredRun, year: int | None) -> bytes:
+    result, output = run.result, io.BytesIO()
+    with xlsxwriter.Workbook(output, {"in_memory": True}) as book:
+        writer = _Writer(book)
+        writer.summary(result)
+        for source in filter(None, (result, run.sweep())):
+            for table in source.view.by_importance():
+                rows = source.rows(table.field)
+                if table.field == result.view.main_table and year is not None:
+                    rows = [row for row in rows if row.get("year", year) == year]
+                if rows or table.field == result.view.main_table:
+                    writer.table(table.title, table.columns, rows)
+        notes = [Column.text("warning", "Assumed, changed or left out")]
+        writer.table("Data quality", notes, [{"warning": each} for each in result.warnings])
+        settings = [{"key": key, "value": value} for key, value in run.assumptions().items()]
+        writer.table(
+            "Assumptions", [Column.text("key", "Setting"), Column.text("value", "Value")], settings
+        )
+    return output.getvalue()
+
+
+class _Writer:
+    def __init__(self, book: Any) -> None:
+        self._book, self._format = book, cache(lambda **style: book.add_format(style))
+
+    def _put(
+        self, sheet: Any, row: int, place: int, value: object, column: Column, **style: Any
+    ) -> None:
+        if isinstance(value, int | float) and not isinstance(value, bool):
+            digits = column.show(value).partition(".")[2] if column.style != "text" else ""
+            pattern = (
+                "General"
+                if column.style in ("whole", "text")
+                else "#,##0" + f".{'0' * len(digits)}" * bool(digits)
+            )
+            sheet.write_number(row, place, value, self._format(num_format=pattern, **style))
+        elif value is not None:
+            sheet.write_string(row, place, str(value)[:_LONGEST_TEXT], self._format(**style))
+
+    def summary(self, result: Result) -> None:
+        sheet, view = self._book.add_worksheet("Summary"), result.view
+        sheet.set_column(0, 0, 26)
+        sheet.set_column(1, 1, 100)
+        number = Column.number("", "", None)
+        self._put(sheet, 0, 0, result.title, number, bold=True, font_size=14)
+        self._put(sheet, 1, 0, view.headline, number)
+        lines: Iterable[tuple[str, object]] = (
+            ("Run", result.run),
+            ("Status", result.status),
+            *(("Limit broken", each.message) for each in result.violations),
+            ("Currency", result.currency),
+            *((figure.label, figure.value) for figure in view.figures),
+            ("Lower bound", result.lower_bound),
+            *view.facts,
+        )
+        for row, (label, value) in enumerate((line for line in lines if line[1] is not None), 3):
+            self._put(sheet, row, 0, label, number, bold=True, valign="top")
+            self._put(sheet, row, 1, value, number, text_wrap=True, align="left")
+
+    def table(self, title: str, columns: Sequence[Column], rows: list[dict[str, Any]]) -> None:
+        name = re.sub(r"[][*?/\\']", " ", re.split("[:,]", title)[0])[:28].strip() or "Table"
+        taken = {sheet.name.casefold() for sheet in self._book.worksheets()}
+        sheet = self._book.add_worksheet(name + f" {len(taken)}" * (name.casefold() in taken))
+        for place, column in enumerate(columns):
+            side = "left" if column.style == "text" else "right"
+            self._put(sheet, 0, place, column.heading, column, bold=True, bottom=1, align=side)
+            width = max(
+                len(each)
+                for each in [column.heading, *(column.show(r.get(column.key)) for r in rows[:200])]
+            )
+            sheet.set_column(place, place, min(width + 4, 120))
+            for number, row in enumerate(rows, start=1):
+                self._put(sheet, number, place, row.get(column.key), column)
+        sheet.freeze_panes(1, 0)
+        sheet.repeat_rows(0)
+        sheet.autofilter(0, 0, len(rows), len(columns) - 1)
