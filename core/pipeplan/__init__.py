@@ -64,7 +64,7 @@ from pipeplan._network import (
 )
 from pipeplan._networks import read_network, solve, solve_many
 from pipeplan._outcomes import outcomes_of
-from pipeplan._outputs import export, new_study, write_example
+from pipeplan._outputs import export, new_study, write_example, write_whole
 from pipeplan._pipes import (
     Action,
     BreakLaw,
@@ -93,7 +93,7 @@ from pipeplan._results import Result, Violation
 from pipeplan._runner import Checked, Interrupted, NotStored, check, run
 from pipeplan._search import Search
 from pipeplan._settings import Chosen, Component, File, Settings, refuse
-from pipeplan._sheets import Cells, TableFile
+from pipeplan._sheets import Cells, Columns, TableFile
 from pipeplan._store import Provenance, RunSummary, Store, open_project
 from pipeplan._stored import StoredRun, explain
 from pipeplan._sweeps import least_value, sweep
@@ -119,6 +119,7 @@ __all__ = [
     "Chosen",
     "Clause",
     "Column",
+    "Columns",
     "Component",
     "Context",
     "Control",
@@ -225,4 +226,5 @@ __all__ = [
     "sweep",
     "uncertainty",
     "write_example",
+    "write_whole",
 ]

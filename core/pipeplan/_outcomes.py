@@ -86,7 +86,12 @@ def outcomes_of(results: Sequence[Result]) -> Result:
             for n, p in lines.items()
         )
         title = f"{label} against {key.rpartition('.')[2].replace('_', ' ')}"
-        return Chart.of(title, key, label, *sorted(series, key=lambda each: each[3]))
+        return Chart.of(
+            title,
+            key.rpartition(".")[2].replace("_", " ").capitalize(),
+            label,
+            *sorted(series, key=lambda each: each[3]),
+        )
 
     charts = tuple(curve(key, label) for key in numeric[:1] for label in labels[:4])
     view = View(

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from contextlib import closing
 from pathlib import Path
 
 from pipeplan._components import Example, Exporter, StudyKind
@@ -32,7 +33,8 @@ def export(
         raise InputError(
             Fault("this is an input of another run", "Choose another name.", str(target))
         )
-    _write(target, exporter.export(stored, year))
+    with closing(stored):
+        write_whole(target, exporter.export(stored, year))
     return [each for each in stored.context.warnings if each not in result.warnings]
 
 
@@ -71,10 +73,11 @@ def _write_new(folder: Path, files: Mapping[str, bytes]) -> None:
         raise InputError(Fault(cause, "Choose another folder.", str(folder)))
     for name, data in files.items():
         if not (folder / name).exists():
-            _write(folder / name, data)
+            write_whole(folder / name, data)
 
 
-def _write(path: Path, data: bytes) -> None:
+def write_whole(path: Path, data: bytes) -> None:
+    """Write a file whole, or else leave it as it was."""
     draft = path.with_name(f".{path.name}.{os.getpid()}.part")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)

@@ -99,10 +99,16 @@ class Checked(Record):
     data_quality: tuple[DataNote, ...]
 
 
-def check(study: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Checked:
-    """Check a study and its files without optimising. Raises `InputError` with every fault."""
+def check(
+    study: str | os.PathLike[str],
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    text: str | None = None,
+) -> Checked:
+    """Check a study, or this unsaved `text` of it. Raises `InputError` with every fault."""
     path = Path(study)
     context = Context(path.parent)
+    context.inputs = {} if text is None else {path.name: text.encode()}
     _study.build(path, overrides or {}, context)[1].close()
     warnings = (*context.registry.warnings, *context.warnings)
     return Checked(warnings=warnings, data_quality=tuple(context.notes))

@@ -31,6 +31,13 @@ class TableFile(File):
 
 
 @dataclass(frozen=True)
+class Columns:
+    """Marks a `TableFile` field with the columns that it reads, so that a form can map them."""
+
+    names: Sequence[str]
+
+
+@dataclass(frozen=True)
 class Cells:
     """What a table reader finds in a file, or in one of its sheets."""
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import closing
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -51,19 +52,24 @@ class StoredRun:
         )
 
     def variant(self, year: int | None) -> Variant:
-        with self._rebuilt() as analysis:
-            return analysis.variant(self.result, year)
+        return self._analysis.variant(self.result, year)
 
     def explain(self, item: str) -> Result:
-        with self._rebuilt() as analysis:
-            answer = analysis.explain(self.result, item)
+        answer = self._analysis.explain(self.result, item)
         about = {"run", "kind", "status", "currency", "cost", "lower_bound"}
         return answer.model_copy(update={name: getattr(self.result, name) for name in about})
 
-    def _rebuilt(self) -> closing[Analysis]:
-        return closing(self._task().build(self.context)[1])
+    @cached_property
+    def _analysis(self) -> Analysis:
+        return self._task().build(self.context)[1]
+
+    def close(self) -> None:
+        """Free the study, if a question had it built again."""
+        if "_analysis" in vars(self):
+            vars(self).pop("_analysis").close()
 
 
 def explain(store: Store, run: int, item: str) -> Result:
     """Why a stored run treats a pipe as it does, from the run's own copies of its files."""
-    return StoredRun(store, run).explain(item)
+    with closing(StoredRun(store, run)) as stored:
+        return stored.explain(item)

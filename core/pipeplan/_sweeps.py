@@ -13,6 +13,7 @@ from typing import Any
 
 from pipeplan._context import Context
 from pipeplan._errors import Fault, InputError, RunError
+from pipeplan._events import Event, Progress
 from pipeplan._farm import Done, farm
 from pipeplan._outcomes import finished_in
 from pipeplan._registry import Registry
@@ -36,6 +37,7 @@ def sweep(
     scheduler: str | None = None,
     resume: bool = True,
     on_outcome: Callable[[dict[str, Any], Outcome], None] = lambda values, outcome: None,
+    on_event: Callable[[Event], None] = lambda event: None,
     cancel: threading.Event | None = None,
 ) -> list[tuple[dict[str, Any], Outcome]]:
     """Run every combination of values: one to a core, or on a Dask `scheduler`.
@@ -54,6 +56,11 @@ def sweep(
     def tell(place: int, outcome: Outcome) -> None:
         found[place] = outcome
         on_outcome(cases[place], outcome)
+        on_event(
+            Progress(
+                stage=f"{len(found)} of {len(cases)} runs done", fraction=len(found) / len(cases)
+            )
+        )
 
     tasks = _packed(
         Path(study), [{**as_toml(dict(overrides or {})), **case} for case in cases], tell

@@ -9,6 +9,7 @@ from pydantic import Field, PositiveFloat, PositiveInt, model_validator
 from pipeplan import (
     Analysis,
     Chosen,
+    Columns,
     Context,
     Example,
     Fault,
@@ -105,7 +106,7 @@ class CanalStudy(StudyKind):
 
     name = "canal"
 
-    users: TableFile
+    users: Annotated[TableFile, Columns(("id", "x_m", "y_m", "demand_m3s", "district"))]
     """A table of id, x_m, y_m, demand_m3s and, if known, district."""
     terrain: Terrain
     source: Source

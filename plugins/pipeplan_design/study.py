@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from pipeplan import Chosen, Context, File, Optimizer, StudyKind, TableFile
+from pipeplan import Chosen, Columns, Context, File, Optimizer, StudyKind, TableFile
 from pipeplan_design.checks import cases_of
 from pipeplan_design.problem import DesignProblem
 from pipeplan_design.settings import Booster, Energy, Hydraulics, Limits, Money, PumpChoice
@@ -20,7 +20,7 @@ class DesignStudy(StudyKind):
 
     network: File
     """The EPANET model."""
-    catalogue: TableFile
+    catalogue: Annotated[TableFile, Columns(("diameter_mm", "cost_per_m", "roughness"))]
     """A table of diameter_mm, cost_per_m and, if it is not the model's, roughness."""
     size: list[str] | None = None
     """The pipes to size. By default, all."""

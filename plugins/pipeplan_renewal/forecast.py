@@ -13,15 +13,15 @@ from pipeplan import (
     Analysis,
     BreakageModel,
     Chosen,
+    Columns,
     Context,
     Fault,
     Settings,
     StudyKind,
-    TableFile,
     refuse,
 )
 from pipeplan_renewal.break_log import BreakFile
-from pipeplan_renewal.register import read_register
+from pipeplan_renewal.register import RegisterFile, read_register
 from pipeplan_renewal.settings import LONGEST_HORIZON, Year
 
 
@@ -44,9 +44,9 @@ class ForecastStudy(StudyKind):
 
     name = "forecast"
 
-    pipes: TableFile
+    pipes: RegisterFile
     """The pipe register."""
-    breaks: BreakFile | None = None
+    breaks: Annotated[BreakFile | None, Columns(("pipe", "date"))] = None
     """The break records. Without them, published rates stand in."""
     breakage: Annotated[
         BreakageModel,

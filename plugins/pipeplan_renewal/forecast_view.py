@@ -82,7 +82,7 @@ def _charts(result: ForecastResult) -> Iterator[Chart]:
         "Breaks a year, with no works",
         "Year",
         "Breaks",
-        ("expected", years, breaks, "bars"),
+        ("expected", years, breaks, "line"),
         *ranges,
     )
 

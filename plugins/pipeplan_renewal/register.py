@@ -2,10 +2,12 @@
 
 import unicodedata
 from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
 
 from pipeplan import (
+    Columns,
     Context,
     Fault,
     File,
@@ -35,9 +37,13 @@ _UNITS = {
 MOST_PIPES = 500_000
 _GONE = ("aband", "inactive", "removed", "retired", "decomm", "proposed", "out of")
 _OPTIONAL = (
+    "material",
     *(column for columns in SIZES.values() for column in columns),
-    *("material", "break_factor", "roughness", "flow_m3s", "group", "no_dig_until"),
+    *("group", "no_dig_until", "break_factor", "roughness", "flow_m3s"),
 )
+
+
+RegisterFile = Annotated[TableFile, Columns(("id", "installed", *_OPTIONAL))]
 
 
 @dataclass(frozen=True)

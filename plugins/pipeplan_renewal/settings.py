@@ -155,6 +155,7 @@ class Targets(Settings):
 
 class Commitment(Settings):
     year: Year
+    """The year of the works."""
     action: Action | None = None
     """By default, replace."""
 

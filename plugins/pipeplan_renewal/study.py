@@ -10,6 +10,7 @@ from pipeplan import (
     Benefit,
     BreakageModel,
     Chosen,
+    Columns,
     Context,
     CostModel,
     Fault,
@@ -18,12 +19,11 @@ from pipeplan import (
     Optimizer,
     RoughnessModel,
     StudyKind,
-    TableFile,
 )
 from pipeplan_renewal.break_log import BreakFile
 from pipeplan_renewal.economics import Economics
 from pipeplan_renewal.problem import RenewalProblem
-from pipeplan_renewal.register import read_register
+from pipeplan_renewal.register import RegisterFile, read_register
 from pipeplan_renewal.settings import (
     Consequence,
     Controls,
@@ -46,9 +46,9 @@ class RenewalStudy(StudyKind):
 
     network: File | None = None
     """The EPANET model. Without one there is no pressure check."""
-    pipes: TableFile
+    pipes: RegisterFile
     """The pipe register."""
-    breaks: BreakFile | None = None
+    breaks: Annotated[BreakFile | None, Columns(("pipe", "date"))] = None
     """The break records."""
     horizon: Horizon
     money: Money

@@ -3,8 +3,6 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-import numpy as np
-
 from pipeplan import Column, Figure, Loading, TableView, View, briefly, count
 from pipeplan_renewal.problem import RenewalProblem
 from pipeplan_renewal.result import Baseline, PlanYear, RenewalResult
@@ -74,7 +72,7 @@ def _tiles(result: RenewalResult) -> Iterator[tuple[str, str, str]]:
             "it breaks limits" if result.violations else "this method gives no bound",
         )
     else:
-        gap = max(np.ceil((cost - result.lower_bound) / max(abs(cost), 1e-9) * 1e4), 1) / 100
+        gap = max((cost - result.lower_bound) / max(abs(cost), 1e-9) * 100, 0.01)
         yield (
             "How sure",
             f"Within {gap:.2f} %",

@@ -9,7 +9,7 @@ import typer
 
 app = typer.Typer(
     help="Which water main to replace, reline or keep repairing, in which year.",
-    epilog="New here? Try: pipeplan demo",
+    epilog="New here? Try: pipeplan demo, or pipeplan ui",
     no_args_is_help=True,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
@@ -252,6 +252,18 @@ def plugins(as_json: Json = False) -> None:
     from pipeplan_tui import components
 
     components.plugins(as_json)
+
+
+@app.command()
+def ui(
+    context: typer.Context,
+    study: Annotated[Path | None, typer.Argument(help="A study to open.")] = None,
+    project: Project = None,
+) -> None:
+    """Edit, run and explore studies on the screen."""
+    from pipeplan_tui.ui.app import start
+
+    start(_project(context, project), study)
 
 
 def main() -> None:

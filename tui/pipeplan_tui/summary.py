@@ -17,8 +17,10 @@ _STATUS = {
 _VIOLATIONS_SHOWN = 3
 
 
-def print_summary(result: Result, *, full: bool = False) -> None:
-    """A run: its answer, with its status."""
+def status_of(result: Result) -> tuple[str, str] | None:
+    """The status in words, and its colour. None if there are no limits, as in a forecast."""
+    if result.cost is None and result.status == "feasible":
+        return None
     status, colour = _STATUS[result.status]
     if result.status == "cancelled" and not result.view.facts:
         status = "CANCELLED before any plan was found"
@@ -26,13 +28,18 @@ def print_summary(result: Result, *, full: bool = False) -> None:
         status = "INFEASIBLE: nothing keeps the limits"
     elif result.status == "cancelled":
         status += ", and it breaks limits" if result.violations else "; it keeps every limit"
+    return status, colour
+
+
+def print_summary(result: Result, *, full: bool = False) -> None:
+    """A run: its answer, with its status."""
+    status = status_of(result)
     broken = [violation.message for violation in result.violations]
     if not full and len(broken) > _VIOLATIONS_SHOWN + 1:
         rest = f"and {len(broken) - _VIOLATIONS_SHOWN} more (pipeplan show {result.run} --full)"
         broken[_VIOLATIONS_SHOWN:] = [rest]
-    has_status = result.cost is not None or result.status != "feasible"  # a forecast has no limits
     before = [
-        *([("Status", plain(status, f"bold {colour}"))] if has_status else []),
+        *([("Status", plain(status[0], f"bold {status[1]}"))] if status else []),
         *(("" if i else "Limits broken", plain(text, "red")) for i, text in enumerate(broken)),
     ]
     after = [("Run", plain(f"{result.run}, in {result.seconds:.1f} s"))] if result.run else []

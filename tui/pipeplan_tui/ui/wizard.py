@@ -1,0 +1,74 @@
+"""The first step of a new study: its kind, its folder and the user's files."""
+
+from pathlib import Path
+
+from textual.app import ComposeResult
+from textual.binding import Binding
+from textual.containers import Horizontal, VerticalScroll
+from textual.widgets import Button, Static
+
+import pipeplan
+from pipeplan_tui.ui import journeys
+from pipeplan_tui.ui.fields import Field, typed_path
+from pipeplan_tui.ui.form import Entry
+from pipeplan_tui.ui.page import Page
+
+_FILES = {
+    "pipes": "Your register of mains: CSV, xlsx or a GIS layer.",
+    "breaks": "Your break records, if you have any.",
+    "network": "Your EPANET model, if you have one. It lets pressure be checked.",
+}
+
+
+class Wizard(Page):
+    """Your files are copied into the new study's folder. With none, it starts from sample data."""
+
+    AUTO_FOCUS = "Input"
+    BINDINGS = [
+        Binding("ctrl+n", "next", "Next", tooltip="Make the study, and go on to its columns")
+    ]
+
+    def __init__(self) -> None:
+        super().__init__("New study")
+        self._values: dict[str, str | None] = {}
+
+    def body(self) -> ComposeResult:
+        kinds = tuple(pipeplan.Registry().of_kind("study"))
+        with Horizontal(id="guide"):
+            yield Static("Step 1. Pick your files, or leave them blank for sample data.")
+            yield Button("Next", compact=True, variant="primary")
+        with VerticalScroll(id="form", can_focus=False):
+            yield from (Entry(Field((role,), "file", said), None) for role, said in _FILES.items())
+            yield Entry(
+                Field(
+                    ("kind",),
+                    "choice",
+                    "A renewal plan, a break forecast, a design or a canal.",
+                    "renewal",
+                    kinds,
+                ),
+                None,
+            )
+            yield Entry(Field(("folder",), "text", "Where the study is kept.", "my-study"), None)
+
+    def on_entry_changed(self, event: Entry.Changed) -> None:
+        self._values[event.field.key[0]] = event.value
+
+    def on_button_pressed(self) -> None:
+        self.action_next()
+
+    def action_next(self) -> None:
+        values = self._values
+        files = {role: typed_path(text) for role in _FILES if (text := values.get(role))}
+
+        def made(found: tuple[Path, list[str]]) -> None:
+            journeys.edit(self, found[0], guided=True, instead=True)
+
+        self.later(
+            lambda: pipeplan.new_study(
+                values.get("kind") or "renewal",
+                typed_path(values.get("folder") or "my-study"),
+                **files,
+            ),
+            made,
+        )
