@@ -27,7 +27,9 @@ benchmark: .venv/ready
 	$(DEV)/python benchmarks/hydraulics.py
 	$(DEV)/python benchmarks/design.py
 	$(DEV)/python benchmarks/canal.py
+	$(DEV)/python benchmarks/sweep.py
 	$(DEV)/python benchmarks/responsiveness.py
+	$(DEV)/python benchmarks/screens.py
 
 .venv/ready: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv

@@ -94,9 +94,8 @@ def race():
             events, settings = [], {"name": method, "time_limit_s": MARKS_S[-1] - 0.5}
             if method != "SciPy":
                 pipeplan.run(path(name), {"optimizer": settings}, on_event=events.append)
-            found = [
-                (e.seconds, e.cost) for e in events if e.type == "better_plan" and e.feasible
-            ] or stock(name)
+            found = [(e.seconds, e.cost) for e in events if e.type == "better_plan" and e.feasible]
+            found = stock(name) if method == "SciPy" else found
             costs = (
                 min((cost for at, cost in found if at <= mark + 0.5), default=np.inf)
                 for mark in MARKS_S

@@ -1,4 +1,4 @@
-"""pipeplan's public API: for scripts, and for plugins. Every other module is private."""
+"""pipeplan's public API, for scripts and plugins. Of its modules, only `testing` is public."""
 
 from pipeplan._arrays import Bools, Floats, Ints, Texts
 from pipeplan._charts import Chart
@@ -38,6 +38,7 @@ from pipeplan._hydraulics import (
     SteadyStates,
     friction_loss_m,
 )
+from pipeplan._kit import new_plugin
 from pipeplan._limits import LoadingCase, PressureLimits, Rate
 from pipeplan._machine import cores
 from pipeplan._maps import Layer, Map, Shape
@@ -213,6 +214,7 @@ __all__ = [
     "friction_loss_m",
     "hookimpl",
     "least_value",
+    "new_plugin",
     "new_study",
     "open_project",
     "outcomes_of",

@@ -116,13 +116,9 @@ class Context:
             try:
                 with path.open("rb") as stream:
                     too_large = os.fstat(stream.fileno()).st_size > MOST_BYTES
-                    data = (
-                        b""
-                        if too_large
-                        else stream.read()
-                        if path.is_file()
-                        else stream.read(MOST_BYTES + 1)
-                    )
+                    # A pipe or a device tells no size, and may never end.
+                    most = -1 if path.is_file() else MOST_BYTES + 1
+                    data = b"" if too_large else stream.read(most)
             except (OSError, ValueError) as error:
                 raise InputError(_unreadable(path, error)) from None
             if too_large or len(data) > MOST_BYTES:

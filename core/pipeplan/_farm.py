@@ -1,7 +1,7 @@
 """Runs many tasks: in local processes, or on a Dask cluster. Only bytes travel, either way."""
 
 import threading
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from importlib.util import find_spec
@@ -16,6 +16,7 @@ from pipeplan._store import Provenance
 from pipeplan._work import Task
 
 _PATIENCE_S = 15
+_Pool = tuple[Executor, Callable[[], int]]  # and how many tasks it can run at once just now
 
 
 class Done(Record):
@@ -64,26 +65,25 @@ def farm(
 ) -> Generator[tuple[int, Done], None, None]:
     """Each task's place and outcome, as it ends. Setting `cancel` acts as Ctrl-C."""
     stop = threading.Event()
-    with _cluster(scheduler) if scheduler else ThreadPoolExecutor(cores()) as pool:
-        # A few at a time, since each task carries the study's files.
-        running: dict[Future[bytes], int] = {}
-        waiting, most = list(enumerate(tasks))[::-1], 256 if scheduler else 2 * cores()
+    running: dict[Future[bytes], int] = {}
+    waiting, tried_again = list(range(len(tasks)))[::-1], set()
+    with _cluster(scheduler) if scheduler else _this_computer() as (pool, threads):
         try:
             while waiting or running:
-                while waiting and len(running) < most:
-                    place, task = waiting.pop()
-                    running[
-                        pool.submit(
-                            perform, task.model_dump_json().encode(), None if scheduler else stop
-                        )
-                    ] = place
+                # A few at a time, since each task carries the study's files.
+                while waiting and len(running) < 2 * threads():
+                    task = tasks[waiting[-1]].model_dump_json().encode()
+                    running[pool.submit(perform, task, None if scheduler else stop)] = waiting.pop()
                 for future in wait(running, 0.1, FIRST_COMPLETED).done:
-                    error = future.exception()
-                    lost = Done(failure=f"The cluster could not run it: {error!r}")
-                    yield (
-                        running.pop(future),
-                        lost if error else Done.model_validate_json(future.result()),
-                    )
+                    place = running.pop(future)
+                    if (error := future.exception()) is None:
+                        yield place, Done.model_validate_json(future.result())
+                    elif place in tried_again:
+                        yield place, Done(failure=f"The cluster could not run it: {error!r}")
+                    else:
+                        # Dask blames a worker's death on every task that was waiting there.
+                        tried_again.add(place)
+                        waiting.insert(0, place)
                 if cancel is not None and cancel.is_set():
                     raise KeyboardInterrupt
         finally:
@@ -93,7 +93,13 @@ def farm(
 
 
 @contextmanager
-def _cluster(scheduler: str) -> Iterator[Executor]:
+def _this_computer() -> Iterator[_Pool]:
+    with ThreadPoolExecutor(cores()) as pool:
+        yield pool, cores
+
+
+@contextmanager
+def _cluster(scheduler: str) -> Iterator[_Pool]:
     if not find_spec("distributed"):
         remedy = 'Install the cluster extra: pip install ".[cluster]" in pipeplan\'s folder.'
         raise InputError(Fault("this needs Dask", remedy, "--scheduler"))
@@ -114,4 +120,4 @@ def _cluster(scheduler: str) -> Iterator[Executor]:
                 Fault("the cluster has no workers", "Start some.", "--scheduler")
             ) from None
         # Dask itself gives a lost worker's tasks to another.
-        yield client.get_executor(pure=False)
+        yield client.get_executor(pure=False), lambda: max(1, sum(client.nthreads().values()))

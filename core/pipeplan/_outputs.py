@@ -50,18 +50,18 @@ def new_study(
         files = context.registry.find(StudyKind, kind).template(context, paths)
     except NotImplementedError:
         raise InputError(Fault(f"'{kind}' has no template", "Write the study by hand.")) from None
-    _write_new(Path(folder), files)
+    write_new(Path(folder), files)
     return Path(folder) / "study.toml", context.warnings
 
 
 def write_example(name: str, folder: str | os.PathLike[str]) -> Path:
     """Write an example's files, keeping any that are there already. Gives the one to run."""
     files = Registry().find(Example, name)().files()
-    _write_new(Path(folder), {n: data for n, data in files.items() if not Path(folder, n).exists()})
+    write_new(Path(folder), {n: data for n, data in files.items() if not Path(folder, n).exists()})
     return Path(folder) / next(iter(files))
 
 
-def _write_new(folder: Path, files: Mapping[str, bytes]) -> None:
+def write_new(folder: Path, files: Mapping[str, bytes]) -> None:
     taken = [
         name
         for name, data in files.items()

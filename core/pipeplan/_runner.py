@@ -5,12 +5,10 @@ import threading
 import time
 from collections.abc import Callable, Mapping
 from contextlib import closing, nullcontext, suppress
-from pathlib import Path
 from typing import Any
 
 from pipeplan import _study
 from pipeplan._components import Subscriber
-from pipeplan._context import Context
 from pipeplan._errors import InputError
 from pipeplan._events import DataNote, Event, EventBus, RunFinished, RunStarted, RunWarning
 from pipeplan._records import Record
@@ -65,25 +63,11 @@ def run_task(
 ) -> Result:
     registry = Registry()
     recorder = _Recorder(store, registry, on_event, task.overrides)
-
-    def poll() -> None:
-        if cancel is not None and cancel.is_set():
-            raise KeyboardInterrupt
-
-    def receive(message: Message) -> None:
-        recorder.receive(message)
-        poll()
-
     try:
         recorder.receive(RunStarted(study=task.study))
         for message in registry.warnings:
             recorder.receive(RunWarning(message=message))
-        if isolate:
-            from pipeplan._child import work_in_child
-
-            work_in_child(task, receive, poll)
-        else:
-            work(task, registry, receive)
+        _do(task, registry, recorder.receive, isolate, cancel)
     except KeyboardInterrupt:
         raise Interrupted(recorder.finish("cancelled")) from None
     except Exception as error:
@@ -104,14 +88,44 @@ def check(
     overrides: Mapping[str, Any] | None = None,
     *,
     text: str | None = None,
+    isolate: bool = False,
+    cancel: threading.Event | None = None,
 ) -> Checked:
     """Check a study, or this unsaved `text` of it. Raises `InputError` with every fault."""
-    path = Path(study)
-    context = Context(path.parent)
-    context.inputs = {} if text is None else {path.name: text.encode()}
-    _study.build(path, overrides or {}, context)[1].close()
-    warnings = (*context.registry.warnings, *context.warnings)
-    return Checked(warnings=warnings, data_quality=tuple(context.notes))
+    changes, warned = _study.as_toml(dict(overrides or {})), []
+
+    def receive(message: Message) -> None:
+        if isinstance(message, RunWarning):
+            warned.append(message)
+
+    task = Task(study=os.fspath(study), overrides=changes, text=text, only_check=True)
+    registry = Registry()
+    _do(task, registry, receive, isolate, cancel)
+    warnings = (*registry.warnings, *(each.message for each in warned))
+    return Checked(warnings=warnings, data_quality=tuple(each.note for each in warned if each.note))
+
+
+def _do(
+    task: Task,
+    registry: Registry,
+    receive: Callable[[Message], None],
+    isolate: bool,
+    cancel: threading.Event | None,
+) -> None:
+    def poll() -> None:
+        if cancel is not None and cancel.is_set():
+            raise KeyboardInterrupt
+
+    def send(message: Message) -> None:
+        receive(message)
+        poll()
+
+    if isolate:
+        from pipeplan._child import work_in_child
+
+        work_in_child(task, send, poll)
+    else:
+        work(task, registry, send)
 
 
 class _Recorder:

@@ -35,6 +35,8 @@ class Task(Record):
     overrides: dict[str, Any] = {}
     inputs: dict[str, bytes] | None = None  # if given, nothing is read from disk
     settings: dict[str, Any] | None = None  # in place of the study file's
+    text: str | None = None  # the study file's, where it is not yet saved
+    only_check: bool = False
     sweep: str | None = None
     fixed: Result | None = None  # only judge this plan, under each of these draws
     draws: list[dict[str, float]] = []
@@ -43,6 +45,8 @@ class Task(Record):
         context.folder = Path(self.study).parent
         if self.inputs is not None:
             context.inputs, context.sealed = dict(self.inputs), True
+        if self.text is not None:
+            context.inputs[Path(self.study).name] = self.text.encode()
         return _study.build(Path(self.study), self.overrides, context, self.settings)
 
 
@@ -57,6 +61,8 @@ def work(task: Task, registry: Registry, send: Callable[[Message], None]) -> Non
     about = {"kind": study.name, "title": study.title or path.stem}
 
     with closing(problem):
+        if task.only_check:
+            return
         versions = {each.package: each.version for each in registry.installed}
         send(
             Provenance(
@@ -72,12 +78,12 @@ def work(task: Task, registry: Registry, send: Callable[[Message], None]) -> Non
         if task.fixed is not None and isinstance(problem, Uncertain):
             send(problem.under(task.fixed, task.draws))
         elif study.optimizer and isinstance(problem, Problem):
-            _optimise(problem, study.optimizer, context, about, send)
+            optimise(problem, study.optimizer, context, about, send)
         else:
             send(finished(problem.result(), about))
 
 
-def _optimise(
+def optimise(
     problem: Problem[Any],
     optimizer: Optimizer,
     context: Context,

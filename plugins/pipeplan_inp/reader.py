@@ -13,6 +13,8 @@ from pipeplan_inp.nodes import read_nodes
 from pipeplan_inp.operations import read_controls, read_rules
 from pipeplan_inp.options import read_options, read_times
 
+MOST_LINES = 2_000_000
+
 
 def read(text: str, file: str, warn: Callable[[str], None]) -> Network:
     return read_with_draft(text, file, warn)[0]
@@ -22,6 +24,10 @@ def read_with_draft(text: str, file: str, warn: Callable[[str], None]) -> tuple[
     def tell(message: str) -> None:
         warn(f"{file}: {message}.")
 
+    if text.count("\n") > MOST_LINES:
+        raise InputError(
+            Fault(f"it has over {MOST_LINES:,} lines", "Split the model by zone.", file)
+        )
     draft = Draft(file, split(text, tell), tell)
     if not draft.sections["JUNCTIONS"]:
         remedy = "In EPANET, save the model with File > Export > Network."

@@ -14,7 +14,8 @@ from pipeplan_milp.programme import Programme
 def new_solver(**options: Any) -> Any:
     solver = highspy.Highs()  # type: ignore[no-untyped-call]
     for name, value in {"output_flag": False, **options}.items():
-        solver.setOptionValue(name, value)
+        if solver.setOptionValue(name, value) == highspy.HighsStatus.kError:  # it does not raise
+            raise ValueError(f"HiGHS does not take {name} = {value}")
     return solver
 
 

@@ -279,11 +279,12 @@ class RenewalProblem(OptionProblem, SearchProblem[Ints]):
         return PressureRows(self.pressure, self.cost.shape)
 
     def _note_dear_pipes(self, context: Context) -> None:
-        economics = self.economics
+        economics, affordable = self.economics, np.False_
         for number, measure in enumerate(economics.measures):
             options = slice(1 + number * economics.years, 1 + (number + 1) * economics.years)
             allowed = economics.allowed[:, options]
             fits = allowed & (economics.capital[:, options] + self.fee <= self.budget)
+            affordable |= fits.any()
             if not measure.steps_up:
                 dear = self.pipes.ids[allowed.any(axis=1) & ~fits.any(axis=1)]
                 problem = f"dearer to {measure.action} than a year's budget"
@@ -291,3 +292,8 @@ class RenewalProblem(OptionProblem, SearchProblem[Ints]):
                     "no plan within the budget can do that; split them, or raise a year's budget"
                 )
                 context.note(self.pipes.table.file, "pipe", problem, dear, action)
+        if not affordable and economics.allowed[:, 1:].any() and self.budget.max() > 0:
+            context.warn(
+                f"A budget of {self.budget.max():,.10g} a year pays for no works at all. Give it "
+                f"in {self.study.money.currency}, not thousands or millions."
+            )

@@ -274,6 +274,11 @@ def _join(
         if name != "roughness" and not np.isnan(own).all():
             blank = ids[np.isnan(own) & found]
             context.note(file, "pipe", f"with no {name}", blank, "given the network's")
+        if name == "diameter_mm" and (typical := np.nanmedian(modelled)) < 5:
+            cause = f"the network's typical diameter, {typical:g} mm, cannot be right"
+            context.faults.append(
+                Fault(cause, "Check its UNITS: SI sizes are in mm, not metres.", key="network")
+            )
         first, second = (modelled, own) if name == "roughness" else (own, modelled)
         values[name] = np.where(np.isnan(first), second, first)
     return link

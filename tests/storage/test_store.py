@@ -3,6 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from pathlib import Path
 
+import psycopg
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.config import Config
@@ -15,14 +16,14 @@ from pipeplan_storage.database import REVISIONS, connect
 from support import WITH_NETWORK, write_study
 
 
-def test_a_run_is_whole_after_its_files_have_gone():
+def test_a_run_is_whole_after_its_files_have_gone(project):
     events = []
     study = write_study(**WITH_NETWORK)
-    result = pipeplan.run(study, {"money.budget": 2e5}, project="p.db", on_event=events.append)
+    result = pipeplan.run(study, {"money.budget": 2e5}, project=project, on_event=events.append)
     files = {path.name: path.read_bytes() for path in Path().iterdir() if path.suffix != ".db"}
     for name in files:
         Path(name).unlink()
-    with closing(pipeplan.open_project("p.db")) as store:
+    with closing(pipeplan.open_project(project)) as store:
         assert store.result(1).model_dump(mode="json") == result.model_dump(mode="json")
         assert store.events(1) == events
         provenance = store.provenance(1)
@@ -32,19 +33,21 @@ def test_a_run_is_whole_after_its_files_have_gone():
     assert {"pipeplan", "highspy", "epanet-plus"} <= provenance.versions.keys()
 
 
-def test_a_file_is_kept_once_however_many_runs_use_it():
+def test_a_file_is_kept_once_however_many_runs_use_it(project):
     for rate in (0.03, 0.05):
-        pipeplan.run(write_study(), {"money.discount_rate": rate}, project="p.db")
-    with closing(sqlite3.connect("p.db")) as database:
-        assert database.execute("SELECT count(*) FROM content").fetchone() == (3 + 2,)
+        pipeplan.run(write_study(), {"money.discount_rate": rate}, project=project)
+    engine = connect(project, create=False)
+    with engine.connect() as connection:
+        assert connection.exec_driver_sql("SELECT count(*) FROM content").scalar() == 3 + 2
+    engine.dispose()
 
 
-def test_the_migrations_build_the_tables():
+def test_the_migrations_build_the_tables(project):
     config = Config()
     config.set_main_option("script_location", "pipeplan_storage:migrations")
     newest_first = [each.revision for each in ScriptDirectory.from_config(config).walk_revisions()]
     assert tuple(reversed(newest_first)) == REVISIONS
-    engine = connect("p.db", create=True)
+    engine = connect(project, create=True)
     with engine.connect() as connection:
         assert compare_metadata(MigrationContext.configure(connection), SQLModel.metadata) == []
     engine.dispose()
@@ -71,10 +74,17 @@ def test_another_file_is_refused_untouched(sql, message):
     assert path.read_bytes() == before
 
 
-def test_runs_at_the_same_time_share_a_new_store():
+def test_runs_at_the_same_time_share_a_new_store(project):
     study = write_study()
     with ThreadPoolExecutor(4) as pool:
         numbers = pool.map(
-            lambda _: pipeplan.run(study, project="p.db", isolate=True).run, range(4)
+            lambda _: pipeplan.run(study, project=project, isolate=True).run, range(4)
         )
         assert sorted(numbers) == [1, 2, 3, 4]
+
+
+def test_another_programs_database_is_refused(postgres):
+    with psycopg.connect(postgres) as connection:
+        connection.execute("CREATE TABLE customer (name text)")
+    with pytest.raises(pipeplan.InputError, match="not a pipeplan project"):
+        pipeplan.open_project(postgres, create=True)

@@ -46,6 +46,18 @@ def demo(example: str, project: str, as_json: bool) -> None:
 
 
 def new(kind: str, folder: Path, as_json: bool, **given: Path | None) -> None:
+    if kind == "plugin":
+        module = pipeplan.new_plugin(folder)
+        if as_json:
+            print_json({"plugin": str(module), "warnings": []})
+        else:
+            console().print(plain(f"Wrote a plugin. Its component is in {module}."))
+            _suggest(
+                f'pip install --editable "{folder.resolve().as_posix()}[test]"',
+                f"pytest {shlex.quote(folder.as_posix())}",
+                "pipeplan plugins",
+            )
+        return
     study, notes = pipeplan.new_study(kind, folder, **given)
     warn(notes)
     if as_json:

@@ -22,7 +22,7 @@ class PipeplanApp(App[None]):
     CSS_PATH = "app.tcss"
     HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (120, "-wide")]
     BINDINGS = [
-        Binding("question_mark,f1", "help", "Help", key_display="?"),
+        Binding("question_mark,f1", "help", "Help", key_display="F1"),
         Binding("ctrl+t", "light", "Light or dark", show=False),
         Binding("ctrl+q", "quit", "Quit", show=False, priority=True),
     ]
@@ -77,6 +77,7 @@ def start(project: str, study: Path | None) -> None:
         raise pipeplan.InputError(
             pipeplan.Fault("the UI needs a terminal", "In a script, use `pipeplan run`.")
         )
+    sys.setswitchinterval(0.001)  # so that a thread at work gives way to the keys sooner
     app = PipeplanApp(project, study)
     app.run()
     sys.exit(app.return_code)

@@ -1,7 +1,7 @@
 """A study's settings as forms, a section at a time, checked as they are typed."""
 
+import threading
 from collections.abc import Callable
-from functools import partial
 
 from textual.app import ComposeResult
 from textual.binding import Binding
@@ -44,6 +44,7 @@ class Editor(Page):
         self._section = (self._steps or self._names)[0]
         self._faults: tuple[Fault, ...] = ()
         self._warnings: tuple[str, ...] | None = None
+        self._superseded = threading.Event()
         self._timer: Timer | None = None
 
     def body(self) -> ComposeResult:
@@ -130,9 +131,24 @@ class Editor(Page):
         self._timer = self.set_timer(0.4, self._check)
 
     def _check(self) -> None:
-        text = self._file.text
-        checked = partial(self._checked, text)
-        self.later(lambda: pipeplan.check(self._file.path, text=text), checked, checked)
+        text, path, superseded = self._file.text, self._file.path, threading.Event()
+        self._superseded.set()
+        self._superseded = superseded
+
+        def check() -> Checked:
+            try:  # in a process of its own, or a large register would hold up the keys
+                return pipeplan.check(path, text=text, isolate=True, cancel=superseded)
+            except KeyboardInterrupt:
+                return Checked(warnings=(), data_quality=())
+
+        def checked(outcome: Checked | Exception) -> None:
+            if not superseded.is_set():
+                self._checked(text, outcome)
+
+        self.later(check, checked, checked)
+
+    def on_unmount(self) -> None:
+        self._superseded.set()
 
     def _checked(self, text: str, outcome: Checked | Exception) -> None:
         if text == self._file.text:

@@ -25,7 +25,7 @@ class Running(Page):
         Binding(
             "escape,c",
             "stop",
-            "Stop, and keep the best so far",
+            "Stop, keeping the best so far",
             tooltip="Stop, and keep the best so far",
         ),
         Binding(
@@ -81,6 +81,8 @@ class Running(Page):
         }.get(action, True)
 
     def _hear(self, event: Event) -> None:
+        if self._ended:
+            return
         log = self.query_one(RichLog)
         if event.type == "progress":
             if event.stage != self._stage:

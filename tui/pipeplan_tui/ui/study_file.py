@@ -25,6 +25,9 @@ class StudyFile:
             pipeplan.check(path)  # which words it better
             raise InputError(Fault(str(error), "Correct it in a text editor.", str(path))) from None
         self.kind = self._context.registry.find(StudyKind, str(self._document.get("kind")))
+        self._headers: dict[str, list[str]] = {}
+        for key in {field.key[:1] for field in self.fields() if field.form == "column"}:
+            self.headers(key)  # now, as this is called off the screen's thread
 
     def _on_disk(self) -> str:
         self._context.inputs.pop(self.path.name, None)
@@ -85,16 +88,14 @@ class StudyFile:
             for name in ("file", "sheet", "encoding")
             if (value := self.get((*key, name)))
         }
-        with suppress(InputError, ValueError):
-            mapped = self.get((*key, "columns")) or {}
-            return [
-                each
-                for each in self._context.read_table(
-                    TableFile(**source), (), list(mapped.values())
-                ).header
-                if each
-            ]
-        return []
+        if (name := repr(source)) not in self._headers:
+            self._headers[name] = []
+            with suppress(InputError, ValueError, AttributeError, TypeError):
+                mapped = list((self.get((*key, "columns")) or {}).values())
+                self._headers[name] = list(
+                    filter(None, self._context.read_table(TableFile(**source), (), mapped).header)
+                )
+        return self._headers[name]
 
 
 def _item(value: Any, headed: bool = False) -> Any:

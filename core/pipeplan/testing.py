@@ -1,0 +1,243 @@
+"""Checks for plugin authors. Each raises `AssertionError`, saying what the component must do."""
+
+import json
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager, suppress
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import pipeplan
+from pipeplan import Component, Context, InputError, Pipes, Result, _study
+from pipeplan._work import optimise
+
+__all__ = ["check_component", "sample_pipes"]
+_YEARS = np.arange(30.0)
+
+
+def sample_pipes() -> Pipes:
+    """Four pipes, of cast iron, ductile iron and PVC, as they are in 2030."""
+    context = Context()
+    context.inputs["pipes.csv"] = b"id\nP1\nP2\nP3\nP4\n"
+    installed = np.array([1920, 1965, 1990, 2030], np.intp)
+    return Pipes(
+        ids=np.array(["P1", "P2", "P3", "P4"]),
+        material=np.array(["CI", "CI", "DI", "PVC"]),
+        diameter_mm=np.array([100.0, 150, 200, 150]),
+        length_m=np.array([500.0, 120, 1000, 0.5]),
+        age=(2030 - installed).astype(float),
+        break_factor=np.ones(4),
+        roughness=np.array([80.0, 100, 120, 150]),
+        installed=installed,
+        table=context.read_table(pipeplan.TableFile(file="pipes.csv"), ["id"]),
+    )
+
+
+def check_component(component: Component | type[pipeplan.StudyKind], folder: Path = Path()) -> None:
+    """Check a component with its settings, whose files are in `folder`; or a study kind's class."""
+    kind = component if isinstance(component, type) else type(component)
+    _require(kind.__dict__.get("__doc__"), "have a docstring, whose first line is its summary")
+    _require(isinstance(getattr(kind, "name", None), str), "have a `name`")
+    if not isinstance(component, type):
+        _require(
+            kind.model_validate_json(component.model_dump_json()) == component,
+            "have settings that survive JSON, as they are stored",
+        )
+    try:
+        if kind.kind in _CHECKS:
+            _CHECKS[kind.kind](component, Context(folder))
+    except InputError as error:
+        raise AssertionError(f"It failed on the sample data: {error}") from error
+
+
+def _require(holds: object, duty: str) -> None:
+    if not holds:
+        raise AssertionError(f"The component must {duty}.")
+
+
+def _states(law: pipeplan.HeadLossLaw = "H-W") -> list[Pipes]:
+    """Today's pipes, and as each action leaves them."""
+    today = sample_pipes()
+    today = today if law == "H-W" else replace(today, head_loss=law, roughness=np.full(4, 0.01))
+    new = replace(today, action="replace", age=np.zeros(4), material=np.full(4, "PVC"))
+    return [today, new, replace(today, action="reline", age=np.full(4, 30.0))]
+
+
+def _twice(
+    component: Component,
+    context: Context,
+    what: str,
+    give: Callable[[], Any],
+    shape: tuple[int, ...],
+    gaps: bool = False,
+) -> np.ndarray:
+    first = context.vetted(component, what, give(), shape, gaps=gaps).copy()
+    _require(np.array_equal(first, give(), equal_nan=True), f"give the same {what} every time")
+    return first
+
+
+def _breakage(model: pipeplan.BreakageModel, context: Context) -> None:
+    law = model.law(sample_pipes(), context)
+    for pipes in _states():
+        age = pipes.age[:, None] + _YEARS
+        _twice(model, context, "breaks", partial(law, pipes, age), age.shape)
+        _require((age == pipes.age[:, None] + _YEARS).all(), "not change the ages that it is given")
+
+
+def _roughness(model: pipeplan.RoughnessModel, context: Context) -> None:
+    for pipes in _states(model.head_loss):
+        values = _twice(
+            model,
+            context,
+            "roughness",
+            partial(model.roughness, pipes, _YEARS, context),
+            (4, len(_YEARS)),
+        )
+        _require(values.all(), "give a roughness above zero")
+
+
+def _costs(model: pipeplan.CostModel, context: Context) -> None:
+    for name, values in vars(model.prices(sample_pipes(), context)).items():
+        context.vetted(model, f"{name} prices", values, (4,), gaps=name != "repair_per_break")
+    context.stop_on_faults()
+
+
+def _benefit(model: pipeplan.Benefit, context: Context) -> None:
+    shape = 4, len(_YEARS)
+    lives = [
+        pipeplan.Life(pipes, np.full(shape, 0.1 / n), np.full(shape, 70.0 + 20 * n))
+        for n, pipes in enumerate(_states(), 1)
+    ]
+    cost = model.running_cost(
+        lives[0], pipeplan.Service(np.full(4, 0.01), np.full(4, 40.0), 0.04), context
+    )
+    for life in lives:
+        _twice(model, context, "costs", partial(cost, life), shape)
+
+
+@contextmanager
+def _example(name: str) -> Iterator[Path]:
+    with tempfile.TemporaryDirectory() as folder:
+        yield pipeplan.write_example(name, folder)
+
+
+def _solver(solver: pipeplan.Solver, context: Context) -> None:
+    with _example("five-pipes") as path:
+        network = pipeplan.read_network(path)
+    sizes, loading = np.array([[150.0, 200, 150, 200, 100]]), pipeplan.Loading()
+    with closing(solver.open(network, loading)) as model:
+        changed, own = model.solve(diameters_mm=sizes[0]), model.solve()
+    with closing(solver.open_batch(network, loading, context)) as batch:
+        many = batch.solve_many(pipeplan.Designs(sizes))
+    right = pipeplan.solve(network)
+    _require(
+        own.converged and np.allclose(own.heads_m, right.heads_m, 0, 0.02),
+        "give EPANET's heads, whatever it solved before",
+    )
+    _require(np.allclose(own.flows_m3s, right.flows_m3s, 0, 1e-4), "give EPANET's flows")
+    _require(not np.allclose(changed.heads_m, own.heads_m), "use the sizes that it is given")
+    _require(np.allclose(many.heads_m, changed.heads_m[:3], 0, 0.02), "give the same in a batch")
+
+
+def _optimizer(optimizer: pipeplan.Optimizer, context: Context) -> None:
+    optimizer, tried = optimizer.model_copy(update={"max_evaluations": 5000}), 0
+    for name in ("sixteen-pipes", "two-loop", "branched"):
+        with (
+            _example(name) as path,
+            closing(_study.build(path, {}, context := Context(path.parent))[1]) as problem,
+        ):
+            if isinstance(problem, optimizer.suits) and not optimizer.objection(problem):
+                runs: list[list[Any]] = [[], []]
+                for sent in runs:
+                    optimise(problem, optimizer, context, {}, sent.append)
+                _require(
+                    runs[0][-1].cost == runs[1][-1].cost, "give the same plan for the same seed"
+                )
+                tried += 1
+    _require(tried, "suit a built-in kind of problem, for this check to try it")
+
+
+def _reader(reader: Any, context: Context) -> None:
+    for number, data in enumerate((b"", b"\0\xff" * 50, b"not, what\nit expects")):
+        source = pipeplan.TableFile(file=f"bad{number}{reader.extensions[0]}")
+        context.inputs[source.file] = data
+        try:
+            with suppress(InputError):
+                reader.read(source, context)
+        except Exception as error:
+            raise AssertionError(f"The reader must raise InputError for {data[:20]!r}.") from error
+
+
+def _exporter(exporter: pipeplan.Exporter, context: Context) -> None:
+    made = []
+    for name in ("sixteen-pipes", "branched", "canal"):
+        with _example(name) as path:
+            run = pipeplan.run(path, project=path.parent).run or 0
+            with (
+                closing(pipeplan.open_project(path.parent)) as store,
+                closing(pipeplan.StoredRun(store, run)) as stored,
+                suppress(InputError),
+            ):
+                made.append(exporter.export(stored, None))
+    _require(
+        made and all(isinstance(each, bytes) and each for each in made),
+        "give bytes, or raise InputError",
+    )
+
+
+def _subscriber(subscriber: pipeplan.Subscriber, context: Context) -> None:
+    events: list[pipeplan.Event] = []
+    with _example("sixteen-pipes") as path:
+        pipeplan.run(path, on_event=events.append)
+    for event in (*events, pipeplan.RunWarning(message="A warning.")):
+        subscriber.notify(event)
+
+
+def _files(example: pipeplan.Example, context: Context) -> None:
+    context.inputs = example.files()
+    first = next(iter(context.inputs), "")
+    _require(first and context.inputs == example.files(), "give the same files every time")
+    if first.endswith(".toml"):
+        _study.build(Path(first), {}, context)[1].close()
+    else:
+        context.read_network(pipeplan.File(file=first))
+
+
+def _study_kind(kind: type[pipeplan.StudyKind], context: Context) -> None:
+    _require(kind.name in context.registry.of_kind(kind.kind), "be installed, for this check")
+    with tempfile.TemporaryDirectory() as folder:
+        study = pipeplan.new_study(kind.name, folder)[0]
+        searches = kind.model_fields["optimizer"].default is not None
+        result = pipeplan.run(study, {"optimizer.max_evaluations": 1} if searches else {})
+    stored = Result.model_validate_json(result.model_dump_json())
+    _require(
+        json.dumps(stored.to_json(), allow_nan=False) and stored.view.facts,
+        "give a view with facts",
+    )
+    for table in stored.view.tables:
+        keys = {column.key for column in table.columns}
+        _require(
+            hasattr(stored, table.field)
+            and all(keys <= row.keys() for row in stored.rows(table.field)),
+            f"have the columns that it shows in `{table.field}`",
+        )
+
+
+_CHECKS: dict[str, Callable[[Any, Context], None]] = {
+    "breakage model": _breakage,
+    "roughness model": _roughness,
+    "cost model": _costs,
+    "benefit": _benefit,
+    "solver": _solver,
+    "optimizer": _optimizer,
+    "network reader": _reader,
+    "table reader": _reader,
+    "exporter": _exporter,
+    "subscriber": _subscriber,
+    "example": _files,
+    "study": _study_kind,
+}

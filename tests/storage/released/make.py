@@ -1,0 +1,34 @@
+"""Makes the store of a release, with one run of each kind. Run it once for each new revision."""
+
+import gzip
+import json
+import sqlite3
+import tempfile
+from contextlib import chdir, closing
+from pathlib import Path
+
+import pipeplan
+from pipeplan_storage.database import REVISIONS
+
+target = Path(__file__).resolve().with_name(REVISIONS[-1])
+with tempfile.TemporaryDirectory() as folder, chdir(folder):
+    pipeplan.run(pipeplan.write_example("sixteen-pipes", "renewal"), project="p.db")
+    pipeplan.run(
+        pipeplan.new_study("forecast", "forecast", pipes="renewal/pipes.csv")[0], project="p.db"
+    )
+    pipeplan.run(pipeplan.write_example("branched", "design"), project="p.db")
+    pipeplan.sweep(
+        pipeplan.write_example("canal", "canal"), {"terrain.slope": [0.01, 0.02]}, project="p.db"
+    )
+    with closing(pipeplan.open_project("p.db")) as store:
+        pipeplan.uncertainty(store, 1, {"uncertainty": {"draws": 10, "replans": 1}})
+        results = [store.result(run.run).to_json() for run in store.runs()]
+    with closing(sqlite3.connect("p.db", isolation_level=None)) as database:
+        here = str(Path().resolve())
+        database.execute(
+            "UPDATE run SET study = replace(study, ?, '.'), process = '1 0 elsewhere'", [here]
+        )
+        database.execute("UPDATE run_event SET event = replace(event, ?, '.')", [here])
+        database.execute("VACUUM")
+    target.with_suffix(".db.gz").write_bytes(gzip.compress(Path("p.db").read_bytes(), mtime=0))
+    target.with_suffix(".json.gz").write_bytes(gzip.compress(json.dumps(results).encode(), mtime=0))
