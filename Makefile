@@ -9,7 +9,7 @@ demo: .venv-demo/ready
 	$(DEMO)/pipeplan demo
 
 test: lint
-	$(DEV)/pytest -n auto
+	$(DEV)/pytest -n auto --dist worksteal
 
 lint: .venv/ready
 	$(DEV)/ruff check .

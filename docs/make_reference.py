@@ -78,7 +78,9 @@ def page():
     parts = [HEAD]
     for study in sorted(studies, key=lambda each: each.name, reverse=True):
         unused = ["optimizer"] if study.model_fields["optimizer"].default is None else []
-        parts.append(section(f'## `kind = "{study.name}"`', study.summary(), rows(study, "", unused)))
+        parts.append(
+            section(f'## `kind = "{study.name}"`', study.summary(), rows(study, "", unused))
+        )
     about = "A file is a path, or a table of these keys. Only a table of rows takes the last four."
     parts.append(section("## Files", about, rows(TableFile)))
     for kind, heading in KINDS.items():

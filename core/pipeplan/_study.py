@@ -115,7 +115,7 @@ def _validate(data: dict[str, Any], context: Context) -> StudyKind:
     sections = {}
     for key, field in kind.model_fields.items():
         if key in data and key not in broken:
-            shape: Any = Annotated[field.annotation, field]
+            shape: Any = Annotated[field.annotation, None, *field.metadata]
             sections[key] = TypeAdapter(shape).validate_python(data[key], context=reading)
         elif key not in broken and not field.validate_default:
             sections[key] = field.get_default(call_default_factory=True)

@@ -33,7 +33,7 @@ class FittedLaw:
             [np.quantile(pipes.installed[group == g], [0.02, 0.5, 0.98]) for g in np.unique(group)]
         )
         self._columns = columns_of(pipes, settings.columns, context)
-        self._records = records = self._read(pipes, group)
+        records = self._read(pipes, group)
         offsets = _OFFSETS if pipes.log else _OFFSETS[:1]
         with threadpool_limits(1):  # on sums this small, threads take eight times as long
             fits = [Fit(records, offset, settings.max_growth) for offset in offsets]

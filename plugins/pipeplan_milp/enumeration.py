@@ -4,13 +4,14 @@ This needs nothing to be linear, so it can prove a plan optimal under pressure l
 """
 
 import numpy as np
+from scipy.sparse import csc_array
 
-from pipeplan import Floats, Ints, OptionProblem, Search
+from pipeplan import Bools, Floats, Ints, OptionProblem, Search
 from pipeplan_milp.programme import Programme
 from pipeplan_milp.relaxation import Relaxation
 from pipeplan_milp.teams import Teams
 
-_MOST_PLANS = 20_000
+_MOST_PLANS, _FEW_PLANS = 20_000, 1000
 
 
 def try_cheaper_plans(
@@ -22,10 +23,13 @@ def try_cheaper_plans(
     costs = programme.cost.flat[columns].sum(axis=1)
     # Every plan that is not listed costs at least this.
     bound = min(relaxation.bound + reach, best)
-    for place in np.argsort(costs, kind="stable"):
+    order = np.argsort(costs, kind="stable")
+    # With no feasible plan yet, and not all of them listed, the cheapest are a poor place to look.
+    most = _FEW_PLANS if np.isinf(best) and np.isfinite(reach) else _MOST_PLANS
+    for tried, place in enumerate(order[_within_rows(programme, columns)[order]]):
         if costs[place] >= best:
             break
-        if search.should_stop:
+        if search.should_stop or tried == most:
             bound = min(bound, costs[place])
             break
         if problem.is_feasible(plans[place]):
@@ -33,6 +37,15 @@ def try_cheaper_plans(
             break
     if np.isfinite(bound):
         search.prove(float(bound))
+
+
+def _within_rows(programme: Programme, columns: Ints) -> Bools:
+    """False for the plans that clearly break a linear limit."""
+    starts = np.arange(len(columns) + 1) * columns.shape[1]
+    shape = programme.cost.size, len(columns)
+    chosen = csc_array((np.ones(columns.size), columns.ravel(), starts), shape=shape)
+    use = (programme.matrix @ chosen).toarray().T
+    return np.asarray((use <= programme.upper + 1e-6 * (1 + np.abs(programme.upper))).all(axis=1))
 
 
 def _of_least_regret(regret: Floats, teams: Teams, reach: float) -> tuple[Ints, float]:

@@ -29,7 +29,7 @@ class User:
         )
 
     async def sees(self, text):
-        deadline = time.monotonic() + 120
+        deadline = time.monotonic() + 60
         while not re.search(text, self.screen()):
             assert time.monotonic() < deadline, f"no {text!r} in\n{self.screen()}"
             await asyncio.sleep(0.05)
@@ -122,7 +122,11 @@ async def test_a_new_study_from_the_users_files_then_bar_budget_and_sweep():
         await user.press("ctrl+n", until="Id +Asset ID")
         await user.press("enter", until="1 pipe with no installation date")
         await user.press("enter", until="Run 1: ")
-        await user.press("3", "slash", *"red", "enter", until=r"\[red\]종로")
+        await user.press("3", "slash", *"red", "enter", until="rows")
+        for _ in range(4):
+            if "[red]종로" not in user.screen():
+                await user.press("t")
+        await user.sees(r"\[red\]종로")
         await user.press("x", "b", until="budget for each year")
         await user.answer("900,000", "Run 1 against run 2")
         assert stored(2).overrides["money.budget"] == 900_000

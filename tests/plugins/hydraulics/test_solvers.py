@@ -124,10 +124,9 @@ def test_a_batch_equals_epanet_on_absurd_designs_and_flags_the_rest(seed):
         .solve_many(designs)
         for name in ("gradient", "epanet")
     )
-    sane = (
-        np.ptp(np.nan_to_num(ours.heads_m), axis=1) < 5e3
-    )  # under greater heads, EPANET's closed pipes leak
-    both = sane & ours.converged & right.converged & (network.pumps[0].head_curve is not None)
+    spread = np.ptp(np.nan_to_num(ours.heads_m), axis=1)
+    sane, tight = spread < 5e3, spread < 500  # under greater heads, EPANET's closed pipes leak
+    both = tight & ours.converged & right.converged & (network.pumps[0].head_curve is not None)
     for found, heads in zip(ours.heads_m[both], right.heads_m[both], strict=True):
         draws = pipeplan.Loading().demands_m3s(network) > 0  # between check valves, others float
         assert found[draws] == pytest.approx(

@@ -1,0 +1,66 @@
+"""The manual stays true: its commands run, its links lead somewhere, its reference is current."""
+
+import re
+import runpy
+import shlex
+from pathlib import Path
+
+import pytest
+
+from pipeplan.testing import check_component
+from support import DOCS, NETWORK, PIPES, command
+
+PAGES = [DOCS.parent / "README.md", *sorted(DOCS.glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
+
+
+def commands(page):
+    lines = (line for block in blocks(page, "sh") for line in block.splitlines())
+    return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("pipeplan ")]
+
+
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if commands(page) and page.stem != "tutorial"],  # it has its own test
+    ids=lambda page: page.stem,
+)
+def test_the_commands_run_as_shown(page):
+    Path("register.csv").write_text(PIPES)
+    Path("model.inp").write_text(NETWORK.replace("R 50", "R 90"))
+    years = "".join(f"P{1 + year % 2},{year}-03-04\n" for year in range(2010, 2025))
+    Path("breaks.csv").write_text("pipe,date\n" + years)
+    for words in commands(page):
+        ran = command(*words)
+        assert ran.returncode == 0 or "needs a terminal" in ran.stderr, (words, ran.stderr)
+    for code in blocks(page, "python"):
+        exec(code, {})
+
+
+def test_the_sample_optimizer_keeps_its_contract():
+    (code,), names = blocks(DOCS / "plugins.md", "python"), {}
+    exec(code, names)
+    check_component(names["Guess"]())
+
+
+def test_the_reference_is_current():
+    page = runpy.run_path(str(DOCS / "make_reference.py"))["page"]()
+    assert (DOCS / "reference.md").read_text("utf-8") == page
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_lead_somewhere(page):
+    for name, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / name if name else page
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8").lower(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings]
+
+
+def test_every_command_is_in_the_manual():
+    names = re.findall(r"^  ([a-z-]+)  ", command("--help").stdout.partition("Commands")[2], re.M)
+    page = (DOCS / "commands.md").read_text("utf-8")
+    assert len(names) > 10 and [name for name in names if f"`pipeplan {name}" not in page] == []
