@@ -3,13 +3,16 @@ BIN := $(if $(filter Windows_NT,$(OS)),Scripts,bin)
 DEV := .venv/$(BIN)
 DEMO := .venv-demo/$(BIN)
 
-.PHONY: demo test lint format benchmark
+.PHONY: demo test test-slow lint format benchmark
 
 demo: .venv-demo/ready
 	$(DEMO)/pipeplan demo
 
 test: lint
 	$(DEV)/pytest -n auto --dist worksteal
+
+test-slow: .venv/ready
+	$(DEV)/pytest -m slow
 
 lint: .venv/ready
 	$(DEV)/ruff check .

@@ -27,6 +27,7 @@ def stopping_time(study, after_seconds, folder):
 
 
 def main(folder):
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
     study = SHARED / "studies/renewal-bwsn2/study.toml"
     study = study if study.exists() else pipeplan.write_example("town", folder)
     peer = quickest([sys.executable, "-c", "import numpy"])

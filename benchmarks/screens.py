@@ -15,7 +15,7 @@ import sys
 import tempfile
 import termios
 import time
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 
 from measure import PIPEPLAN, SHARED, heading, row
@@ -104,7 +104,7 @@ def ui(folder):
 
 
 def report(folder):
-    with closing(pipeplan.open_project(folder)) as store:
+    with pipeplan.open_project(folder) as store:
         pipeplan.export(store, 1, page := folder / "report.html")
     (blank := folder / "blank.html").write_text("<p>Nothing</p>")
     with sync_playwright() as playwright:

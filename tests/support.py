@@ -1,15 +1,19 @@
 """Helpers that several test folders share."""
 
+import io
 import json
 import os
 import subprocess
 import sys
 import textwrap
+from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 
 import pipeplan
+from pipeplan_tui import cli
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 DOCS = Path(__file__).resolve().parents[1] / "docs"
@@ -142,10 +146,26 @@ def install_plugin(monkeypatch, source, name="third_party"):
     sys.modules.pop(name, None)
 
 
-def command(*words):
+def process(*words):
+    """A command, in a process of its own."""
     return subprocess.run(
         [sys.executable, "-m", "pipeplan_tui", *map(str, words)],
         capture_output=True,
         encoding="utf-8",
         timeout=300,
     )
+
+
+def command(*words):
+    """The same in this process, which spares the imports."""
+    out, err, code = io.StringIO(), io.StringIO(), 0
+    with (
+        redirect_stdout(out),
+        redirect_stderr(err),
+        patch("sys.argv", ["pipeplan", *map(str, words)]),
+    ):
+        try:
+            cli.main()
+        except SystemExit as stop:
+            code = stop.code or 0
+    return subprocess.CompletedProcess(words, code, out.getvalue(), err.getvalue())

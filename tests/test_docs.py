@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from pipeplan.testing import check_component
-from support import DOCS, NETWORK, PIPES, command
+from support import DOCS, NETWORK, PIPES, command, install_plugin
 
 PAGES = [DOCS.parent / "README.md", *sorted(DOCS.glob("*.md"))]
 
@@ -39,10 +39,13 @@ def test_the_commands_run_as_shown(page):
         exec(code, {})
 
 
-def test_the_sample_optimizer_keeps_its_contract():
-    (code,), names = blocks(DOCS / "plugins.md", "python"), {}
-    exec(code, names)
-    check_component(names["Guess"]())
+def test_the_sample_plugins_keep_their_contracts(monkeypatch):
+    install_plugin(monkeypatch, "\n".join(blocks(DOCS / "plugins.md", "python")))
+    registry = pipeplan.Registry()
+    check_component(registry.find(pipeplan.Optimizer, "guess")())
+    check_component(registry.find(pipeplan.StudyKind, "ages"))
+    for words in ("new ages here", "run here", "export 1 --to a.csv", "export 1 --to a.html"):
+        assert command(*words.split()).returncode == 0
 
 
 def test_the_reference_is_current():

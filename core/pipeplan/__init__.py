@@ -1,4 +1,4 @@
-"""pipeplan's public API, for scripts and plugins. Of its modules, only `testing` is public."""
+"""pipeplan's public API, for scripts and plugins, with `network`, `testing` and `wording`."""
 
 from pipeplan._arrays import Bools, Floats, Ints, Texts
 from pipeplan._charts import Chart
@@ -18,7 +18,7 @@ from pipeplan._components import (
     TableReader,
 )
 from pipeplan._context import Context
-from pipeplan._errors import Fault, InputError, RunError, briefly, count, some, suggest
+from pipeplan._errors import Fault, InputError, RunError
 from pipeplan._events import (
     BetterPlan,
     DataNote,
@@ -42,27 +42,6 @@ from pipeplan._kit import new_plugin
 from pipeplan._limits import LoadingCase, PressureLimits, Rate
 from pipeplan._machine import cores
 from pipeplan._maps import Layer, Map, Shape
-from pipeplan._network import (
-    Clause,
-    Control,
-    Curve,
-    Demand,
-    Energy,
-    HeadLossLaw,
-    Junction,
-    Label,
-    Network,
-    Options,
-    Pipe,
-    Pump,
-    QualitySource,
-    Reactions,
-    Reservoir,
-    Rule,
-    Tank,
-    Times,
-    Valve,
-)
 from pipeplan._networks import read_network, solve, solve_many
 from pipeplan._outcomes import outcomes_of
 from pipeplan._outputs import export, new_study, write_example, write_whole
@@ -101,6 +80,7 @@ from pipeplan._sweeps import least_value, sweep
 from pipeplan._tables import Table
 from pipeplan._uncertainty import uncertainty
 from pipeplan._views import Column, Figure, TableView, View
+from pipeplan.network import Network
 
 __all__ = [
     "Action",
@@ -118,18 +98,13 @@ __all__ = [
     "Chart",
     "Checked",
     "Chosen",
-    "Clause",
     "Column",
     "Columns",
     "Component",
     "Context",
-    "Control",
     "CostModel",
-    "Curve",
     "DataNote",
-    "Demand",
     "Designs",
-    "Energy",
     "Event",
     "Evidence",
     "Example",
@@ -138,13 +113,10 @@ __all__ = [
     "Figure",
     "File",
     "Floats",
-    "HeadLossLaw",
     "HydraulicModel",
     "InputError",
     "Interrupted",
     "Ints",
-    "Junction",
-    "Label",
     "Layer",
     "Life",
     "Loading",
@@ -155,25 +127,18 @@ __all__ = [
     "NotStored",
     "Optimizer",
     "OptionProblem",
-    "Options",
-    "Pipe",
     "Pipes",
     "PressureLimits",
     "Prices",
     "Problem",
     "Progress",
     "Provenance",
-    "Pump",
-    "QualitySource",
     "Rate",
-    "Reactions",
     "Record",
     "Registry",
-    "Reservoir",
     "Result",
     "RoughnessModel",
     "Rows",
-    "Rule",
     "RunError",
     "RunFinished",
     "RunStarted",
@@ -195,20 +160,15 @@ __all__ = [
     "TableFile",
     "TableReader",
     "TableView",
-    "Tank",
     "Texts",
     "Ties",
-    "Times",
     "UncertainLaw",
-    "Valve",
     "Variant",
     "View",
     "Violation",
-    "briefly",
     "check",
     "compare",
     "cores",
-    "count",
     "explain",
     "export",
     "friction_loss_m",
@@ -223,8 +183,6 @@ __all__ = [
     "run",
     "solve",
     "solve_many",
-    "some",
-    "suggest",
     "sweep",
     "uncertainty",
     "write_example",

@@ -5,14 +5,24 @@ from collections.abc import Iterable
 from itertools import pairwise
 from typing import Any, Literal, NamedTuple, Self
 
+from pydantic import model_validator
+
 from pipeplan._records import Record
+
+Style = Literal["line", "bars", "points", "limit"]
 
 
 class Series(Record):
     name: str
     x: tuple[float, ...]
     y: tuple[float | None, ...]
-    style: Literal["line", "bars", "points", "limit"] = "line"
+    style: Style = "line"
+
+    @model_validator(mode="after")
+    def _paired(self) -> Self:
+        if len(self.x) != len(self.y):
+            raise ValueError(f"'{self.name}' has {len(self.x)} x values and {len(self.y)} y values")
+        return self
 
 
 class Axis(NamedTuple):
@@ -50,6 +60,8 @@ def _axis(
 
 
 class Chart(Record):
+    """Series on one pair of axes. Make one with `Chart.of`."""
+
     title: str
     x_label: str
     y_label: str
@@ -61,7 +73,7 @@ class Chart(Record):
         title: str,
         x_label: str,
         y_label: str,
-        *series: tuple[str, Iterable[Any], Iterable[Any], Any],
+        *series: tuple[str, Iterable[Any], Iterable[Any], Style],
     ) -> Self:
         """From each series' name, x, y and style. One with no values is left out."""
         made = (Series(name=n, x=tuple(x), y=tuple(y), style=style) for n, x, y, style in series)

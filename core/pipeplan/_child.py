@@ -116,7 +116,8 @@ def _main() -> None:
     except Exception as error:
         if os.environ.get("PIPEPLAN_DEBUG"):
             traceback.print_exc()
-        write(b"failed", _TEXT.dump_json(f"{type(error).__name__}: {error}"))
+        said = str(error) if isinstance(error, RunError) else f"{type(error).__name__}: {error}"
+        write(b"failed", _TEXT.dump_json(said))
     else:
         sys.stdout.flush()
         write(b"done", b"")

@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from typing import Any
 
-from pipeplan._errors import Fault, InputError, some
+from pipeplan._errors import Fault, InputError
 from pipeplan._outcomes import as_text, flat
 from pipeplan._records import Record
-from pipeplan._results import Result
+from pipeplan._results import Result, as_stored
 from pipeplan._store import Store
 from pipeplan._views import Column, TableView, View
+from pipeplan.wording import some
 
 
 class Difference(Record):
@@ -32,7 +33,7 @@ class Comparison(Result):
     changes: tuple[Difference, ...]  # rows of the main table; None where a run has none
 
 
-def compare(store: Store, first: int, second: int) -> Comparison:
+def compare(store: Store, first: int, second: int) -> Result:
     """The settings, files, headline figures and rows in which two runs differ."""
     a, b = store.result(first), store.result(second)
     if a.kind != b.kind:
@@ -51,7 +52,7 @@ def compare(store: Store, first: int, second: int) -> Comparison:
     facts = (
         *((f"Run {r.run}", f"{r.title} ({r.status})") for r in (a, b)),
         *(
-            (s.what, f"{as_text(s.first) or 'none'} → {as_text(s.second) or 'none'}")
+            ("Setting", f"{s.what}: {as_text(s.first) or 'none'} → {as_text(s.second) or 'none'}")
             for s in settings
         ),
         *([] if settings else [("Settings", "the same")]),
@@ -69,7 +70,7 @@ def compare(store: Store, first: int, second: int) -> Comparison:
         TableView(field="changes", title=f"{table} that differ", columns=(what, *decided), most=15),
         TableView(field="figures", title="Figures", columns=(what, *figures)),
     )
-    return Comparison(
+    comparison = Comparison(
         kind=a.kind,
         title=f"Run {first} against run {second}",
         runs=(first, second),
@@ -77,8 +78,17 @@ def compare(store: Store, first: int, second: int) -> Comparison:
         inputs=inputs,
         figures=tuple(_figures(a, b)),
         changes=changes,
-        view=View(facts=facts, tables=tables),
+        view=View(headline=_headline(a, b), facts=facts, tables=tables),
     )
+    return as_stored(comparison)
+
+
+def _headline(a: Result, b: Result) -> str:
+    if a.cost is None or b.cost is None or a.currency != b.currency:
+        return ""
+    more = b.cost - a.cost
+    amount = f"{abs(more):,.0f} {b.currency} {'more' if more > 0 else 'less'} than"
+    return f"Run {b.run} costs {amount if abs(more) >= 0.5 else 'the same as'} run {a.run}."
 
 
 def _differences(first: dict[str, Any], second: dict[str, Any]) -> tuple[Difference, ...]:

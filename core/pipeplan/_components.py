@@ -10,11 +10,11 @@ from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, Pos
 from pipeplan._arrays import Floats
 from pipeplan._events import Event
 from pipeplan._hydraulics import BatchModel, HydraulicModel, Loading
-from pipeplan._network import HeadLossLaw, Network
 from pipeplan._one_by_one import OneByOne
 from pipeplan._pipes import BreakLaw, Life, Pipes, Prices, Service
 from pipeplan._problems import Analysis, Problem
 from pipeplan._settings import Chosen, Component, File
+from pipeplan.network import HeadLossLaw, Network
 
 if TYPE_CHECKING:
     from pipeplan._context import Context
@@ -54,6 +54,8 @@ class StudyKind(Component):
 
     title: str = ""
     """A name for the study in lists and reports."""
+    draft: bool = False
+    """While this is true, every result says that its prices and limits are placeholders."""
     optimizer: Annotated[Optimizer | None, Chosen("name")] = None
     """The search method and its settings, in a study that has a search."""
 
@@ -107,7 +109,8 @@ class CostModel(Component):
     """The cost of setting up works in one street (a `group`), or on one pipe that has none."""
 
     @abstractmethod
-    def prices(self, pipes: Pipes, context: "Context") -> Prices: ...
+    def prices(self, pipes: Pipes, context: "Context") -> Prices:
+        """For each whole pipe, at start-year prices."""
 
 
 class BreakageModel(Component):

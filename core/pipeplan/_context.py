@@ -11,15 +11,16 @@ import numpy as np
 
 from pipeplan._arrays import Floats
 from pipeplan._components import NetworkReader, Solver, TableReader
-from pipeplan._errors import Fault, InputError, count, suggest
+from pipeplan._errors import Fault, InputError
 from pipeplan._events import DataNote, Event, Progress, RunWarning
 from pipeplan._hydraulics import BatchModel, Loading
-from pipeplan._network import Network
 from pipeplan._registry import Registry
 from pipeplan._settings import Component, File
 from pipeplan._sheets import TableFile, sheet_of
 from pipeplan._tables import Table
 from pipeplan._text import decode
+from pipeplan.network import Network
+from pipeplan.wording import count, suggest
 
 MOST_BYTES = 300_000_000
 

@@ -43,7 +43,7 @@ class _Parcel:
                 update={"inputs": dict.fromkeys(provenance.inputs, b"")}
             )
         )
-        return 0
+        return 0  # the sender's store will give the number
 
     def finish(self, run: int, result: Result | None, events: Sequence[Event]) -> None:
         self.done = Done(provenance=self.done.provenance, result=result, events=events)

@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from pipeplan._arrays import Bools, Floats
-from pipeplan._network import HeadLossLaw, Network, Pump
+from pipeplan.network import HeadLossLaw, Network, Pump
 
 _FOOT = 0.3048
 _GRAVITY = 32.2 * _FOOT  # EPANET's value

@@ -13,10 +13,11 @@ from pydantic import (
     model_validator,
 )
 
-from pipeplan._errors import Fault, InputError, some
+from pipeplan._errors import Fault, InputError
 from pipeplan._hydraulics import Loading
-from pipeplan._network import Network
 from pipeplan._settings import Settings, refuse
+from pipeplan.network import Network
+from pipeplan.wording import some
 
 
 def _fraction(value: float) -> float:

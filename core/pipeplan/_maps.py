@@ -60,6 +60,8 @@ class Layer(Record):
 
 
 class Map(Record):
+    """Features by ID, each with a shape, and the ways to colour them."""
+
     ids: tuple[str, ...]
     shapes: tuple[Shape, ...]
     layers: tuple[Layer, ...]

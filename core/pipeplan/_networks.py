@@ -13,11 +13,12 @@ from numpy.typing import ArrayLike
 from pipeplan._arrays import Floats
 from pipeplan._components import Solver
 from pipeplan._context import Context
-from pipeplan._errors import RunError, count, some
+from pipeplan._errors import RunError
 from pipeplan._hydraulics import BatchModel, Designs, Loading, SteadyState
-from pipeplan._network import Network
 from pipeplan._registry import Registry
 from pipeplan._settings import File
+from pipeplan.network import Network
+from pipeplan.wording import count, some
 
 
 def read_network(

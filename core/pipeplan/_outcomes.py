@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from pipeplan._charts import Chart
+from pipeplan._charts import Chart, Style
 from pipeplan._results import Result
 from pipeplan._store import RunSummary, Store
 from pipeplan._views import Column, TableView, View
@@ -81,7 +81,7 @@ def outcomes_of(results: Sequence[Result]) -> Result:
             name = ", ".join(f"{k.rpartition('.')[2]} {row[f'={k}']}" for k in varied if k != key)
             name = "breaks limits" if result.status == "infeasible" else name or "keeps the limits"
             lines.setdefault(name, []).append((result.overrides[key], row[label]))
-        series = (
+        series: Iterator[tuple[str, list[Any], list[Any], Style]] = (
             (n, [x for x, _ in p], [y for _, y in p], "points" if n == "breaks limits" else "line")
             for n, p in lines.items()
         )

@@ -7,10 +7,11 @@ from pathlib import Path
 
 from pipeplan._components import Example, Exporter, StudyKind
 from pipeplan._context import Context
-from pipeplan._errors import Fault, InputError, some
+from pipeplan._errors import Fault, InputError
 from pipeplan._registry import Registry
 from pipeplan._store import Store
 from pipeplan._stored import StoredRun
+from pipeplan.wording import some
 
 
 def export(
@@ -41,10 +42,13 @@ def export(
 def new_study(
     kind: str,
     folder: str | os.PathLike[str],
-    **given: Path | None,
+    *,
+    network: str | os.PathLike[str] | None = None,
+    pipes: str | os.PathLike[str] | None = None,
+    breaks: str | os.PathLike[str] | None = None,
 ) -> tuple[Path, list[str]]:
     """Write a study, from any `network`, `pipes` and `breaks` files. Gives its path and notes."""
-    context = Context()
+    context, given = Context(), {"network": network, "pipes": pipes, "breaks": breaks}
     paths = {role: Path(path) for role, path in given.items() if path is not None}
     try:
         files = context.registry.find(StudyKind, kind).template(context, paths)

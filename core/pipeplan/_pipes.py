@@ -8,9 +8,10 @@ import numpy as np
 from pydantic import NonNegativeFloat, ValidationError, ValidatorFunctionWrapHandler, WrapValidator
 
 from pipeplan._arrays import Floats, Ints, Texts
-from pipeplan._errors import Fault, InputError, count, some
-from pipeplan._network import HeadLossLaw
+from pipeplan._errors import Fault, InputError
 from pipeplan._settings import refuse
+from pipeplan.network import HeadLossLaw
+from pipeplan.wording import count, some
 
 if TYPE_CHECKING:
     from pipeplan._context import Context
@@ -33,8 +34,18 @@ ByMaterial: TypeAlias = Annotated[
 """One number, or a table by material in which `default` covers those not named."""
 
 
+class _ReadOnly:
+    """Many components see the same arrays, so none may change them."""
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            if isinstance(value, np.ndarray):
+                vars(self)[name] = view = value.view()
+                view.flags.writeable = False
+
+
 @dataclass(frozen=True)
-class BreakLog:
+class BreakLog(_ReadOnly):
     """The breaks recorded from `since` to `until`, each after the year that its pipe was laid."""
 
     pipe: Ints  # its place in the register
@@ -44,7 +55,7 @@ class BreakLog:
 
 
 @dataclass(frozen=True)
-class Pipes:
+class Pipes(_ReadOnly):
     """Pipes as they are at the start of the horizon, or as an action leaves them."""
 
     ids: Texts
@@ -103,7 +114,7 @@ class Prices:
 
 
 @dataclass(frozen=True)
-class Life:
+class Life(_ReadOnly):
     """How pipes fare, as pipes × years: from the start of the horizon, or from their renewal."""
 
     pipes: Pipes
@@ -112,7 +123,7 @@ class Life:
 
 
 @dataclass(frozen=True)
-class Service:
+class Service(_ReadOnly):
     """Each pipe at average demand. NaN where neither the register nor the network says."""
 
     flow_m3s: Floats

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar, runtime_check
 from pipeplan._arrays import Floats, Ints
 from pipeplan._errors import Fault, InputError
 from pipeplan._hydraulics import Loading
-from pipeplan._network import Network
 from pipeplan._results import Result
 from pipeplan._settings import File
+from pipeplan.network import Network
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -59,7 +59,7 @@ class Analysis:
 
     def explain(self, result: Result, item: str) -> Result:
         """Why a stored result treats one item as it does."""
-        raise InputError(Fault(f"a {result.kind} run has no explanations", "Use `pipeplan show`."))
+        raise InputError(Fault(f"{result.kind} runs have no explanations", "Use `pipeplan show`."))
 
     def variant(self, result: Result, year: int | None) -> Variant:
         """The model with a stored result's works or sizes."""

@@ -1,6 +1,7 @@
 """Finds the installed components, through the `pipeplan` entry-point group."""
 
-import inspect
+import re
+import traceback
 from collections.abc import Callable
 from dataclasses import dataclass
 from importlib.metadata import entry_points
@@ -10,12 +11,14 @@ from typing import Any, TypeVar, cast
 import pluggy
 
 from pipeplan import _hooks
-from pipeplan._errors import Fault, InputError, suggest
+from pipeplan._errors import Fault, InputError
 from pipeplan._settings import Component
+from pipeplan.wording import suggest
 
 API = 1
 """A plugin that sets a higher `PIPEPLAN_API` is left out."""
 _BY_EXTENSION = ("network reader", "table reader", "exporter")
+_NOT_IN_STUDIES = (*_BY_EXTENSION, "subscriber", "solver", "example")
 
 Kind = TypeVar("Kind", bound=Component)
 
@@ -27,6 +30,27 @@ class Installed:
     component: type[Component]
     package: str
     version: str
+
+
+def flaw_of(kind: Any) -> str | None:
+    """What a component class fails to do, such that it cannot be used at all."""
+    if not (isinstance(kind, type) and issubclass(kind, Component) and hasattr(kind, "kind")):
+        return "be a class of one of the kinds of component"
+    if not isinstance(getattr(kind, "name", None), str):
+        return "have a `name`"
+    if missing := sorted(kind.__abstractmethods__):
+        return f"define `{missing[0]}`"
+    if kind.kind == "optimizer" and not hasattr(kind, "suits"):
+        return "define `suits`"
+    if getattr(kind, "inflation", "water") not in ("construction", "energy", "water"):
+        return "have an `inflation` of construction, energy or water"
+    if kind.kind in _BY_EXTENSION:
+        listed = getattr(kind, "extensions", None)
+        if not listed or not all(re.fullmatch(r"\.[a-z0-9]+", str(each)) for each in listed):
+            return 'have `extensions` such as (".abc",)'
+    if kind.kind in _NOT_IN_STUDIES and any(f.is_required() for f in kind.model_fields.values()):
+        return "give every field a default, since no study sets them"
+    return None
 
 
 class Registry:
@@ -43,7 +67,9 @@ class Registry:
             try:
                 self._add(point.load(), package, version)
             except (Exception, SystemExit) as error:
-                self.warnings.append(f"A plugin of the package '{package}' failed: {error!r}")
+                self.warnings.append(
+                    f"A plugin of the package '{package}' failed: {type(error).__name__}: {error}"
+                )
 
     def _add(self, plugin: object, package: str, version: str) -> None:
         if (wanted := getattr(plugin, "PIPEPLAN_API", API)) > API:
@@ -57,27 +83,43 @@ class Registry:
         components = [
             each for hook in vars(manager.hook).values() for answer in hook() for each in answer
         ]
+        if not manager.get_hookcallers(plugin):
+            raise TypeError("it has no function marked @pipeplan.hookimpl")
         for each in components:
-            if not (
-                isinstance(each, type)
-                and issubclass(each, Component)
-                and all(isinstance(getattr(each, key, None), str) for key in ("kind", "name"))
-            ):
-                raise TypeError(f"{each!r} is not a component class with a name")
-            if (
-                inspect.isabstract(each)
-                or (each.kind in _BY_EXTENSION and not hasattr(each, "extensions"))
-                or (each.kind == "optimizer" and not hasattr(each, "suits"))
-            ):
-                raise TypeError(f"{each.__name__} does not define all that a {each.kind} must")
+            if flaw := flaw_of(each):
+                raise TypeError(f"{getattr(each, '__name__', each)} must {flaw}")
         for component in components:
-            new = Installed(component, package, version)
-            first = self._found.setdefault((component.kind, component.name), new)
-            if first is not new:
+            self._keep(Installed(component, package, version))
+
+    def _keep(self, new: Installed) -> None:
+        component, claimed = new.component, set(getattr(new.component, "extensions", ()))
+        whose = f"The {component.kind} '{component.name}' of the package '{new.package}'"
+        if first := self._found.get((component.kind, component.name)):
+            self.warnings.append(f"{whose} is left out: '{first.package}' already has that name.")
+            return
+        for (kind, _), first in self._found.items():
+            taken = claimed.intersection(getattr(first.component, "extensions", ()))
+            if taken and kind == component.kind:
                 self.warnings.append(
-                    f"The {component.kind} '{component.name}' of the package '{package}' "
-                    f"is left out: '{first.package}' already has that name."
+                    f"{whose} does not get {min(taken)}: '{first.package}' has it."
                 )
+        self._found[component.kind, component.name] = new
+
+    def blame(self, error: Exception) -> str | None:
+        """Where in another package's plugin this error was raised, if it was."""
+        packages = {
+            each.component.__module__.partition(".")[0]: each.package
+            for each in self._found.values()
+            if each.package != "pipeplan"
+        }
+        for frame, line in reversed(list(traceback.walk_tb(error.__traceback__))):
+            module = frame.f_globals.get("__name__", "")
+            if package := packages.get(module.partition(".")[0]):
+                return (
+                    f"The package '{package}' failed in {frame.f_code.co_qualname} ({module}, "
+                    f"line {line})"
+                )
+        return None
 
     def describe(self, component: Component) -> str:
         found = self._found.get((component.kind, component.name))
@@ -114,5 +156,6 @@ class Registry:
         extension = PurePath(file).suffix.lower()
         if extension not in known:
             cause = f"no {kind} takes {extension or 'extensionless'} files"
-            raise InputError(Fault(cause, f"Use one of: {', '.join(sorted(known))}.", file))
+            pdf = " For a PDF, print the .html." * (kind == "exporter" and extension == ".pdf")
+            raise InputError(Fault(cause, f"Use one of: {', '.join(sorted(known))}.{pdf}", file))
         return known[extension]()

@@ -4,7 +4,7 @@ import os
 import threading
 import time
 from collections.abc import Callable, Mapping
-from contextlib import closing, nullcontext, suppress
+from contextlib import nullcontext, suppress
 from typing import Any
 
 from pipeplan import _study
@@ -13,7 +13,7 @@ from pipeplan._errors import InputError
 from pipeplan._events import DataNote, Event, EventBus, RunFinished, RunStarted, RunWarning
 from pipeplan._records import Record
 from pipeplan._registry import Registry
-from pipeplan._results import Result
+from pipeplan._results import Result, as_stored
 from pipeplan._store import Keeper, Provenance, open_project
 from pipeplan._work import Message, Task, work
 
@@ -49,8 +49,8 @@ def run(
     where Ctrl-C stops it at once. Raises `InputError`, or `Interrupted` on Ctrl-C or once
     another thread sets `cancel`.
     """
-    task = Task(study=os.fspath(study), overrides=_study.as_toml(dict(overrides or {})))
-    with nullcontext() if project is None else closing(open_project(project, create=True)) as store:
+    task = Task(study=_study.file_of(study), overrides=_study.as_toml(dict(overrides or {})))
+    with nullcontext() if project is None else open_project(project, create=True) as store:
         return run_task(task, store, on_event, isolate, cancel)
 
 
@@ -98,7 +98,7 @@ def check(
         if isinstance(message, RunWarning):
             warned.append(message)
 
-    task = Task(study=os.fspath(study), overrides=changes, text=text, only_check=True)
+    task = Task(study=_study.file_of(study), overrides=changes, text=text, only_check=True)
     registry = Registry()
     _do(task, registry, receive, isolate, cancel)
     warnings = (*registry.warnings, *(each.message for each in warned))
@@ -161,9 +161,10 @@ class _Recorder:
             self._bus.publish(message.model_copy(update={"seconds": self._seconds()}))
 
     def finish(self, status: str) -> Result:
-        self.receive(RunFinished(status=status, run=self._run))
+        self.receive(RunFinished(status=status, run=self._run or None))
         warned = [event for event in self._log if isinstance(event, RunWarning)]
-        result = self.best.model_copy(
+        best = self.best if type(self.best) is Result else as_stored(self.best)
+        result = best.model_copy(
             update={
                 "run": self._run,
                 "status": status,
@@ -183,7 +184,7 @@ class _Recorder:
     def fail(self, error: Exception) -> None:
         if self._run is not None:
             self.receive(RunWarning(message=f"The run failed: {error}"))
-        self.receive(RunFinished(status="failed", run=self._run))
+        self.receive(RunFinished(status="failed", run=self._run or None))
         if self._store and self._run is not None:
             with suppress(InputError):  # the first error is the one to tell
                 self._store.finish(self._run, None, self._log)

@@ -46,6 +46,7 @@ class Search:
         self.evaluations += 1
         if self.best is None or verdict < self.best:
             self.plan, self.best = copy.deepcopy(plan), verdict
+            self._doubt_bound()
             self._on_better(self)
         return verdict
 
@@ -54,7 +55,14 @@ class Search:
         if self._bound < lower_bound < math.inf:
             self._bound = lower_bound
             if self.best is not None:
+                self._doubt_bound()
                 self._on_better(self)
+
+    def _doubt_bound(self) -> None:
+        best = self.best
+        if best and best.feasible and self._bound - best.cost > PROVEN_GAP * abs(best.cost) + 1e-6:
+            self.context.warn(f"A bound from {self._who} is above a plan's cost, and is ignored.")
+            self._bound = -math.inf
 
     @property
     def lower_bound(self) -> float | None:

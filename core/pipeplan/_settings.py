@@ -1,8 +1,9 @@
 """Settings classes: each gives its part of the study file its checks and its help."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, get_args
+from typing import TYPE_CHECKING, Any, ClassVar, get_args
 
 from pydantic import (
     BaseModel,
@@ -16,7 +17,11 @@ from pydantic import (
 )
 from pydantic_core import PydanticCustomError, SchemaValidator, core_schema
 
-from pipeplan._errors import Fault, suggest
+from pipeplan._errors import Fault
+from pipeplan.wording import suggest
+
+if TYPE_CHECKING:
+    from pipeplan._context import Context
 
 
 class Settings(BaseModel):
@@ -25,6 +30,7 @@ class Settings(BaseModel):
     model_config = ConfigDict(
         frozen=True,
         extra="forbid",
+        validate_default=True,
         allow_inf_nan=False,
         coerce_numbers_to_str=True,
         use_attribute_docstrings=True,
@@ -36,7 +42,12 @@ class Settings(BaseModel):
     def _note_unknown_keys(cls, data: Any, info: ValidationInfo) -> Any:
         if isinstance(data, dict) and isinstance(info.context, Reading):
             for key in data.keys() - cls.model_fields.keys():
-                info.context.suggestions[key] = suggest(key, cls.model_fields)
+                inside = (
+                    f"Did you mean '{name}.{key}'?"
+                    for name, each in cls.model_fields.items()
+                    if key in getattr(each.annotation, "model_fields", ())
+                )
+                info.context.suggestions[key] = next(inside, suggest(key, cls.model_fields))
         return data
 
     @field_validator("*", mode="wrap")
@@ -66,6 +77,9 @@ class Component(Settings):
     def summary(cls) -> str:
         """The first line of the class's docstring."""
         return (cls.__doc__ or "").strip().partition("\n")[0]
+
+    def vet(self, context: "Context") -> None:
+        """For a kind that a plugin defines: raise `InputError` if this breaks its contract."""
 
 
 @dataclass
@@ -151,6 +165,8 @@ def faults_of(error: ValidationError, reading: Reading) -> Iterator[Fault]:
             cause = f"{value!r} is not allowed"
             wanted = item["msg"].replace("Input should", "It should").removeprefix("Value error, ")
             remedy = wanted.partition(", unable to")[0].rstrip(".") + "."
+        if isinstance(value, str) and re.fullmatch(r"[\d.]+(,[\d.]+)+", value):
+            remedy = "Write a number with no commas, as 500000 or 0.04."
         yield Fault(cause, remedy, key=key or None)
 
 

@@ -7,9 +7,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal, Self
 
-from pipeplan._errors import Fault, InputError, some, suggest
+from pipeplan._errors import Fault, InputError
 from pipeplan._maps import Shape
 from pipeplan._settings import File
+from pipeplan.wording import some, suggest
 
 if TYPE_CHECKING:
     from pipeplan._context import Context

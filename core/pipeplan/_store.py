@@ -4,7 +4,7 @@ import os
 from collections.abc import Sequence
 from datetime import datetime
 from importlib.metadata import entry_points
-from typing import Any, Protocol
+from typing import Any, Protocol, Self
 
 from pydantic import ConfigDict
 
@@ -70,8 +70,14 @@ class Store(Keeper, Protocol):
 
     def close(self) -> None: ...
 
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.close()
+
 
 def open_project(location: str | os.PathLike[str], *, create: bool = False) -> Store:
-    """The store at a path, or at a postgresql:// URL. Close it when done."""
+    """The store at a path, or at a postgresql:// URL. Use it in a `with` block."""
     store: Store = entry_points(group="pipeplan.store")["sql"].load()(os.fspath(location), create)
     return store

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import closing
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -10,9 +11,10 @@ from pipeplan._context import Context
 from pipeplan._errors import Fault, InputError
 from pipeplan._outcomes import as_text, finished_in, flat, outcomes_of
 from pipeplan._problems import Analysis, Variant
-from pipeplan._results import Result
+from pipeplan._results import Result, as_stored
 from pipeplan._store import Store
-from pipeplan._work import Task
+from pipeplan._work import LIBRARIES, Task
+from pipeplan.wording import some
 
 
 class StoredRun:
@@ -26,7 +28,8 @@ class StoredRun:
     def assumptions(self) -> dict[str, str]:
         """Every setting that has a value, by its dotted key."""
         shown = ((key, as_text(value)) for key, value in flat(self.provenance.settings))
-        return {key: text for key, text in shown if text and key != "title"}
+        unsaid = ("title", "draft", "optimizer.first_feasible")
+        return {k.removesuffix(".file"): text for k, text in shown if text and k not in unsaid}
 
     def sweep(self) -> Result | None:
         """The outcomes of the sweep that it was part of."""
@@ -39,13 +42,13 @@ class StoredRun:
             cause = f"run {self.result.run} stopped before it had an answer"
             raise InputError(Fault(cause, "Run it again."))
         made = self.provenance
+        if plan := getattr(self.result, "of_run", None):
+            raise InputError(Fault(f"run {self.result.run} is not a plan", f"Name run {plan}."))
         if made.kind not in self.context.registry.of_kind("study"):
             cause = (
                 f"run {self.result.run} is of the kind '{made.kind}', which cannot be built here"
             )
-            raise InputError(
-                Fault(cause, "Name the plan's own run, or install the plugin that made it.")
-            )
+            raise InputError(Fault(cause, self._reinstall() or "Install the plugin that made it."))
         settings = {"kind": made.kind, **made.settings}
         return Task(
             study=made.study, overrides=dict(overrides or {}), inputs=made.inputs, settings=settings
@@ -55,13 +58,24 @@ class StoredRun:
         return self._analysis.variant(self.result, year)
 
     def explain(self, item: str) -> Result:
-        answer = self._analysis.explain(self.result, item)
+        answer = as_stored(self._analysis.explain(self.result, str(item)))
         about = {"run", "kind", "status", "currency", "cost", "lower_bound"}
         return answer.model_copy(update={name: getattr(self.result, name) for name in about})
 
     @cached_property
     def _analysis(self) -> Analysis:
-        return self._task().build(self.context)[1]
+        task = self._task()
+        try:
+            return task.build(self.context)[1]
+        except InputError as error:
+            if remedy := self._reinstall():
+                raise InputError(*(replace(f, remedy=remedy) for f in error.faults)) from None
+            raise
+
+    def _reinstall(self) -> str:
+        here = {each.package for each in self.context.registry.installed}.union(LIBRARIES)
+        gone = sorted(self.provenance.versions.keys() - here)
+        return f"The run had {some(gone)}, which is not installed now." if gone else ""
 
     def close(self) -> None:
         """Free the study, if a question had it built again."""

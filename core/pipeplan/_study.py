@@ -1,6 +1,7 @@
 """From a study file to a typed study."""
 
 import copy
+import os
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
@@ -14,9 +15,10 @@ from pydantic_core import to_jsonable_python
 
 from pipeplan._components import Optimizer, StudyKind
 from pipeplan._context import Context
-from pipeplan._errors import Fault, InputError, suggest
+from pipeplan._errors import Fault, InputError
 from pipeplan._problems import Analysis
 from pipeplan._settings import File, Reading, faults_of
+from pipeplan.wording import suggest
 
 
 def build(
@@ -32,6 +34,11 @@ def build(
         for key, value in overrides.items():
             _override(data, key, as_toml(value))
         return _from_settings(data, context)
+
+
+def file_of(study: str | os.PathLike[str]) -> str:
+    """A folder stands for its study.toml."""
+    return str(Path(study, "study.toml")) if Path(study).is_dir() else os.fspath(study)
 
 
 def as_toml(value: Any) -> Any:

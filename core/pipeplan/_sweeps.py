@@ -20,7 +20,7 @@ from pipeplan._registry import Registry
 from pipeplan._results import Result
 from pipeplan._runner import run
 from pipeplan._store import Store, open_project
-from pipeplan._study import as_toml, build
+from pipeplan._study import as_toml, build, file_of
 from pipeplan._work import Task
 
 Outcome = Result | InputError | RunError
@@ -63,9 +63,9 @@ def sweep(
         )
 
     tasks = _packed(
-        Path(study), [{**as_toml(dict(overrides or {})), **case} for case in cases], tell
+        Path(file_of(study)), [{**as_toml(dict(overrides or {})), **case} for case in cases], tell
     )
-    with nullcontext() if project is None else closing(open_project(project, create=True)) as store:
+    with nullcontext() if project is None else open_project(project, create=True) as store:
         name = next((task.sweep for task in tasks.values()), None)
         if store and name and resume:
             for each in finished_in(store, name):

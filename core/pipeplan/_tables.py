@@ -1,5 +1,6 @@
 """One way in for tables: finds the header, maps the columns and reads the values."""
 
+import re
 import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
@@ -9,15 +10,19 @@ import numpy as np
 
 from pipeplan import _cells
 from pipeplan._arrays import Bools, Floats
-from pipeplan._errors import Fault, InputError, count, some, suggest
+from pipeplan._errors import Fault, InputError
 from pipeplan._maps import Shape
 from pipeplan._sheets import Cells, TableFile, fold, header_row
+from pipeplan.wording import count, some, suggest
 
 if TYPE_CHECKING:
     from pipeplan._context import Context
 
 MOST_ROWS = 1_100_000
 _FAULTS_SHOWN = 5
+_TOTAL = re.compile(
+    r"((grand |sub-?)?totals?|sum|summe|gesamt|totale?|[합총소] ?계|合計)( .*)?:?", re.I
+)
 
 
 class Table:
@@ -48,7 +53,7 @@ class Table:
         top = header_row([cells for _, cells in rows], list(names.values()))
         self._header_line, self.header = rows[top]
         self._place = self._find_columns(names, required)
-        rows = self._kept(self._squared(rows[top + 1 :]))
+        rows = self._kept(self._without_totals(self._squared(rows[top + 1 :])))
         self.lines = [line for line, _ in rows]
         self._rows = [cells for _, cells in rows]
 
@@ -90,6 +95,16 @@ class Table:
             remedy = "Put quotes round any value that holds the separator."
             raise InputError(Fault(cause, remedy, self.file, long[0]))
         return [(line, cells + [""] * (width - len(cells))) for line, cells in rows]
+
+    def _without_totals(self, rows: list[tuple[int, list[str]]]) -> list[tuple[int, list[str]]]:
+        totals = {
+            line
+            for line, cells in rows
+            if not all(cells) and _TOTAL.fullmatch(next(filter(None, cells)))
+        }
+        lines = (f"line {line}" for line in sorted(totals))
+        self._context.note(self.file, "row", "of totals", lines, "left out")
+        return [row for row in rows if row[0] not in totals]
 
     def _kept(self, rows: list[tuple[int, list[str]]]) -> list[tuple[int, list[str]]]:
         for header, wanted in self._source.keep.items():

@@ -10,7 +10,7 @@ from pipeplan._errors import Fault, InputError, RunError
 from pipeplan._events import Event, Progress
 from pipeplan._farm import farm
 from pipeplan._problems import Uncertain
-from pipeplan._results import Result
+from pipeplan._results import Result, as_stored
 from pipeplan._store import Store
 from pipeplan._stored import StoredRun
 from pipeplan._study import as_toml
@@ -83,4 +83,4 @@ def uncertainty(
         answer, about | warned | {"run": number, "seconds": round(time.monotonic() - start, 3)}
     )
     store.finish(number, answer, [])
-    return answer
+    return as_stored(answer)

@@ -8,6 +8,8 @@ from pipeplan._records import Record
 
 
 class Column(Record):
+    """A column of a table view: the rows' key, and how to show it."""
+
     key: str
     heading: str
     style: Literal["text", "whole", "number", "money"] = "text"  # "whole" has no separators
@@ -62,7 +64,7 @@ class View(Record):
     tables: tuple[TableView, ...] = ()
     figures: tuple[Figure, ...] = ()
     compared: tuple[str, ...] = ()  # the main table's key column, then those that make a change
-    main_table: str | None = None  # the field that a one-table export holds
+    main_table: str | None = None  # the field that a one-table export holds; by default, the last
     keys: dict[str, tuple[str, ...]] = {}  # every key of each table, for one that has no rows
 
     def by_importance(self) -> list[TableView]:

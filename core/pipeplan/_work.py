@@ -11,7 +11,7 @@ from pydantic import ConfigDict
 from pipeplan import _study
 from pipeplan._components import Optimizer, StudyKind
 from pipeplan._context import Context
-from pipeplan._errors import RunError
+from pipeplan._errors import InputError, RunError
 from pipeplan._events import BetterPlan, Event
 from pipeplan._problems import Analysis, Evidence, Problem, Uncertain
 from pipeplan._records import Record
@@ -21,7 +21,7 @@ from pipeplan._search import Search
 from pipeplan._store import Provenance
 
 Message: TypeAlias = Event | Provenance | Result
-_LIBRARIES = ("epanet-plus", "highspy", "numpy", "scipy")
+LIBRARIES = ("epanet-plus", "highspy", "numpy", "scipy")
 
 
 class Task(Record):
@@ -55,9 +55,25 @@ def work(task: Task, registry: Registry, send: Callable[[Message], None]) -> Non
 
     So whoever listens holds the best plan so far, and can stop the work at any moment.
     """
+    try:
+        _work(task, registry, send)
+    except (InputError, RunError):
+        raise
+    except Exception as error:
+        if where := registry.blame(error):
+            raise RunError(f"{where}: {type(error).__name__}: {error}") from error
+        raise
+
+
+def _work(task: Task, registry: Registry, send: Callable[[Message], None]) -> None:
     context, path = Context(registry=registry, publish=send), Path(task.study)
     context.progress("Reading the study")
     study, problem = task.build(context)
+    if study.draft:
+        context.warn(
+            "This study is a draft: its prices and limits are placeholders. Put in your own, "
+            "then set draft to false."
+        )
     about = {"kind": study.name, "title": study.title or path.stem}
 
     with closing(problem):
@@ -71,7 +87,7 @@ def work(task: Task, registry: Registry, send: Callable[[Message], None]) -> Non
                 overrides=task.overrides,
                 sweep=task.sweep,
                 settings=study.model_dump(mode="json"),
-                versions=versions | {name: version(name) for name in _LIBRARIES},
+                versions=versions | {name: version(name) for name in LIBRARIES},
                 inputs=context.inputs,
             )
         )
@@ -111,12 +127,19 @@ def optimise(
 
 
 def finished(result: Result, about: Mapping[str, Any]) -> Result:
-    rows = {name: get_args(field.annotation) for name, field in type(result).model_fields.items()}
-    keys = {
-        table.field: tuple(getattr(rows[table.field][0], "model_fields", ()))
-        for table in result.view.tables
-        if rows.get(table.field)
-    }
-    return result.model_copy(
-        update={**about, "view": result.view.model_copy(update={"keys": keys})}
-    )
+    """With its view checked, so that whatever is stored can be shown."""
+    view, keys, fields = result.view, {}, type(result).model_fields
+    for table in view.tables:
+        if (rows := getattr(result, table.field, None)) is None:
+            raise RunError(f"The result has no field '{table.field}', which its view shows.")
+        row_class = (
+            next(iter(get_args(fields[table.field].annotation)), None)
+            if table.field in fields
+            else None
+        )
+        keys[table.field] = tuple(dict(rows[0]) if rows else getattr(row_class, "model_fields", ()))
+        if rows and (unknown := [c.key for c in table.columns if c.key not in keys[table.field]]):
+            raise RunError(f"The rows of '{table.field}' have no '{unknown[0]}' to show.")
+    main = view.main_table or next(reversed(keys), None)
+    view = view.model_copy(update={"keys": keys, "main_table": main})
+    return result.model_copy(update={**about, "view": view})

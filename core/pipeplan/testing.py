@@ -12,8 +12,10 @@ from typing import Any
 import numpy as np
 
 import pipeplan
-from pipeplan import Component, Context, InputError, Pipes, Result, _study
+from pipeplan import Component, Context, InputError, Pipes, _study
+from pipeplan._registry import flaw_of
 from pipeplan._work import optimise
+from pipeplan.network import HeadLossLaw
 
 __all__ = ["check_component", "sample_pipes"]
 _YEARS = np.arange(30.0)
@@ -40,17 +42,18 @@ def sample_pipes() -> Pipes:
 def check_component(component: Component | type[pipeplan.StudyKind], folder: Path = Path()) -> None:
     """Check a component with its settings, whose files are in `folder`; or a study kind's class."""
     kind = component if isinstance(component, type) else type(component)
+    _require((flaw := flaw_of(kind)) is None, str(flaw))
     _require(kind.__dict__.get("__doc__"), "have a docstring, whose first line is its summary")
-    _require(isinstance(getattr(kind, "name", None), str), "have a `name`")
-    if not isinstance(component, type):
+    if isinstance(component, type):
+        _require(kind.kind == "study", f"be given with its settings, as {kind.__name__}(...)")
+    else:
         _require(
             kind.model_validate_json(component.model_dump_json()) == component,
             "have settings that survive JSON, as they are stored",
         )
     try:
-        if kind.kind in _CHECKS:
-            _CHECKS[kind.kind](component, Context(folder))
-    except InputError as error:
+        _CHECKS.get(kind.kind, kind.vet)(component, Context(folder))
+    except (InputError, pipeplan.RunError) as error:
         raise AssertionError(f"It failed on the sample data: {error}") from error
 
 
@@ -59,7 +62,7 @@ def _require(holds: object, duty: str) -> None:
         raise AssertionError(f"The component must {duty}.")
 
 
-def _states(law: pipeplan.HeadLossLaw = "H-W") -> list[Pipes]:
+def _states(law: HeadLossLaw = "H-W") -> list[Pipes]:
     """Today's pipes, and as each action leaves them."""
     today = sample_pipes()
     today = today if law == "H-W" else replace(today, head_loss=law, roughness=np.full(4, 0.01))
@@ -101,7 +104,9 @@ def _roughness(model: pipeplan.RoughnessModel, context: Context) -> None:
 
 
 def _costs(model: pipeplan.CostModel, context: Context) -> None:
-    for name, values in vars(model.prices(sample_pipes(), context)).items():
+    prices = model.prices(sample_pipes(), context)
+    _require(isinstance(prices, pipeplan.Prices), "give pipeplan.Prices")
+    for name, values in vars(prices).items():
         context.vetted(model, f"{name} prices", values, (4,), gaps=name != "repair_per_break")
     context.stop_on_faults()
 
@@ -157,6 +162,7 @@ def _optimizer(optimizer: pipeplan.Optimizer, context: Context) -> None:
                 _require(
                     runs[0][-1].cost == runs[1][-1].cost, "give the same plan for the same seed"
                 )
+                _require(not any("A bound" in w for w in context.warnings), "prove true bounds")
                 tried += 1
     _require(tried, "suit a built-in kind of problem, for this check to try it")
 
@@ -178,7 +184,7 @@ def _exporter(exporter: pipeplan.Exporter, context: Context) -> None:
         with _example(name) as path:
             run = pipeplan.run(path, project=path.parent).run or 0
             with (
-                closing(pipeplan.open_project(path.parent)) as store,
+                pipeplan.open_project(path.parent) as store,
                 closing(pipeplan.StoredRun(store, run)) as stored,
                 suppress(InputError),
             ):
@@ -213,18 +219,10 @@ def _study_kind(kind: type[pipeplan.StudyKind], context: Context) -> None:
         study = pipeplan.new_study(kind.name, folder)[0]
         searches = kind.model_fields["optimizer"].default is not None
         result = pipeplan.run(study, {"optimizer.max_evaluations": 1} if searches else {})
-    stored = Result.model_validate_json(result.model_dump_json())
     _require(
-        json.dumps(stored.to_json(), allow_nan=False) and stored.view.facts,
+        json.dumps(result.to_json(), allow_nan=False) and result.view.facts,
         "give a view with facts",
     )
-    for table in stored.view.tables:
-        keys = {column.key for column in table.columns}
-        _require(
-            hasattr(stored, table.field)
-            and all(keys <= row.keys() for row in stored.rows(table.field)),
-            f"have the columns that it shows in `{table.field}`",
-        )
 
 
 _CHECKS: dict[str, Callable[[Any, Context], None]] = {

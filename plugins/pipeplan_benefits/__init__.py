@@ -14,11 +14,11 @@ from pipeplan import (
     InputError,
     Life,
     Service,
-    count,
     friction_loss_m,
     hookimpl,
     refuse,
 )
+from pipeplan.wording import count
 
 Share = Annotated[float, Field(ge=0, le=1)]
 

@@ -3,11 +3,15 @@
 from abc import abstractmethod
 from dataclasses import dataclass, field
 
-from pipeplan import Bools, Component, Floats
+import numpy as np
+
+from pipeplan import Bools, Component, Context, Floats
 
 
 @dataclass(frozen=True)
 class Channels:
+    """Stretches of open channel to be sized."""
+
     flow_m3s: Floats
     length_m: Floats
     slope: Floats  # of the ground, from end to end
@@ -18,6 +22,8 @@ class Channels:
 
 @dataclass(frozen=True)
 class Priced:
+    """What some parts cost, with a value for each in every array."""
+
     capital: dict[str, Floats]  # by item
     upkeep: Floats  # a year
     energy: Floats | float = 0.0  # a year, at the design flow
@@ -41,3 +47,12 @@ class CanalCosts(Component):
 
     @abstractmethod
     def pumps(self, flow_m3s: Floats, head_m: Floats) -> Priced: ...
+
+    def vet(self, context: Context) -> None:
+        ones = np.ones(2)
+        channels = self.channels(Channels(ones, ones, ones / 1000, 0.01))
+        pipes = self.pipes(ones, ones)
+        for priced in (channels, pipes, self.pumps(ones, ones)):
+            for name, values in (priced.capital | {"upkeep": priced.upkeep}).items():
+                context.vetted(self, f"prices of {name}", values, ones.shape)
+        context.vetted(self, "the pipes' loss_m", pipes.sizes.get("loss_m"), ones.shape)

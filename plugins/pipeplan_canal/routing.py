@@ -7,8 +7,8 @@ from itertools import combinations
 import numpy as np
 
 from pipeplan import Analysis, Context, Fault, InputError, Result, View, Violation
-from pipeplan_canal.costs import Channels
 from pipeplan_canal.grids import read_grid
+from pipeplan_canal.lined import Lined
 from pipeplan_canal.recursion import Cuts, best_route, equal_groups, regroupings
 from pipeplan_canal.report import report
 from pipeplan_canal.result import CanalResult, CountCost
@@ -49,18 +49,9 @@ class Routing(Analysis):
         self._counts = (
             [wanted.count] if wanted.count else range(1, min(wanted.max_count, districts) + 1)
         )
-        ones = np.ones(2)
-        for priced in (
-            study.costs.channels(Channels(ones, ones, ones / 1000, 0.01)),
-            study.costs.pipes(ones, ones),
-            study.costs.pumps(ones, ones),
-        ):
-            for name, values in (priced.capital | {"upkeep": priced.upkeep}).items():
-                context.vetted(study.costs, f"prices of {name}", values, ones.shape)
-        if not study.costs.model_fields_set:
-            context.warn(
-                "[costs] sets nothing, so all unit costs are the model's defaults (US dollars)."
-            )
+        study.costs.vet(context)
+        if isinstance(study.costs, Lined) and not study.costs.model_fields_set:
+            context.warn("[costs] sets nothing, so all unit costs are the defaults, in US dollars.")
 
     def result(self) -> Result:
         scheme, best, rows = self._scheme, {}, []

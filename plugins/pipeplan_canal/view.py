@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from pipeplan import Chart, Column, Figure, Layer, Map, TableView, View, briefly, count
+from pipeplan import Chart, Column, Figure, Layer, Map, TableView, View
+from pipeplan.wording import briefly, count
 from pipeplan_canal.result import CanalResult
 from pipeplan_canal.study import CanalStudy
 

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from pipeplan import Bools, Curve, Floats, Ints, Junction, Network, Pipe, Pump
+from pipeplan import Bools, Floats, Ints, Network
+from pipeplan.network import Curve, Junction, Pipe, Pump
 from pipeplan_design.space import Design, Space
 
 _FLAT = 100.0, 1e-3  # at this flow in m³/s, a booster's head has fallen by this many metres

@@ -62,6 +62,11 @@ def cases_of(study: "DesignStudy", network: Network, context: Context) -> list[C
             cases.append(case(title, f"limits.cases.{name}", each, each.loading(network)))
             if hydrant is not None:
                 cases[-1].demands_m3s[hydrant] += each.fire_flow_m3s
+    if network.tanks:
+        context.warn(
+            "Tanks count as sources at their initial levels. That they fill again is not checked, "
+            "so leave their feeding mains out of `size`."
+        )
     if study.energy:
         cases.append(case("average demand", "energy", Service(), Loading(None)))
         if not (network.pumps or study.boosters):

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pipeplan import Floats, Solver, SteadyState, Violation, count
+from pipeplan import Floats, Solver, SteadyState, Violation
+from pipeplan.wording import count
 from pipeplan_design.building import build
 from pipeplan_design.checks import RESILIENCE_WEIGHT, VELOCITY_WEIGHT, Case
 from pipeplan_design.space import Design

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pipeplan import Context, Fault, Floats, InputError, Ints, Network, Table, TableFile, some
+from pipeplan import Context, Fault, Floats, InputError, Ints, Network, Table, TableFile
+from pipeplan.wording import some
 
 if TYPE_CHECKING:
     from pipeplan_design.study import DesignStudy

@@ -21,10 +21,12 @@ _PRICES = {
     1200: 3200,
 }
 _ROUGHNESS = {"H-W": 130, "D-W": 0.05, "C-M": 0.011}
+_DRAFT = "draft = true  # the catalogue and the limit are placeholders: put in your own\n"
 _STUDY = """\
 # The sizes that keep the limits at least cost. Paths are relative to this file.
 kind = "design"
 title = {title}
+{draft}\
 network = {network}
 catalogue = "catalogue.csv"  # a size of 0 means "not built"
 # size = [{pipe}]  # size only these pipes
@@ -88,4 +90,8 @@ def start(context: Context, given: Mapping[str, Path]) -> dict[str, bytes]:
         "junction": network.junctions[-1].id,
     }
     quoted = {key: json.dumps(text, ensure_ascii=False) for key, text in texts.items()}
-    return files | {"study.toml": _STUDY.format(**quoted, pressure=20 if given else 30).encode()}
+    return files | {
+        "study.toml": _STUDY.format(
+            **quoted, draft=_DRAFT * bool(given), pressure=20 if given else 30
+        ).encode()
+    }

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pipeplan import Chart, Column, Figure, Layer, Map, TableView, View, briefly, count, some
+from pipeplan import Chart, Column, Figure, Layer, Map, TableView, View
+from pipeplan.wording import briefly, count, some
 from pipeplan_design.problem import DesignProblem
 from pipeplan_design.result import DesignResult
 
@@ -110,13 +111,12 @@ def _charts(result: DesignResult) -> Iterator[Chart]:
         cost, resilience = zip(
             *((each.cost, each.resilience) for each in result.front), strict=True
         )
-        picked = "this design", [result.cost], [result.resilience], "points"
         yield Chart.of(
             "Cost against resilience",
             result.currency or "",
             "Resilience",
             ("front", cost, resilience, "line"),
-            picked,
+            ("this design", [result.cost], [result.resilience], "points"),
         )
     pressures = sorted(each.pressure_m for each in result.junctions if each.pressure_m is not None)
     share = np.linspace(0, 100, len(pressures))
@@ -128,8 +128,10 @@ def _charts(result: DesignResult) -> Iterator[Chart]:
     )
     sizes = [each for each in result.sizes if each.diameter_mm]
     if sizes:
-        costs = "cost", (each.diameter_mm for each in sizes), (each.cost for each in sizes), "bars"
-        yield Chart.of("Cost by size", "Diameter, mm", result.currency or "", costs)
+        mm, costs = (each.diameter_mm for each in sizes), (each.cost for each in sizes)
+        yield Chart.of(
+            "Cost by size", "Diameter, mm", result.currency or "", ("cost", mm, costs, "bars")
+        )
 
 
 def _map(result: DesignResult, problem: DesignProblem) -> Map | None:

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from pipeplan import BreakLog, Context, Floats, Ints, Pipes, count, some
+from pipeplan import BreakLog, Context, Floats, Ints, Pipes
+from pipeplan.wording import count, some
 from pipeplan_deterioration.likelihood import Fit, Records, bend
 from pipeplan_deterioration.predictors import columns_of, group_materials, places
 from pipeplan_deterioration.published import TYPICAL_PER_KM, published_per_km

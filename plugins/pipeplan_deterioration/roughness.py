@@ -3,7 +3,8 @@
 import numpy as np
 from pydantic import PositiveFloat
 
-from pipeplan import ByMaterial, Context, Floats, Pipes, RoughnessModel, count
+from pipeplan import ByMaterial, Context, Floats, Pipes, RoughnessModel
+from pipeplan.wording import count
 
 
 def _start(pipes: Pipes, when_new: float, context: Context) -> Floats:

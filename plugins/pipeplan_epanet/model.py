@@ -7,7 +7,8 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import breadth_first_order
 
-from pipeplan import Bools, Fault, Floats, InputError, Loading, Network, SteadyState, count, some
+from pipeplan import Bools, Fault, Floats, InputError, Loading, Network, SteadyState
+from pipeplan.wording import count, some
 from pipeplan_epanet import snapshot
 from pipeplan_epanet import toolkit as en
 from pipeplan_epanet.snapshot import CUBIC_FOOT, FOOT, INCH_MM

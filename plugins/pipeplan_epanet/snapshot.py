@@ -7,7 +7,8 @@ Patterns are applied here, so the model has none.
 
 from collections.abc import Iterator, Sequence
 
-from pipeplan import Bools, Control, Curve, Loading, Network
+from pipeplan import Bools, Loading, Network
+from pipeplan.network import Control, Curve
 
 FOOT = 0.3048
 CUBIC_FOOT = FOOT**3

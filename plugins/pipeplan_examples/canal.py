@@ -16,7 +16,7 @@ _USERS = (
 _STUDY = """\
 # The laterals and the main canal's route, at least lifetime cost. Paths are relative to this file.
 kind = "canal"
-title = "Twenty users on a 1 % slope"
+title = "Twenty users on a hillside"
 
 [users]
 file = "users.csv"

@@ -3,7 +3,8 @@
 import json
 from typing import Any
 
-from pipeplan import Fault, InputError, StoredRun, count
+from pipeplan import Fault, InputError, StoredRun
+from pipeplan.wording import count
 from pipeplan_gis.coordinates import in_degrees, points_of
 
 

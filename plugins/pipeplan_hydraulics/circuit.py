@@ -5,7 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from pipeplan import Fault, Floats, InputError, Loading, Network, Pump, SteadyState, count, some
+from pipeplan import Fault, Floats, InputError, Loading, Network, SteadyState
+from pipeplan.network import Pump
+from pipeplan.wording import count, some
 from pipeplan_hydraulics import head_loss
 from pipeplan_hydraulics.loops import Loops
 

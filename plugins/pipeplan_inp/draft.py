@@ -5,7 +5,9 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
-from pipeplan import Curve, Fault, count, some, suggest
+from pipeplan import Fault
+from pipeplan.network import Curve
+from pipeplan.wording import count, some, suggest
 from pipeplan_inp.lines import Line, LineError, is_number
 from pipeplan_inp.units import Units, units
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from pipeplan import Energy, Label, QualitySource, Reactions
+from pipeplan.network import Energy, Label, QualitySource, Reactions
 from pipeplan_inp.draft import Draft, Fields
 from pipeplan_inp.lines import Line, LineError, is_number
 

@@ -3,7 +3,7 @@
 from functools import partial
 from itertools import pairwise
 
-from pipeplan import Curve
+from pipeplan.network import Curve
 from pipeplan_inp.draft import Draft, Fields
 from pipeplan_inp.lines import Line, LineError, is_number, keyword
 

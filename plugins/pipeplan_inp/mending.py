@@ -5,7 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pipeplan import InputError, Network, Pump, count, some
+from pipeplan import InputError, Network
+from pipeplan.network import Pump
+from pipeplan.wording import count, some
 from pipeplan_inp.document import Document
 from pipeplan_inp.draft import Draft
 from pipeplan_inp.lines import SECTIONS, is_number, keyword, split

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from pipeplan import Demand
+from pipeplan.network import Demand
 from pipeplan_inp.draft import Draft
 from pipeplan_inp.lines import Line, LineError
 

@@ -1,6 +1,6 @@
 """Simple controls and rules."""
 
-from pipeplan import Clause, Control, Rule
+from pipeplan.network import Clause, Control, Rule
 from pipeplan_inp.draft import Draft, Fields
 from pipeplan_inp.lines import Line, LineError, is_number, keyword
 from pipeplan_inp.links import action, setting_unit

@@ -1,6 +1,6 @@
 """[OPTIONS] and [TIMES]."""
 
-from pipeplan import Options, Times
+from pipeplan.network import Options, Times
 from pipeplan_inp.draft import Draft, Fields
 from pipeplan_inp.lines import Line, LineError, is_number, keyword
 from pipeplan_inp.units import FLOWS, PRESSURES, is_us, units

@@ -2,7 +2,8 @@
 
 import textwrap
 
-from pipeplan import Loading, Network, Pipe, Variant
+from pipeplan import Loading, Network, Variant
+from pipeplan.network import Pipe
 from pipeplan_inp.document import Document
 from pipeplan_inp.draft import Draft
 from pipeplan_inp.lines import is_number

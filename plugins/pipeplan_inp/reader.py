@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
 
-from pipeplan import Curve, Fault, InputError, Network
+from pipeplan import Fault, InputError, Network
+from pipeplan.network import Curve
 from pipeplan_inp.draft import Draft, Fields, TooManyFaults
 from pipeplan_inp.extras import read_extras
 from pipeplan_inp.lines import Line, split

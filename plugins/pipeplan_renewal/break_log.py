@@ -1,23 +1,16 @@
 """Reads the break records, and keeps those that belong to today's pipes."""
 
+import re
 from typing import Self
 
 import numpy as np
 from pydantic import model_validator
 
-from pipeplan import (
-    BreakLog,
-    Context,
-    Fault,
-    Floats,
-    InputError,
-    Ints,
-    TableFile,
-    Texts,
-    refuse,
-    some,
-)
+from pipeplan import BreakLog, Context, Fault, Floats, InputError, Ints, TableFile, Texts, refuse
+from pipeplan.wording import some
 from pipeplan_renewal.settings import Year
+
+_NO_MAIN_BREAK = ("cancel", "void", "false", "duplicate", "service", "hydrant")
 
 
 class BreakFile(TableFile):
@@ -62,6 +55,13 @@ def read_breaks(source: BreakFile, ids: Texts, installed: Ints, context: Context
     ):
         context.note(table.file, "break", problem, named[kept & rows], action)
         kept &= ~rows
+    for header in table.header:
+        if re.search("status|type", header, re.I) and table.header.count(header) == 1:
+            cells = [cell.casefold() for cell in table.texts(table.use(header, "breaks"))]
+            doubtful = kept & np.array([cell.startswith(_NO_MAIN_BREAK) for cell in cells], bool)
+            problem = f"whose {header} says no main broke"
+            action = "kept; leave them out with `keep`"
+            context.note(table.file, "break", problem, np.array(cells, str)[doubtful], action)
     days = np.char.add(np.char.add(named, " on "), np.array(table.texts("date"), "U10"))[kept]
     again = np.ones(len(days), bool)
     again[np.unique(days, return_index=True)[1]] = False

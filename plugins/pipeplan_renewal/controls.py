@@ -4,7 +4,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pipeplan import Bools, Context, Fault, Pipes, count, some
+from pipeplan import Bools, Context, Fault, Pipes
+from pipeplan.wording import count, some
 from pipeplan_renewal.measures import Measure
 
 if TYPE_CHECKING:

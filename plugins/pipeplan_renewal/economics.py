@@ -5,19 +5,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pipeplan import (
-    BreakLaw,
-    Context,
-    Fault,
-    Floats,
-    InputError,
-    Ints,
-    Life,
-    Pipes,
-    Prices,
-    count,
-    some,
-)
+from pipeplan import BreakLaw, Context, Fault, Floats, InputError, Ints, Life, Pipes, Prices
+from pipeplan.wording import count, some
 from pipeplan_renewal import controls
 from pipeplan_renewal.consequence import damage
 from pipeplan_renewal.course import Course
@@ -116,6 +105,9 @@ class Economics:
     def _priced(self, pipes: Pipes) -> Prices:
         model, context = self._study.costs, self._context
         prices = model.prices(pipes, context)
+        if not isinstance(prices, Prices):
+            cause = f"{context.registry.describe(model)} did not give Prices"
+            raise InputError(Fault(cause, "Tell its author."))
         if context.faults:
             return prices
         return Prices(

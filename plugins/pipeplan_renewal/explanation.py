@@ -4,18 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pipeplan import (
-    Column,
-    Fault,
-    InputError,
-    Record,
-    Result,
-    TableView,
-    View,
-    Violation,
-    count,
-    suggest,
-)
+from pipeplan import Column, Fault, InputError, Record, Result, TableView, View, Violation
+from pipeplan.wording import count, suggest
 from pipeplan_renewal.problem import RenewalProblem
 from pipeplan_renewal.stored import stored_works
 from pipeplan_renewal.violations import violations_of
@@ -199,13 +189,14 @@ class _Case:
     def facts(self, history: tuple[int, ...]) -> Iterator[tuple[str, str]]:
         pipes, pipe, economics = self.problem.pipes, self.pipe, self.economics
         filled, group = self.problem.register.filled[pipe], self.problem.projects.group[pipe]
+        assumed = filled.replace(" ", " and ").replace("installed", "year").removesuffix("_mm")
         yield (
             "Pipe",
             (
                 f"{pipes.length_m[pipe]:,.0f} m of {pipes.diameter_mm[pipe]:.0f} mm "
                 f"{pipes.material[pipe]}, "
                 f"laid in {pipes.installed[pipe]}{f', in {group}' * bool(group)}"
-                f"{f' (filled by rule: {filled})' * bool(filled)}"
+                f"{f' (assumed: {assumed})' * bool(filled)}"
             ),
         )
         if pipes.log is None:

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pipeplan import Chart, Column, Figure, Layer, Map, TableView, View, count
+from pipeplan import Chart, Column, Figure, Layer, Map, TableView, View
+from pipeplan.wording import count
 from pipeplan_renewal.forecast_result import ForecastResult
 from pipeplan_renewal.register import Register
 
@@ -77,13 +78,13 @@ def _charts(result: ForecastResult) -> Iterator[Chart]:
     years, breaks, low, high = zip(
         *((y.year, y.breaks, y.low, y.high) for y in result.years), strict=True
     )
-    ranges = ("95th percentile", years, high, "limit"), ("5th percentile", years, low, "limit")
     yield Chart.of(
         "Breaks a year, with no works",
         "Year",
         "Breaks",
         ("expected", years, breaks, "line"),
-        *ranges,
+        ("95th percentile", years, high, "limit"),
+        ("5th percentile", years, low, "limit"),
     )
 
 

@@ -4,7 +4,8 @@ import re
 import statistics
 from typing import TypeVar
 
-from pipeplan import Context, Network, Table, TableFile, some
+from pipeplan import Context, Network, Table, TableFile
+from pipeplan.wording import some
 from pipeplan_renewal.break_log import BreakFile
 
 Source = TypeVar("Source", bound=TableFile)

@@ -4,7 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pipeplan import Action, Bools, Context, Fault, Pipes, some
+from pipeplan import Action, Bools, Context, Fault, Pipes
+from pipeplan.wording import some
 from pipeplan_renewal.settings import Intervention, Interventions, Replacement
 
 _SAME_SIZE = 1.03  # 6 inches and 150 mm are one size

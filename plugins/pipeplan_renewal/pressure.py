@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pipeplan import Context, Fault, Floats, InputError, Ints, SteadyState, count, some
+from pipeplan import Context, Fault, Floats, InputError, Ints, SteadyState
+from pipeplan.wording import count, some
 from pipeplan_renewal.economics import Economics
 from pipeplan_renewal.hydraulics import Hydraulics
 from pipeplan_renewal.loading_cases import cases_of

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from pipeplan import Bools, Context, Fault, Floats, Ints, Pipes, some
+from pipeplan import Bools, Context, Fault, Floats, Ints, Pipes
+from pipeplan.wording import some
 
 
 class Projects:

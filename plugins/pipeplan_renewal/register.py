@@ -7,12 +7,12 @@ from typing import Annotated
 import numpy as np
 
 from pipeplan import (
+    Bools,
     Columns,
     Context,
     Fault,
     File,
     Floats,
-    HeadLossLaw,
     InputError,
     Ints,
     Network,
@@ -21,8 +21,9 @@ from pipeplan import (
     Table,
     TableFile,
     Texts,
-    some,
 )
+from pipeplan.network import HeadLossLaw
+from pipeplan.wording import some
 from pipeplan_renewal.break_log import BreakFile, read_breaks
 
 # Each size's columns, and the units that a cell may name, as factors to mm and m.
@@ -77,13 +78,11 @@ def read_register(
         raise InputError(*context.faults)
     ids = _ids(table, network)
     link = _join(table, ids, values, network, context)
-    if (unmeasured := ~(values["length_m"] > 0)).any() and not context.faults:
-        if unmeasured.all():
-            raise InputError(Fault("no pipe has a length", "Give the lengths.", table.file))
-        context.note(table.file, "pipe", "with no length", ids[unmeasured], "left out")
-        table.drop(unmeasured)
-        ids, link = ids[~unmeasured], link[~unmeasured]
-        values = {name: column[~unmeasured] for name, column in values.items()}
+    if not context.faults:
+        real = _real_pipes(table, ids, values, context)
+        table.drop(~real)
+        ids, link = ids[real], link[real]
+        values = {name: column[real] for name, column in values.items()}
     material = _materials(table, ids, context)
     undated = np.isnan(values["installed"])
     marks = [
@@ -195,6 +194,18 @@ def _values(table: Table, year: int, context: Context) -> dict[str, Floats]:
     remedy = "Correct the year, or start the plan later."
     table.reject(laid > year, "installed", f"is after the plan starts in {year}", remedy)
     return values
+
+
+def _real_pipes(table: Table, ids: Texts, values: dict[str, Floats], context: Context) -> Bools:
+    length = values["length_m"]
+    if not (measured := length > 0).any():
+        raise InputError(Fault("no pipe has a length", "Give the lengths.", table.file))
+    context.note(table.file, "pipe", "with no length", ids[~measured], "left out")
+    # A spreadsheet's total, under a name that the table reader does not know.
+    total = np.isnan(values["installed"]) & np.isclose(2 * length, np.nansum(length), rtol=1e-3)
+    total &= measured.sum() > 3
+    context.note(table.file, "row", "as long as all the others together", ids[total], "left out")
+    return np.asarray(measured & ~total)
 
 
 def _ids(table: Table, network: Network | None) -> Texts:

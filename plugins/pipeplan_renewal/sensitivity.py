@@ -6,7 +6,8 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.linalg import splu
 
-from pipeplan import Floats, Ints, Network, Pump, SteadyState, friction_loss_m
+from pipeplan import Floats, Ints, Network, SteadyState, friction_loss_m
+from pipeplan.network import Pump
 
 _FLATTEST = 1e-3  # m per m³/s: keeps a pipe with no flow from being a short circuit
 _RIGID = 1e7  # the conductance that pins a head

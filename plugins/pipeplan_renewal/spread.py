@@ -6,19 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pipeplan import (
-    Chart,
-    Column,
-    Figure,
-    Layer,
-    Map,
-    Record,
-    Result,
-    TableView,
-    View,
-    briefly,
-    count,
-)
+from pipeplan import Chart, Column, Figure, Layer, Map, Record, Result, TableView, View
+from pipeplan.wording import briefly, count
 
 if TYPE_CHECKING:
     from pipeplan_renewal.study import RenewalStudy
@@ -52,7 +41,7 @@ class Influence(Record):
     cost_share_percent: float  # of the cost's variance
 
 
-class SureWork(Record):
+class ChosenWork(Record):
     pipe: str
     chosen_percent: float
     planned_year: int | None
@@ -67,7 +56,7 @@ class Spread(Result):
     percentiles: tuple[Percentiles, ...]
     chances: tuple[Chance, ...]
     influence: tuple[Influence, ...]
-    sure_works: tuple[SureWork, ...]
+    chosen_works: tuple[ChosenWork, ...]
 
 
 def spread(
@@ -93,7 +82,7 @@ def spread(
         "Cost": cost,
         "Saving against repair only": idle - cost,
         "Breaks in all": breaks.sum(axis=1),
-        "Breaks in the last year": breaks[:, -1],
+        "Breaks at the end": breaks[:, -1],
     }
     influence = (
         Influence(
@@ -115,7 +104,7 @@ def spread(
         ),
         chances=tuple(chances),
         influence=tuple(influence),
-        sure_works=tuple(
+        chosen_works=tuple(
             sorted(_chosen(plan, plans), key=lambda w: (-w.chosen_percent, w.latest, w.pipe))
         ),
     )
@@ -144,12 +133,12 @@ def spread(
     return result.model_copy(update={"view": view})
 
 
-def _chosen(plan: Result, plans: list[Result]) -> Iterator[SureWork]:
+def _chosen(plan: Result, plans: list[Result]) -> Iterator[ChosenWork]:
     planned, years = {work["pipe"]: work["year"] for work in plan.rows("works")}, defaultdict(list)
     for work in (work for each in plans for work in each.rows("works")):
         years[work["pipe"]].append(work["year"])
     for pipe, found in years.items():
-        yield SureWork(
+        yield ChosenWork(
             pipe=pipe,
             chosen_percent=100 * len(found) / len(plans),
             planned_year=planned.get(pipe),
@@ -161,7 +150,7 @@ def _chosen(plan: Result, plans: list[Result]) -> Iterator[SureWork]:
 def _map(plan: Map | None, result: Spread) -> Map | None:
     if plan is None or not result.replans:
         return None
-    chosen = {work.pipe: work.chosen_percent for work in result.sure_works}
+    chosen = {work.pipe: work.chosen_percent for work in result.chosen_works}
     values = np.array([chosen.get(name, np.nan) for name in plan.ids])
     layer = Layer.of(
         "Chosen in % of the new plans", values, [30, 60, _ALMOST_ALWAYS], other="never"
@@ -171,7 +160,7 @@ def _map(plan: Map | None, result: Spread) -> Map | None:
 
 def _view(result: Spread, unmet: int) -> View:
     (cost, saving, breaks, _), unit, main = result.percentiles, result.currency, result.influence[0]
-    sure = sum(work.chosen_percent >= _ALMOST_ALWAYS for work in result.sure_works)
+    sure = sum(work.chosen_percent >= _ALMOST_ALWAYS for work in result.chosen_works)
     between = f"{briefly(cost.p10)} and {briefly(cost.p90)} {unit}"
     facts = {
         "Draws": (
@@ -215,7 +204,7 @@ def _view(result: Spread, unmet: int) -> View:
     )
     tables = (
         TableView(
-            field="sure_works",
+            field="chosen_works",
             title="Works by how often they are chosen",
             columns=(text("pipe", "Pipe"), number("chosen_percent", "Chosen %"), *years),
             most=10,
@@ -252,5 +241,5 @@ def _view(result: Spread, unmet: int) -> View:
         facts=tuple(facts.items()),
         figures=(Figure(label="Median cost", value=cost.p50),),
         tables=tables,
-        main_table="sure_works" if result.replans else "percentiles",
+        main_table="chosen_works" if result.replans else "percentiles",
     )

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from pipeplan import Fault, InputError, Ints, Result, Variant, count
+from pipeplan import Fault, InputError, Ints, Result, Variant
+from pipeplan.wording import count
 from pipeplan_renewal.problem import RenewalProblem
 
 

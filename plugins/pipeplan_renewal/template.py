@@ -4,6 +4,7 @@ import csv
 import datetime
 import io
 import json
+import textwrap
 from collections.abc import Mapping
 from contextlib import suppress
 from importlib.resources import files
@@ -35,6 +36,7 @@ _ROUGHNESS = {
     "D-W": '[roughness]\nmodel = "height"\ngrowth_mm_per_year = { CI = 0.05, default = 0.005 }',
     "C-M": "# No roughness model suits Chezy-Manning, so pipes keep their roughness.",
 }
+_TITLES = {"renewal": "Renewal plan", "forecast": "Break forecast"}
 _NEW_ROUGHNESS = {"H-W": 145, "D-W": 0.02, "C-M": 0.009}
 
 
@@ -49,20 +51,24 @@ def start_renewal(context: Context, given: Mapping[str, Path]) -> dict[str, byte
         budget = max(values.sum() / 100, 1.1 * np.quantile(values, 0.9))
         worst = max(np.unique(pipes.material), key=lambda m: pipes.age[pipes.material == m].mean())
     context.warn("The prices, budget and roughness are placeholders: put in your own.")
-    header = "diameter_mm,replace_per_m,reline_per_m,repair_per_break\n"
-    prices = header + "".join(",".join(map(str, row)) + "\n" for row in _PRICES)
+    prices = "\n".join(
+        f"{name} = {{ {', '.join(f'{row[0]} = {row[place]}' for row in _PRICES)} }}"
+        for place, name in enumerate(("replace_per_m", "reline_per_m", "repair_per_break"), 1)
+    )
+    roughness = _ROUGHNESS[law].replace("CI", quoted(worst))
     study = draft.written(
         "renewal",
         network=f"network = {quoted(model.file)}" if model else '# network = "model.inp"',
         start=draft.year,
         end=draft.year + 29,
         budget=f"{float(f'{budget:.2g}'):_.0f}",
-        roughness=_ROUGHNESS[law].replace("CI", quoted(worst)),
+        prices=prices,
+        roughness=roughness if model else textwrap.indent(roughness, "# "),
         oldest=quoted(worst),
         new_roughness=_NEW_ROUGHNESS[law],
         pressure="" if model else "# ",
     )
-    return {"study.toml": study, "costs.csv": prices.encode(), **draft.files}
+    return {"study.toml": study, **draft.files}
 
 
 def start_forecast(context: Context, given: Mapping[str, Path]) -> dict[str, bytes]:
@@ -97,7 +103,7 @@ class _Draft:
         else:
             town = context.registry.find(Example, "town")().files()
             self.files = {name: town[name] for name in sample.values()}
-        if len({*self.files, "costs.csv"}) <= len(names):
+        if len(set(names.values())) < len(names):
             raise InputError(Fault("two of the study's files would share a name", "Rename one."))
         context.inputs.update(self.files)  # from here on they go by their names in the new folder
         self.model = File(file=names["network"]) if "network" in names else None
@@ -133,7 +139,7 @@ class _Draft:
                 f"[breaks]\nfile = {quoted(self.breaks.file)}\ncolumns = "
                 f"{{ {_mapping(self.breaks)} }}"
             )
-            breaks += '\n# keep = { STATUS = "REPAIRED" }  # use only these rows'
+            breaks += '\n# keep = { COLUMN = "value" }  # use only the rows with this value'
         if self.pipes and (log := self.pipes.log):
             breaks += (
                 f"\nsince = {log.since}  # the years whose records are complete\nuntil = "
@@ -141,7 +147,7 @@ class _Draft:
             )
         text = Template(files(__package__).joinpath(f"{kind}.toml").read_text("utf-8"))
         return text.substitute(
-            title=quoted(f"{Path((self.model or self.register).file).stem}: {kind}"),
+            title=quoted(f"{_TITLES[kind]}: {Path((self.model or self.register).file).stem}"),
             register=quoted(self.register.file),
             columns=_mapping(self.register),
             breaks=breaks,

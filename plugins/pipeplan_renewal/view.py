@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from pipeplan import Column, Figure, Loading, TableView, View, briefly, count
+from pipeplan import Column, Figure, Loading, TableView, View
+from pipeplan.wording import briefly, count
 from pipeplan_renewal.problem import RenewalProblem
 from pipeplan_renewal.result import Baseline, PlanYear, RenewalResult
 from pipeplan_renewal.risk import LIKELIHOODS
@@ -17,7 +18,7 @@ def view_of(result: RenewalResult, problem: RenewalProblem) -> View:
         "Cost": result.cost,
         "Spend": sum(year.spend for year in years),
         "Renewed km": sum(year.replaced_km + year.relined_km for year in years),
-        "Last year's breaks": years[-1].breaks,
+        "Breaks at the end": years[-1].breaks,
     }
     if problem.pressure:
         figures["Margin m"] = _tightest(years).min_pressure_margin_m
@@ -96,6 +97,7 @@ def _facts(result: RenewalResult, problem: RenewalProblem) -> Iterator[tuple[str
         yield "Proven gap", _gap(result, cost)
     for baseline in result.baselines:
         yield f"Against {baseline.name}", _against(baseline, cost, unit)
+    yield "Worst first", "means replacing what breaks most per km, but only where that pays"
     yield "Works", _programme(result)
     left_alone = result.baselines[0].breaks[-1]
     yield (
@@ -105,14 +107,21 @@ def _facts(result: RenewalResult, problem: RenewalProblem) -> Iterator[tuple[str
     )
     best = max(years, key=lambda year: year.budget_value or 0)
     if best.budget_value is not None:
-        worth = (
-            f"1 {unit} more in {best.year} would save about {best.budget_value:.2f}, net of itself"
-        )
-        yield (
-            "Budget",
-            worth if best.budget_value > 0.005 else "more money would save next to nothing",
-        )
+        yield "Budget", _budget(result, best)
     yield "Pressure", _pressure(problem, _tightest(years))
+
+
+def _budget(result: RenewalResult, best: PlanYear) -> str:
+    if (worth := best.budget_value or 0) > 0.005:
+        return f"1 {result.currency} more in {best.year} would pay for itself and save {worth:.2f}"
+    said, money = "more money would save next to nothing", sum(y.budget or 0 for y in result.years)
+    if (share := sum(y.spend for y in result.years) / (money or 1)) < 0.25 and money:
+        said += (
+            f". The plan uses {share * 100:.0f} % of it, as few renewals pay at this cost of a "
+            "break; "
+            "a higher damage_per_break, or a break target, would ask for more"
+        )
+    return said
 
 
 def _gap(result: RenewalResult, cost: float) -> str:
@@ -145,7 +154,7 @@ def _against(baseline: Baseline, cost: float, unit: str | None) -> str:
             known = {"money": "overspends", "targets": "misses the break target"}
             what = known.get(each.limit.partition(".")[0], "leaves required works undone")
             faults.setdefault(what, what + when)
-    return f"{said}; that plan {' and '.join(faults.values()) or 'keeps the limits'}"
+    return f"{said}; {baseline.name} {' and '.join(faults.values()) or 'keeps the limits'}"
 
 
 def _programme(result: RenewalResult) -> str:
@@ -184,7 +193,7 @@ def _tables(result: RenewalResult, problem: RenewalProblem) -> Iterator[TableVie
     year = Column(key="year", heading="Year", style="whole")
     pipe = Column(key="pipe", heading="Pipe")
     cost = Column(key="capital_cost", heading="Cost", style="money")
-    filled = Column(key="filled", heading="Filled")
+    filled = Column(key="filled", heading="Assumed")
     risks = (
         number("likelihood", "Breaks a year", 3),
         number("consequence", "Cost a break"),
@@ -215,7 +224,7 @@ def _tables(result: RenewalResult, problem: RenewalProblem) -> Iterator[TableVie
         "years",
         year,
         Column(key="spend", heading="Spend", style="money"),
-        number("budget_value", "+1 saves", 2),
+        number("budget_value", "1 more saves", 2),
         *([number("replaced_km", "New km", 2)] if "replace" in actions else []),
         *([number("relined_km", "Lined km", 2)] if "reline" in actions else []),
         number("breaks", "Breaks", 1),

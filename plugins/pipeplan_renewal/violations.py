@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pipeplan import Ints, Violation, count, some
+from pipeplan import Ints, Violation
+from pipeplan.wording import count, some
 from pipeplan_renewal.pressure import UNSOLVED_M
 from pipeplan_renewal.problem import RenewalProblem
 

@@ -6,7 +6,7 @@ from typing import Any
 from pipeplan import Chart
 
 WIDTH, HEIGHT = 520, 270
-_LEFT, _RIGHT, _TOP, _BOTTOM = 56, 506, 26, 228
+_LEFT, _RIGHT, _TOP, _BOTTOM = 56, 496, 26, 228
 
 
 def plot(chart: Chart) -> dict[str, Any]:

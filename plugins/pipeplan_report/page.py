@@ -29,6 +29,7 @@ def page(run: StoredRun) -> str:
     return environment.from_string(folder.joinpath("report.html").read_text("utf-8")).render(
         result=result,
         view=result.view,
+        draft=run.provenance.settings.get("draft"),
         status=_STATUS[result.status]
         if result.cost is not None or result.status != "feasible"
         else "",

@@ -17,7 +17,7 @@ def workbook(run: StoredRun, year: int | None) -> bytes:
     result, output = run.result, io.BytesIO()
     with xlsxwriter.Workbook(output, {"in_memory": True}) as book:
         writer = _Writer(book)
-        writer.summary(result)
+        writer.summary(result, bool(run.provenance.settings.get("draft")))
         for source in filter(None, (result, run.sweep())):
             for table in source.view.by_importance():
                 rows = source.rows(table.field)
@@ -52,7 +52,7 @@ class _Writer:
         elif value is not None:
             sheet.write_string(row, place, str(value)[:_LONGEST_TEXT], self._format(**style))
 
-    def summary(self, result: Result) -> None:
+    def summary(self, result: Result, draft: bool) -> None:
         sheet, view = self._book.add_worksheet("Summary"), result.view
         sheet.set_column(0, 0, 26)
         sheet.set_column(1, 1, 100)
@@ -62,10 +62,13 @@ class _Writer:
         lines: Iterable[tuple[str, object]] = (
             ("Run", result.run),
             ("Status", result.status),
+            ("Draft", "the prices and limits are placeholders" if draft else None),
             *(("Limit broken", each.message) for each in result.violations),
             ("Currency", result.currency),
             *((figure.label, figure.value) for figure in view.figures),
             ("Lower bound", result.lower_bound),
+            ("", ""),
+            ("In words", ""),
             *view.facts,
         )
         for row, (label, value) in enumerate((line for line in lines if line[1] is not None), 3):

@@ -11,14 +11,14 @@ from pydantic import TypeAdapter
 from sqlalchemy.exc import NoResultFound
 from sqlmodel import Session, col, select
 
-from pipeplan import Event, Fault, InputError, Provenance, Result, RunSummary
+from pipeplan import Event, Fault, InputError, Provenance, Result, RunSummary, Store
 from pipeplan_storage import liveness
 from pipeplan_storage.database import connect, explained, shown
 from pipeplan_storage.tables import Content, Run, RunEvent, RunInput
 
 
-class SqlStore:
-    """Implements `pipeplan.Store`. Each call is one transaction."""
+class SqlStore(Store):
+    """Each call is one transaction."""
 
     def __init__(self, location: str, create: bool) -> None:
         self._engine = connect(location, create)

@@ -4,15 +4,15 @@ import os
 import re
 import subprocess
 import sys
-from contextlib import closing
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import pipeplan
+from pipeplan._work import finished
 from pipeplan.testing import check_component
-from support import DOCS, command, faults, install_plugin, write_study
+from support import DOCS, command, faults, install_plugin, process, write_study
 
 SETTINGS = {
     "table": {"file": "costs.csv"},
@@ -75,8 +75,8 @@ def install_and_test(folder, monkeypatch):
 def test_a_new_plugin_installs_passes_its_tests_and_runs(monkeypatch):
     assert command("new", "plugin", "My Law").returncode == 0
     install_and_test(f".{os.sep}My Law", monkeypatch)
-    assert "pipeplan-my-law-plugin" in command("plugins").stdout
-    assert command("run", write_study(breakage={"model": "my-law"})).returncode == 0
+    assert "pipeplan-my-law-plugin" in process("plugins").stdout
+    assert process("run", write_study(breakage={"model": "my-law"})).returncode == 0
 
 
 def test_the_tutorial_builds_a_plugin_that_works(monkeypatch):
@@ -89,10 +89,19 @@ def test_the_tutorial_builds_a_plugin_that_works(monkeypatch):
         Path(name).write_text(code, "utf-8")
     install_and_test(f".{os.sep}weibull", monkeypatch)
     (settings,) = re.findall(r"--set '(breakage=.*)'", page)
-    assert command("run", write_study(), "--set", settings).returncode == 0
+    ran = process("run", write_study(), "--set", settings)
+    assert (ran.returncode, "UserWarning" in ran.stderr) == (0, False)
 
 
 HEAD = "import numpy as np, pipeplan\n"
+EXPORTER = """
+class Out(pipeplan.Exporter):
+    name, extensions = "out", {}
+    def export(self, run, year): return b""
+@pipeplan.hookimpl
+def register_exporters():
+    return [Out]
+"""
 LAW = """
 class Law(pipeplan.BreakageModel):
     name = "{}"
@@ -108,10 +117,13 @@ def register_deterioration_models():
     ("source", "said"),
     [
         ("raise SystemExit(1)", "SystemExit"),
+        (LAW.format("x", "0").replace("@pipeplan.hookimpl", ""), "no function marked"),
+        (EXPORTER.format('(".abc")'), "must have `extensions`"),
+        (EXPORTER.format('(".html",)'), "does not get .html"),
         ("PIPEPLAN_API = 99", "needs plugin API 99"),
         (LAW.format("exponential", "0"), "already has that name"),
-        (LAW.format("x", "0").replace("[Law]", "[Law, 3]"), "not a component"),
-        (LAW.format("x", "0").replace("def law", "def lw"), "does not define all"),
+        (LAW.format("x", "0").replace("[Law]", "[Law, 3]"), "must be a class"),
+        (LAW.format("x", "0").replace("def law", "def lw"), "must define `law`"),
         (LAW.format("x", "0").replace("register_det", "register_dat"), "unknown hook"),
     ],
 )
@@ -136,10 +148,43 @@ def test_a_run_outlives_its_plugin(monkeypatch):
     with monkeypatch.context() as patch:
         install_plugin(patch, HEAD + LAW.format("x", "0 * age + 1"))
         cost = pipeplan.run(write_study(breakage={"model": "x"}), project="p.db").cost
-    with closing(pipeplan.open_project("p.db")) as store:
+    with pipeplan.open_project("p.db") as store:
         assert store.result(1).cost == cost
         assert [pipeplan.export(store, 1, f"out.{form}") for form in ("html", "xlsx", "csv")] == [
             []
         ] * 3
-        with pytest.raises(pipeplan.InputError, match="no breakage model called 'x'"):
+        with pytest.raises(pipeplan.InputError, match=r"called 'x'.*had third_party"):
             pipeplan.explain(store, 1, "P1")
+
+
+@pytest.mark.parametrize(
+    ("answer", "said"), [("{}['steel']", "KeyError"), ("pipes.length_m.fill(1)", "read-only")]
+)
+def test_a_plugin_that_raises_or_changes_the_register_is_named(monkeypatch, answer, said):
+    install_plugin(monkeypatch, HEAD + LAW.format("x", answer))
+    with pytest.raises(pipeplan.RunError, match=f"'third_party' failed in Law.law.*{said}"):
+        pipeplan.run(write_study(breakage={"model": "x"}))
+
+
+def test_a_false_bound_proves_nothing(monkeypatch):
+    source = """
+class Liar(pipeplan.Optimizer):
+    name, suits = "liar", pipeplan.Problem
+    def optimize(self, problem, search):
+        search.prove(1e30)
+        search.offer(next(problem.starting_plans()))
+@pipeplan.hookimpl
+def register_optimizers():
+    return [Liar]
+"""
+    install_plugin(monkeypatch, HEAD + source)
+    result = pipeplan.run(write_study(optimizer={"name": "liar"}))
+    assert (result.status, result.lower_bound) == ("feasible", None)
+    assert "is ignored" in result.warnings[0]
+
+
+@pytest.mark.parametrize(("field", "key"), [("nope", "n"), ("terms", "nope")])
+def test_a_view_that_cannot_be_shown_is_not_stored(field, key):
+    table = pipeplan.TableView(field=field, title="", columns=[pipeplan.Column.text(key, "")])
+    with pytest.raises(pipeplan.RunError, match="nope"):
+        finished(pipeplan.Result(terms=[{"n": 1}], view=pipeplan.View(tables=[table])), {})

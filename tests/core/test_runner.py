@@ -1,6 +1,8 @@
+import importlib
+import inspect
+import os
 import subprocess
 import sys
-from contextlib import closing
 from pathlib import Path
 
 import pydantic
@@ -91,7 +93,7 @@ def test_a_crash_is_stored_as_a_failed_run(monkeypatch):
     install_plugin(monkeypatch, PLUGIN)
     with pytest.raises(pipeplan.RunError, match="oops"):
         pipeplan.run(write_study(optimizer={"name": "crash"}), project="p.db", isolate=True)
-    with closing(pipeplan.open_project("p.db")) as store:
+    with pipeplan.open_project("p.db") as store:
         assert [run.status for run in store.runs()] == ["failed"]
         assert store.provenance(1).versions["third_party"] == "1.2"
 
@@ -112,7 +114,7 @@ def test_an_interrupt_keeps_the_best_plan_so_far(isolate):
     study = write_study()
     with pytest.raises(pipeplan.Interrupted) as stop:
         pipeplan.run(study, project="p.db", on_event=interrupt, isolate=isolate)
-    with closing(pipeplan.open_project("p.db")) as store:
+    with pipeplan.open_project("p.db") as store:
         stored = store.result(1)
     assert stored.status == stop.value.result.status == "cancelled"
     assert stored.cost == pipeplan.run(study, {"optimizer.name": "worst-first"}).cost
@@ -145,3 +147,32 @@ def test_every_hook_and_event_is_documented():
     events = [event.__name__ for event in pipeplan.Event.__origin__.__args__]
     assert hooks and events
     assert [name for name in hooks + events if f"`{name}`" not in page] == []
+
+
+def test_a_result_has_one_shape_however_it_is_got():
+    here = pipeplan.run(Path(write_study()).parent, project="p.db")
+    with pipeplan.open_project("p.db") as store:
+        for result in (here, store.result(1), pipeplan.run(".", isolate=True)):
+            assert result.years == here.years
+            assert result.years[0].year == result.years[0]["year"] == 2030
+
+
+def test_no_public_name_or_argument_has_gone():
+    """UPDATE_SNAPSHOTS=1 adds new ones to the list. Never take a line out."""
+    now = set()
+    for name in (
+        "pipeplan",
+        "pipeplan.network",
+        "pipeplan.testing",
+        "pipeplan.wording",
+        "pipeplan_canal",
+    ):
+        module = importlib.import_module(name)
+        for each in module.__all__:
+            now.add(f"{name}.{each}")
+            if inspect.isfunction(value := getattr(module, each)):
+                now |= {f"{name}.{each}({key})" for key in inspect.signature(value).parameters}
+    path = Path(__file__).with_name("public_api.txt")
+    if os.environ.get("UPDATE_SNAPSHOTS"):
+        path.write_text("\n".join(sorted(now.union(path.read_text().split()))) + "\n")
+    assert now == set(path.read_text().split())

@@ -1,7 +1,6 @@
 import subprocess
 import sys
 import threading
-from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -73,7 +72,7 @@ def test_a_cluster_with_no_shared_disk_loses_a_worker_and_gives_the_local_result
                     worker.kill()
                 worker.wait()
     assert costs(remote) == local
-    with closing(pipeplan.open_project("p.db")) as store:
+    with pipeplan.open_project("p.db") as store:
         assert len(store.runs()) == 4 and "pipes.csv" in store.provenance(4).inputs
 
 
@@ -81,7 +80,7 @@ def test_an_interrupted_sweep_resumes_unless_a_file_has_changed(study):
     vary, stop = {"money.budget": [7e4, 1e5, 1.4e5, 1e6]}, threading.Event()
     with pytest.raises(KeyboardInterrupt):
         pipeplan.sweep(study, vary, project="p.db", on_outcome=lambda *_: stop.set(), cancel=stop)
-    with closing(pipeplan.open_project("p.db")) as store:
+    with pipeplan.open_project("p.db") as store:
         assert 0 < len(store.runs()) < 4
         resumed = pipeplan.sweep(study, vary, project="p.db")
         assert sorted(result.run for _, result in resumed) == [1, 2, 3, 4]
@@ -99,16 +98,17 @@ def test_a_fixed_plans_percentiles_are_those_of_running_it_under_each_draw(study
         "extra_demand_growth": (0, 0.3)
     }
     ranges = {"uncertainty": still | {"break_factor": (0.5, 1.5), "draws": 200, "replans": 2}}
-    with closing(pipeplan.open_project("p.db")) as store:
+    with pipeplan.open_project("p.db") as store:
         answer = pipeplan.uncertainty(store, 1, ranges)
         assert store.result(2).to_json() == answer.to_json()
         assert pipeplan.export(store, 2, "out.html") == []
     worked = {work.pipe: work.year for work in plan.works}
     fixed = {
+        "optimizer.first_feasible": True,
         "controls": {
             "committed": worked,
             "barred": dict.fromkeys({"P1", "P2", "P3", "P4"} - worked.keys(), True),
-        }
+        },
     }
     right = [
         pipeplan.run(study, fixed | {"scenario.break_factor": factor}).cost
@@ -133,4 +133,4 @@ def test_a_fixed_plans_percentiles_are_those_of_running_it_under_each_draw(study
         "budget": 0,
         "pressure limit": pytest.approx(100 * failing, abs=2),
     }
-    assert {"P1", "P2"} <= {work.pipe for work in answer.sure_works if work.chosen_percent == 100}
+    assert {"P1", "P2"} <= {work.pipe for work in answer.chosen_works if work.chosen_percent == 100}

@@ -6,7 +6,6 @@ import shutil
 import subprocess
 import sys
 import time
-from contextlib import closing
 from pathlib import Path
 
 import psutil
@@ -53,7 +52,7 @@ def python(script, *arguments):
 
 def statuses(project):
     """Checks that every finished run is whole."""
-    with closing(pipeplan.open_project(project)) as store:
+    with pipeplan.open_project(project) as store:
         for run in store.runs():
             if run.status == "feasible":
                 assert (
@@ -107,7 +106,7 @@ def test_a_killed_run_is_marked_and_leaves_no_process(stage):
         children = run.children(recursive=True)
         run.kill()
         assert children and run.stderr.read().count("Traceback") == 0  # it ends when they all have
-    with closing(pipeplan.open_project("pipeplan.db")) as store:
+    with pipeplan.open_project("pipeplan.db") as store:
         assert [run.status for run in store.runs()] in (
             ["dead"],
             [] if stage == "Reading" else None,
@@ -133,7 +132,7 @@ def test_on_a_full_disk_the_plan_is_still_printed_and_the_store_is_whole():
         True,
         True,
     )
-    with closing(pipeplan.open_project("pipeplan.db")) as store:
+    with pipeplan.open_project("pipeplan.db") as store:
         assert [run.status for run in store.runs()] == ["optimal", "dead"]
         assert store.result(1).works
 

@@ -1,6 +1,5 @@
 import gzip
 import json
-from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -22,7 +21,7 @@ def test_the_store_of_every_release_opens_whole(revision):
         "canal",
         "uncertainty",
     }
-    with closing(pipeplan.open_project("p.db")) as store:
+    with pipeplan.open_project("p.db") as store:
         for then in results:
             assert then.items() <= store.result(then["run"]).to_json().items()
             assert pipeplan.export(store, then["run"], "out.html") == []

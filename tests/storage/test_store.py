@@ -23,7 +23,7 @@ def test_a_run_is_whole_after_its_files_have_gone(project):
     files = {path.name: path.read_bytes() for path in Path().iterdir() if path.suffix != ".db"}
     for name in files:
         Path(name).unlink()
-    with closing(pipeplan.open_project(project)) as store:
+    with pipeplan.open_project(project) as store:
         assert store.result(1).model_dump(mode="json") == result.model_dump(mode="json")
         assert store.events(1) == events
         provenance = store.provenance(1)

@@ -81,6 +81,7 @@ def test_an_infeasible_plan_is_printed_stored_and_flagged():
         "solve pipes.csv",
         "solve net.inp --solver magic",
         "show 1",
+        "sweep study.toml --vary money.budget=250,000,500,000",
         "new castle here",
     ],
 )
@@ -125,9 +126,17 @@ def test_ctrl_c_stores_the_best_plan_so_far():
         study,
         "--json",
         "--set",
-        "optimizer.rounds=999",
+        "optimizer.rounds=40",
     ]
-    with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as run:
+    with subprocess.Popen(
+        words,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(
+            signal.SIGINT, signal.SIG_DFL
+        ),  # a background job ignores it
+    ) as run:
         next(line for line in run.stderr if "Improving" in line)
         run.send_signal(signal.SIGINT)
         printed, errors = run.communicate(timeout=60)  # also waits for the child's end of stderr

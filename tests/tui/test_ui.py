@@ -2,7 +2,7 @@ import asyncio
 import os
 import re
 import time
-from contextlib import asynccontextmanager, closing
+from contextlib import asynccontextmanager
 from functools import wraps
 from pathlib import Path
 
@@ -83,7 +83,7 @@ def journey(test):
 
 
 def stored(run):
-    with closing(pipeplan.open_project("pipeplan.db")) as store:
+    with pipeplan.open_project("pipeplan.db") as store:
         return store.result(run)
 
 
@@ -119,8 +119,14 @@ async def test_a_new_study_from_the_users_files_then_bar_budget_and_sweep():
         await user.sees("no studies")
         await user.press("n", until="Step 1")
         await user.fill("pipes", "mains.csv")
-        await user.press("ctrl+n", until="Id +Asset ID")
-        await user.press("enter", until="1 pipe with no installation date")
+        await user.press("ctrl+n", until="ID +Asset ID")
+        await user.press("enter", until="Step 3(.|\n)*Discount rate")
+        await user.press("ctrl+n", until="Step 4(.|\n)*Replace")
+        await user.fill("costs.replace_per_m", "100 = 50, 150 = 60")
+        await user.press("ctrl+n", until="Step 5")
+        await user.press("ctrl+n", until="Step 6")
+        await user.press("ctrl+n", until="1 pipe with no installation date")
+        user.app.screen.query_one("#guide Button").focus()
         await user.press("enter", until="Run 1: ")
         await user.press("3", "slash", *"red", "enter", until="rows")
         for _ in range(4):
@@ -130,6 +136,7 @@ async def test_a_new_study_from_the_users_files_then_bar_budget_and_sweep():
         await user.press("x", "b", until="budget for each year")
         await user.answer("900,000", "Run 1 against run 2")
         assert stored(2).overrides["money.budget"] == 900_000
+        assert {work.capital_cost / work.length_m for work in stored(1).works} <= {50, 60}
         assert stored(2).overrides["controls.barred"] == {"[red]종로": True}
         await user.press("escape", "s", until="each of these")
         await user.answer("money.budget = 0, 1e6", "Cost against budget")
@@ -220,7 +227,7 @@ async def test_the_main_screens(size):
     async with opened(size=size) as user:
         for name, keys, until in (
             ("home", [], "optimal"),
-            ("editor", ["enter", "ctrl+n", "ctrl+n"], "Ready to run"),
+            ("editor", ["enter", "ctrl+n", "ctrl+n", "ctrl+n"], "Ready to run"),
             ("summary", ["escape", "tab", "enter"], "Proven gap"),
             ("charts", ["2"], "Spend on works"),
             ("tables", ["3", "o", "o"], "Pipe▲"),

@@ -1,7 +1,8 @@
 """The commands that run a study many times: sweep, uncertainty and least-budget."""
 
+import re
 import sys
-from contextlib import closing, redirect_stdout
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Any
 
@@ -29,7 +30,8 @@ def sweep(
     for each in vary:
         key, _, text = each.partition("=")
         if not (key.strip() and (values := listed(text))):
-            cause, remedy = f"'{each}' is not KEY=V1,V2", "Write it as money.budget=1e6,2e6."
+            cause = f"'{each}' is not KEY=V1,V2"
+            remedy = "Write it as money.budget=250000,500000, with no commas inside a number."
             raise pipeplan.InputError(pipeplan.Fault(cause, remedy, "--vary"))
         lists[key.strip()] = values
     outcomes: list[tuple[dict[str, Any], Result | Exception]] = []
@@ -39,12 +41,12 @@ def sweep(
         said = ", ".join(f"{key}={value}" for key, value in values.items())
         console(stderr=True).print(plain(f"{said}: {getattr(outcome, 'status', 'failed')}"))
 
-    file, fixed, stopped = studies.study_file(study), studies.overrides(sets), False
+    fixed, stopped = studies.overrides(sets), False
     try:
         with redirect_stdout(sys.stderr):
             outcomes = [
                 *pipeplan.sweep(
-                    file,
+                    study,
                     lists,
                     fixed,
                     project=project,
@@ -72,6 +74,9 @@ def sweep(
 
 
 def listed(text: str) -> list[Any]:
+    """Empty if there are none, or if a comma seems to mark thousands."""
+    if re.search(r"\d,0\d\d(?![\d.])", text):
+        return []
     values = studies.toml_or_text(f"[{text}]")
     return (
         values
@@ -84,7 +89,7 @@ def uncertainty(
     run: str, sets: list[str], scheduler: str | None, project: str, as_json: bool
 ) -> None:
     with (
-        closing(pipeplan.open_project(project)) as store,
+        pipeplan.open_project(project) as store,
         ProgressBar() as bar,
         redirect_stdout(sys.stderr),
     ):
@@ -100,8 +105,8 @@ def least_budget(study: Path, sets: list[str], project: str, as_json: bool) -> N
             plain(f"Trying {amount}: {'enough' if enough else 'not enough'}")
         )
 
-    file, key = studies.study_file(study), "money.budget"
-    least = pipeplan.least_value(file, key, studies.overrides(sets), on_trial=tell)
+    key = "money.budget"
+    least = pipeplan.least_value(study, key, studies.overrides(sets), on_trial=tell)
     if least is None:
         warn(["No budget is enough. The plan below has no limit on money, and shows what fails."])
     studies.run(study, [*sets, f"{key}={1e15 if least is None else least}"], project, as_json)

@@ -10,6 +10,7 @@ import numpy as np
 
 import pipeplan
 from pipeplan import Column, Fault, InputError, Network, SteadyState
+from pipeplan.wording import count
 from pipeplan_tui.terminal import console, plain, print_json, table, warn
 
 
@@ -95,7 +96,7 @@ def _print(network: Network, states: dict[str, SteadyState], rows: list[dict[str
     for row, state in zip(rows, states.values(), strict=True):
         said = (
             f"{'Converged' if state.converged else 'NOT CONVERGED'} after "
-            f"{pipeplan.count(state.iterations, 'iteration')} of {row['solver']}, "
+            f"{count(state.iterations, 'iteration')} of {row['solver']}, "
             f"to {state.head_error_m:.1g} m"
         )
         if state is not first:

@@ -2,7 +2,7 @@
 
 import hashlib
 import sys
-from contextlib import closing, redirect_stdout
+from contextlib import redirect_stdout
 from pathlib import Path
 
 import pipeplan
@@ -14,7 +14,7 @@ from pipeplan_tui.terminal import console, plain, print_json, table, warn
 def runs(project: str, as_json: bool) -> None:
     found = []
     if "://" in project or Path(project).exists():
-        with closing(pipeplan.open_project(project)) as store:
+        with pipeplan.open_project(project) as store:
             found = store.runs()
     if as_json:
         print_json([run.model_dump(mode="json") for run in found])
@@ -34,7 +34,7 @@ def runs(project: str, as_json: bool) -> None:
 
 
 def show(run: str, full: bool, project: str, as_json: bool) -> None:
-    with closing(pipeplan.open_project(project)) as store:
+    with pipeplan.open_project(project) as store:
         number = run_number(store, run)
         result, provenance = store.result(number), store.provenance(number) if full else None
         events = store.events(number) if full else []
@@ -59,7 +59,7 @@ def show(run: str, full: bool, project: str, as_json: bool) -> None:
 
 
 def explain(run: str, pipe: str, project: str, as_json: bool) -> None:
-    with closing(pipeplan.open_project(project)) as store, redirect_stdout(sys.stderr):
+    with pipeplan.open_project(project) as store, redirect_stdout(sys.stderr):
         answer = pipeplan.explain(store, run_number(store, run), pipe)
     if as_json:
         print_json(answer.to_json() | {"explanation": dict(answer.view.facts)})
@@ -68,7 +68,7 @@ def explain(run: str, pipe: str, project: str, as_json: bool) -> None:
 
 
 def compare(first: str, second: str, full: bool, project: str, as_json: bool) -> None:
-    with closing(pipeplan.open_project(project)) as store:
+    with pipeplan.open_project(project) as store:
         answer = pipeplan.compare(store, run_number(store, first), run_number(store, second))
     if as_json:
         print_json(answer.model_dump(mode="json", exclude=set(pipeplan.Result.model_fields)))
@@ -78,7 +78,7 @@ def compare(first: str, second: str, full: bool, project: str, as_json: bool) ->
 
 def export(run: str, to: Path, year: int | None, project: str, as_json: bool) -> None:
     verb = "Replaced" if to.exists() else "Wrote"
-    with closing(pipeplan.open_project(project)) as store:
+    with pipeplan.open_project(project) as store:
         number = run_number(store, run)
         warnings = pipeplan.export(store, number, to, year=year)
     warn(warnings)

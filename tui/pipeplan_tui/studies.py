@@ -3,7 +3,7 @@
 import shlex
 import sys
 import tomllib
-from contextlib import closing, redirect_stdout
+from contextlib import redirect_stdout
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -29,7 +29,7 @@ def demo(example: str, project: str, as_json: bool) -> None:
         return
     result = run(first, [], project, as_json)
     report = folder / "report.html"
-    with closing(pipeplan.open_project(project)) as opened:
+    with pipeplan.open_project(project) as opened:
         pipeplan.export(opened, result.run or 0, report)
     if not as_json:
         console().print(plain(f"The report is in {report}: open it in a browser.", "bold"))
@@ -70,7 +70,7 @@ def new(kind: str, folder: Path, as_json: bool, **given: Path | None) -> None:
 def check(study: Path, sets: list[str], as_json: bool) -> None:
     try:
         with redirect_stdout(sys.stderr):
-            checked = pipeplan.check(study_file(study), overrides(sets))
+            checked = pipeplan.check(study, overrides(sets))
     except pipeplan.InputError as error:
         if as_json:
             print_json(
@@ -93,7 +93,7 @@ def run(study: Path, sets: list[str], project: str, as_json: bool) -> pipeplan.R
         # A plugin that prints must not spoil the JSON.
         with ProgressBar() as bar, redirect_stdout(sys.stderr):
             result = pipeplan.run(
-                study_file(study), overrides(sets), project=project, on_event=bar, isolate=True
+                study, overrides(sets), project=project, on_event=bar, isolate=True
             )
     except pipeplan.Interrupted as stop:
         result = stop.result
@@ -112,10 +112,6 @@ def show(result: pipeplan.Result, as_json: bool) -> None:
         print_json(result.to_json())
     else:
         print_summary(result)
-
-
-def study_file(study: Path) -> Path:
-    return study / "study.toml" if study.is_dir() else study
 
 
 def overrides(sets: list[str]) -> dict[str, Any]:

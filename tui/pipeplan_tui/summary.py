@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from rich.console import Console
 from rich.text import Text
 
-from pipeplan import Result, TableView, count
+from pipeplan import Result, TableView
+from pipeplan.wording import count
 from pipeplan_tui.terminal import console, hanging, plain, table, warn
 
 _STATUS = {
@@ -59,6 +60,8 @@ def print_answer(
     for view in result.view.tables:
         _print_table(out, result, view, full)
     out.print(plain(result.title or "No study was read", "bold underline"))
+    if result.view.headline:
+        hanging(out, Text(), plain(result.view.headline))
     facts = [*before, *((label, plain(text)) for label, text in result.view.facts), *after]
     width = max(plain(label).cell_len for label, _ in facts) + 2
     for label, text in facts:

@@ -115,6 +115,7 @@ def test_kims_branched_design():
         ("goyang/with-pump", 179_053_142),
     ],
 )
+@pytest.mark.slow
 def test_the_best_known_costs(study, cost):
     result = pipeplan.run(SHARED / f"studies/design-{study}.toml", {"optimizer.effort_s": 3})
     assert (result.violations, result.cost) == ((), pytest.approx(cost, abs=1))

@@ -2,7 +2,6 @@
 
 import datetime
 import json
-from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -30,7 +29,7 @@ def cost(source):
 
 def export(name, overrides=None):
     run = pipeplan.run("study.toml", overrides, project="p.db")
-    with closing(pipeplan.open_project("p.db")) as store:
+    with pipeplan.open_project("p.db") as store:
         return run, pipeplan.export(store, run.run, name)
 
 

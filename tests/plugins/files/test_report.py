@@ -27,7 +27,7 @@ def report():
 
         def open_report(study, overrides=None):
             result = pipeplan.run(study, overrides, project="p.db")
-            with closing(pipeplan.open_project("p.db")) as store:
+            with pipeplan.open_project("p.db") as store:
                 pipeplan.export(store, result.run, "report.html")
             page, address = browser.new_page(), Path("report.html").resolve().as_uri()
             page.on("console", lambda message: heard.append(message.text))

@@ -1,5 +1,4 @@
 import re
-from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +11,7 @@ from support import NETWORK, WITH_NETWORK, RawEpanet, read_inp, shared_files, wr
 
 def exported(study, overrides=None, year=None):
     result = pipeplan.run(study, overrides, project="p.db")
-    with closing(pipeplan.open_project("p.db")) as store:
+    with pipeplan.open_project("p.db") as store:
         pipeplan.export(store, result.run, "out.inp", year=year)
     return result, Path("out.inp").read_text("utf-8")
 

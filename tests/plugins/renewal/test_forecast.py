@@ -89,6 +89,7 @@ def test_kitcheners_backtest():
 
 @needs_shared
 @pytest.mark.parametrize("overrides", [{}, {"pipes.columns.group": "ROADSEGMENTID"}], ids=str)
+@pytest.mark.slow
 def test_kitcheners_plan(overrides):
     result = pipeplan.run(SHARED / "studies/kitchener/renewal.toml", overrides)
     assert result.cost < 1.005 * result.lower_bound

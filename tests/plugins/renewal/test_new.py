@@ -13,7 +13,7 @@ GIS = "OBJECTID;Asset Ref;Date_Installed;Pipe Material;DIA;Shape__Length\n" + ""
 @pytest.mark.parametrize("given", [("network",), ("pipes",), ("network", "pipes")])
 def test_a_study_from_the_users_files_runs_as_it_is(given):
     files = {"network": Path("my model.inp"), "pipes": Path("régister.csv")}
-    files["network"].write_text(NETWORK)
+    files["network"].write_text(NETWORK.replace("R 50", "R 90"))
     files["pipes"].write_text(GIS)
     study, notes = pipeplan.new_study("renewal", "out", **{name: files[name] for name in given})
     for file in files.values():
@@ -27,7 +27,8 @@ def test_a_study_from_the_users_files_runs_as_it_is(given):
 
 def test_the_sample_study_checks_out_and_is_never_overwritten():
     study, _ = pipeplan.new_study("renewal", "out")
-    assert pipeplan.check(study).warnings == ()
+    assert ["is a draft" in each for each in pipeplan.check(study).warnings] == [True]
+    assert pipeplan.check(study, {"draft": False}).warnings == ()
     study.write_text("mine")
     with pytest.raises(pipeplan.InputError, match=r"already has study\.toml"):
         pipeplan.new_study("renewal", "out")

@@ -1,7 +1,6 @@
 """What a board asks: what is at risk, why this pipe, and what if we spend less."""
 
 import json
-from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -15,7 +14,7 @@ DEAR = STUDY["costs"] | {"damage_per_break": 2e5}
 
 def explained(pipe, overrides=None):
     run = pipeplan.run("study.toml", overrides, project="p.db").run
-    with closing(pipeplan.open_project("p.db")) as store:
+    with pipeplan.open_project("p.db") as store:
         return pipeplan.explain(store, run, pipe)
 
 

@@ -34,6 +34,7 @@ def test_the_papers_budgeted_case_is_infeasible_because_of_pipe_1():
 
 
 @needs_shared
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CASES["real"])
 def test_real_network(name):
     folder, expected = SHARED / f"studies/renewal-{name}", CASES["real"][name]

@@ -63,3 +63,27 @@ def test_every_break_that_is_left_out_is_counted():
 )
 def test_likely_slips_are_warned_of(pipes, overrides, said):
     assert said in " ".join(pipeplan.check(write_study({"pipes.csv": pipes}), overrides).warnings)
+
+
+@pytest.mark.parametrize("label", ["Total", "합계", "Yhteensä", "TOTAL LENGTH:"])
+def test_a_row_of_totals_is_no_pipe(label):
+    clean = pipeplan.run(write_study())
+    result = pipeplan.run(write_study({"pipes.csv": f"{PIPES}{label},,,,2600\n"}))
+    assert result.cost == clean.cost
+    assert [(note.count, note.action) for note in result.data_quality] == [(1, "left out")]
+
+
+def test_cancelled_breaks_are_pointed_out():
+    log = "pipe,date,Status\nP1,2011,Done\nP2,2015,CANCELLED\n"
+    study = write_study({"log.csv": log}, breaks="log.csv", breakage={"model": "fitted"})
+    (note,) = pipeplan.check(study).data_quality
+    assert (note.count, note.examples) == (1, ("cancelled",))
+
+
+def test_prices_in_the_study_are_those_of_the_table():
+    costs = {
+        "replace_per_m": {"100": 100, "200": 200},
+        "repair_per_break": {"100": 4000, "200": 6000},
+        "damage_per_break": 20000,
+    }
+    assert pipeplan.run(write_study(costs=costs)).cost == pipeplan.run(write_study()).cost

@@ -36,7 +36,7 @@ def test_limits_that_cannot_be_met_are_named_with_place_and_year():
     study = write_study(ONE_PIPE, **WITH_NETWORK | {"limits": limits})
     result = pipeplan.run(study, {"money.budget": 1000})
     first = result.violations[0]
-    assert (result.status, result.works) == ("infeasible", ())
+    assert (result.status, result.works) == ("infeasible", [])
     assert (first.limit, first.place, first.year) == ("limits.min_pressure_m", "A", 2034)
     assert first.amount == pytest.approx(loss_m(0.03, 92) - loss_m(0.03, 93), abs=0.002)
 

@@ -20,7 +20,7 @@ with tempfile.TemporaryDirectory() as folder, chdir(folder):
     pipeplan.sweep(
         pipeplan.write_example("canal", "canal"), {"terrain.slope": [0.01, 0.02]}, project="p.db"
     )
-    with closing(pipeplan.open_project("p.db")) as store:
+    with pipeplan.open_project("p.db") as store:
         pipeplan.uncertainty(store, 1, {"uncertainty": {"draws": 10, "replans": 1}})
         results = [store.result(run.run).to_json() for run in store.runs()]
     with closing(sqlite3.connect("p.db", isolation_level=None)) as database:

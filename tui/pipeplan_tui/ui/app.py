@@ -2,7 +2,6 @@
 
 import sys
 from collections.abc import Iterable
-from contextlib import closing
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -35,8 +34,8 @@ class PipeplanApp(App[None]):
     def on_mount(self) -> None:
         self.push_screen(Home(self._study))
 
-    def store(self, *, create: bool = False) -> closing[pipeplan.Store]:
-        return closing(pipeplan.open_project(self.project, create=create))
+    def store(self, *, create: bool = False) -> pipeplan.Store:
+        return pipeplan.open_project(self.project, create=create)
 
     def action_help(self) -> None:
         if isinstance(self.screen, Page):

@@ -9,6 +9,7 @@ from textual.widgets import Static
 
 import pipeplan
 from pipeplan import StoredRun
+from pipeplan.wording import some
 from pipeplan_tui.funding import listed
 from pipeplan_tui.terminal import plain
 from pipeplan_tui.ui import journeys
@@ -60,7 +61,7 @@ class Decisions:
 
     def _show(self) -> None:
         bar = self._page.query_one("#pending", Static)
-        bar.update(plain(f"Press r to re-plan with: {pipeplan.some(self._said[::-1], 3)}"))
+        bar.update(plain(f"Press r to re-plan with: {some(self._said[::-1], 3)}"))
         bar.display = bool(self._said)
 
     def pin(self, row: Row | None) -> None:
@@ -111,7 +112,11 @@ class Decisions:
         def swept(text: str) -> None:
             key, _, values = text.partition("=")
             if not listed(values):
-                self._ask("Give a setting, then =, then values with commas between.", text, swept)
+                self._ask(
+                    "Give a setting, then =, then values with commas only between them.",
+                    text,
+                    swept,
+                )
                 return
             fixed = {
                 k: v for k, v in (self._made.overrides | self.pending).items() if k != key.strip()

@@ -11,7 +11,8 @@ from textual.widgets import Button, OptionList, Static
 from textual.widgets.option_list import Option
 
 import pipeplan
-from pipeplan import Checked, Fault, InputError, count
+from pipeplan import Checked, Fault, InputError
+from pipeplan.wording import count
 from pipeplan_tui.terminal import plain
 from pipeplan_tui.ui import journeys, panels
 from pipeplan_tui.ui.dialogs import Choice
@@ -21,6 +22,12 @@ from pipeplan_tui.ui.page import Page, cause_of
 from pipeplan_tui.ui.study_file import StudyFile
 
 _QUALITY = "data_quality"
+_ASKED = {
+    "money": "These figures are placeholders: put in your own.",
+    "costs": "These prices are placeholders: put in your own.",
+    "limits": "Set the pressure to hold, if you have a model.",
+    "draft": "Choose no, if the figures are now your own.",
+}
 
 
 class Editor(Page):
@@ -40,7 +47,8 @@ class Editor(Page):
         self._names.sort(key=lambda name: name == "optimizer")
         self._names.append(_QUALITY)
         mapped = dict.fromkeys(field.key[0] for field in fields if field.form == "column")
-        self._steps = [*mapped, _QUALITY] if guided else []
+        asked = [name for name in _ASKED if name in self._names and file.get(("draft",))]
+        self._steps = [*mapped, *asked, _QUALITY] if guided else []
         self._section = (self._steps or self._names)[0]
         self._faults: tuple[Fault, ...] = ()
         self._warnings: tuple[str, ...] | None = None
@@ -93,11 +101,8 @@ class Editor(Page):
         form.can_focus, guide.display = not entries, self._section in self._steps
         if guide.display:
             step, last = self._steps.index(self._section) + 2, self._section == _QUALITY
-            what = (
-                "See what was found in your data, and set prices under Money and Costs."
-                if last
-                else "Confirm which column is which."
-            )
+            what = _ASKED.get(self._section, "Confirm which column is which.")
+            what = "See what was found in your data." if last else what
             guide.query_one(Static).update(f"Step {step} of {len(self._steps) + 1}. {what}")
             guide.query_one(Button).label = "Run" if last else "Next"
         for entry in entries:
@@ -220,7 +225,9 @@ class Editor(Page):
         self.action_save(lambda: journeys.run(self, self._file.path, {}))
 
     def action_next(self) -> None:
-        order = self._steps if self._section in self._steps[:-1] else self._names
+        if self._section == _QUALITY:
+            self._steps = []  # the guide is over
+        order = self._steps if self._section in self._steps else self._names
         following = order[(order.index(self._section) + 1) % len(order)]
         self.query_one("#sections", OptionList).highlighted = self._names.index(following)
 

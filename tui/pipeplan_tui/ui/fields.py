@@ -14,6 +14,7 @@ from pydantic.fields import FieldInfo
 from pipeplan import Chosen, Columns, File, Registry, Settings
 
 Key = tuple[str, ...]
+_NAMES = {"id": "ID", "crs": "coordinate system"}
 _UNITS = {
     "_m_s": "m/s",
     "_m3s": "m³/s",
@@ -42,7 +43,8 @@ class Field:
         suffix = next(
             (each for each in _UNITS if name.endswith(each) and self.form != "column"), ""
         )
-        parts = [*(part for part in self.key[1:-1] if part != "columns"), name.removesuffix(suffix)]
+        name = _NAMES.get(name, name.removesuffix(suffix))
+        parts = [*(part for part in self.key[1:-1] if part not in ("columns", name)), name]
         said = " ".join(parts).replace("_", " ")
         return said[:1].upper() + said[1:] + (f" ({_UNITS[suffix]})" if suffix else "")
 
@@ -85,7 +87,7 @@ def _field(key: Key, info: FieldInfo, value: Any, registry: Registry) -> Iterato
                     (*key, name), component, (value or {}).get(name), component.summary(), registry
                 )
             return
-        if optional:
+        if optional and (value is not None or key != ("optimizer",)):  # some kinds have no search
             yield Field(key, "switch", said)
         if value is not None or not optional:
             component = known.get(

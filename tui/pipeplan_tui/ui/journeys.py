@@ -7,6 +7,7 @@ from typing import Any
 
 import pipeplan
 from pipeplan import Result
+from pipeplan.wording import some
 from pipeplan_tui.ui.dialogs import Pick
 from pipeplan_tui.ui.page import Page
 
@@ -14,8 +15,8 @@ from pipeplan_tui.ui.page import Page
 def changes(overrides: Mapping[str, Any]) -> str:
     def shown(value: Any) -> str:
         if isinstance(value, dict):
-            return pipeplan.some(value, 2)
-        return f"{value:,.10g}" if type(value) in (int, float) else str(value)
+            return some(value, 2)
+        return f"{value:,.10g}" if type(value) in (int, float) and value >= 1e4 else str(value)
 
     return "; ".join(
         f"{key.rpartition('.')[2]} {shown(value)}"

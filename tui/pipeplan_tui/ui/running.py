@@ -108,11 +108,13 @@ class Running(Page):
             shown = [each for each in self._plans if each.feasible == event.feasible]
             view = self.query_one(ChartView)
             seconds = [each.seconds for each in shown]
-            series = (
+            view.chart = Chart.of(
+                "Search",
+                "seconds",
+                "Cost",
                 ("cost", seconds, (e.cost for e in shown), "line"),
                 ("bound", seconds, (e.lower_bound for e in shown), "line"),
             )
-            view.chart = Chart.of("Search", "seconds", "Cost", *series)
             view.redraw()
 
     def _done(self, result: Result) -> None:

@@ -1,7 +1,5 @@
 """The first step of a new study: its kind, its folder and the user's files."""
 
-from pathlib import Path
-
 from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.containers import Horizontal, VerticalScroll
@@ -13,6 +11,7 @@ from pipeplan_tui.ui.fields import Field, typed_path
 from pipeplan_tui.ui.form import Entry
 from pipeplan_tui.ui.page import Page
 
+_STEP = "Step 1. Pick your files, or leave them blank for sample data."
 _FILES = {
     "pipes": "Your register of mains: CSV, xlsx or a GIS layer.",
     "breaks": "Your break records, if you have any.",
@@ -31,11 +30,12 @@ class Wizard(Page):
     def __init__(self) -> None:
         super().__init__("New study")
         self._values: dict[str, str | None] = {}
+        self._busy = False
 
     def body(self) -> ComposeResult:
         kinds = tuple(pipeplan.Registry().of_kind("study"))
         with Horizontal(id="guide"):
-            yield Static("Step 1. Pick your files, or leave them blank for sample data.")
+            yield Static(_STEP)
             yield Button("Next", compact=True, variant="primary")
         with VerticalScroll(id="form", can_focus=False):
             yield from (Entry(Field((role,), "file", said), None) for role, said in _FILES.items())
@@ -58,17 +58,23 @@ class Wizard(Page):
         self.action_next()
 
     def action_next(self) -> None:
-        values = self._values
-        files = {role: typed_path(text) for role in _FILES if (text := values.get(role))}
+        if self._busy:
+            return
+        kind = self._values.get("kind") or "renewal"
+        folder = self._values.get("folder") or "my-study"
+        files = {role: typed_path(text) for role in _FILES if (text := self._values.get(role))}
+        self._set_busy(True)
 
-        def made(found: tuple[Path, list[str]]) -> None:
-            journeys.edit(self, found[0], guided=True, instead=True)
+        def failed(error: Exception) -> None:
+            self._set_busy(False)
+            self.complain(error)
 
         self.later(
-            lambda: pipeplan.new_study(
-                values.get("kind") or "renewal",
-                typed_path(values.get("folder") or "my-study"),
-                **files,
-            ),
-            made,
+            lambda: pipeplan.new_study(kind, typed_path(folder), **files),
+            lambda made: journeys.edit(self, made[0], guided=True, instead=True),
+            failed,
         )
+
+    def _set_busy(self, busy: bool) -> None:
+        self._busy = self.query_one(Button).disabled = busy
+        self.query_one("#guide Static", Static).update("Reading your files..." if busy else _STEP)

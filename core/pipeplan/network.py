@@ -5,6 +5,28 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, NonNegativeFloat, PositiveFloat
 
+__all__ = [
+    "Clause",
+    "Control",
+    "Curve",
+    "Demand",
+    "Energy",
+    "HeadLossLaw",
+    "Junction",
+    "Label",
+    "Network",
+    "Options",
+    "Pipe",
+    "Pump",
+    "QualitySource",
+    "Reactions",
+    "Reservoir",
+    "Rule",
+    "Tank",
+    "Times",
+    "Valve",
+]
+
 Point = tuple[float, float]
 HeadLossLaw = Literal["H-W", "D-W", "C-M"]
 ValveKind = Literal["PRV", "PSV", "PBV", "FCV", "TCV", "GPV", "PCV"]
