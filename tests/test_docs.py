@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+import pipeplan
 from pipeplan.testing import check_component
 from support import DOCS, NETWORK, PIPES, command, install_plugin
 

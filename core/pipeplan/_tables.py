@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 MOST_ROWS = 1_100_000
 _FAULTS_SHOWN = 5
 _TOTAL = re.compile(
-    r"((grand |sub-?)?totals?|sum|summe|gesamt|totale?|[합총소] ?계|合計)( .*)?:?", re.I
+    r"((grand |sub-?)?totals?|sum|summe|gesamt|totale?|[합총소] ?계|合計)(?P<more> .*)?:?", re.I
 )
 
 
@@ -97,11 +97,14 @@ class Table:
         return [(line, cells + [""] * (width - len(cells))) for line, cells in rows]
 
     def _without_totals(self, rows: list[tuple[int, list[str]]]) -> list[tuple[int, list[str]]]:
-        totals = {
-            line
-            for line, cells in rows
-            if not all(cells) and _TOTAL.fullmatch(next(filter(None, cells)))
-        }
+        def is_total(line: int, cells: list[str]) -> bool:
+            if not (label := _TOTAL.fullmatch(next(filter(None, cells)))):
+                return False
+            if label["more"]:  # it could be a street's name
+                return 2 * cells.count("") > len(cells)
+            return line == rows[-1][0] or not all(cells)
+
+        totals = {line for line, cells in rows if is_total(line, cells)}
         lines = (f"line {line}" for line in sorted(totals))
         self._context.note(self.file, "row", "of totals", lines, "left out")
         return [row for row in rows if row[0] not in totals]

@@ -79,12 +79,16 @@ def _esri(lines: list[tuple[int, str]], file: str) -> tuple[Floats, Floats, Floa
 
 
 def _xyz(lines: list[tuple[int, str]], file: str) -> tuple[Floats, Floats, Floats]:
+    header = ""
     while lines and not re.match(r'[\s"]*[-−+.\d]', lines[0][1]):
-        lines.pop(0)  # titles and a header
+        header = lines.pop(0)[1]  # after any titles
+    named = re.findall(r"(?<![a-z])[xyz](?![a-z])", header.lower())
+    order = [named.index(axis) for axis in "xyz"] if sorted(named) == list("xyz") else [0, 1, 2]
     commas_part = (
         bool(lines) and len(re.findall(r"[^\s;|]+", re.sub(r",\s+", ",", lines[0][1]))) != 3
     )
     values = _numbers(lines, file, commas_part)
+    values = values if len(values) % 3 else values.reshape(-1, 3)[:, order].ravel()
     if (
         not lines
         or len(values) != 3 * len(lines)

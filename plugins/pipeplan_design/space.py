@@ -46,7 +46,7 @@ def read_catalogue(source: TableFile, context: Context) -> Catalogue:
     )
     again = ~np.isin(np.arange(len(size)), np.unique(size, return_index=True)[1])
     table.reject(again, "diameter_mm", "is listed twice", "Keep one row for each size.")
-    if not (size >= 20).any():
+    if not (size >= 20).any() and not context.faults:
         remedy = "Add a row for each size, in millimetres."
         raise InputError(Fault("it has no size of 20 mm or more", remedy, table.file))
     if "roughness" in table:

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import pipeplan
 from pipeplan import Context, InputError, TableFile
 
 
@@ -80,3 +81,13 @@ def test_columns_are_mapped_and_rows_kept():
 def test_bad_tables_are_explained(text, message):
     with pytest.raises(InputError, match=message):
         read(text)
+
+
+@pytest.mark.parametrize(
+    ("last", "kept"), [("Total,3,4", 1), ("Sum Lane,3,", 2), ("Total length,,", 1)]
+)
+def test_a_row_of_totals_is_left_out_and_a_street_is_not(last, kept):
+    context = pipeplan.Context()
+    context.inputs["t.csv"] = f"id,a,b\nP1,3,4\n{last}\n".encode()
+    assert len(context.read_table(pipeplan.TableFile(file="t.csv"), ["id"])) == kept
+    assert len(context.notes) == 2 - kept

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 import pipeplan
 from pipeplan_canal import Channels
+from pipeplan_canal.grids import read_grid
 from pipeplan_canal.lined import Lined
 from pipeplan_canal.recursion import best_route, equal_groups, weighted_median
 from support import SHARED, faults, install_plugin, needs_shared
@@ -188,3 +189,8 @@ def test_another_package_can_price_the_canal(study, monkeypatch):
     """
     install_plugin(monkeypatch, source)
     assert set(pipeplan.run(study, {"costs.model": "by-length"}).cost_by_item) <= {"canal", "pipe"}
+
+
+def test_a_grids_header_gives_the_order_of_its_columns():
+    x, y, z = read_grid("Z_m,X,Y\n5,0,0\n6,10,0\n7,0,20\n8,10,20", "g.csv")
+    assert (x.tolist(), y.tolist(), z.tolist()) == ([0, 10], [0, 20], [[5, 6], [7, 8]])
