@@ -27,7 +27,7 @@ def number(cell: str, decimal: str) -> float | None:
         if not _PLAIN.fullmatch(cell):
             return None
     value = float(cell)
-    return value if math.isfinite(value) else None
+    return value if abs(value) < 1e16 else None  # no real size or price is more
 
 
 def without_unit(cell: str, units: Mapping[str, float]) -> tuple[str, float]:

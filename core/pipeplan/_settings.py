@@ -52,10 +52,12 @@ class Settings(BaseModel):
 
     @field_validator("*", mode="wrap")
     @classmethod
-    def _no_truth_for_number(cls, value: Any, handler: ValidatorFunctionWrapHandler) -> Any:
+    def _a_real_number(cls, value: Any, handler: ValidatorFunctionWrapHandler) -> Any:
         checked = handler(value)
         if _truths(checked) < _truths(value):  # pydantic would take true for 1
             raise refuse("true or false is not allowed here", "Give a number.")
+        if isinstance(checked, float) and abs(checked) > 1e18:  # products of more would overflow
+            raise refuse(f"{checked:g} is too large", "Give its real value.")
         return checked
 
 

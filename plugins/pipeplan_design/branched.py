@@ -105,7 +105,8 @@ def solve(problem: "DesignProblem", search: Search, *, split: bool) -> None:
                 columns += share[:, variable_of[link]].tolist()
                 factors += np.where(usable[:, variable_of[link]], -gains[:, link], 0).tolist()
             equal(known + (0 if link in variable_of else gains[-1, link]), columns, factors)
-    every, unit = share.ravel().astype(np.int32), cost.mean() or 1.0
+    # Not the mean: one prohibitive price would shrink the rest below HiGHS's tolerances.
+    every, unit = share.ravel().astype(np.int32), np.median(cost[cost > 0]) if cost.any() else 1.0
     whole = np.tile(~boosters & ((space.every >= pipes) | (not split)), (len(share), 1))
     whole[:, :pipes] |= unbuilt
     solver.changeColsCost(cost.size, every, (cost / unit).ravel())

@@ -53,7 +53,9 @@ class Programme:
         """What a typical choice is worth. Solvers get costs in this unit."""
         finite = np.where(np.isfinite(self.cost), self.cost, np.nan)
         spread = np.nanmax(finite, axis=1) - np.nanmin(finite, axis=1)
-        return float(spread.mean()) / 100 or 1.0
+        # One prohibitive price must not shrink the rest below the solvers' tolerances.
+        ceiling = 1000 * np.median(spread[spread > 0]) if spread.any() else 0
+        return float(np.minimum(spread, ceiling).mean()) / 100 or 1.0
 
     def columns(self, plan: Ints) -> Ints:
         return np.ravel_multi_index((np.arange(len(plan)), plan), self.cost.shape)

@@ -187,3 +187,12 @@ def test_prices_are_fitted():
 )
 def test_bad_settings_are_explained(sections, said):
     assert said in faults(write_design(**sections))[0]
+
+
+@pytest.mark.parametrize("optimizer", ["split-pipe", "annealing"])
+def test_a_prohibitive_price_changes_nothing(optimizer):
+    study, overrides = pipeplan.write_example("branched", "."), {"optimizer.name": optimizer}
+    before = pipeplan.run(study, overrides)
+    Path("catalogue.csv").write_text(Path("catalogue.csv").read_text() + "500,1e13\n")
+    after = pipeplan.run(study, overrides)
+    assert (after.status, after.cost) == ("optimal", pytest.approx(before.cost))
