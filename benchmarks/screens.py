@@ -28,12 +28,12 @@ from textual.app import App
 from textual.widgets import Static
 class Bare(App):
     def compose(self):
-        yield Static("Studies")
+        yield Static("feasible")
 Bare().run()
 """
-DRAWN = "[\u2801-\u28ff]"  # the dots of a chart or a map
+DOTS, LEGEND = "[\u2801-\u28ff]", r"━ .*\([\d,]+\)"  # of a chart; below a map
 KEYS = (
-    ("charts", "2", DRAWN),
+    ("charts", "2", DOTS),
     ("tables", "3", "rows"),
     ("next table", "t", "rows"),
     ("next table", "t", "rows"),
@@ -47,8 +47,8 @@ KEYS = (
     ("search", "1", "rows"),
     ("search", "2", "rows"),
     ("search", "\r", "."),
-    ("open a pipe", "\r", DRAWN),
-    *[("zoom, pan, layer or year", key, DRAWN) for key in (*"0++", "\x1b[C", *"-l[l[[ld0")] * 3,
+    ("open a pipe", "\r", LEGEND),
+    *[("zoom, pan, layer or year", key, LEGEND) for key in (*"0++", "\x1b[C", *"-l[l[[ld0")] * 3,
     ("risk", "5", "top right"),
     ("summary", "1", "Proven gap"),
     ("help", "?", "Pin the pipe"),
@@ -83,7 +83,7 @@ def terminal(command, folder):
 
 def first_screen(command, folder):
     with terminal(command, folder) as press:
-        return press("", "Studies")
+        return press("", "feasible")  # the run is listed
 
 
 def ui(folder):
@@ -94,7 +94,7 @@ def ui(folder):
     heading("What", "ms", "÷ a bare Textual app's start")
     times = {"first screen": ours}
     with terminal([*PIPEPLAN, "ui"], folder) as press:
-        press("", "Studies")
+        press("", "feasible")
         press("\t", ".")
         times["loading the run, in the background"] = press("\r", "Proven gap")
         for what, key, until in KEYS:

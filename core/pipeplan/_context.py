@@ -4,6 +4,7 @@ import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -35,13 +36,17 @@ class Context:
         publish: Callable[[Event], None] | None = None,
     ) -> None:
         self.folder = folder
-        self.registry = registry or Registry()
+        self._registry = registry
         self.inputs: dict[str, bytes] = {}
         self.sealed = False  # then it reads nothing but `inputs`
         self.warnings: list[str] = []
         self.notes: list[DataNote] = []
         self.faults: list[Fault] = []
         self._heard, self._publish = publish is not None, publish or (lambda event: None)
+
+    @cached_property
+    def registry(self) -> Registry:
+        return self._registry or Registry()  # only now, as it loads every plugin
 
     def note(
         self, file: str, noun: str, problem: str, which: Iterable[object], action: str

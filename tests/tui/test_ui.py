@@ -211,6 +211,8 @@ async def test_a_third_partys_component_gets_a_form_and_its_study_kind_a_screen(
         assert pipeplan.run("study.toml").cost == 0
         await user.press("down", "r", until="Sum +three")
         await user.press("2", until="Growth")
+        await user.pilot.click("KeyHints", (5, 0))  # Back
+        await user.sees("Enter opens")
 
 
 @pytest.mark.parametrize("size", [(80, 24), (160, 48)])

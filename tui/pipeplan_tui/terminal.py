@@ -50,21 +50,26 @@ def hanging(out: Console, label: Text, text: Text) -> None:
         out.print(Text.assemble(" " * label.cell_len if number else label, line), soft_wrap=True)
 
 
-def table(out: Console, columns: Sequence[Column], rows: Iterable[dict[str, Any]]) -> None:
-    """Aligned columns. No value is ever cut short, and thousands of rows print at once."""
+def aligned(columns: Sequence[Column], rows: Iterable[dict[str, Any]]) -> list[list[str]]:
+    """The headings and then the rows, each cell padded to its column's width."""
     cells = [
-        [c.heading for c in columns],
+        [harmless(c.heading) for c in columns],
         *([harmless(c.show(r.get(c.key))) for c in columns] for r in rows),
     ]
     widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
-    lines = [
-        "  ".join(
+    return [
+        [
             text + gap if column.style == "text" else gap + text
             for text, column, width in zip(row, columns, widths, strict=True)
             for gap in [" " * (width - cell_len(text))]
-        ).rstrip()
+        ]
         for row in cells
     ]
+
+
+def table(out: Console, columns: Sequence[Column], rows: Iterable[dict[str, Any]]) -> None:
+    """No value is ever cut short, and thousands of rows print at once."""
+    lines = ["  ".join(row).rstrip() for row in aligned(columns, rows)]
     out.print(Text(lines[0], "bold"), soft_wrap=True)
     if lines[1:]:
         out.out("\n".join(lines[1:]))

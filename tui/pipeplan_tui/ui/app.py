@@ -1,5 +1,6 @@
 """The application: its project, its global keys, and the ways from screen to screen."""
 
+import gc
 import sys
 from collections.abc import Iterable
 from functools import partial
@@ -77,6 +78,7 @@ def start(project: str, study: Path | None) -> None:
             pipeplan.Fault("the UI needs a terminal", "In a script, use `pipeplan run`.")
         )
     sys.setswitchinterval(0.001)  # so that a thread at work gives way to the keys sooner
+    gc.set_threshold(20_000)  # a full collection takes as long as a key may, so make them rare
     app = PipeplanApp(project, study)
     app.run()
     sys.exit(app.return_code)

@@ -1,6 +1,5 @@
 """A result, in tabs made from its own view."""
 
-import threading
 from functools import partial
 
 from textual.app import ComposeResult
@@ -13,6 +12,7 @@ from pipeplan_tui.terminal import plain
 from pipeplan_tui.ui import journeys, panels
 from pipeplan_tui.ui.chart import ChartView
 from pipeplan_tui.ui.decisions import Decisions
+from pipeplan_tui.ui.explainer import Explainer
 from pipeplan_tui.ui.loaded import Loaded
 from pipeplan_tui.ui.map import MapView
 from pipeplan_tui.ui.page import Page
@@ -65,6 +65,8 @@ class Explorer(Page):
         self._loaded, self._view, self._item = loaded, result.view, ""
         self._decisions = Decisions(self, loaded.stored) if loaded.stored else None
         self._chosen: Row | None = None
+        self._tabs = TabbedContent()
+        self._explainer = Explainer(self.host.project, result.run or 0)
 
     def body(self) -> ComposeResult:
         loaded, view, numbers = self._loaded, self._view, iter(range(1, 9))
@@ -73,7 +75,7 @@ class Explorer(Page):
         def pane(title: str) -> TabPane:
             return TabPane(f"{next(numbers)} {title}", id=title.lower())
 
-        with TabbedContent():
+        with self._tabs:
             if view.facts:
                 with pane("Summary"), VerticalScroll():
                     yield Static(panels.summary(loaded.result))
@@ -114,7 +116,7 @@ class Explorer(Page):
         yield Static(id="pending")
 
     def on_unmount(self) -> None:
-        threading.Thread(target=self._loaded.close).start()  # it may wait for an explanation
+        self._explainer.close()
 
     def at_stake(self) -> str:
         return (
@@ -124,13 +126,14 @@ class Explorer(Page):
         )
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        tab = next((each.active for each in self.query(TabbedContent)), "")
         if action in ("search", "table"):
             return bool(self._loaded.tables) and (
                 action == "table" or not isinstance(self.focused, MapView)
             )
         if action == "decide":
-            on_a_row = tab in ("tables", "map") or not {"pin", "bar"} & set(parameters)
+            on_a_row = self._tabs.active in ("tables", "map") or not {"pin", "bar"} & set(
+                parameters
+            )
             return on_a_row and bool(
                 self._decisions and self._decisions.allows(*map(str, parameters))
             )
@@ -143,7 +146,7 @@ class Explorer(Page):
 
     def _go(self, tab: str) -> None:
         self.set_focus(None)  # or the tabs would follow the focus back
-        self.query_one(TabbedContent).active = tab
+        self._tabs.active = tab
         self.query_one(f"#{tab}").query("RowTable, MapView, VerticalScroll").first().focus()
 
     def action_tab(self, number: int) -> None:
@@ -198,8 +201,9 @@ class Explorer(Page):
         panel.query_one(Static).update(panels.facts(self._loaded.details(row or {})))
         if self._loaded.stored:
             panel.border_subtitle = "working out why"
-            self.later(
-                lambda: self._loaded.explain(item) if item == self._item else None,
+            self.call_after_refresh(
+                self.later,
+                lambda: self._explainer.explain(item) if item == self._item else None,
                 partial(self._explained, item),
                 lambda _: self._explained(item, None),
             )
@@ -212,11 +216,7 @@ class Explorer(Page):
                 panel.query_one(Static).update(panels.explanation(answer))
 
     def _row(self) -> Row | None:
-        return (
-            self.query_one(RowTable).row
-            if self.query_one(TabbedContent).active == "tables"
-            else self._chosen
-        )
+        return self.query_one(RowTable).row if self._tabs.active == "tables" else self._chosen
 
     def action_decide(self, what: str) -> None:
         getattr(self._decisions, what)(*([self._row()] if what in ("pin", "bar") else []))

@@ -1,7 +1,6 @@
 """A result made ready for the screen. This is slow for a large one, so a thread does it."""
 
 import gc
-import threading
 
 from pipeplan import Result, StoredRun
 from pipeplan_tui.ui.map import Geometry
@@ -10,7 +9,7 @@ from pipeplan_tui.ui.table import Row, Rows
 
 class Loaded:
     def __init__(self, result: Result, stored: StoredRun | None) -> None:
-        self.result, self.stored, self._turn = result, stored, threading.Lock()
+        self.result, self.stored = result, stored
         tables = [(view, result.rows(view.field)) for view in result.view.by_importance()]
         self.matrices = [(view, rows) for view, rows in tables if view.heat and rows]
         self.tables = [
@@ -37,13 +36,3 @@ class Loaded:
             for view in views
             for column in view.columns
         ]
-
-    def explain(self, item: str) -> Result:
-        assert self.stored
-        with self._turn:
-            return self.stored.explain(item)
-
-    def close(self) -> None:
-        with self._turn:
-            if self.stored:
-                self.stored.close()

@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, Any, TypeVar, cast
 from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.screen import Screen
-from textual.widgets import Footer, Static
+from textual.widgets import Static
 
 from pipeplan import InputError, RunError
 from pipeplan_tui.terminal import plain
 from pipeplan_tui.ui.dialogs import Choice
+from pipeplan_tui.ui.hints import KeyHints
 
 if TYPE_CHECKING:
     from pipeplan_tui.ui.app import PipeplanApp
@@ -43,7 +44,7 @@ class Page(Screen[None]):
     def compose(self) -> ComposeResult:
         yield Static(plain(self._heading), id="heading")
         yield from self.body()
-        yield Footer(compact=True, show_command_palette=False)
+        yield KeyHints()
 
     def body(self) -> ComposeResult:
         raise NotImplementedError

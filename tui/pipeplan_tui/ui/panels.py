@@ -9,7 +9,7 @@ from rich.text import Text
 
 from pipeplan import Column, Result, TableView
 from pipeplan_tui.summary import status_of
-from pipeplan_tui.terminal import plain
+from pipeplan_tui.terminal import aligned, plain
 from pipeplan_tui.ui.table import Row
 
 _HEAT = "", "", "black on #fbd99b", "black on #f3a672", "bold white on #c8402f"
@@ -44,25 +44,19 @@ def notes(result: Result) -> Group:
     )
 
 
-def small_table(columns: Iterable[Column], rows: list[Row], heat: bool = False) -> Table:
-    grid, listed = Table(box=None, pad_edge=False), list(columns)
-    for column in listed:
-        grid.add_column(
-            plain(column.heading), justify="left" if column.style == "text" else "right"
-        )
-    for number, row in enumerate(rows):
+def small_table(columns: Iterable[Column], rows: list[Row], heat: bool = False) -> Text:
+    """As text, since Rich takes long to lay out a table."""
+    listed = list(columns)
+    heading, *cells = aligned(listed, rows)
+    lines = [Text("  ".join(heading), "bold")]
+    for number, row in enumerate(cells):
         height = 1 - 0.45 * number / len(rows)
         ranks = (
             int(4.99 * max(place - 1, 0) / max(len(listed) - 2, 1) * height) * heat
             for place in range(len(listed))
         )
-        grid.add_row(
-            *(
-                plain(c.show(row.get(c.key)), _HEAT[rank])
-                for c, rank in zip(listed, ranks, strict=True)
-            )
-        )
-    return grid
+        lines.append(Text("  ").join(map(Text, row, (_HEAT[rank] for rank in ranks))))
+    return Text("\n", no_wrap=True, overflow="ellipsis").join(lines)
 
 
 def matrix(view: TableView, rows: list[Row]) -> Group:
