@@ -131,6 +131,18 @@ def test_two_loop_from_the_template_and_a_seed_gives_one_design():
     assert "needs a branched network" in faults(study, {"optimizer.name": "split-pipe"})[0]
 
 
+def test_resilience_counts_a_pumps_power_as_by_hand():
+    model = (
+        "[JUNCTIONS]\nA 0 0\nB 5 10\n[RESERVOIRS]\nR 10\n[PIPES]\nP A B 1000 100 100\n"
+        "[PUMPS]\nU R A HEAD K\n[CURVES]\nK 10 30\n[OPTIONS]\nUNITS LPS\n"
+    )
+    result = pipeplan.run(write_design(model), QUICK)
+    loss = 10.667 * 1000 * 0.01**1.852 / (100**1.852 * 0.15**4.871)
+    spare = 10 + 30 - 5 - 20  # the source and the pump, less the ground and the least pressure
+    assert result.pipes[0].diameter_mm == 150
+    assert result.resilience == pytest.approx((spare - loss) / spare, abs=1e-3)
+
+
 def test_the_front_rises_and_a_design_can_be_picked_from_it():
     front = {"name": "front", "effort_s": 2}
     result = pipeplan.run(
