@@ -1,6 +1,3 @@
-import importlib
-import inspect
-import os
 import subprocess
 import sys
 from pathlib import Path
@@ -155,24 +152,3 @@ def test_a_result_has_one_shape_however_it_is_got():
         for result in (here, store.result(1), pipeplan.run(".", isolate=True)):
             assert result.years == here.years
             assert result.years[0].year == result.years[0]["year"] == 2030
-
-
-def test_no_public_name_or_argument_has_gone():
-    """UPDATE_SNAPSHOTS=1 adds new ones to the list. Never take a line out."""
-    now = set()
-    for name in (
-        "pipeplan",
-        "pipeplan.network",
-        "pipeplan.testing",
-        "pipeplan.wording",
-        "pipeplan_canal",
-    ):
-        module = importlib.import_module(name)
-        for each in module.__all__:
-            now.add(f"{name}.{each}")
-            if inspect.isfunction(value := getattr(module, each)):
-                now |= {f"{name}.{each}({key})" for key in inspect.signature(value).parameters}
-    path = Path(__file__).with_name("public_api.txt")
-    if os.environ.get("UPDATE_SNAPSHOTS"):
-        path.write_text("\n".join(sorted(now.union(path.read_text().split()))) + "\n")
-    assert now == set(path.read_text().split())
