@@ -67,12 +67,15 @@ from pipeplan._problems import (
     Ties,
     Variant,
 )
+from pipeplan._reading.break_log import BreakFile
+from pipeplan._reading.register import Register, RegisterFile, read_register
+from pipeplan._reading.study_draft import StudyDraft
 from pipeplan._records import Record
 from pipeplan._registry import Registry
 from pipeplan._results import Result, Violation
 from pipeplan._runner import Checked, Interrupted, NotStored, check, run
 from pipeplan._search import Search
-from pipeplan._settings import Chosen, Component, File, Settings, refuse
+from pipeplan._settings import Chosen, Component, File, Settings, Year, refuse
 from pipeplan._sheets import Cells, Columns, TableFile
 from pipeplan._store import Provenance, RunSummary, Store, open_project
 from pipeplan._stored import StoredRun, explain
@@ -90,6 +93,7 @@ __all__ = [
     "Benefit",
     "BetterPlan",
     "Bools",
+    "BreakFile",
     "BreakLaw",
     "BreakLog",
     "BreakageModel",
@@ -135,6 +139,8 @@ __all__ = [
     "Provenance",
     "Rate",
     "Record",
+    "Register",
+    "RegisterFile",
     "Registry",
     "Result",
     "RoughnessModel",
@@ -154,6 +160,7 @@ __all__ = [
     "SteadyStates",
     "Store",
     "StoredRun",
+    "StudyDraft",
     "StudyKind",
     "Subscriber",
     "Table",
@@ -166,6 +173,7 @@ __all__ = [
     "Variant",
     "View",
     "Violation",
+    "Year",
     "check",
     "compare",
     "cores",
@@ -179,6 +187,7 @@ __all__ = [
     "open_project",
     "outcomes_of",
     "read_network",
+    "read_register",
     "refuse",
     "run",
     "solve",

@@ -3,11 +3,12 @@
 import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, ClassVar, get_args
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, get_args
 
 from pydantic import (
     BaseModel,
     ConfigDict,
+    Field,
     GetCoreSchemaHandler,
     ValidationError,
     ValidationInfo,
@@ -22,6 +23,8 @@ from pipeplan.wording import suggest
 
 if TYPE_CHECKING:
     from pipeplan._context import Context
+
+Year = Annotated[int, Field(ge=1800, le=2300)]
 
 
 class Settings(BaseModel):

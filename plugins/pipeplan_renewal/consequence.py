@@ -4,9 +4,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pipeplan import Context, Fault, Floats, InputError, Pipes
+from pipeplan import Context, Fault, Floats, InputError, Pipes, Register
 from pipeplan.wording import some
-from pipeplan_renewal.register import Register
 
 if TYPE_CHECKING:
     from pipeplan_renewal.study import RenewalStudy

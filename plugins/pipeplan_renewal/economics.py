@@ -5,14 +5,24 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pipeplan import BreakLaw, Context, Fault, Floats, InputError, Ints, Life, Pipes, Prices
+from pipeplan import (
+    BreakLaw,
+    Context,
+    Fault,
+    Floats,
+    InputError,
+    Ints,
+    Life,
+    Pipes,
+    Prices,
+    Register,
+)
 from pipeplan.wording import count, some
 from pipeplan_renewal import controls
 from pipeplan_renewal.consequence import damage
 from pipeplan_renewal.course import Course
 from pipeplan_renewal.measures import measures_of
 from pipeplan_renewal.projects import Projects
-from pipeplan_renewal.register import Register
 from pipeplan_renewal.service import service
 
 if TYPE_CHECKING:

@@ -6,7 +6,6 @@ import numpy as np
 
 from pipeplan import Chart, Ints, Layer, Map
 from pipeplan_renewal.problem import RenewalProblem
-from pipeplan_renewal.register import outline
 from pipeplan_renewal.result import RenewalResult
 
 
@@ -51,7 +50,7 @@ def charts_of(result: RenewalResult) -> Iterator[Chart]:
 class Mapper:
     def __init__(self, problem: RenewalProblem) -> None:
         self._problem = problem
-        self._shapes, self._crs = outline(problem.register, problem.study.network)
+        self._shapes, self._crs = problem.register.outline(problem.study.network)
 
     def draw(self, works: Ints) -> Map | None:
         if not any(self._shapes):

@@ -8,12 +8,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pipeplan import Context, Fault, Floats, InputError, Ints, SteadyState
+from pipeplan import Context, Fault, Floats, InputError, Ints, Register, SteadyState
 from pipeplan.wording import count, some
 from pipeplan_renewal.economics import Economics
 from pipeplan_renewal.hydraulics import Hydraulics
 from pipeplan_renewal.loading_cases import cases_of
-from pipeplan_renewal.register import Register
 
 if TYPE_CHECKING:
     from pipeplan_renewal.study import RenewalStudy

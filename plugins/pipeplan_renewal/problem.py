@@ -16,6 +16,7 @@ from pipeplan import (
     Floats,
     Ints,
     OptionProblem,
+    Register,
     Result,
     Rows,
     SearchProblem,
@@ -25,7 +26,6 @@ from pipeplan import (
 from pipeplan_renewal.economics import Economics
 from pipeplan_renewal.genes import Genes
 from pipeplan_renewal.pressure import Pressure
-from pipeplan_renewal.register import Register
 from pipeplan_renewal.settings import each_year
 
 if TYPE_CHECKING:

@@ -4,8 +4,7 @@ from contextlib import closing
 
 import numpy as np
 
-from pipeplan import Context, Loading, Service, Solver
-from pipeplan_renewal.register import Register
+from pipeplan import Context, Loading, Register, Service, Solver
 
 AVERAGE = Loading(time_s=None)
 

@@ -17,12 +17,9 @@ from pydantic import (
     model_validator,
 )
 
-from pipeplan import Action, Floats, LoadingCase, PressureLimits, Rate, Settings, refuse
+from pipeplan import Action, Floats, LoadingCase, PressureLimits, Rate, Settings, Year, refuse
 
 LONGEST_HORIZON = 150
-
-
-Year = Annotated[int, Field(ge=1800, le=2300)]
 
 
 def _either(remedy: str) -> WrapValidator:

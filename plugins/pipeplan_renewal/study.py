@@ -9,6 +9,7 @@ from pydantic import Field
 from pipeplan import (
     Benefit,
     BreakageModel,
+    BreakFile,
     Chosen,
     Columns,
     Context,
@@ -17,13 +18,13 @@ from pipeplan import (
     File,
     InputError,
     Optimizer,
+    RegisterFile,
     RoughnessModel,
     StudyKind,
+    read_register,
 )
-from pipeplan_renewal.break_log import BreakFile
 from pipeplan_renewal.economics import Economics
 from pipeplan_renewal.problem import RenewalProblem
-from pipeplan_renewal.register import RegisterFile, read_register
 from pipeplan_renewal.settings import (
     Consequence,
     Controls,

@@ -1,16 +1,39 @@
 """Scores a break model on years that it has not seen, beside two rules of thumb."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import Self
 
 import numpy as np
+from pydantic import model_validator
 
-from pipeplan import BreakLog, Context, Fault, Floats, InputError, Record
-from pipeplan_renewal.ranges import expected, simulate
-from pipeplan_renewal.register import Register
+from pipeplan import (
+    BreakageModel,
+    BreakLog,
+    Context,
+    Fault,
+    Floats,
+    InputError,
+    Record,
+    Register,
+    Settings,
+    Year,
+    refuse,
+)
+from pipeplan_forecast.ranges import expected, simulate
 
-if TYPE_CHECKING:
-    from pipeplan_renewal.forecast import ForecastStudy
+
+class Backtest(Settings):
+    train: tuple[Year, Year]
+    """The first and last year to learn from."""
+    test: tuple[Year, Year]
+    """The first and last year to score on."""
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if not self.train[0] <= self.train[1] < self.test[0] <= self.test[1]:
+            remedy = "Give [first, last] for each, with `test` after `train`."
+            raise refuse("the years are out of order", remedy)
+        return self
 
 
 class Ranking(Record):
@@ -34,11 +57,13 @@ class Score(Record):
     rankings: tuple[Ranking, ...]
 
 
-def score(study: "ForecastStudy", register: Register, context: Context) -> Score:
+def score(
+    breakage: BreakageModel, backtest: Backtest, register: Register, context: Context
+) -> Score:
     """Only pipes dated within the training years or before are scored: the model knew no others."""
-    assert study.backtest is not None and register.pipes.log is not None
-    (since, until) = study.backtest.train
-    (first, last) = study.backtest.test
+    assert register.pipes.log is not None
+    (since, until) = backtest.train
+    (first, last) = backtest.test
     log = register.pipes.log
     seen = (since <= log.year) & (log.year <= until)
     pipes = replace(register.pipes, log=BreakLog(log.pipe[seen], log.year[seen], since, until))
@@ -49,7 +74,7 @@ def score(study: "ForecastStudy", register: Register, context: Context) -> Score
         raise InputError(
             Fault("no pipe broke in the test years", "Choose others.", key="backtest.test")
         )
-    law, years = study.breakage.law(pipes, context), range(first, last + 1)
+    law, years = breakage.law(pipes, context), range(first, last + 1)
     forecast, length = expected(law, pipes, years).sum(axis=1)[known], pipes.length_m[known]
     scores = {
         "forecast": forecast / length,

@@ -1,39 +1,42 @@
 """Works out a forecast, and describes it."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from pipeplan import (
     Analysis,
+    BreakageModel,
     Context,
     Floats,
+    Register,
 )
-from pipeplan_renewal.backtest import score
-from pipeplan_renewal.forecast_result import (
+from pipeplan_forecast.backtest import Backtest, score
+from pipeplan_forecast.ranges import Ranges, expected, simulate
+from pipeplan_forecast.result import (
     ForecastResult,
     MaterialForecast,
     PipeForecast,
     YearForecast,
 )
-from pipeplan_renewal.forecast_view import view_of
-from pipeplan_renewal.ranges import Ranges, expected, simulate
-from pipeplan_renewal.register import Register
-
-if TYPE_CHECKING:
-    from pipeplan_renewal.forecast import ForecastStudy
+from pipeplan_forecast.view import view_of
 
 
-class Forecasting(Analysis):
+class Forecast(Analysis):
     def __init__(
-        self, study: "ForecastStudy", register: Register, years: range, context: Context
+        self,
+        breakage: BreakageModel,
+        backtest: Backtest | None,
+        register: Register,
+        years: range,
+        context: Context,
     ) -> None:
-        self._study, self._register, self._years, self._context = study, register, years, context
+        self._breakage, self._backtest = breakage, backtest
+        self._register, self._years, self._context = register, years, context
         self._pipes = pipes = register.pipes
-        self._law = study.breakage.law(pipes, context)
+        self._law = breakage.law(pipes, context)
         ages = pipes.age[:, None] + np.arange(2)
-        context.vetted(study.breakage, "breaks", self._law(pipes, ages), ages.shape)
+        context.vetted(breakage, "breaks", self._law(pipes, ages), ages.shape)
         self._breaks = expected(self._law, pipes, years)
         self._past = np.bincount(
             pipes.log.pipe if pipes.log else np.zeros(0, int), minlength=len(pipes)
@@ -44,15 +47,15 @@ class Forecasting(Analysis):
         )
 
     def result(self) -> ForecastResult:
-        study, pipes, context = self._study, self._pipes, self._context
+        pipes, context = self._pipes, self._context
         context.progress("Working out the ranges")
         ranges = simulate(self._law, pipes, self._years, np.ones(len(pipes), bool))
         if ranges is None:
-            context.warn(f"The breakage model '{study.breakage.name}' gives no ranges.")
+            context.warn(f"The breakage model '{self._breakage.name}' gives no ranges.")
         backtest = None
-        if study.backtest:
+        if self._backtest:
             context.progress("Backtesting")
-            backtest = score(study, self._register, context)
+            backtest = score(self._breakage, self._backtest, self._register, context)
         low, high = ranges.by_year if ranges else [[None] * len(self._years)] * 2
         result = ForecastResult(
             pipes=tuple(self._by_pipe(ranges)),

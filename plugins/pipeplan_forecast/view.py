@@ -4,10 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pipeplan import Chart, Column, Figure, Layer, Map, TableView, View
+from pipeplan import Chart, Column, Figure, Layer, Map, Register, TableView, View
 from pipeplan.wording import count
-from pipeplan_renewal.forecast_result import ForecastResult
-from pipeplan_renewal.register import Register
+from pipeplan_forecast.result import ForecastResult
 
 
 def view_of(result: ForecastResult, register: Register) -> View:

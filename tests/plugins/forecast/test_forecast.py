@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import pipeplan
-from pipeplan_renewal.backtest import caught
+from pipeplan_forecast.backtest import caught
 from support import SHARED, needs_shared, table, write_study
 
 LAWS = {"CI": (0.05, 0.02), "DI": (0.02, 0.03)}

@@ -4,9 +4,12 @@ import re
 import statistics
 from typing import TypeVar
 
-from pipeplan import Context, Network, Table, TableFile
+from pipeplan._context import Context
+from pipeplan._reading.break_log import BreakFile
+from pipeplan._sheets import TableFile
+from pipeplan._tables import Table
+from pipeplan.network import Network
 from pipeplan.wording import some
-from pipeplan_renewal.break_log import BreakFile
 
 Source = TypeVar("Source", bound=TableFile)
 

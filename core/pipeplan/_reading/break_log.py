@@ -6,9 +6,13 @@ from typing import Self
 import numpy as np
 from pydantic import model_validator
 
-from pipeplan import BreakLog, Context, Fault, Floats, InputError, Ints, TableFile, Texts, refuse
+from pipeplan._arrays import Floats, Ints, Texts
+from pipeplan._context import Context
+from pipeplan._errors import Fault, InputError
+from pipeplan._pipes import BreakLog
+from pipeplan._settings import Year, refuse
+from pipeplan._sheets import TableFile
 from pipeplan.wording import some
-from pipeplan_renewal.settings import Year
 
 _NO_MAIN_BREAK = ("cancel", "void", "false", "duplicate", "service", "hydrant")
 

@@ -1,7 +1,7 @@
 """The fields of a forecast."""
 
 from pipeplan import Record, Result
-from pipeplan_renewal.backtest import Ranking, Score
+from pipeplan_forecast.backtest import Ranking, Score
 
 
 class PipeForecast(Record):

@@ -4,39 +4,29 @@ import datetime
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from pipeplan import (
     Analysis,
     BreakageModel,
+    BreakFile,
     Chosen,
     Columns,
     Context,
     Fault,
-    Settings,
+    RegisterFile,
     StudyKind,
-    refuse,
+    Year,
+    read_register,
 )
-from pipeplan_renewal.break_log import BreakFile
-from pipeplan_renewal.register import RegisterFile, read_register
-from pipeplan_renewal.settings import LONGEST_HORIZON, Year
+from pipeplan_forecast.analysis import Forecast
+from pipeplan_forecast.backtest import Backtest
+from pipeplan_forecast.template import start_forecast
 
-
-class Backtest(Settings):
-    train: tuple[Year, Year]
-    """The first and last year to learn from."""
-    test: tuple[Year, Year]
-    """The first and last year to score on."""
-
-    @model_validator(mode="after")
-    def _in_order(self) -> Self:
-        if not self.train[0] <= self.train[1] < self.test[0] <= self.test[1]:
-            remedy = "Give [first, last] for each, with `test` after `train`."
-            raise refuse("the years are out of order", remedy)
-        return self
+LONGEST_HORIZON = 150
 
 
 class ForecastStudy(StudyKind):
@@ -61,8 +51,6 @@ class ForecastStudy(StudyKind):
     """Score the model on years that it has not seen."""
 
     def build(self, context: Context) -> Analysis:
-        from pipeplan_renewal.forecasting import Forecasting
-
         register = read_register(self.pipes, context, breaks=self.breaks)
         context.stop_on_faults()
         log, test = register.pipes.log, self.backtest
@@ -72,7 +60,8 @@ class ForecastStudy(StudyKind):
         start = self.start or 1 + (log.until if log else datetime.date.today().year)
         age = np.maximum(start - register.pipes.installed, 0.0)
         register = replace(register, pipes=replace(register.pipes, age=age))
-        return Forecasting(self, register, range(start, start + self.years), context)
+        years = range(start, start + self.years)
+        return Forecast(self.breakage, self.backtest, register, years, context)
 
     @classmethod
     def check_files(cls, sections: Mapping[str, Any], context: Context) -> None:
@@ -81,6 +70,4 @@ class ForecastStudy(StudyKind):
 
     @classmethod
     def template(cls, context: Context, given: Mapping[str, Path]) -> dict[str, bytes]:
-        from pipeplan_renewal.template import start_forecast
-
         return start_forecast(context, given)

@@ -1,0 +1,1 @@
+"""Reads a utility's own files: its pipe register and its break log."""
