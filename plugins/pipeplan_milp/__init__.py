@@ -1,4 +1,8 @@
-"""The default optimizer for renewal: column generation and MILP, on HiGHS."""
+"""The default optimizer for renewal: column generation and MILP, on HiGHS.
+
+Read `plan_search` first. An item is a pipe or a project, and an option is one choice of works for
+it. An option's regret is the least that taking it adds to the bound on the cost.
+"""
 
 from pydantic import PositiveInt
 
@@ -15,9 +19,9 @@ class Milp(Optimizer):
     """Rounds of improvement. More take longer, and may find a slightly cheaper plan."""
 
     def optimize(self, problem: OptionProblem, search: Search) -> None:
-        from pipeplan_milp.method import optimize
+        from pipeplan_milp.plan_search import optimize
 
-        optimize(problem, search, self)
+        optimize(problem, search, self, self.rounds)
 
 
 @hookimpl

@@ -3,7 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pipeplan
-from pipeplan_milp import method
+from pipeplan_milp import plan_search
 from reference import CONTROLS, random_study
 from support import write_study
 
@@ -39,8 +39,8 @@ def test_small_studies_agree_with_brute_force(network, controls, seed):
 @given(st.integers(0, 10**6))
 def test_the_bound_holds_on_the_path_that_large_studies_take(network, controls, seed):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(method, "_EXACT_OPTIONS", 4)
-        patch.setattr(method, "_FEW_ITEMS", 0)
+        patch.setattr(plan_search, "_EXACT_OPTIONS", 4)
+        patch.setattr(plan_search, "_FEW_ITEMS", 0)
         optimum = random_study(seed, network, controls).optimum()
         result = pipeplan.run("study.toml")
     if result.status == "infeasible":

@@ -7,18 +7,21 @@ import numpy as np
 from scipy.sparse import csc_array
 
 from pipeplan import Bools, Floats, Ints, OptionProblem, Search
-from pipeplan_milp.programme import Programme
-from pipeplan_milp.relaxation import Relaxation
-from pipeplan_milp.teams import Teams
+from pipeplan_milp.integer_programme import IntegerProgramme
+from pipeplan_milp.lp_relaxation import Relaxation
+from pipeplan_milp.project_ties import ProjectTies
 
 _MOST_PLANS, _FEW_PLANS = 20_000, 1000
 
 
 def try_cheaper_plans(
-    problem: OptionProblem, programme: Programme, relaxation: Relaxation, search: Search
+    problem: OptionProblem, programme: IntegerProgramme, relaxation: Relaxation, search: Search
 ) -> None:
     best = search.best.cost if search.best and search.best.feasible else np.inf
-    plans, reach = _of_least_regret(relaxation.regret, programme.teams, best - relaxation.bound)
+    # `plans` and `columns` are plans × items.
+    plans, reach = _plans_of_least_regret(
+        relaxation.regret, programme.ties, best - relaxation.bound
+    )
     columns = plans + np.arange(plans.shape[1]) * programme.cost.shape[1]
     costs = programme.cost.flat[columns].sum(axis=1)
     # Every plan that is not listed costs at least this.
@@ -26,7 +29,8 @@ def try_cheaper_plans(
     order = np.argsort(costs, kind="stable")
     # With no feasible plan yet, and not all of them listed, the cheapest are a poor place to look.
     most = _FEW_PLANS if np.isinf(best) and np.isfinite(reach) else _MOST_PLANS
-    for tried, place in enumerate(order[_within_rows(programme, columns)[order]]):
+    candidates = order[_within_rows(programme, columns)[order]]
+    for tried, place in enumerate(candidates):
         if costs[place] >= best:
             break
         if search.should_stop or tried == most:
@@ -39,23 +43,28 @@ def try_cheaper_plans(
         search.prove(float(bound))
 
 
-def _within_rows(programme: Programme, columns: Ints) -> Bools:
+def _within_rows(programme: IntegerProgramme, columns: Ints) -> Bools:
     """False for the plans that clearly break a linear limit."""
     starts = np.arange(len(columns) + 1) * columns.shape[1]
     shape = programme.cost.size, len(columns)
     chosen = csc_array((np.ones(columns.size), columns.ravel(), starts), shape=shape)
-    use = (programme.matrix @ chosen).toarray().T
-    return np.asarray((use <= programme.upper + 1e-6 * (1 + np.abs(programme.upper))).all(axis=1))
+    use = (programme.matrix @ chosen).toarray().T  # plans × rows
+    tolerance = 1e-6 * (1 + np.abs(programme.upper))
+    return np.asarray((use <= programme.upper + tolerance).all(axis=1))
 
 
-def _of_least_regret(regret: Floats, teams: Teams, reach: float) -> tuple[Ints, float]:
+def _plans_of_least_regret(regret: Floats, ties: ProjectTies, reach: float) -> tuple[Ints, float]:
     """All plans whose regrets sum to less than `reach`, lowering it if they are too many."""
-    plans, sums = np.zeros((1, len(regret)), np.intp), np.zeros(1)
-    for item in np.argsort(teams.head != np.arange(len(regret)), kind="stable"):  # leaders first
-        extra = regret[None, item]
-        if (leader := teams.head[item]) != item:
-            led = plans[:, leader, None]  # whose regret is in the sum already
-            extra = np.where(teams.needs == led, extra - regret[leader, led], np.inf)
+    plans = np.zeros((1, len(regret)), np.intp)  # plans × items, filled in one item at a time
+    sums = np.zeros(1)
+    is_follower = ties.leader != np.arange(len(regret))
+    for item in np.argsort(is_follower, kind="stable"):  # leaders first
+        extra = regret[None, item]  # plans × options, as is `totals`
+        if is_follower[item]:
+            leader = ties.leader[item]
+            leader_option = plans[:, leader, None]
+            already_counted = regret[leader, leader_option]
+            extra = np.where(ties.needs == leader_option, extra - already_counted, np.inf)
             extra[:, 0] = 0 if np.isfinite(regret[item, 0]) else np.inf
         totals = sums[:, None] + extra
         if totals.size > _MOST_PLANS:
