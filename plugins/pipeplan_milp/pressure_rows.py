@@ -54,7 +54,7 @@ class PressureRows:
         cushion = shortfall * min(self._misses, 4) / 8 + carried_over
         self._cushion = dict(zip(self._keys, cushion, strict=True))
         # A row that the plan keeps must stay within its reach.
-        return np.where(spare < 0, cushion, np.minimum(cushion, spare / 2))
+        return np.asarray(np.where(spare < 0, cushion, np.minimum(cushion, spare / 2)))
 
     def _remember(self, marked: Bools) -> None:
         for row in np.flatnonzero(marked).tolist():
