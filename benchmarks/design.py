@@ -10,7 +10,7 @@ from measure import PIPEPLAN, SHARED, heading, measure, row
 from scipy.optimize import differential_evolution
 
 import pipeplan
-from pipeplan import _study
+from pipeplan._studies.building import build_study
 
 SMALL = {
     "two-loop": 419_000,
@@ -58,7 +58,7 @@ def stock(name):
     from pipeplan_design.trials import Trials
 
     context = pipeplan.Context(path(name).parent)
-    problem = _study.build(path(name), {}, context)[1]
+    problem = build_study(path(name), {}, context)[1]
     epanet = context.registry.find(pipeplan.Solver, "epanet")()
     found, start = [], time.monotonic()
     with closing(Trials(problem, lambda *model: epanet.open_batch(*model, context))) as trials:

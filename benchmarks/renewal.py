@@ -11,7 +11,7 @@ from pathlib import Path
 from measure import PIPEPLAN, SHARED, heading, measure, row
 
 import pipeplan
-from pipeplan import _study
+from pipeplan._studies.building import build_study
 
 PEER_SECONDS = 120
 
@@ -21,7 +21,7 @@ def peer(study):
     from scipy.optimize import linprog
     from scipy.sparse import coo_array
 
-    problem = _study.build(study, {}, pipeplan.Context(study.parent))[1]
+    problem = build_study(study, {}, pipeplan.Context(study.parent))[1]
     fits = problem.economics.capital <= problem.budget.max()
     pipe, option = np.nonzero(np.isfinite(problem.cost) & fits)
     one_each = coo_array((np.ones(len(pipe)), (pipe, np.arange(len(pipe)))))

@@ -1,25 +1,9 @@
 """pipeplan's public API, for scripts and plugins, with `network`, `testing` and `wording`."""
 
-from pipeplan._arrays import Bools, Floats, Ints, Texts
-from pipeplan._charts import Chart
-from pipeplan._comparison import compare
-from pipeplan._components import (
-    Benefit,
-    BreakageModel,
-    CostModel,
-    Example,
-    Exporter,
-    NetworkReader,
-    Optimizer,
-    RoughnessModel,
-    Solver,
-    StudyKind,
-    Subscriber,
-    TableReader,
-)
-from pipeplan._context import Context
-from pipeplan._errors import Fault, InputError, RunError
-from pipeplan._events import (
+from pipeplan._base.arrays import Bools, Floats, Ints, Texts
+from pipeplan._base.cpu_cores import cores
+from pipeplan._base.errors import Fault, InputError, RunError
+from pipeplan._base.events import (
     BetterPlan,
     DataNote,
     Event,
@@ -28,35 +12,25 @@ from pipeplan._events import (
     RunStarted,
     RunWarning,
 )
-from pipeplan._hooks import hookimpl
-from pipeplan._hydraulics import (
-    BatchModel,
-    Designs,
-    HydraulicModel,
-    Loading,
-    SteadyState,
-    SteadyStates,
-    friction_loss_m,
+from pipeplan._base.file_writing import write_whole
+from pipeplan._base.frozen_record import Record
+from pipeplan._base.settings import Chosen, Component, File, Rate, Settings, Year, refuse
+from pipeplan._contracts.components import (
+    Benefit,
+    BreakageModel,
+    CostModel,
+    Example,
+    NetworkReader,
+    RoughnessModel,
+    Solver,
+    StudyKind,
+    Subscriber,
+    TableReader,
 )
-from pipeplan._kit import new_plugin
-from pipeplan._limits import LoadingCase, PressureLimits, Rate
-from pipeplan._machine import cores
-from pipeplan._maps import Layer, Map, Shape
-from pipeplan._networks import read_network, solve, solve_many
-from pipeplan._outcomes import outcomes_of
-from pipeplan._outputs import export, new_study, write_example, write_whole
-from pipeplan._pipes import (
-    Action,
-    BreakLaw,
-    BreakLog,
-    ByMaterial,
-    Life,
-    Pipes,
-    Prices,
-    Service,
-    UncertainLaw,
-)
-from pipeplan._problems import (
+from pipeplan._contracts.context import Context
+from pipeplan._contracts.hooks import hookimpl
+from pipeplan._contracts.new_plugin import new_plugin
+from pipeplan._contracts.problems import (
     Analysis,
     Assessment,
     Evidence,
@@ -67,22 +41,49 @@ from pipeplan._problems import (
     Ties,
     Variant,
 )
+from pipeplan._contracts.registry import Registry
+from pipeplan._contracts.search import Optimizer, Search
+from pipeplan._contracts.store import Provenance, RunSummary, Store, open_project
+from pipeplan._engineering.hydraulics import (
+    BatchModel,
+    Designs,
+    HydraulicModel,
+    Loading,
+    SteadyState,
+    SteadyStates,
+    friction_loss_m,
+)
+from pipeplan._engineering.pipes import (
+    Action,
+    BreakLaw,
+    BreakLog,
+    ByMaterial,
+    Life,
+    Pipes,
+    Prices,
+    Service,
+    UncertainLaw,
+)
+from pipeplan._engineering.pressure_limits import LoadingCase, PressureLimits
+from pipeplan._history.comparison import compare
+from pipeplan._history.export import Exporter, export
+from pipeplan._history.stored_run import StoredRun, explain
+from pipeplan._history.sweep_summary import outcomes_of
+from pipeplan._history.uncertainty import uncertainty
 from pipeplan._reading.break_log import BreakFile
 from pipeplan._reading.register import Register, RegisterFile, read_register
-from pipeplan._reading.study_draft import StudyDraft
-from pipeplan._records import Record
-from pipeplan._registry import Registry
-from pipeplan._results import Result, Violation
-from pipeplan._runner import Checked, Interrupted, NotStored, check, run
-from pipeplan._search import Search
-from pipeplan._settings import Chosen, Component, File, Settings, Year, refuse
-from pipeplan._sheets import Cells, Columns, TableFile
-from pipeplan._store import Provenance, RunSummary, Store, open_project
-from pipeplan._stored import StoredRun, explain
-from pipeplan._sweeps import least_value, sweep
-from pipeplan._tables import Table
-from pipeplan._uncertainty import uncertainty
-from pipeplan._views import Column, Figure, TableView, View
+from pipeplan._results.chart import Chart
+from pipeplan._results.map import Layer, Map, Shape
+from pipeplan._results.result import Result, Violation
+from pipeplan._results.view import Column, Figure, TableView, View
+from pipeplan._running.least_value import least_value
+from pipeplan._running.runner import Checked, Interrupted, NotStored, check, run
+from pipeplan._running.solve_network import read_network, solve, solve_many
+from pipeplan._running.sweep import sweep
+from pipeplan._studies.new_study import new_study, write_example
+from pipeplan._studies.study_draft import StudyDraft
+from pipeplan._tables.sheets import Cells, Columns, TableFile
+from pipeplan._tables.table import Table
 from pipeplan.network import Network
 
 __all__ = [

@@ -12,9 +12,10 @@ from typing import Any
 import numpy as np
 
 import pipeplan
-from pipeplan import Component, Context, InputError, Pipes, _study
-from pipeplan._registry import flaw_of
-from pipeplan._work import optimise
+from pipeplan import Component, Context, InputError, Pipes
+from pipeplan._contracts.registry import flaw_of
+from pipeplan._running.task_execution import optimise
+from pipeplan._studies.building import build_study
 from pipeplan.network import HeadLossLaw
 
 __all__ = ["check_component", "sample_pipes"]
@@ -51,8 +52,9 @@ def check_component(component: Component | type[pipeplan.StudyKind], folder: Pat
             kind.model_validate_json(component.model_dump_json()) == component,
             "have settings that survive JSON, as they are stored",
         )
+    check: Callable[[Any, Context], None] = _CHECKS.get(kind.kind, kind.vet)
     try:
-        _CHECKS.get(kind.kind, kind.vet)(component, Context(folder))
+        check(component, Context(folder))
     except (InputError, pipeplan.RunError) as error:
         raise AssertionError(f"It failed on the sample data: {error}") from error
 
@@ -153,7 +155,7 @@ def _optimizer(optimizer: pipeplan.Optimizer, context: Context) -> None:
     for name in ("sixteen-pipes", "two-loop", "branched"):
         with (
             _example(name) as path,
-            closing(_study.build(path, {}, context := Context(path.parent))[1]) as problem,
+            closing(build_study(path, {}, context := Context(path.parent))[1]) as problem,
         ):
             if isinstance(problem, optimizer.suits) and not optimizer.objection(problem):
                 runs: list[list[Any]] = [[], []]
@@ -208,7 +210,7 @@ def _files(example: pipeplan.Example, context: Context) -> None:
     first = next(iter(context.inputs), "")
     _require(first and context.inputs == example.files(), "give the same files every time")
     if first.endswith(".toml"):
-        _study.build(Path(first), {}, context)[1].close()
+        build_study(Path(first), {}, context)[1].close()
     else:
         context.read_network(pipeplan.File(file=first))
 

@@ -223,17 +223,19 @@ class RenewalProblem(OptionProblem, SearchProblem[Ints]):
                 violation[row] = self.assess(works[row]).violation
         return cost, violation
 
-    def draws(self) -> tuple[list[dict[str, float]], int]:
+    def uncertainty_draws(self) -> tuple[list[dict[str, float]], int]:
         from pipeplan_renewal.draws import draws
 
         return draws(self.study), self.study.uncertainty.replans
 
-    def under(self, result: Result, draws: list[dict[str, float]]) -> Result:
+    def judge_in_draws(self, result: Result, draws: list[dict[str, float]]) -> Result:
         from pipeplan_renewal.draws import under
 
         return under(self, result, draws)
 
-    def spread(self, result: Result, outcomes: list[dict[str, Any]], plans: list[Result]) -> Result:
+    def summarise_draws(
+        self, result: Result, outcomes: list[dict[str, Any]], plans: list[Result]
+    ) -> Result:
         from pipeplan_renewal.spread import spread
 
         return spread(self.study, result, outcomes, plans)

@@ -6,12 +6,12 @@ from typing import Self
 import numpy as np
 from pydantic import model_validator
 
-from pipeplan._arrays import Floats, Ints, Texts
-from pipeplan._context import Context
-from pipeplan._errors import Fault, InputError
-from pipeplan._pipes import BreakLog
-from pipeplan._settings import Year, refuse
-from pipeplan._sheets import TableFile
+from pipeplan._base.arrays import Floats, Ints, Texts
+from pipeplan._base.errors import Fault, InputError
+from pipeplan._base.settings import Year, refuse
+from pipeplan._contracts.context import Context
+from pipeplan._engineering.pipes import BreakLog
+from pipeplan._tables.sheets import TableFile
 from pipeplan.wording import some
 
 _NO_MAIN_BREAK = ("cancel", "void", "false", "duplicate", "service", "hydrant")

@@ -4,10 +4,10 @@ import re
 import statistics
 from typing import TypeVar
 
-from pipeplan._context import Context
+from pipeplan._contracts.context import Context
 from pipeplan._reading.break_log import BreakFile
-from pipeplan._sheets import TableFile
-from pipeplan._tables import Table
+from pipeplan._tables.sheets import TableFile
+from pipeplan._tables.table import Table
 from pipeplan.network import Network
 from pipeplan.wording import some
 

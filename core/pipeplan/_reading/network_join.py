@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from pipeplan._arrays import Floats, Ints, Texts
-from pipeplan._context import Context
-from pipeplan._errors import Fault, InputError
+from pipeplan._base.arrays import Floats, Ints, Texts
+from pipeplan._base.errors import Fault, InputError
+from pipeplan._contracts.context import Context
 from pipeplan._reading.register_values import SIZES
-from pipeplan._tables import Table
+from pipeplan._tables.table import Table
 from pipeplan.network import Network
 from pipeplan.wording import some
 

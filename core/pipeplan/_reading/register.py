@@ -5,17 +5,17 @@ from typing import Annotated
 
 import numpy as np
 
-from pipeplan._arrays import Bools, Floats, Ints, Texts
-from pipeplan._context import Context
-from pipeplan._errors import Fault, InputError
-from pipeplan._maps import Shape
-from pipeplan._pipes import Pipes
+from pipeplan._base.arrays import Bools, Floats, Ints, Texts
+from pipeplan._base.errors import Fault, InputError
+from pipeplan._base.settings import File
+from pipeplan._contracts.context import Context
+from pipeplan._engineering.pipes import Pipes
 from pipeplan._reading.break_log import BreakFile, read_breaks
 from pipeplan._reading.network_join import join_network
 from pipeplan._reading.register_values import SIZES, fill_gaps, read_materials, read_numbers
-from pipeplan._settings import File
-from pipeplan._sheets import Columns, TableFile
-from pipeplan._tables import Table
+from pipeplan._results.map import Shape
+from pipeplan._tables.sheets import Columns, TableFile
+from pipeplan._tables.table import Table
 from pipeplan.network import HeadLossLaw, Network
 from pipeplan.wording import some
 

@@ -4,10 +4,10 @@ import unicodedata
 
 import numpy as np
 
-from pipeplan._arrays import Floats, Texts
-from pipeplan._context import Context
-from pipeplan._errors import Fault
-from pipeplan._tables import Table
+from pipeplan._base.arrays import Floats, Texts
+from pipeplan._base.errors import Fault
+from pipeplan._contracts.context import Context
+from pipeplan._tables.table import Table
 
 # Each size's columns, and the units that a cell may name, as factors to mm and m.
 SIZES = {

@@ -1,0 +1,1 @@
+"""What every other folder stands on: errors, events, settings, and the bases of data."""

@@ -1,0 +1,160 @@
+"""The kinds of component that a plugin can provide. Also: `search.Optimizer`, `Exporter`."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Annotated, Any, ClassVar, Literal
+
+from pydantic import NonNegativeFloat
+
+from pipeplan._base.arrays import Floats
+from pipeplan._base.events import Event
+from pipeplan._base.settings import Chosen, Component, File
+from pipeplan._contracts.context import Context
+from pipeplan._contracts.problems import Analysis
+from pipeplan._contracts.search import Optimizer
+from pipeplan._engineering.batch_fallback import FallbackBatch
+from pipeplan._engineering.hydraulics import BatchModel, HydraulicModel, Loading
+from pipeplan._engineering.pipes import BreakLaw, Life, Pipes, Prices, Service
+from pipeplan._tables.sheets import Cells, TableFile
+from pipeplan.network import HeadLossLaw, Network
+
+
+class StudyKind(Component):
+    """A question that pipeplan can answer. Its fields are the study file."""
+
+    kind = "study"
+
+    title: str = ""
+    """A name for the study in lists and reports."""
+    draft: bool = False
+    """While this is true, every result says that its prices and limits are placeholders."""
+    optimizer: Annotated[Optimizer | None, Chosen("name")] = None
+    """The search method and its settings, in a study that has a search."""
+
+    @abstractmethod
+    def build(self, context: Context) -> Analysis:
+        """Read and check the study's files. Report every fault, not just the first."""
+
+    @classmethod
+    def check_files(cls, sections: Mapping[str, Any], context: Context) -> None:
+        """Check what can be checked from the valid `sections` of an invalid study."""
+
+    @classmethod
+    def decide(
+        cls, row: Mapping[str, Any], year: int | None, settings: Mapping[str, Any]
+    ) -> dict[str, Any]:
+        """The overrides that pin a result's row to a year, or bar it; none if it cannot be."""
+        return {}
+
+    @classmethod
+    def template(cls, context: Context, given: Mapping[str, Path]) -> dict[str, bytes]:
+        """The files of a new study by name, `study.toml` among them, for `pipeplan new`.
+
+        `given` holds the user's files by role: "network", "pipes" or "breaks".
+        """
+        raise NotImplementedError
+
+
+class Solver(Component):
+    """Finds a network's steady state."""
+
+    kind = "solver"
+
+    @abstractmethod
+    def open(self, network: Network, loading: Loading) -> HydraulicModel:
+        """Raises `InputError`, naming them, if the network has parts that it does not model."""
+
+    def open_batch(self, network: Network, loading: Loading, context: Context) -> BatchModel:
+        """For many designs at once. By default, they are solved one by one."""
+        sizes = len(network.junctions), len(network.links)
+        return FallbackBatch(lambda: self.open(network, loading), *sizes)
+
+
+class CostModel(Component):
+    """Prices works and repairs."""
+
+    kind = "cost model"
+
+    damage_per_break: NonNegativeFloat = 0.0
+    """What a break costs besides its repair: flooding, traffic, lost supply."""
+    per_project: NonNegativeFloat = 0.0
+    """The cost of setting up works in one street (a `group`), or on one pipe that has none."""
+
+    @abstractmethod
+    def prices(self, pipes: Pipes, context: Context) -> Prices:
+        """For each whole pipe, at start-year prices."""
+
+
+class BreakageModel(Component):
+    """Says how often pipes break as they age."""
+
+    kind = "breakage model"
+
+    @abstractmethod
+    def law(self, pipes: Pipes, context: Context) -> BreakLaw:
+        """The law for this register. It is applied to today's pipes and to renewed ones."""
+
+
+class RoughnessModel(Component):
+    """Says how pipes roughen as they age."""
+
+    kind = "roughness model"
+    head_loss: ClassVar[HeadLossLaw] = "H-W"  # the law whose roughness it gives
+
+    @abstractmethod
+    def roughness(self, pipes: Pipes, years: Floats, context: Context) -> Floats:
+        """Pipes × years: the roughness that many years after the state that `pipes` gives."""
+
+
+class Benefit(Component):
+    """A running cost that renewal lowers. The benefit is the old pipe's less the new one's."""
+
+    kind = "benefit"
+    inflation: ClassVar[Literal["construction", "energy", "water"]] = "construction"
+
+    @abstractmethod
+    def running_cost(
+        self, today: Life, service: Service, context: "Context"
+    ) -> Callable[[Life], Floats]:
+        """A function from a life to its cost, pipes × years, at start-year prices."""
+
+
+class NetworkReader(Component):
+    """Reads a hydraulic model."""
+
+    kind = "network reader"
+    extensions: ClassVar[tuple[str, ...]]
+
+    @abstractmethod
+    def read(self, source: File, context: Context) -> Network: ...
+
+
+class TableReader(Component):
+    """Reads a file of rows. The core then finds the header and reads the values."""
+
+    kind = "table reader"
+    extensions: ClassVar[tuple[str, ...]]
+
+    @abstractmethod
+    def read(self, source: TableFile, context: Context) -> Sequence[Cells]:
+        """Each sheet or layer."""
+
+
+class Subscriber(Component):
+    """Hears the events of every run. Each run makes a new one."""
+
+    kind = "subscriber"
+
+    @abstractmethod
+    def notify(self, event: Event) -> None: ...
+
+
+class Example(Component):
+    """A ready study for `pipeplan demo`."""
+
+    kind = "example"
+
+    @abstractmethod
+    def files(self) -> dict[str, bytes]:
+        """Its files by name. The first is the one to run."""

@@ -1,0 +1,176 @@
+"""What a component may ask of the run: files, other components, and the user's ear."""
+
+import os
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Protocol
+
+import numpy as np
+
+from pipeplan._base.arrays import Floats
+from pipeplan._base.errors import Fault, InputError
+from pipeplan._base.events import Event
+from pipeplan._base.feedback import Feedback
+from pipeplan._base.settings import Component, File
+from pipeplan._contracts.registry import Registry
+from pipeplan._engineering.hydraulics import BatchModel, Loading
+from pipeplan._tables.sheets import Cells, TableFile, sheet_of
+from pipeplan._tables.table import Table
+from pipeplan._tables.text_encodings import decode
+from pipeplan.network import Network
+from pipeplan.wording import count, suggest
+
+MOST_BYTES = 300_000_000
+
+
+# Components are given the context, so it cannot import them. These say what it needs of them.
+class _NetworkReader(Protocol):
+    def read(self, source: File, context: "Context") -> Network: ...
+
+
+class _TableReader(Protocol):
+    def read(self, source: TableFile, context: "Context") -> Sequence[Cells]: ...
+
+
+class _Solver(Protocol):
+    def open_batch(self, network: Network, loading: Loading, context: "Context") -> BatchModel: ...
+
+
+class Context(Feedback):
+    """One run's surroundings. Files read through it are kept with the run."""
+
+    def __init__(
+        self,
+        folder: Path = Path(),
+        registry: Registry | None = None,
+        publish: Callable[[Event], None] | None = None,
+    ) -> None:
+        super().__init__(publish)
+        self._heard = publish is not None
+        self.folder = folder
+        self._registry = registry
+        self.inputs: dict[str, bytes] = {}
+        self.sealed = False  # then it reads nothing but `inputs`
+
+    @cached_property
+    def registry(self) -> Registry:
+        return self._registry or Registry()  # only now, as it loads every plugin
+
+    @contextmanager
+    def compiling(self, what: str) -> Iterator[None]:
+        """Tell the user if numba compiles anything in this block, as that takes some seconds."""
+        from numba.core import event
+
+        say = self.progress if self._heard else lambda stage: print(f"{stage}...", file=sys.stderr)
+        untold = [f"Compiling {what}, this once"]
+
+        class Teller(event.Listener):  # type: ignore[misc]
+            def on_start(self, _: object) -> None:
+                if untold:
+                    say(untold.pop())
+
+            on_end = on_start
+
+        with event.install_listener("numba:compile", Teller()):
+            yield
+
+    def path(self, file: str) -> Path:
+        path = self.folder / file
+        # A study written on Windows should open elsewhere.
+        return path if "\\" not in file or path.exists() else self.folder / file.replace("\\", "/")
+
+    def exists(self, file: str) -> bool:
+        return file in self.inputs or (not self.sealed and self.path(file).is_file())
+
+    def read_bytes(self, file: str) -> bytes:
+        if file not in self.inputs:
+            path = self.path(file)
+            if self.sealed:
+                raise InputError(
+                    Fault("the run does not hold this file", "Run the study again.", file)
+                )
+            try:
+                with path.open("rb") as stream:
+                    too_large = os.fstat(stream.fileno()).st_size > MOST_BYTES
+                    # A pipe or a device tells no size, and may never end.
+                    most = -1 if path.is_file() else MOST_BYTES + 1
+                    data = b"" if too_large else stream.read(most)
+            except (OSError, ValueError) as error:
+                raise InputError(_unreadable(path, error)) from None
+            if too_large or len(data) > MOST_BYTES:
+                cause = f"it is larger than {MOST_BYTES // 10**6} MB"
+                raise InputError(Fault(cause, "Export only the rows and columns needed.", file))
+            self.inputs[file] = data
+        return self.inputs[file]
+
+    def read_text(self, source: File, data: bytes | None = None) -> str:
+        """A file's text, or a part's, in whatever encoding and with whatever line ends."""
+        data = self.read_bytes(source.file) if data is None else data
+        return decode(data, source.file, self.warn, source.encoding)
+
+    def vetted(
+        self,
+        component: Component,
+        what: str,
+        values: Any,
+        shape: tuple[int, ...],
+        *,
+        gaps: bool = False,
+    ) -> Floats:
+        """A component's answer, if it is numbers from 0 up of this shape. `gaps` allows NaN."""
+        try:
+            array = np.asarray(values, float)
+        except (TypeError, ValueError):
+            array = np.zeros(())
+        if array.shape != shape:
+            wrong = f"of the shape {array.shape}, not {shape}"
+        elif bad := int((~((array >= 0) & (array < np.inf) | (gaps & np.isnan(array)))).sum()):
+            wrong = f"with {count(bad, 'value')} below zero or not finite"
+        else:
+            return array
+        cause = f"{self.registry.describe(component)} gave {what} {wrong}"
+        raise InputError(Fault(cause, "Check its settings, or tell its author."))
+
+    def read_network(self, source: File) -> Network:
+        self.read_bytes(source.file)  # "no such file" comes before "no such reader"
+        reader: _NetworkReader = self.registry.by_extension("network reader", source.file)()
+        return reader.read(source, self)
+
+    def open_batch(self, network: Network, loading: Loading) -> BatchModel:
+        """The fastest model that is right for this network."""
+        try:
+            return self._solver("gradient").open_batch(network, loading, self)
+        except InputError:
+            return self._solver("epanet").open_batch(network, loading, self)
+
+    def _solver(self, name: str) -> _Solver:
+        solver: _Solver = self.registry.by_name("solver", name)()
+        return solver
+
+    def read_table(
+        self,
+        source: TableFile,
+        required: Sequence[str],
+        optional: Sequence[str] = (),
+    ) -> Table:
+        """A table with these columns."""
+        self.read_bytes(source.file)
+        reader: _TableReader = self.registry.by_extension("table reader", source.file)()
+        sheets = reader.read(source, self)
+        cells = sheet_of(source, sheets, [*required, *optional], self)
+        return Table(source, cells, required, optional, self)
+
+
+def _unreadable(path: Path, error: Exception) -> Fault:
+    if isinstance(error, FileNotFoundError):
+        remedy = "Check the path. In a study it is relative to the study file."
+        if path.parent.is_dir():
+            near = suggest(path.name, (p.name for p in path.parent.iterdir() if p.is_file()))
+            remedy = near if near.endswith("?") else remedy
+        return Fault("there is no such file", remedy, str(path))
+    reason = getattr(error, "strerror", None) or str(error)
+    remedy = "Name a file that you may read, and close any program that has it open."
+    return Fault(f"it cannot be read ({reason.lower()})", remedy, str(path))

@@ -1,0 +1,179 @@
+"""Problems: all that an optimizer sees of a study."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar, runtime_checkable
+
+from pipeplan._base.arrays import Floats, Ints
+from pipeplan._base.errors import Fault, InputError
+from pipeplan._base.settings import File
+from pipeplan._engineering.hydraulics import Loading
+from pipeplan._results.result import Result
+from pipeplan.network import Network
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+Plan = TypeVar("Plan")
+
+
+@dataclass(frozen=True, order=True)
+class Assessment:
+    """The verdict on a plan. The lesser of two is the better."""
+
+    violation: float  # 0 when every limit is kept
+    cost: float
+
+    @property
+    def feasible(self) -> bool:
+        return self.violation == 0
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What the search knows about a plan."""
+
+    lower_bound: float | None = None
+    prices: Mapping[Hashable, float] = field(default_factory=dict)  # the worth of a unit, by row
+    evaluations: int = 0
+    final: bool = True  # a plan that may soon be beaten can do without its longest tables
+
+
+@dataclass(frozen=True)
+class Variant:
+    """The user's hydraulic model, as a result would change it."""
+
+    source: File
+    network: Network
+    notes: Sequence[str]  # what it stands for
+    loading: Loading | None  # that it was checked under
+
+
+class Analysis:
+    """A study with its files read. One with nothing to optimise implements only `result`."""
+
+    def result(self) -> Result:
+        raise NotImplementedError
+
+    def explain(self, result: Result, item: str) -> Result:
+        """Why a stored result treats one item as it does."""
+        raise InputError(Fault(f"{result.kind} runs have no explanations", "Use `pipeplan show`."))
+
+    def variant(self, result: Result, year: int | None) -> Variant:
+        """The model with a stored result's works or sizes."""
+        raise InputError(
+            Fault(f"run {result.run} has no hydraulic model", "Export another format.")
+        )
+
+    def close(self) -> None:
+        """Free what it holds."""
+        return
+
+
+@runtime_checkable
+class UncertainAnalysis(Protocol):
+    """An analysis whose inputs can be drawn from ranges. A draw is a set of overrides."""
+
+    def uncertainty_draws(self) -> tuple[list[dict[str, float]], int]:
+        """The draws, and for how many of the first to plan again."""
+
+    def judge_in_draws(self, result: Result, draws: list[dict[str, float]]) -> Result:
+        """How a stored plan fares in each draw, as the rows of the field `outcomes`."""
+
+    def summarise_draws(
+        self, result: Result, outcomes: list[dict[str, Any]], plans: list[Result]
+    ) -> Result:
+        """Sum up those outcomes, and the plans made anew."""
+
+
+class Problem(Analysis, ABC, Generic[Plan]):
+    """A study with its files read, ready to be optimised."""
+
+    @abstractmethod
+    def assess(self, plan: Plan) -> Assessment:
+        """Judge a plan in full. Where there is a network, EPANET does."""
+
+    @abstractmethod
+    def report(self, plan: Plan, evidence: Evidence) -> Result:
+        """Describe a plan. The runner fills in status, cost, bound, time and warnings."""
+
+    def starting_plans(self) -> Iterator[Plan]:
+        """Quick plans that an optimizer may start from."""
+        return iter(())
+
+    def prepare(self) -> None:
+        """Do what must not count against a time limit, such as compiling."""
+        return
+
+
+class SearchProblem(Problem[Plan]):
+    """A plan is a row of genes, each a whole number. Neighbouring values are alike."""
+
+    @property
+    @abstractmethod
+    def choices(self) -> Ints:
+        """How many values each gene has."""
+
+    @abstractmethod
+    def evaluate(self, genes: Ints, cutoff: float = math.inf) -> tuple[Floats, Floats]:
+        """Each row's cost and violation. Past the cost `cutoff`, slow checks may be skipped."""
+
+    @abstractmethod
+    def plan_of(self, genes: Ints) -> Plan: ...
+
+    @abstractmethod
+    def starting_genes(self) -> Ints:
+        """Rows that are likely to keep the limits."""
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Linear limits on a choice of options: `matrix @ x <= upper`.
+
+    `x` is 1 at `item * options + option` for each chosen option. Rows with the same `limit`
+    count as one: their greatest excess, times `weight`, adds to the plan's violation.
+    A row keeps its `key` from call to call.
+    """
+
+    matrix: "csr_array[Any]"
+    upper: Floats
+    weight: Floats
+    limit: Ints
+    keys: Sequence[Hashable]
+
+
+@dataclass(frozen=True)
+class Ties:
+    """Items that act together: a follower takes option `o` only if its leader takes `needs[o]`.
+
+    Option 0 needs nothing, and a leader's own option `o` has `needs[o] == o`.
+    """
+
+    leader: Ints  # by item; -1 for leaders, and for items on their own
+    needs: Ints  # by option
+
+
+class OptionProblem(Problem[Ints]):
+    """Choose one option for each item, at least cost. A plan is each item's option."""
+
+    cost: Floats
+    """Items × options; infinite where an option is barred."""
+    rows: Rows
+    """The limits that are exactly linear. A bound may rest on these alone."""
+    ties: Ties | None = None
+
+    def linearise(
+        self, plan: Ints, keep: Sequence[Hashable] = (), cautious: bool = False
+    ) -> Rows | None:
+        """The other limits as rows, exact at `plan`; None if the problem has no other limits.
+
+        There are rows for limits that are broken or nearly so, and for the keys in `keep`.
+        They are close for any one change; `cautious` ones err on the safe side for many.
+        """
+        return None
+
+    def is_feasible(self, plan: Ints) -> bool:
+        """Like `assess`, but free to stop at the first broken limit."""
+        return self.assess(plan).feasible

@@ -1,0 +1,1 @@
+"""Pipes, prices, loadings and steady states: the data that components work on."""

@@ -1,0 +1,1 @@
+"""Questions about stored runs: compare, explain, export, and try under uncertainty."""

@@ -1,0 +1,50 @@
+"""Turns a stored run into a file."""
+
+import os
+from abc import abstractmethod
+from contextlib import closing
+from pathlib import Path
+from typing import ClassVar
+
+from pipeplan._base.errors import Fault, InputError
+from pipeplan._base.file_writing import write_whole
+from pipeplan._base.settings import Component
+from pipeplan._contracts.registry import Registry
+from pipeplan._contracts.store import Store
+from pipeplan._history.stored_run import StoredRun
+
+
+class Exporter(Component):
+    """Turns a stored run into a file."""
+
+    kind = "exporter"
+    extensions: ClassVar[tuple[str, ...]]
+
+    @abstractmethod
+    def export(self, run: StoredRun, year: int | None) -> bytes:
+        """The file's content."""
+
+
+def export(
+    store: Store, run: int, to: str | os.PathLike[str], *, year: int | None = None
+) -> list[str]:
+    """Write a stored run to a file, in the format that its extension names. Gives any warnings."""
+    target = Path(to)
+    exporter = Registry().for_file(Exporter, str(target))
+    stored = StoredRun(store, run)
+    result, provenance = stored.result, stored.provenance
+    folder = Path(provenance.study).parent
+    is_input = any(target.resolve() == (folder / name).resolve() for name in provenance.inputs)
+    if is_input or (target.is_file() and target.read_bytes() in provenance.inputs.values()):
+        raise InputError(Fault("this is an input of the run", "Choose another name.", str(target)))
+    years = [row["year"] for row in result.rows("years")] if hasattr(result, "years") else []
+    if year is not None and year not in years:
+        remedy = f"Use {years[0]} to {years[-1]}." if years else "Leave out --year."
+        raise InputError(Fault(f"run {run} has no year {year}", remedy))
+    if target.is_file() and store.holds(target.read_bytes()):
+        raise InputError(
+            Fault("this is an input of another run", "Choose another name.", str(target))
+        )
+    with closing(stored):
+        write_whole(target, exporter.export(stored, year))
+    return [each for each in stored.context.warnings if each not in result.warnings]

@@ -1,0 +1,92 @@
+"""A stored run, and the questions that need its study built again."""
+
+from collections.abc import Mapping
+from contextlib import closing
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from pipeplan._base.errors import Fault, InputError
+from pipeplan._contracts.context import Context
+from pipeplan._contracts.problems import Analysis, Variant
+from pipeplan._contracts.store import LIBRARIES, Store, finished_runs_of_sweep
+from pipeplan._history.setting_text import dotted_items, setting_text
+from pipeplan._history.sweep_summary import outcomes_of
+from pipeplan._results.result import Result, as_stored
+from pipeplan._running.task import Task
+from pipeplan.wording import some
+
+
+class StoredRun:
+    """What an exporter works from. Its `context` reads the run's own copies of its files."""
+
+    def __init__(self, store: Store, run: int) -> None:
+        self.result, self.provenance = store.result(run), store.provenance(run)
+        self._store, self.context = store, Context(Path(self.provenance.study).parent)
+        self.context.inputs, self.context.sealed = dict(self.provenance.inputs), True
+
+    def assumptions(self) -> dict[str, str]:
+        """Every setting that has a value, by its dotted key."""
+        shown = (
+            (key, setting_text(value)) for key, value in dotted_items(self.provenance.settings)
+        )
+        unsaid = ("title", "draft", "optimizer.first_feasible")
+        return {k.removesuffix(".file"): text for k, text in shown if text and k not in unsaid}
+
+    def sweep(self) -> Result | None:
+        """The outcomes of the sweep that it was part of."""
+        name = self.provenance.sweep
+        runs = finished_runs_of_sweep(self._store, name) if name else []
+        return outcomes_of([self._store.result(each.run) for each in runs]) if runs[1:] else None
+
+    def _task(self, overrides: Mapping[str, Any] | None = None) -> Task:
+        if not self.result.view.facts:
+            cause = f"run {self.result.run} stopped before it had an answer"
+            raise InputError(Fault(cause, "Run it again."))
+        made = self.provenance
+        if plan := getattr(self.result, "of_run", None):
+            raise InputError(Fault(f"run {self.result.run} is not a plan", f"Name run {plan}."))
+        if made.kind not in self.context.registry.of_kind("study"):
+            cause = (
+                f"run {self.result.run} is of the kind '{made.kind}', which cannot be built here"
+            )
+            raise InputError(Fault(cause, self._reinstall() or "Install the plugin that made it."))
+        settings = {"kind": made.kind, **made.settings}
+        return Task(
+            study=made.study, overrides=dict(overrides or {}), inputs=made.inputs, settings=settings
+        )
+
+    def variant(self, year: int | None) -> Variant:
+        return self._analysis.variant(self.result, year)
+
+    def explain(self, item: str) -> Result:
+        answer = as_stored(self._analysis.explain(self.result, str(item)))
+        about = {"run", "kind", "status", "currency", "cost", "lower_bound"}
+        return answer.model_copy(update={name: getattr(self.result, name) for name in about})
+
+    @cached_property
+    def _analysis(self) -> Analysis:
+        task = self._task()
+        try:
+            return task.build(self.context)[1]
+        except InputError as error:
+            if remedy := self._reinstall():
+                raise InputError(*(replace(f, remedy=remedy) for f in error.faults)) from None
+            raise
+
+    def _reinstall(self) -> str:
+        here = {each.package for each in self.context.registry.installed}.union(LIBRARIES)
+        gone = sorted(self.provenance.versions.keys() - here)
+        return f"The run had {some(gone)}, which is not installed now." if gone else ""
+
+    def close(self) -> None:
+        """Free the study, if a question had it built again."""
+        if "_analysis" in vars(self):
+            vars(self).pop("_analysis").close()
+
+
+def explain(store: Store, run: int, item: str) -> Result:
+    """Why a stored run treats a pipe as it does, from the run's own copies of its files."""
+    with closing(StoredRun(store, run)) as stored:
+        return stored.explain(item)

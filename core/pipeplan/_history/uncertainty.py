@@ -1,0 +1,86 @@
+"""How a stored plan fares when its inputs are drawn from ranges."""
+
+import threading
+import time
+from collections.abc import Callable, Mapping
+from contextlib import closing
+from typing import Any
+
+from pipeplan._base.errors import Fault, InputError, RunError
+from pipeplan._base.events import Event, Progress
+from pipeplan._contracts.problems import UncertainAnalysis
+from pipeplan._contracts.store import Store
+from pipeplan._history.stored_run import StoredRun
+from pipeplan._results.result import Result, as_stored
+from pipeplan._results.view_check import with_checked_view
+from pipeplan._running.task_pool import run_in_pool
+from pipeplan._studies.overrides import as_toml
+
+_BATCH = 125  # draws of the fixed plan in one task
+
+
+def uncertainty(
+    store: Store,
+    run: int,
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    scheduler: str | None = None,
+    on_event: Callable[[Event], None] = lambda event: None,
+    cancel: threading.Event | None = None,
+) -> Result:
+    """Judge a stored plan in the draws of `[uncertainty]`, and store the answer as a run."""
+    stored, start = StoredRun(store, run), time.monotonic()
+    base = stored._task(as_toml(dict(overrides or {})))
+    study, analysis = base.build(stored.context)
+    with closing(analysis):
+        if not isinstance(analysis, UncertainAnalysis) or stored.result.kind != study.name:
+            raise InputError(Fault(f"run {run} has no inputs to draw", "Name a renewal run."))
+        draws, replans = analysis.uncertainty_draws()
+        tasks = [
+            base.model_copy(update={"fixed": stored.result, "draws": draws[at : at + _BATCH]})
+            for at in range(0, len(draws), _BATCH)
+        ]
+        judging = len(tasks)
+        tasks += [
+            base.model_copy(update={"overrides": base.overrides | draw}) for draw in draws[:replans]
+        ]
+        ended = {}
+        with closing(run_in_pool(tasks, scheduler, cancel)) as reports:
+            on_event(Progress(stage="Trying the draws", fraction=0))
+            for place, report in reports:
+                ended[place] = report.outcome
+                on_event(Progress(stage="Trying the draws", fraction=len(ended) / len(tasks)))
+        good = {place: each for place, each in sorted(ended.items()) if isinstance(each, Result)}
+        failed = [each for each in ended.values() if not isinstance(each, Result)]
+        outcomes = [
+            row for place in good if place < judging for row in good[place].rows("outcomes")
+        ]
+        if not outcomes:
+            raise RunError(str(failed[0]))
+        answer = analysis.summarise_draws(
+            stored.result, outcomes, [good[place] for place in good if place >= judging]
+        )
+    lost = (
+        [f"{len(failed)} of {len(tasks)} tasks failed and are left out: {failed[0]}"]
+        if failed
+        else []
+    )
+    about = {
+        "kind": "uncertainty",
+        "title": f"Uncertainty of run {run}: {stored.result.title}",
+        "overrides": base.overrides,
+    }
+    number = store.begin(
+        stored.provenance.model_copy(
+            update=about | {"settings": study.model_dump(mode="json"), "sweep": None}
+        )
+    )
+    warned = {
+        "warnings": (*stored.context.warnings, *lost),
+        "data_quality": tuple(stored.context.notes),
+    }
+    answer = with_checked_view(
+        answer, about | warned | {"run": number, "seconds": round(time.monotonic() - start, 3)}
+    )
+    store.finish(number, answer, [])
+    return as_stored(answer)

@@ -1,0 +1,1 @@
+"""Getting answers: one run, its child process, many runs, or one network's state."""

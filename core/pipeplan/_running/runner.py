@@ -1,0 +1,208 @@
+"""The runner: a study in, a stored result out, and events on the way."""
+
+import os
+import threading
+import time
+from collections.abc import Callable, Mapping
+from contextlib import nullcontext, suppress
+from typing import Any
+
+from pipeplan._base.errors import InputError
+from pipeplan._base.events import DataNote, Event, EventBus, RunFinished, RunStarted, RunWarning
+from pipeplan._base.frozen_record import Record
+from pipeplan._contracts.components import Subscriber
+from pipeplan._contracts.registry import Registry
+from pipeplan._contracts.store import Provenance, RunWriter, open_project
+from pipeplan._results.result import Result, as_stored
+from pipeplan._running.task import Message, Task
+from pipeplan._running.task_execution import execute
+from pipeplan._studies.overrides import as_toml
+from pipeplan._studies.study_file import study_file_of
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C stopped a run. `result` holds the best plan so far, if there was one."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__()
+        self.result = result
+
+
+class NotStored(InputError):
+    """A run ended, but the store could not take it. `result` holds it."""
+
+    def __init__(self, error: InputError, result: Result) -> None:
+        super().__init__(*error.faults)
+        self.result = result
+
+
+def run(
+    study: str | os.PathLike[str],
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    project: str | os.PathLike[str] | None = None,
+    on_event: Callable[[Event], None] | None = None,
+    isolate: bool = False,
+    cancel: threading.Event | None = None,
+) -> Result:
+    """Run a study, with `overrides` such as `{"money.budget": 2e6}`.
+
+    The run is stored if a `project` is given. With `isolate` the work is done in a child process,
+    where Ctrl-C stops it at once. Raises `InputError`, or `Interrupted` on Ctrl-C or once
+    another thread sets `cancel`.
+    """
+    task = Task(study=study_file_of(study), overrides=as_toml(dict(overrides or {})))
+    with nullcontext() if project is None else open_project(project, create=True) as store:
+        return run_task(task, store, on_event, isolate, cancel)
+
+
+def run_task(
+    task: Task,
+    store: RunWriter | None,
+    on_event: Callable[[Event], None] | None,
+    isolate: bool,
+    cancel: threading.Event | None,
+) -> Result:
+    registry = Registry()
+    recorder = _EventRecorder(store, registry, on_event, task.overrides)
+    try:
+        recorder.receive(RunStarted(study=task.study))
+        for message in registry.warnings:
+            recorder.receive(RunWarning(message=message))
+        _execute_here_or_in_child(task, registry, recorder.receive, isolate, cancel)
+    except KeyboardInterrupt:
+        raise Interrupted(recorder.finish("cancelled")) from None
+    except Exception as error:
+        recorder.fail(error)
+        raise
+    return recorder.finish(recorder.best.status)
+
+
+class Checked(Record):
+    """What `check` has to say about a study that can run."""
+
+    warnings: tuple[str, ...]
+    data_quality: tuple[DataNote, ...]
+
+
+def check(
+    study: str | os.PathLike[str],
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    text: str | None = None,
+    isolate: bool = False,
+    cancel: threading.Event | None = None,
+) -> Checked:
+    """Check a study, or this unsaved `text` of it. Raises `InputError` with every fault."""
+    changes, warned = as_toml(dict(overrides or {})), []
+
+    def receive(message: Message) -> None:
+        if isinstance(message, RunWarning):
+            warned.append(message)
+
+    task = Task(study=study_file_of(study), overrides=changes, text=text, only_check=True)
+    registry = Registry()
+    _execute_here_or_in_child(task, registry, receive, isolate, cancel)
+    warnings = (*registry.warnings, *(each.message for each in warned))
+    return Checked(warnings=warnings, data_quality=tuple(each.note for each in warned if each.note))
+
+
+def _execute_here_or_in_child(
+    task: Task,
+    registry: Registry,
+    receive: Callable[[Message], None],
+    isolate: bool,
+    cancel: threading.Event | None,
+) -> None:
+    def poll() -> None:
+        if cancel is not None and cancel.is_set():
+            raise KeyboardInterrupt
+
+    def send(message: Message) -> None:
+        receive(message)
+        poll()
+
+    if isolate:
+        # Imported here for a quick start-up: it builds validators as it loads.
+        from pipeplan._running.child_process import execute_in_child
+
+        execute_in_child(task, send, poll)
+    else:
+        execute(task, registry, send)
+
+
+class _EventRecorder:
+    """Puts the work's events on the bus, and the rest in the store."""
+
+    def __init__(
+        self,
+        store: RunWriter | None,
+        registry: Registry,
+        on_event: Callable[[Event], None] | None,
+        overrides: dict[str, Any],
+    ) -> None:
+        self._overrides = overrides
+        self.best = Result()
+        self._store = store
+        self._run: int | None = None
+        self._start = time.monotonic()
+        self._log: list[Event] = []
+        self._bus = EventBus()
+        self._bus.subscribe("run log", self._log.append)
+        if on_event is not None:
+            self._bus.subscribe("on_event", on_event)
+        for name, subscriber in registry.of_kind(Subscriber.kind).items():
+            self._bus.subscribe(name, _made_on_first_event(subscriber))
+
+    def receive(self, message: Message) -> None:
+        if isinstance(message, Result):
+            self.best = message
+        elif isinstance(message, Provenance):
+            self.best = Result(kind=message.kind, title=message.title)
+            self._run = self._store.begin(message) if self._store else None
+        else:
+            self._bus.publish(message.model_copy(update={"seconds": self._seconds()}))
+
+    def finish(self, status: str) -> Result:
+        self.receive(RunFinished(status=status, run=self._run or None))
+        warned = [event for event in self._log if isinstance(event, RunWarning)]
+        best = self.best if type(self.best) is Result else as_stored(self.best)
+        result = best.model_copy(
+            update={
+                "run": self._run,
+                "status": status,
+                "seconds": self._seconds(),
+                "warnings": tuple(event.message for event in warned),
+                "data_quality": tuple(event.note for event in warned if event.note),
+                "overrides": self._overrides,
+            }
+        )
+        if self._store and self._run is not None:
+            try:
+                self._store.finish(self._run, result, self._log)
+            except InputError as error:
+                raise NotStored(error, result.model_copy(update={"run": None})) from None
+        return result
+
+    def fail(self, error: Exception) -> None:
+        if self._run is not None:
+            self.receive(RunWarning(message=f"The run failed: {error}"))
+        self.receive(RunFinished(status="failed", run=self._run or None))
+        if self._store and self._run is not None:
+            with suppress(InputError):  # the first error is the one to tell
+                self._store.finish(self._run, None, self._log)
+
+    def _seconds(self) -> float:
+        return round(time.monotonic() - self._start, 3)
+
+
+def _made_on_first_event(kind: type[Subscriber]) -> Callable[[Event], None]:
+    # Inside the bus, a subscriber that cannot even be made is reported like any other failure.
+    made: list[Subscriber] = []
+
+    def notify(event: Event) -> None:
+        if not made:
+            made.append(kind())
+        made[0].notify(event)
+
+    return notify

@@ -1,0 +1,43 @@
+"""A run's orders, and the messages that come back."""
+
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from pydantic import ConfigDict
+
+from pipeplan._base.events import Event
+from pipeplan._base.frozen_record import Record
+from pipeplan._contracts.components import StudyKind
+from pipeplan._contracts.context import Context
+from pipeplan._contracts.problems import Analysis
+from pipeplan._contracts.store import Provenance
+from pipeplan._results.result import Result
+from pipeplan._studies.building import build_study
+
+Message: TypeAlias = Event | Provenance | Result
+
+
+class Task(Record):
+    """A run, in a form that can be sent to another process or computer."""
+
+    model_config = ConfigDict(
+        ser_json_bytes="base64", val_json_bytes="base64", ser_json_inf_nan="constants"
+    )
+
+    study: str
+    overrides: dict[str, Any] = {}
+    inputs: dict[str, bytes] | None = None  # if given, nothing is read from disk
+    settings: dict[str, Any] | None = None  # in place of the study file's
+    text: str | None = None  # the study file's, where it is not yet saved
+    only_check: bool = False
+    sweep: str | None = None
+    fixed: Result | None = None  # only judge this plan, under each of these draws
+    draws: list[dict[str, float]] = []
+
+    def build(self, context: Context) -> tuple[StudyKind, Analysis]:
+        context.folder = Path(self.study).parent
+        if self.inputs is not None:
+            context.inputs, context.sealed = dict(self.inputs), True
+        if self.text is not None:
+            context.inputs[Path(self.study).name] = self.text.encode()
+        return build_study(Path(self.study), self.overrides, context, self.settings)

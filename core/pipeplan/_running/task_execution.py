@@ -1,0 +1,93 @@
+"""Carries out a task, the same way in the caller's process and in a child."""
+
+from collections.abc import Callable
+from contextlib import closing
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from pipeplan._base.errors import InputError, RunError
+from pipeplan._base.events import BetterPlan
+from pipeplan._contracts.context import Context
+from pipeplan._contracts.problems import Evidence, Problem, UncertainAnalysis
+from pipeplan._contracts.registry import Registry
+from pipeplan._contracts.search import Optimizer, Search
+from pipeplan._contracts.store import LIBRARIES, Provenance
+from pipeplan._results.view_check import with_checked_view
+from pipeplan._running.task import Message, Task
+
+
+def execute(task: Task, registry: Registry, send: Callable[[Message], None]) -> None:
+    """Send the provenance, events, and a whole result each time that it improves.
+
+    So whoever listens holds the best plan so far, and can stop the work at any moment.
+    """
+    try:
+        _execute(task, registry, send)
+    except (InputError, RunError):
+        raise
+    except Exception as error:
+        if where := registry.blame(error):
+            raise RunError(f"{where}: {type(error).__name__}: {error}") from error
+        raise
+
+
+def _execute(task: Task, registry: Registry, send: Callable[[Message], None]) -> None:
+    context, path = Context(registry=registry, publish=send), Path(task.study)
+    context.progress("Reading the study")
+    study, problem = task.build(context)
+    if study.draft:
+        context.warn(
+            "This study is a draft: its prices and limits are placeholders. Put in your own, "
+            "then set draft to false."
+        )
+    about = {"kind": study.name, "title": study.title or path.stem}
+
+    with closing(problem):
+        if task.only_check:
+            return
+        versions = {each.package: each.version for each in registry.installed}
+        send(
+            Provenance(
+                **about,
+                study=task.study if context.sealed else str(path.resolve()),
+                overrides=task.overrides,
+                sweep=task.sweep,
+                settings=study.model_dump(mode="json"),
+                versions=versions | {name: version(name) for name in LIBRARIES},
+                inputs=context.inputs,
+            )
+        )
+        if task.fixed is not None and isinstance(problem, UncertainAnalysis):
+            send(problem.judge_in_draws(task.fixed, task.draws))
+        elif study.optimizer and isinstance(problem, Problem):
+            optimise(problem, study.optimizer, context, about, send)
+        else:
+            send(with_checked_view(problem.result(), about))
+
+
+def optimise(
+    problem: Problem[Any],
+    optimizer: Optimizer,
+    context: Context,
+    about: dict[str, str],
+    send: Callable[[Message], None],
+) -> None:
+    def send_best(search: Search, final: bool = False) -> None:
+        if search.best is None:
+            raise RunError(f"The optimizer '{optimizer.name}' offered no plan.")
+        cost, bound = search.best.cost, search.lower_bound
+        result = problem.report(
+            search.plan, Evidence(bound, search.prices, search.evaluations, final)
+        )
+        outcome = {"status": search.status, "cost": cost, "lower_bound": bound}
+        send(with_checked_view(result, about | outcome))
+        if not final:
+            send(BetterPlan(cost=cost, feasible=search.best.feasible, lower_bound=bound))
+
+    problem.prepare()
+    search = Search(problem, context, optimizer, send_best)
+    optimizer.optimize(problem, search)
+    if search.should_stop and search.status != "optimal" and not optimizer.first_feasible:
+        context.warn("The search stopped at its limit; with more, it may find a better plan.")
+    send_best(search, final=True)

@@ -1,0 +1,128 @@
+"""Runs many tasks: in local processes, or on a Dask cluster. Only bytes travel, either way."""
+
+import threading
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from importlib.util import find_spec
+
+from pipeplan._base.cpu_cores import cores
+from pipeplan._base.errors import Fault, InputError, RunError
+from pipeplan._base.events import Event
+from pipeplan._base.frozen_record import Record
+from pipeplan._contracts.store import Provenance
+from pipeplan._results.result import Result
+from pipeplan._running.runner import Interrupted, run_task
+from pipeplan._running.task import Task
+
+Outcome = Result | InputError | RunError
+_PATIENCE_S = 15
+_Pool = tuple[Executor, Callable[[], int]]  # and how many tasks it can run at once just now
+
+
+class TaskReport(Record):
+    """All that a store needs of a task, but the files that the sender already has."""
+
+    provenance: Provenance | None = None
+    result: Result | None = None
+    events: Sequence[Event] = ()
+    faults: tuple[Fault, ...] = ()
+    failure: str = ""
+
+    @property
+    def outcome(self) -> Outcome:
+        return self.result or (InputError(*self.faults) if self.faults else RunError(self.failure))
+
+
+class _ReportRecorder:
+    """Stands in for the store, which is on the sender's computer."""
+
+    def __init__(self) -> None:
+        self.report = TaskReport()
+
+    def begin(self, provenance: Provenance) -> int:
+        self.report = TaskReport(
+            provenance=provenance.model_copy(
+                update={"inputs": dict.fromkeys(provenance.inputs, b"")}
+            )
+        )
+        return 0  # the sender's store will give the number
+
+    def finish(self, run: int, result: Result | None, events: Sequence[Event]) -> None:
+        self.report = TaskReport(provenance=self.report.provenance, result=result, events=events)
+
+
+def _run_and_report(task: bytes, cancel: threading.Event | None = None) -> bytes:
+    recorder, trouble = _ReportRecorder(), dict[str, object]()
+    try:
+        run_task(Task.model_validate_json(task), recorder, None, True, cancel)
+    except InputError as error:
+        trouble["faults"] = error.faults
+    except (RunError, Interrupted) as error:
+        trouble["failure"] = str(error)
+    return recorder.report.model_copy(update=trouble).model_dump_json().encode()
+
+
+def run_in_pool(
+    tasks: Sequence[Task], scheduler: str | None, cancel: threading.Event | None
+) -> Generator[tuple[int, TaskReport], None, None]:
+    """Each task's place and outcome, as it ends. Setting `cancel` acts as Ctrl-C."""
+    stop = threading.Event()
+    running: dict[Future[bytes], int] = {}
+    waiting, tried_again = list(range(len(tasks)))[::-1], set()
+    with _cluster(scheduler) if scheduler else _this_computer() as (pool, threads):
+        try:
+            while waiting or running:
+                # A few at a time, since each task carries the study's files.
+                while waiting and len(running) < 2 * threads():
+                    task = tasks[waiting[-1]].model_dump_json().encode()
+                    running[pool.submit(_run_and_report, task, None if scheduler else stop)] = (
+                        waiting.pop()
+                    )
+                for future in wait(running, 0.1, FIRST_COMPLETED).done:
+                    place = running.pop(future)
+                    if (error := future.exception()) is None:
+                        yield place, TaskReport.model_validate_json(future.result())
+                    elif place in tried_again:
+                        yield place, TaskReport(failure=f"The cluster could not run it: {error!r}")
+                    else:
+                        # Dask blames a worker's death on every task that was waiting there.
+                        tried_again.add(place)
+                        waiting.insert(0, place)
+                if cancel is not None and cancel.is_set():
+                    raise KeyboardInterrupt
+        finally:
+            stop.set()
+            for future in running:
+                future.cancel()
+
+
+@contextmanager
+def _this_computer() -> Iterator[_Pool]:
+    with ThreadPoolExecutor(cores()) as pool:
+        yield pool, cores
+
+
+@contextmanager
+def _cluster(scheduler: str) -> Iterator[_Pool]:
+    if not find_spec("distributed"):
+        remedy = 'Install the cluster extra: pip install ".[cluster]" in pipeplan\'s folder.'
+        raise InputError(Fault("this needs Dask", remedy, "--scheduler"))
+    from distributed import Client
+
+    try:
+        client = Client(scheduler, timeout=_PATIENCE_S, set_as_default=False)
+    except (OSError, ValueError) as error:
+        cause = f"no Dask scheduler answers at {scheduler} ({error})"
+        raise InputError(
+            Fault(cause, "Check the address, such as tcp://host:8786.", "--scheduler")
+        ) from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=_PATIENCE_S)
+        except TimeoutError:
+            raise InputError(
+                Fault("the cluster has no workers", "Start some.", "--scheduler")
+            ) from None
+        # Dask itself gives a lost worker's tasks to another.
+        yield client.get_executor(pure=False), lambda: max(1, sum(client.nthreads().values()))
