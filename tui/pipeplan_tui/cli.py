@@ -63,9 +63,9 @@ def demo(
     as_json: Json = False,
 ) -> None:
     """Copy an example to ./pipeplan-demo and run it."""
-    from pipeplan_tui import studies
+    from pipeplan_tui.commands import demo
 
-    studies.demo(example, _project(context, project), as_json)
+    demo.demo(example, _project(context, project), as_json)
 
 
 @app.command()
@@ -78,17 +78,17 @@ def new(
     as_json: Json = False,
 ) -> None:
     """Write a commented study that runs as it is."""
-    from pipeplan_tui import studies
+    from pipeplan_tui.commands import new
 
-    studies.new(kind, folder, as_json, network=network, pipes=pipes, breaks=breaks)
+    new.new(kind, folder, as_json, network=network, pipes=pipes, breaks=breaks)
 
 
 @app.command()
 def check(study: Study, sets: Sets = None, project: Project = None, as_json: Json = False) -> None:
     """List every problem in a study's inputs, without solving."""
-    from pipeplan_tui import studies
+    from pipeplan_tui.commands import check
 
-    studies.check(study, sets or [], as_json)
+    check.check(study, sets or [], as_json)
 
 
 @app.command()
@@ -100,9 +100,9 @@ def run(
     as_json: Json = False,
 ) -> None:
     """Run a study and store it. Ctrl-C keeps the best plan so far."""
-    from pipeplan_tui import studies
+    from pipeplan_tui.commands import run
 
-    studies.run(study, sets or [], _project(context, project), as_json)
+    run.run(study, sets or [], _project(context, project), as_json)
 
 
 @app.command()
@@ -119,9 +119,9 @@ def sweep(
     as_json: Json = False,
 ) -> None:
     """Run and store every combination of values, on all cores."""
-    from pipeplan_tui import funding
+    from pipeplan_tui.commands import sweep
 
-    funding.sweep(
+    sweep.sweep(
         study,
         vary,
         sets or [],
@@ -142,9 +142,9 @@ def uncertainty(
     as_json: Json = False,
 ) -> None:
     """Try a stored plan over draws of break rates, prices and demand growth."""
-    from pipeplan_tui import funding
+    from pipeplan_tui.commands import uncertainty
 
-    funding.uncertainty(run, sets or [], scheduler, _project(context, project), as_json)
+    uncertainty.uncertainty(run, sets or [], scheduler, _project(context, project), as_json)
 
 
 @app.command()
@@ -156,9 +156,9 @@ def least_budget(
     as_json: Json = False,
 ) -> None:
     """Find the least level budget that meets the limits, and plan with it."""
-    from pipeplan_tui import funding
+    from pipeplan_tui.commands import least_budget
 
-    funding.least_budget(study, sets or [], _project(context, project), as_json)
+    least_budget.least_budget(study, sets or [], _project(context, project), as_json)
 
 
 @app.command()
@@ -173,17 +173,17 @@ def solve(
     as_json: Json = False,
 ) -> None:
     """Give a network's heads and flows at time 0."""
-    from pipeplan_tui import networks
+    from pipeplan_tui.commands import solve
 
-    networks.solve(network, solver, encoding, friction_factor, as_json)
+    solve.solve(network, solver, encoding, friction_factor, as_json)
 
 
 @app.command()
 def runs(context: typer.Context, project: Project = None, as_json: Json = False) -> None:
     """List the stored runs."""
-    from pipeplan_tui import stored
+    from pipeplan_tui.commands import stored_runs
 
-    stored.runs(_project(context, project), as_json)
+    stored_runs.runs(_project(context, project), as_json)
 
 
 @app.command()
@@ -195,9 +195,9 @@ def show(
     as_json: Json = False,
 ) -> None:
     """Show a stored run."""
-    from pipeplan_tui import stored
+    from pipeplan_tui.commands import stored_runs
 
-    stored.show(run, full, _project(context, project), as_json)
+    stored_runs.show(run, full, _project(context, project), as_json)
 
 
 @app.command()
@@ -209,9 +209,9 @@ def explain(
     as_json: Json = False,
 ) -> None:
     """Say why a plan treats a pipe as it does."""
-    from pipeplan_tui import stored
+    from pipeplan_tui.commands import stored_runs
 
-    stored.explain(run, pipe, _project(context, project), as_json)
+    stored_runs.explain(run, pipe, _project(context, project), as_json)
 
 
 @app.command()
@@ -224,9 +224,9 @@ def compare(
     as_json: Json = False,
 ) -> None:
     """Say what changed between two runs."""
-    from pipeplan_tui import stored
+    from pipeplan_tui.commands import stored_runs
 
-    stored.compare(first, second, full, _project(context, project), as_json)
+    stored_runs.compare(first, second, full, _project(context, project), as_json)
 
 
 @app.command()
@@ -241,17 +241,17 @@ def export(
     as_json: Json = False,
 ) -> None:
     """Write a stored run to a file."""
-    from pipeplan_tui import stored
+    from pipeplan_tui.commands import stored_runs
 
-    stored.export(run, to, year, _project(context, project), as_json)
+    stored_runs.export(run, to, year, _project(context, project), as_json)
 
 
 @app.command()
 def plugins(as_json: Json = False) -> None:
     """List every component, with its kind and package."""
-    from pipeplan_tui import components
+    from pipeplan_tui.commands import plugins
 
-    components.plugins(as_json)
+    plugins.plugins(as_json)
 
 
 @app.command()
@@ -272,6 +272,6 @@ def main() -> None:
     except Exception as error:
         if os.environ.get("PIPEPLAN_DEBUG"):
             raise
-        from pipeplan_tui.terminal import report_error
+        from pipeplan_tui.printing.output import report_error
 
         sys.exit(report_error(error))

@@ -1,4 +1,4 @@
-"""The application: its project, its global keys, and the ways from screen to screen."""
+"""The application: its project, its global keys, and how it starts."""
 
 import gc
 import sys
@@ -12,9 +12,11 @@ from textual.binding import Binding
 from textual.screen import Screen
 
 import pipeplan
-from pipeplan_tui.ui.dialogs import Choice, Help
-from pipeplan_tui.ui.home import Home
-from pipeplan_tui.ui.page import Page
+from pipeplan_tui.ui.navigation import Navigation
+from pipeplan_tui.ui.screens.base import BaseScreen, Navigator
+from pipeplan_tui.ui.screens.dialogs import Choice
+from pipeplan_tui.ui.screens.help import HelpScreen
+from pipeplan_tui.ui.screens.home import HomeScreen
 
 
 class PipeplanApp(App[None]):
@@ -30,17 +32,18 @@ class PipeplanApp(App[None]):
     def __init__(self, project: str, study: Path | None = None) -> None:
         super().__init__()
         self.project, self._study = project, study
+        self.navigator: Navigator = Navigation()
         self.animation_level = "none"
 
     def on_mount(self) -> None:
-        self.push_screen(Home(self._study))
+        self.push_screen(HomeScreen(self._study))
 
     def store(self, *, create: bool = False) -> pipeplan.Store:
         return pipeplan.open_project(self.project, create=create)
 
     def action_help(self) -> None:
-        if isinstance(self.screen, Page):
-            self.push_screen(Help(self.screen))
+        if isinstance(self.screen, BaseScreen):
+            self.push_screen(HelpScreen(self.screen))
 
     def action_light(self) -> None:
         self.theme = "textual-light" if self.current_theme.dark else "textual-dark"
@@ -48,8 +51,8 @@ class PipeplanApp(App[None]):
     async def action_quit(self) -> None:
         if at_stake := [
             said
-            for page in self.screen_stack
-            if isinstance(page, Page) and (said := page.at_stake())
+            for screen in self.screen_stack
+            if isinstance(screen, BaseScreen) and (said := screen.at_stake())
         ]:
             question = Choice(f"{at_stake[0]} Quit all the same?", {"stay": "Stay", "quit": "Quit"})
             self.push_screen(question, lambda answer: self.exit() if answer == "quit" else None)

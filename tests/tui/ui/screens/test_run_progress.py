@@ -1,0 +1,12 @@
+import pipeplan
+from ui_driver import journey, opened, stored
+
+
+@journey
+async def test_cancel_keeps_the_best_plan_so_far():
+    pipeplan.write_example("town", ".")
+    async with opened() as user:
+        await user.sees("Millbrook")
+        await user.press("r", until="Best so far")
+        await user.press("escape", until="CANCELLED")
+    assert (stored(1).status, bool(stored(1).works)) == ("cancelled", True)

@@ -1,0 +1,60 @@
+from pathlib import Path
+
+import pipeplan
+from support import PIPES
+from ui_driver import journey, opened, stored
+
+
+@journey
+async def test_demo_run_explain_pin_replan_compare_export():
+    async with opened(size=(160, 48)) as user:
+        await user.sees("Try the demo")
+        study = pipeplan.write_example("town", "pipeplan-demo")
+        study.write_text(study.read_text() + "[optimizer]\nmax_evaluations = 3\n")
+        await user.press("enter", until="Run 1: Millbrook")
+        pipe = stored(1).works[0]["pipe"]
+        await user.press("slash", *pipe, "enter", until="1 rows")
+        await user.press("enter", until="Why: ")
+        await user.press("l", "l", "left_square_bracket", until="Pressure, m, 2055")
+        await user.press("p", until="in which year")
+        await user.answer("2035", f"re-plan with: {pipe} in 2035")
+        await user.press("r", until="Run 1 against run 2")
+        assert [work["year"] for work in stored(2).works if work["pipe"] == pipe] == [2035]
+        await user.press("escape", until="Run 2: ")
+        await user.press("c", until="Compare run 2 with")
+        await user.press("enter", until="Run 1 against run 2")
+        await user.press("escape", "e", until="Write which file")
+        await user.press("enter", until="Wrote run-2.html")
+    assert "Millbrook" in Path("run-2.html").read_text("utf-8")
+
+
+@journey
+async def test_a_new_study_from_the_users_files_then_bar_budget_and_sweep():
+    Path("mains.csv").write_text(
+        PIPES.replace("id,", "Asset ID,").replace("1985", "").replace("P2", "[red]종로"), "utf-8"
+    )
+    async with opened() as user:
+        await user.sees("no studies")
+        await user.press("n", until="Step 1")
+        await user.fill("pipes", "mains.csv")
+        await user.press("ctrl+n", until="ID +Asset ID")
+        await user.press("enter", until="Step 3(.|\n)*Discount rate")
+        await user.press("ctrl+n", until="Step 4(.|\n)*Replace")
+        await user.fill("costs.replace_per_m", "100 = 50, 150 = 60")
+        await user.press("ctrl+n", until="Step 5")
+        await user.press("ctrl+n", until="Step 6")
+        await user.press("ctrl+n", until="1 pipe with no installation date")
+        user.app.screen.query_one("#guide Button").focus()
+        await user.press("enter", until="Run 1: ")
+        await user.press("3", "slash", *"red", "enter", until="rows")
+        for _ in range(4):
+            if "[red]종로" not in user.screen():
+                await user.press("t")
+        await user.sees(r"\[red\]종로")
+        await user.press("x", "b", until="budget for each year")
+        await user.answer("900,000", "Run 1 against run 2")
+        assert stored(2).overrides["money.budget"] == 900_000
+        assert {work.capital_cost / work.length_m for work in stored(1).works} <= {50, 60}
+        assert stored(2).overrides["controls.barred"] == {"[red]종로": True}
+        await user.press("escape", "s", until="each of these")
+        await user.answer("money.budget = 0, 1e6", "Cost against budget")

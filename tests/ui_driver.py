@@ -1,0 +1,82 @@
+"""Drives the UI as a user does: by keys, and by what is on the screen."""
+
+import asyncio
+import os
+import re
+import time
+from contextlib import asynccontextmanager
+from functools import wraps
+from pathlib import Path
+
+from textual.widgets import Input
+
+import pipeplan
+from pipeplan_tui.ui.app import PipeplanApp
+from pipeplan_tui.ui.widgets.form_entry import FormEntry
+
+
+class User:
+    def __init__(self, pilot):
+        self.pilot, self.app = pilot, pilot.app
+
+    def screen(self):
+        return "\n".join(
+            strip.text.rstrip() for strip in self.app.screen._compositor.render_strips()
+        )
+
+    async def sees(self, text):
+        deadline = time.monotonic() + 60
+        while not re.search(text, self.screen()):
+            assert time.monotonic() < deadline, f"no {text!r} in\n{self.screen()}"
+            await asyncio.sleep(0.05)
+        await self.pilot.pause()
+
+    async def press(self, *keys, until=""):
+        await self.pilot.press(*keys)
+        await self.sees(until)
+
+    async def answer(self, text, until):
+        self.app.screen.query_one(Input).value = text
+        await self.press("enter", until=until)
+
+    async def fill(self, key, text):
+        entry = next(
+            each for each in self.app.screen.query(FormEntry) if ".".join(each.field.key) == key
+        )
+        entry.query_one(Input).value = text
+        await self.pilot.pause()
+
+    async def section(self, name, until):
+        sections = self.app.screen.query_one("#sections")
+        sections.highlighted = sections.get_option_index(name)
+        await self.sees(until)
+
+    async def matches(self, path):
+        """Set UPDATE_SNAPSHOTS=1 to accept a change."""
+        if os.environ.get("UPDATE_SNAPSHOTS"):
+            await asyncio.sleep(0.7)
+            path.write_text(self._masked(), "utf-8")
+        for _ in range(100):
+            if self._masked() != path.read_text("utf-8"):
+                await asyncio.sleep(0.05)
+        assert self._masked() == path.read_text("utf-8")
+
+    def _masked(self):
+        return re.sub(r"\d{4}-\d\d-\d\d \d\d:\d\d", "YYYY-MM-DD hh:mm", self.screen()) + "\n"
+
+
+@asynccontextmanager
+async def opened(study=None, size=(80, 24)):
+    async with PipeplanApp("pipeplan.db", study and Path(study)).run_test(
+        size=size, notifications=True
+    ) as pilot:
+        yield User(pilot)
+
+
+def journey(test):
+    return wraps(test)(lambda *a, **k: asyncio.run(test(*a, **k)))
+
+
+def stored(run):
+    with pipeplan.open_project("pipeplan.db") as store:
+        return store.result(run)

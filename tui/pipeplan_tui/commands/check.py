@@ -1,0 +1,32 @@
+"""The check command: list the problems in a study's inputs."""
+
+import sys
+from contextlib import redirect_stdout
+from dataclasses import asdict
+from pathlib import Path
+
+import pipeplan
+from pipeplan_tui.printing.output import console, print_json, warn
+from pipeplan_tui.text.plain_text import plain
+from pipeplan_tui.text.typed_values import parse_overrides
+
+
+def check(study: Path, sets: list[str], as_json: bool) -> None:
+    try:
+        with redirect_stdout(sys.stderr):
+            checked = pipeplan.check(study, parse_overrides(sets))
+    except pipeplan.InputError as error:
+        if as_json:
+            print_json(
+                {
+                    "problems": [asdict(fault) for fault in error.faults],
+                    "warnings": [],
+                    "data_quality": [],
+                }
+            )
+        raise
+    warn(checked.warnings)
+    if as_json:
+        print_json({"problems": [], **checked.model_dump(mode="json")})
+    else:
+        console().print(plain(f"No problems stop {study} from running.", "green"))

@@ -1,0 +1,36 @@
+"""The demo command: copy an example, run it and write its report."""
+
+import shlex
+from pathlib import Path
+
+import pipeplan
+from pipeplan_tui.commands.run import run
+from pipeplan_tui.commands.solve import solve
+from pipeplan_tui.printing.output import console, suggest_next
+from pipeplan_tui.text.plain_text import plain
+
+
+def demo(example: str, project: str, as_json: bool) -> None:
+    folder = Path("pipeplan-demo") if example == "town" else Path("pipeplan-demo", example)
+    note = "Keeping the files already in" if folder.exists() else "Wrote the example to"
+    first = pipeplan.write_example(example, folder)
+    console(stderr=True).print(plain(f"{note} {folder}"))
+    if first.suffix != ".toml":
+        solve(first, "all", None, None, as_json)
+        return
+    result = run(first, [], project, as_json)
+    report = folder / "report.html"
+    with pipeplan.open_project(project) as opened:
+        pipeplan.export(opened, result.run or 0, report)
+    if not as_json:
+        console().print(plain(f"The report is in {report}: open it in a browser.", "bold"))
+        store = "" if project == "pipeplan.db" else f" --project {shlex.quote(opened.location)}"
+        suggest_next(
+            *(
+                f"pipeplan explain {result.run} {work['pipe']}{store}"
+                for work in getattr(result, "works", [])[:1]
+            ),
+            f"pipeplan export {result.run} --to plan.xlsx{store}",
+            f"pipeplan ui {first.as_posix()}{store}",
+            "pipeplan new renewal my-town --pipes my-pipes.csv --network my-model.inp",
+        )

@@ -1,0 +1,30 @@
+"""The new command: write a study, or a plugin, to start from."""
+
+import shlex
+from pathlib import Path
+
+import pipeplan
+from pipeplan_tui.printing.output import console, print_json, suggest_next, warn
+from pipeplan_tui.text.plain_text import plain
+
+
+def new(kind: str, folder: Path, as_json: bool, **given: Path | None) -> None:
+    if kind == "plugin":
+        module = pipeplan.new_plugin(folder)
+        if as_json:
+            print_json({"plugin": str(module), "warnings": []})
+        else:
+            console().print(plain(f"Wrote a plugin. Its component is in {module}."))
+            suggest_next(
+                f'pip install --editable "{folder.resolve().as_posix()}[test]"',
+                f"pytest {shlex.quote(folder.as_posix())}",
+                "pipeplan plugins",
+            )
+        return
+    study, notes = pipeplan.new_study(kind, folder, **given)
+    warn(notes)
+    if as_json:
+        print_json({"study": str(study), "warnings": notes})
+        return
+    console().print(plain(f"Wrote {study}. Its comments say what to change."))
+    suggest_next(*(f"pipeplan {verb} {shlex.quote(study.as_posix())}" for verb in ("check", "run")))

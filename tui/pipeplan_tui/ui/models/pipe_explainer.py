@@ -1,0 +1,59 @@
+"""Explains a run's pipes from a process of its own: a thread at that work would hold up the keys.
+
+The two speak in lines of JSON. The child keeps the study built, and ends when its input does.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import threading
+from contextlib import suppress
+
+import pipeplan
+from pipeplan import Result, RunError
+
+
+class PipeExplainer:
+    def __init__(self, project: str, run: int) -> None:
+        self._project, self._run, self._turn = project, run, threading.Lock()
+        self._child: subprocess.Popen[bytes] | None = None
+
+    def explain(self, item: str) -> Result:
+        with self._turn:
+            child = self._child = self._child or subprocess.Popen(
+                [sys.executable, "-P", "-m", __name__],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.DEVNULL,
+            )
+            assert child.stdin and child.stdout
+            child.stdin.write(json.dumps([self._project, self._run, item]).encode() + b"\n")
+            child.stdin.flush()
+            if not (answer := child.stdout.readline().strip()):
+                raise RunError(f"There is no explanation for {item}.")
+            return Result.model_validate_json(answer)
+
+    def close(self) -> None:
+        if self._child:
+            self._child.kill()
+            with self._turn, suppress(OSError), self._child:  # which closes its pipes, and waits
+                pass
+
+
+def _main() -> None:
+    channel, stored = os.fdopen(os.dup(1), "wb"), None
+    os.dup2(2, 1)  # whatever a plugin prints must not mix with the answers
+    for line in sys.stdin.buffer:
+        (project, run, item), answer = json.loads(line), ""
+        with suppress(pipeplan.InputError):
+            if stored is None:
+                with pipeplan.open_project(project) as store:
+                    stored = pipeplan.StoredRun(store, run)
+            answer = stored.explain(item).model_dump_json()
+        channel.write(answer.encode() + b"\n")
+        channel.flush()
+
+
+if __name__ == "__main__":
+    _main()

@@ -1,0 +1,66 @@
+"""Opens each screen. Screens ask for one another through this, so none imports another."""
+
+from pathlib import Path
+
+from textual.screen import Screen
+
+import pipeplan
+from pipeplan import Result
+from pipeplan_tui.ui.models.jobs import Job
+from pipeplan_tui.ui.models.prepared_result import PreparedResult
+from pipeplan_tui.ui.models.study_file import StudyFile
+from pipeplan_tui.ui.screens.base import BaseScreen
+from pipeplan_tui.ui.screens.new_study import NewStudyScreen
+from pipeplan_tui.ui.screens.result import ResultScreen
+from pipeplan_tui.ui.screens.run_progress import RunProgressScreen
+from pipeplan_tui.ui.screens.study_editor import StudyEditorScreen
+
+
+class Navigation:
+    """The `Navigator` that the app gives to its screens."""
+
+    def new_study(self, origin: BaseScreen) -> None:
+        _open(origin, NewStudyScreen())
+
+    def edit_study(
+        self, origin: BaseScreen, study: Path, *, guided: bool = False, instead: bool = False
+    ) -> None:
+        def opened(file: StudyFile) -> None:
+            _open(origin, StudyEditorScreen(file, guided), instead=instead)
+
+        origin.in_background(lambda: StudyFile(study), opened)
+
+    def start_job(self, origin: BaseScreen, job: Job, *, against: int | None = None) -> None:
+        _open(origin, RunProgressScreen(job, against))
+
+    def show_result(
+        self,
+        origin: BaseScreen,
+        run: int | Result,
+        *,
+        instead: bool = False,
+        against: int | None = None,
+    ) -> None:
+        def load() -> list[PreparedResult]:
+            if isinstance(run, Result):
+                return [PreparedResult(run, None)]
+            with origin.host.store() as store:
+                stored = pipeplan.StoredRun(store, run)
+                compared = (
+                    [PreparedResult(pipeplan.compare(store, against, run), None)] if against else []
+                )
+            return [PreparedResult(stored.result, stored), *compared]
+
+        def opened(found: list[PreparedResult]) -> None:
+            _open(origin, ResultScreen(found[0]), instead=instead)
+            for each in found[1:]:
+                _open(origin, ResultScreen(each))
+
+        origin.in_background(load, opened)
+
+
+def _open(origin: BaseScreen, screen: Screen[None], *, instead: bool = False) -> None:
+    if instead:
+        origin.app.switch_screen(screen)
+    else:
+        origin.app.push_screen(screen)

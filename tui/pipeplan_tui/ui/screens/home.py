@@ -1,0 +1,166 @@
+"""The first screen: the project's studies and runs."""
+
+import os
+import tomllib
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from textual.app import ComposeResult
+from textual.binding import Binding
+from textual.containers import Vertical
+from textual.widgets import Button, Static
+
+import pipeplan
+from pipeplan import Column
+from pipeplan_tui.text.run_wording import overrides_in_words
+from pipeplan_tui.ui.models.jobs import run_job
+from pipeplan_tui.ui.models.table_rows import Row, TableRows
+from pipeplan_tui.ui.screens.base import BaseScreen
+from pipeplan_tui.ui.screens.compare_runs import compare_with
+from pipeplan_tui.ui.widgets.row_table import RowTable
+
+_DEPTH, _MOST_FOLDERS = 3, 2000
+_STUDIES = Column.text("title", "Study"), Column.text("kind", "Kind"), Column.text("file", "File")
+_RUNS = (
+    Column(key="run", heading="Run", style="whole"),
+    Column.text("status", "Status"),
+    Column.number("cost", "Cost"),
+    Column.text("title", "Study"),
+    Column.text("when", "Started"),
+)
+
+
+class HomeScreen(BaseScreen):
+    """A study is a question and its files. Each run of it is kept, with copies of those files."""
+
+    AUTO_FOCUS = "#studies"
+    BINDINGS = [
+        Binding("escape", "back", show=False),
+        Binding("r", "run", "Run", tooltip="Run the study, or the run's study again"),
+        Binding("e", "edit", "Edit", tooltip="Change the study's settings"),
+        Binding("n", "new", "New", tooltip="Start a study from your own files"),
+        Binding("d", "demo", "Demo", tooltip="Plan for a made-up town"),
+        Binding("c", "compare", "Compare", tooltip="Set the run beside another"),
+        Binding("q", "app.quit", "Quit"),
+    ]
+
+    def __init__(self, study: Path | None) -> None:
+        super().__init__("pipeplan: which main to renew, in which year")
+        self._given, self._opened = study, False
+
+    def body(self) -> ComposeResult:
+        with Vertical(id="welcome"):
+            yield Static("There are no studies or runs here yet.", classes="lead")
+            yield Button(
+                "Try the demo: a 30-year plan for a made-up town", id="demo", variant="primary"
+            )
+            yield Button("Start a study from your own files", id="new")
+        for name in ("studies", "runs"):
+            table = RowTable(name)
+            table.border_title = name.title()
+            table.border_subtitle = "Enter edits, r runs" if name == "studies" else "Enter opens"
+            yield table
+
+    def on_screen_resume(self) -> None:
+        self.in_background(self._read, self._show, self._unreadable)
+
+    def _unreadable(self, error: Exception) -> None:
+        self._show((self._studies([]), []))
+        self.notify(str(error), severity="error", markup=False, timeout=30)
+
+    def _read(self) -> tuple[list[Row], list[Row]]:
+        runs = []
+        if "://" in self.host.project or Path(self.host.project).exists():
+            with self.host.store() as store:
+                runs = store.runs()[::-1]
+        rows = [
+            dict(run)
+            | {
+                "when": f"{run.started.astimezone():%Y-%m-%d %H:%M}",
+                "title": ": ".join(filter(None, [overrides_in_words(run.overrides), run.title])),
+            }
+            for run in runs
+        ]
+        return self._studies([Path(run.study) for run in runs]), rows
+
+    def _studies(self, known: list[Path]) -> list[Row]:
+        rows, here = [], Path.cwd()
+        for path in dict.fromkeys(
+            each.resolve() for each in (*filter(None, [self._given]), *known, *_toml_files())
+        ):
+            with suppress(pipeplan.InputError):
+                text, data = pipeplan.Context().read_text(pipeplan.File(file=str(path))), {}
+                with suppress(tomllib.TOMLDecodeError):
+                    data = tomllib.loads(text)
+                if "kind" in data or (not data and "kind" in text):
+                    file = path.relative_to(here) if path.is_relative_to(here) else path
+                    rows.append(
+                        {
+                            "title": str(data.get("title", path.stem)),
+                            "kind": str(data.get("kind", "?")),
+                            "file": file.as_posix(),
+                            "study": str(file),
+                        }
+                    )
+        return rows
+
+    def _show(self, found: tuple[list[Row], list[Row]]) -> None:
+        for table, columns, rows in zip(
+            self.query(RowTable), (_STUDIES, _RUNS), found, strict=True
+        ):
+            table.fill(TableRows(columns, rows))
+            table.display = any(found)
+        self.query_one("#welcome").display = not any(found)
+        if not any(found) or not isinstance(self.focused, RowTable):
+            self.query_one("#studies" if any(found) else "#demo").focus()
+        if self._given and not self._opened:
+            self._opened = True
+            self.navigator.edit_study(self, self._given)
+
+    def _row(self) -> Row | None:
+        return self.focused.row if isinstance(self.focused, RowTable) else None
+
+    def _run_study(self, study: Path, overrides: dict[str, Any]) -> None:
+        self.navigator.start_job(self, run_job(self.host.project, study, overrides))
+
+    def action_back(self) -> None:
+        return
+
+    def action_run(self) -> None:
+        if row := self._row():
+            self._run_study(Path(row["study"]), row.get("overrides", {}))
+
+    def action_edit(self) -> None:
+        if row := self._row():
+            self.navigator.edit_study(self, Path(row["study"]))
+
+    def action_new(self) -> None:
+        self.navigator.new_study(self)
+
+    def action_demo(self) -> None:
+        self.in_background(
+            lambda: pipeplan.write_example("town", "pipeplan-demo"),
+            lambda study: self._run_study(study, {}),
+        )
+
+    def action_compare(self) -> None:
+        if row := self.query_one("#runs", RowTable).row:
+            compare_with(self, row["run"], row["kind"])
+
+    def on_button_pressed(self, event: Button.Pressed) -> None:
+        self.action_demo() if event.button.id == "demo" else self.action_new()
+
+    def on_row_table_chosen(self, event: RowTable.Chosen) -> None:
+        if "run" in event.row:
+            self.navigator.show_result(self, event.row["run"])
+        else:
+            self.action_edit()
+
+
+def _toml_files() -> Iterator[Path]:
+    for _, (folder, inside, names) in zip(range(_MOST_FOLDERS), os.walk("."), strict=False):
+        deep = len(Path(folder).parts) >= _DEPTH
+        inside[:] = [] if deep else sorted(name for name in inside if not name.startswith("."))
+        yield from (Path(folder, name) for name in sorted(names) if name.endswith(".toml"))

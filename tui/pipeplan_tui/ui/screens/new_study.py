@@ -1,0 +1,84 @@
+"""The first step of a new study: its kind, its folder and the user's files."""
+
+from textual.app import ComposeResult
+from textual.binding import Binding
+from textual.containers import Horizontal, VerticalScroll
+from textual.widgets import Button, Static
+
+import pipeplan
+from pipeplan_tui.text.typed_values import parse_path
+from pipeplan_tui.ui.models.form_fields import Field
+from pipeplan_tui.ui.screens.base import BaseScreen
+from pipeplan_tui.ui.widgets.form_entry import FormEntry
+
+_STEP = "Step 1. Pick your files, or leave them blank for sample data."
+_FILES = {
+    "pipes": "Your register of mains: CSV, xlsx or a GIS layer.",
+    "breaks": "Your break records, if you have any.",
+    "network": "Your EPANET model, if you have one. It lets pressure be checked.",
+}
+
+
+class NewStudyScreen(BaseScreen):
+    """Your files are copied into the new study's folder. With none, it starts from sample data."""
+
+    AUTO_FOCUS = "Input"
+    BINDINGS = [
+        Binding("ctrl+n", "next", "Next", tooltip="Make the study, and go on to its columns")
+    ]
+
+    def __init__(self) -> None:
+        super().__init__("New study")
+        self._values: dict[str, str | None] = {}
+        self._busy = False
+
+    def body(self) -> ComposeResult:
+        kinds = tuple(pipeplan.Registry().of_kind("study"))
+        with Horizontal(id="guide"):
+            yield Static(_STEP)
+            yield Button("Next", compact=True, variant="primary")
+        with VerticalScroll(id="form", can_focus=False):
+            yield from (
+                FormEntry(Field((role,), "file", said), None) for role, said in _FILES.items()
+            )
+            yield FormEntry(
+                Field(
+                    ("kind",),
+                    "choice",
+                    "A renewal plan, a break forecast, a design or a canal.",
+                    "renewal",
+                    kinds,
+                ),
+                None,
+            )
+            yield FormEntry(
+                Field(("folder",), "text", "Where the study is kept.", "my-study"), None
+            )
+
+    def on_form_entry_changed(self, event: FormEntry.Changed) -> None:
+        self._values[event.field.key[0]] = event.value
+
+    def on_button_pressed(self) -> None:
+        self.action_next()
+
+    def action_next(self) -> None:
+        if self._busy:
+            return
+        kind = self._values.get("kind") or "renewal"
+        folder = self._values.get("folder") or "my-study"
+        files = {role: parse_path(text) for role in _FILES if (text := self._values.get(role))}
+        self._set_busy(True)
+
+        def failed(error: Exception) -> None:
+            self._set_busy(False)
+            self.complain(error)
+
+        self.in_background(
+            lambda: pipeplan.new_study(kind, parse_path(folder), **files),
+            lambda made: self.navigator.edit_study(self, made[0], guided=True, instead=True),
+            failed,
+        )
+
+    def _set_busy(self, busy: bool) -> None:
+        self._busy = self.query_one(Button).disabled = busy
+        self.query_one("#guide Static", Static).update("Reading your files..." if busy else _STEP)

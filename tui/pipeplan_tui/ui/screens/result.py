@@ -1,0 +1,226 @@
+"""A result, in tabs made from its own view."""
+
+from functools import partial
+
+from textual.app import ComposeResult
+from textual.binding import Binding
+from textual.containers import Container, Horizontal, VerticalScroll
+from textual.widgets import Input, Select, Static, TabbedContent, TabPane
+
+from pipeplan import Result
+from pipeplan_tui.text.plain_text import plain
+from pipeplan_tui.text.run_wording import overrides_in_words
+from pipeplan_tui.ui.models.pipe_explainer import PipeExplainer
+from pipeplan_tui.ui.models.prepared_result import PreparedResult
+from pipeplan_tui.ui.models.table_rows import Row
+from pipeplan_tui.ui.screens.base import BaseScreen
+from pipeplan_tui.ui.screens.run_actions import RunActions
+from pipeplan_tui.ui.widgets import result_panels
+from pipeplan_tui.ui.widgets.chart import ChartView
+from pipeplan_tui.ui.widgets.map import MapView
+from pipeplan_tui.ui.widgets.row_table import RowTable
+
+
+class ResultScreen(BaseScreen):
+    """Choose a row, or a line on the map, to see why the plan treats it so. Pin or bar a few, then
+    re-plan to see what that costs. A search takes words, and tests such as year<2030."""
+
+    AUTO_FOCUS = None
+    BINDINGS = [
+        Binding("1", "tab(0)", "Tabs", key_display="1-6", show=False, tooltip="Go to a tab"),
+        *(Binding(str(number + 1), f"tab({number})", show=False) for number in range(1, 6)),
+        Binding("slash", "search", "Search", key_display="/", tooltip="Search or filter the table"),
+        Binding("t", "table", "Next table", show=False, tooltip="Show the next table"),
+        Binding("p", "decide('pin')", "Pin", tooltip="Pin the pipe or project to a year"),
+        Binding("x", "decide('bar')", "Bar", tooltip="Bar the pipe or project from works"),
+        Binding(
+            "r", "decide('replan')", "Re-plan", tooltip="Plan again, with what is pinned and barred"
+        ),
+        Binding("b", "decide('budget')", "Budget", tooltip="Plan again with another budget"),
+        Binding(
+            "s",
+            "decide('sweep')",
+            "Sweep",
+            show=False,
+            tooltip="Sweep budgets, or any setting, into curves",
+        ),
+        Binding(
+            "u",
+            "decide('uncertainty')",
+            "Uncertainty",
+            show=False,
+            tooltip="Try the plan over draws of its inputs",
+        ),
+        Binding("c", "decide('compare')", "Compare", tooltip="Set this run beside another"),
+        Binding(
+            "e",
+            "decide('export')",
+            "Export",
+            tooltip="Write a report, a workbook, a map or a model",
+        ),
+    ]
+
+    def __init__(self, prepared: PreparedResult) -> None:
+        result = prepared.result
+        about = f" (with {said})" if (said := overrides_in_words(result.overrides)) else ""
+        super().__init__(f"Run {result.run}: " * bool(result.run) + result.title + about)
+        self._prepared, self._view, self._item = prepared, result.view, ""
+        self._actions = RunActions(self, prepared.stored) if prepared.stored else None
+        self._chosen: Row | None = None
+        self._tabs = TabbedContent()
+        self._explainer = PipeExplainer(self.host.project, result.run or 0)
+
+    def body(self) -> ComposeResult:
+        prepared, view, numbers = self._prepared, self._view, iter(range(1, 9))
+        charts = [chart for chart in view.charts if chart.series]
+
+        def pane(title: str) -> TabPane:
+            return TabPane(f"{next(numbers)} {title}", id=title.lower())
+
+        with self._tabs:
+            if view.facts:
+                with pane("Summary"), VerticalScroll():
+                    yield Static(result_panels.summary(prepared.result))
+                    for table, rows in prepared.tables if prepared.stored is None else ():
+                        if len(rows.rows) <= 8:
+                            yield Static(
+                                result_panels.small_table(table.columns, rows.rows), classes="after"
+                            )
+                    yield Horizontal(*map(ChartView, charts[:2]), id="glance")
+            if charts:
+                with pane("Charts"), VerticalScroll(id="gallery"):
+                    yield from map(ChartView, charts)
+            if prepared.tables:
+                with pane("Tables"):
+                    with Horizontal(id="tools"):
+                        titles = [
+                            (plain(table.title), number)
+                            for number, (table, _) in enumerate(prepared.tables)
+                        ]
+                        yield Select(titles, allow_blank=False, compact=True)
+                        yield Input(placeholder="/ search: words, or year<2030", compact=True)
+                        yield Static(id="count")
+                    yield RowTable()
+            if prepared.geometry or any(table.item for table, _ in prepared.tables):
+                with (
+                    TabPane(
+                        f"{next(numbers)} {'Map' if prepared.geometry else 'Details'}", id="map"
+                    ),
+                    Container(id="beside"),
+                ):
+                    if prepared.geometry:
+                        yield MapView(prepared.geometry)
+                    with VerticalScroll(id="why", classes="empty" if prepared.geometry else ""):
+                        yield Static("Choose a row under Tables.")
+            if prepared.matrices:
+                with pane("Risk"), VerticalScroll():
+                    yield from (Static(result_panels.matrix(*each)) for each in prepared.matrices)
+            with pane("Notes"), VerticalScroll():
+                yield Static(result_panels.notes(prepared.result))
+        yield Static(id="pending")
+
+    def on_unmount(self) -> None:
+        self._explainer.close()
+
+    def at_stake(self) -> str:
+        return (
+            "What you pinned or barred is not yet planned."
+            if self._actions and self._actions.pending
+            else ""
+        )
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        if action in ("search", "table"):
+            return bool(self._prepared.tables) and (
+                action == "table" or not isinstance(self.focused, MapView)
+            )
+        if action == "decide":
+            on_a_row = self._tabs.active in ("tables", "map") or not {"pin", "bar"} & set(
+                parameters
+            )
+            return on_a_row and bool(self._actions and self._actions.allows(*map(str, parameters)))
+        return True
+
+    def on_tabbed_content_tab_activated(self, event: TabbedContent.TabActivated) -> None:
+        if not isinstance(self.focused, Input) or event.pane.id != "tables":
+            event.pane.query("RowTable, MapView, VerticalScroll").first().focus()
+        self.refresh_bindings()
+
+    def _go(self, tab: str) -> None:
+        self.set_focus(None)  # or the tabs would follow the focus back
+        self._tabs.active = tab
+        self.query_one(f"#{tab}").query("RowTable, MapView, VerticalScroll").first().focus()
+
+    def action_tab(self, number: int) -> None:
+        for pane in list(self.query(TabPane))[number : number + 1]:
+            self._go(pane.id or "")
+
+    def action_search(self) -> None:
+        self._go("tables")
+        self.query_one(Input).focus()
+
+    def action_table(self) -> None:
+        self._go("tables")
+        chooser = self.query_one(Select)
+        chooser.value = ((chooser.selection or 0) + 1) % len(self._prepared.tables)
+
+    def action_back(self) -> None:
+        self.query_one(RowTable).focus() if isinstance(
+            self.focused, Input
+        ) else super().action_back()
+
+    def on_select_changed(self) -> None:
+        self.query_one(RowTable).fill(
+            self._prepared.tables[self.query_one(Select).selection or 0][1]
+        )
+        self._count()
+
+    def on_input_changed(self, event: Input.Changed) -> None:
+        self.query_one(RowTable).search(event.value)
+        self._count()
+
+    def on_input_submitted(self) -> None:
+        self.query_one(RowTable).focus()
+
+    def _count(self) -> None:
+        self.query_one("#count", Static).update(f"{len(self.query_one(RowTable).shown):,} rows")
+
+    def on_row_table_chosen(self, event: RowTable.Chosen) -> None:
+        table, row = self._prepared.tables[self.query_one(Select).selection or 0][0], event.row
+        if item := row[table.item] if table.item else next(iter(row.get("members", ())), None):
+            for view in self.query(MapView):
+                view.show(item)
+            self._go("map")
+            self._explain(item, row)
+        elif self._prepared.stored is None and row.get("run"):
+            self.navigator.show_result(self, row["run"])
+
+    def on_map_view_picked(self, event: MapView.Picked) -> None:
+        self._explain(event.item, self._prepared.row_of(event.item))
+
+    def _explain(self, item: str, row: Row | None) -> None:
+        self._item, self._chosen, panel = item, row, self.query_one("#why")
+        panel.remove_class("empty")
+        panel.border_title = plain(item)
+        panel.query_one(Static).update(result_panels.facts(self._prepared.details(row or {})))
+        if self._prepared.stored:
+            panel.border_subtitle = "working out why"
+            self.call_after_refresh(
+                self.in_background,
+                lambda: self._explainer.explain(item) if item == self._item else None,
+                partial(self._explained, item),
+                lambda _: self._explained(item, None),
+            )
+
+    def _explained(self, item: str, answer: Result | None) -> None:
+        if item == self._item:
+            panel = self.query_one("#why")
+            panel.border_subtitle = "Tab, then scroll" if answer else ""
+            if answer:
+                panel.query_one(Static).update(result_panels.explanation(answer))
+
+    def _row(self) -> Row | None:
+        return self.query_one(RowTable).row if self._tabs.active == "tables" else self._chosen
+
+    def action_decide(self, what: str) -> None:
+        getattr(self._actions, what)(*([self._row()] if what in ("pin", "bar") else []))

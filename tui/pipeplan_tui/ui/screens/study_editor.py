@@ -1,0 +1,259 @@
+"""A study's settings as forms, a section at a time, checked as they are typed."""
+
+import threading
+from collections.abc import Callable
+
+from textual.app import ComposeResult
+from textual.binding import Binding
+from textual.containers import Horizontal, VerticalScroll
+from textual.timer import Timer
+from textual.widgets import Button, OptionList, Static
+from textual.widgets.option_list import Option
+
+import pipeplan
+from pipeplan import Checked, Fault, InputError
+from pipeplan.wording import count
+from pipeplan_tui.text.plain_text import plain
+from pipeplan_tui.text.run_wording import cause_of
+from pipeplan_tui.ui.models.form_fields import Field
+from pipeplan_tui.ui.models.jobs import run_job
+from pipeplan_tui.ui.models.study_file import StudyFile
+from pipeplan_tui.ui.screens.base import BaseScreen
+from pipeplan_tui.ui.screens.dialogs import Choice
+from pipeplan_tui.ui.widgets import result_panels
+from pipeplan_tui.ui.widgets.form_entry import FormEntry
+
+_QUALITY = "data_quality"
+_ASKED = {
+    "money": "These figures are placeholders: put in your own.",
+    "costs": "These prices are placeholders: put in your own.",
+    "limits": "Set the pressure to hold, if you have a model.",
+    "draft": "Choose no, if the figures are now your own.",
+}
+
+
+class StudyEditorScreen(BaseScreen):
+    """Each section is a part of the study. A blank entry takes its default. Numbers may be typed as
+    500,000 or 4 %; lists as CI, DI; and values by name as CI = 0.8, default = 0.2."""
+
+    BINDINGS = [
+        Binding("ctrl+s", "save", "Save", tooltip="Save the study, keeping its comments"),
+        Binding("ctrl+r", "run", "Save and run", tooltip="Save the study and run it"),
+        Binding("ctrl+n", "next", "Next section", tooltip="Go to the next section or step"),
+    ]
+
+    def __init__(self, file: StudyFile, guided: bool = False) -> None:
+        super().__init__(f"Editing {file.path}")
+        fields = file.fields()
+        self._file, self._names = file, list(dict.fromkeys(field.key[0] for field in fields))
+        self._names.sort(key=lambda name: name == "optimizer")
+        self._names.append(_QUALITY)
+        mapped = dict.fromkeys(field.key[0] for field in fields if field.form == "column")
+        asked = [name for name in _ASKED if name in self._names and file.get(("draft",))]
+        self._steps = [*mapped, *asked, _QUALITY] if guided else []
+        self._section = (self._steps or self._names)[0]
+        self._faults: tuple[Fault, ...] = ()
+        self._warnings: tuple[str, ...] | None = None
+        self._superseded = threading.Event()
+        self._timer: Timer | None = None
+
+    def body(self) -> ComposeResult:
+        with Horizontal(id="guide"):
+            yield Static()
+            yield Button("Next", compact=True, variant="primary")
+        with Horizontal():
+            yield OptionList(
+                *(Option(_title(name), name) for name in self._names), id="sections", compact=True
+            )
+            yield VerticalScroll(id="form", can_focus=False)
+        yield Static("Checking", id="verdict")
+
+    def on_mount(self) -> None:
+        sections = self.query_one("#sections", OptionList)
+        sections.highlighted = self._names.index(self._section)
+        self.set_focus(self.query_one(Button) if self._steps else sections)
+        self._check()
+
+    def at_stake(self) -> str:
+        return "The study has changes that are not saved." if self._file.changed else ""
+
+    async def on_option_list_option_highlighted(self, event: OptionList.OptionHighlighted) -> None:
+        if event.option_list.id == "sections":
+            self._section = self._names[event.option_list.highlighted or 0]
+            await self._show()
+
+    def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
+        if event.option_list.id == "sections":
+            self.focus_next()
+
+    async def _show(self, focus: Field | None = None) -> None:
+        form, file, guide = self.query_one("#form"), self._file, self.query_one("#guide")
+        fields = [field for field in file.fields() if field.key[0] == self._section]
+        headers = (
+            file.headers((self._section,))
+            if any(field.form == "column" for field in fields)
+            else []
+        )
+        entries = [
+            FormEntry(f, file.get(f.key), headers if f.form == "column" else (), file.path.parent)
+            for f in fields
+        ]
+        await form.remove_children()
+        await form.mount_all(entries or [Static(id="quality")])
+        form.can_focus, guide.display = not entries, self._section in self._steps
+        if guide.display:
+            step, last = self._steps.index(self._section) + 2, self._section == _QUALITY
+            what = _ASKED.get(self._section, "Confirm which column is which.")
+            what = "See what was found in your data." if last else what
+            guide.query_one(Static).update(f"Step {step} of {len(self._steps) + 1}. {what}")
+            guide.query_one(Button).label = "Run" if last else "Next"
+        for entry in entries:
+            if focus and entry.field.key == focus.key:
+                entry.query("Input, Select").first().focus()
+        self._mark()
+
+    async def on_form_entry_changed(self, event: FormEntry.Changed) -> None:
+        field, file, before = event.field, self._file, self._file.fields()
+        if field.form == "add":
+            if file.get((*field.key, event.value)) is None:
+                file.set((*field.key, event.value), {})
+        else:
+            file.set(
+                field.key[:-1] if field.form == "file" and event.value is None else field.key,
+                event.value,
+            )
+        if field.form == "choice":  # another component's settings would be unknown keys
+            was, now = (
+                {each.key[: len(field.key)] for each in fields}
+                for fields in (before, file.fields())
+            )
+            for gone in was - now:
+                file.set(gone, None)
+        if event.settled:
+            await self._show(field)
+        self.set_heading(f"Editing {file.path}" + " (not saved)" * file.changed)
+        self.query_one("#verdict", Static).update("Checking")
+        if self._timer:
+            self._timer.stop()
+        self._timer = self.set_timer(0.4, self._check)
+
+    def _check(self) -> None:
+        text, path, superseded = self._file.text, self._file.path, threading.Event()
+        self._superseded.set()
+        self._superseded = superseded
+
+        def check() -> Checked:
+            try:  # in a process of its own, or a large register would hold up the keys
+                return pipeplan.check(path, text=text, isolate=True, cancel=superseded)
+            except KeyboardInterrupt:
+                return Checked(warnings=(), data_quality=())
+
+        def checked(outcome: Checked | Exception) -> None:
+            if not superseded.is_set():
+                self._checked(text, outcome)
+
+        self.in_background(check, checked, checked)
+
+    def on_unmount(self) -> None:
+        self._superseded.set()
+
+    def _checked(self, text: str, outcome: Checked | Exception) -> None:
+        if text == self._file.text:
+            failure = (Fault(cause_of(outcome), ""),) if isinstance(outcome, Exception) else ()
+            self._faults = outcome.faults if isinstance(outcome, InputError) else failure
+            self._warnings = outcome.warnings if isinstance(outcome, Checked) else ()
+            self._mark()
+
+    def _mark(self) -> None:
+        """Put each fault beside its field, and mark its section."""
+        if self._warnings is None:
+            return
+        for entry in self.query(FormEntry):
+            key = ".".join(entry.field.key).removesuffix(".file")
+            below = entry.field.form not in ("switch", "file", "add")
+            own = (
+                f
+                for f in self._faults
+                if f.key == key or (below and (f.key or "").startswith(f"{key}."))
+            )
+            entry.complain(" ".join(f"{fault.cause}. {fault.remedy}" for fault in own))
+        broken = {(fault.key or "").partition(".")[0] for fault in self._faults} | (
+            {_QUALITY} if self._faults else set()
+        )
+        for name in self._names:
+            self.query_one("#sections", OptionList).replace_option_prompt(
+                name, _title(name) + " !" * (name in broken)
+            )
+        lines = [("Problem", str(fault)) for fault in self._faults] + [
+            ("Note", each) for each in self._warnings
+        ]
+        for quality in self.query("#quality").results(Static):
+            quality.update(
+                result_panels.facts(
+                    lines or [("Good", "No value was assumed, and no row was left out.")]
+                )
+            )
+        verdict = self.query_one("#verdict", Static)
+        said = f"Ready to run, with {count(len(self._warnings), 'note')} under Data quality."
+        if self._faults:
+            first = self._faults[0]
+            said = (
+                f"{count(len(self._faults), 'problem')}. {first.key or first.file or ''}: "
+                f"{first.cause}. {first.remedy}"
+            )
+        verdict.update(plain(said))
+        verdict.set_class(bool(self._faults), "broken")
+
+    def action_save(self, then: Callable[[], object] = lambda: None) -> None:
+        def write(answer: str | None = "replace") -> None:
+            if answer == "replace":
+                try:
+                    self._file.save()
+                except InputError as error:
+                    self.complain(error)
+                    return
+                self.set_heading(f"Editing {self._file.path} (saved)")
+                then()
+
+        if not self._file.changed:
+            then()
+        elif self._file.changed_on_disk():
+            question = "Another program has changed this file since it was opened."
+            self.app.push_screen(
+                Choice(question, {"keep": "Do not save", "replace": "Save over it"}), write
+            )
+        else:
+            write()
+
+    def action_run(self) -> None:
+        job = run_job(self.host.project, self._file.path, {})
+        self.action_save(lambda: self.navigator.start_job(self, job))
+
+    def action_next(self) -> None:
+        if self._section == _QUALITY:
+            self._steps = []  # the guide is over
+        order = self._steps if self._section in self._steps else self._names
+        following = order[(order.index(self._section) + 1) % len(order)]
+        self.query_one("#sections", OptionList).highlighted = self._names.index(following)
+
+    def on_button_pressed(self) -> None:
+        self.action_run() if self._section == _QUALITY else self.action_next()
+
+    def action_back(self) -> None:
+        def answered(answer: str | None) -> None:
+            if answer == "save":
+                self.action_save(self.app.pop_screen)
+            elif answer == "discard":
+                self.app.pop_screen()
+
+        if said := self.at_stake():
+            self.app.push_screen(
+                Choice(said, {"save": "Save", "discard": "Discard", "stay": "Keep editing"}),
+                answered,
+            )
+        else:
+            self.app.pop_screen()
+
+
+def _title(name: str) -> str:
+    return name.replace("_", " ").capitalize()
