@@ -115,7 +115,7 @@ class Benefit(Component):
 
     @abstractmethod
     def running_cost(
-        self, today: Life, service: Service, context: "Context"
+        self, today: Life, service: Service, context: Context
     ) -> Callable[[Life], Floats]:
         """A function from a life to its cost, pipes × years, at start-year prices."""
 

@@ -1,8 +1,9 @@
 """Suggests which of a register's columns is which, from the headers that utilities use."""
 
 import re
-import statistics
 from typing import TypeVar
+
+import numpy as np
 
 from pipeplan._contracts.context import Context
 from pipeplan._reading.break_log import BreakFile
@@ -102,7 +103,7 @@ def _in_their_units(table: Table, columns: dict[str, str]) -> dict[str, str]:
         sizes = [
             float(cell) for cell in table.texts(header) if re.fullmatch(r"[0-9]+(\.[0-9]+)?", cell)
         ]
-        if 1 <= statistics.median([size for size in sizes if size] or [0]) < 40:
+        if 1 <= np.median([size for size in sizes if size] or [0]) < 40:
             renamed["diameter_mm"] = "diameter_in"
     if header := columns.get("length_m", "").casefold():
         unit = re.search(r"(km|ft|feet)\W*$", header)
