@@ -1,8 +1,8 @@
-"""The renewal plan: which main to replace, reline or repair, in which year."""
+"""The renewal plan: which pipe to replace, reline or keep repairing, in which year."""
 
 from pipeplan import Optimizer, StudyKind, hookimpl
-from pipeplan_renewal.baselines import EconomicLife, WorstFirst
-from pipeplan_renewal.study import RenewalStudy
+from pipeplan_renewal.planning.baseline_optimizers import EconomicLife, WorstFirst
+from pipeplan_renewal.study.kind import RenewalStudy
 
 
 @hookimpl

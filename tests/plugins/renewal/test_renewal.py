@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import pipeplan
-from pipeplan_renewal.sensitivity import Layout, Sensitivity
+from pipeplan_renewal.pressure.sensitivity import Layout, Sensitivity
 from support import NETWORK, PIPES, STUDY, WITH_NETWORK, faults, read_inp, write_study
 
 NO_BREAKS = {"model": "exponential", "rate_per_km": 0, "growth": 0}

@@ -1,0 +1,52 @@
+"""Each pipe's likelihood, consequence and risk, and the matrix that sums them up."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from pipeplan import Texts
+from pipeplan_renewal.answers.result import PipeRisk, RiskRow
+from pipeplan_renewal.model.paths import Paths
+from pipeplan_renewal.model.renewal_model import RenewalModel
+
+# Each band's lower edge, in breaks per 100 km a year.
+LIKELIHOODS = {"very_low_km": 0, "low_km": 2, "medium_km": 5, "high_km": 15, "very_high_km": 50}
+
+
+def pipe_risks(model: RenewalModel, paths: Paths, filled: Texts) -> tuple[PipeRisk, ...]:
+    """The riskiest first."""
+    risk, after = model.costs.risk.old[:, 0], model.costs.risk.under(paths)[:, -1]
+    order = np.argsort(-risk, kind="stable")
+    order = order[~model.choices.excluded[order]]
+    values = model.pipes.ids, model.breaks.old[:, 0], model.per_break, risk, after
+    rows = zip(*(each[order].tolist() for each in (*values, filled)), strict=True)
+    return tuple(
+        PipeRisk(pipe=p, likelihood=b, consequence=c, risk=r, risk_after=a, filled=gaps or None)
+        for p, b, c, r, a, gaps in rows
+    )
+
+
+def risk_matrix(model: RenewalModel, paths: Paths) -> tuple[RiskRow, ...]:
+    """Today, and in the last year with and without the plan."""
+    years = model.calendar
+    ours = ~model.choices.excluded
+    if not ours.any():
+        return ()
+    km, per_break = model.pipes.length_m[ours] / 1000, model.per_break[ours]
+    # Round figures that set apart the dearer half, quarter and twentieth of the pipes.
+    rounded = {float(f"{edge:.2g}") for edge in np.quantile(per_break, [0.5, 0.75, 0.95])}
+    edges = [edge for edge in sorted(rounded) if per_break.min() <= edge < per_break.max()]
+    names = [f"{low:,.0f} to {high:,.0f}" for low, high in pairwise(edges)]
+    names = [f"up to {edges[0]:,.0f}", *names, f"over {edges[-1]:,.0f}"] if edges else ["all"]
+    band, rows = np.searchsorted(edges, per_break), []
+    for when, breaks in (
+        (f"{years[0]}", model.breaks.old[:, 0]),
+        (f"{years[-1]} repair only", model.breaks.old[:, -1]),
+        (f"{years[-1]} this plan", model.breaks.under(paths)[:, -1]),
+    ):
+        likelihood = np.digitize(breaks[ours] / km * 100, list(LIKELIHOODS.values())[1:])
+        for number, name in reversed(list(enumerate(names))):
+            lengths = np.bincount(likelihood, km * (band == number), len(LIKELIHOODS)).tolist()
+            cells = dict(zip(LIKELIHOODS, lengths, strict=True))
+            rows.append(RiskRow(when=when, consequence=name, **cells))
+    return tuple(rows)

@@ -1,0 +1,57 @@
+"""From a stored result back to its plan, and to the network in one of its years."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pipeplan import Fault, InputError, Register, Result, Variant
+from pipeplan.wording import count
+from pipeplan_renewal.model.paths import Paths, Works
+from pipeplan_renewal.model.renewal_model import RenewalModel
+from pipeplan_renewal.pressure.checks import Pressure
+from pipeplan_renewal.settings.renewal import RenewalSettings
+
+
+def stored_paths(model: RenewalModel, result: Result) -> Paths:
+    place = {name: index for index, name in enumerate(model.pipes.ids.tolist())}
+    works = []
+    for work in result.rows("works"):
+        pipe = place[work["pipe"]]
+        kinds = [(each.name, each.new_diameter_mm(pipe)) for each in model.interventions]
+        intervention = kinds.index((work["action"], work["new_diameter_mm"]))
+        works.append((pipe, intervention, work["year"] - model.calendar.start))
+    return Paths.of(Works(*np.array(works, np.intp).reshape(-1, 3).T), len(place), model.years)
+
+
+def network_in_year(
+    study: RenewalSettings,
+    register: Register,
+    model: RenewalModel,
+    pressure: Pressure | None,
+    result: Result,
+    year: int | None,
+) -> Variant:
+    network = register.network
+    if network is None or study.network is None:
+        raise InputError(Fault(f"run {result.run} has no network", "Export another format."))
+    year = model.calendar[-1] if year is None else year
+    paths, t, pipes = stored_paths(model, result), year - model.calendar.start, list(network.pipes)
+    curves = {"roughness": model.bore.roughness, "diameter_mm": model.bore.larger_mm}
+    values = {name: curve.under(paths)[:, t] for name, curve in curves.items() if curve}
+    for row, link in enumerate(register.link.tolist()):
+        if link >= 0:
+            known = {name: float(each[row]) for name, each in values.items() if each[row] > 0}
+            pipes[link] = pipes[link].model_copy(update=known)
+    done = len(np.unique(paths.works.pipe[paths.works.year <= t]))
+    notes = [f"The network in {year}: aged, and with the works on {count(done, 'pipe')} by then."]
+    loading, growth = None, (1 + study.demand_growth) ** t
+    for case in pressure.cases if pressure else ():
+        under = case.limits.loading(network)
+        under = replace(under, demand_factor=under.demand_factor * growth)
+        if case.name:
+            fire = f", and {case.fire_m3s * 1000:g} L/s more there" * bool(case.fire_m3s)
+            notes.append(f"The further case '{case.name}' is {under}{fire}.")
+        else:
+            loading = under
+    aged = network.model_copy(update={"pipes": tuple(pipes)})
+    return Variant(study.network, aged, notes, loading)

@@ -1,0 +1,44 @@
+"""A renewal plan's charts."""
+
+from collections.abc import Iterator
+
+from pipeplan import Chart
+from pipeplan_renewal.answers.result import RenewalResult
+
+
+def charts_of(result: RenewalResult) -> Iterator[Chart]:
+    years, usual = [each.year for each in result.years], result.baselines[::-1]
+
+    def own(field: str) -> list[float | None]:
+        return [getattr(each, field) for each in result.years]
+
+    yield Chart.of(
+        "Spend on works",
+        "Year",
+        result.currency or "",
+        ("this plan", years, own("spend"), "bars"),
+        (usual[0].name, years, usual[0].spend, "line"),
+        (
+            "budget",
+            years,
+            [each if each and each < 1e14 else None for each in own("budget")],
+            "limit",
+        ),
+    )
+    yield Chart.of(
+        "Breaks a year",
+        "Year",
+        "Breaks",
+        ("this plan", years, own("breaks"), "line"),
+        *((each.name, years, each.breaks, "line") for each in usual),
+        ("target", years, own("max_breaks"), "limit"),
+    )
+    if usual[0].margins_m:
+        yield Chart.of(
+            "Pressure to spare at the worst junction",
+            "Year",
+            "Metres",
+            ("this plan", years, own("min_pressure_margin_m"), "line"),
+            *((each.name, years, each.margins_m, "line") for each in usual),
+            ("limit", years, [0] * len(years), "limit"),
+        )

@@ -1,0 +1,92 @@
+"""The tables of a renewal plan."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+from pipeplan import Column, TableView
+from pipeplan_renewal.answers.result import RenewalResult
+from pipeplan_renewal.answers.risk import LIKELIHOODS
+
+number = Column.number
+
+
+def tables_of(result: RenewalResult, actions: set[str]) -> Iterator[TableView]:
+    def used(field: str, *columns: Column) -> tuple[Column, ...]:
+        rows = getattr(result, field)
+        return tuple(
+            c for c in columns if not rows or any(getattr(r, c.key) is not None for r in rows)
+        )
+
+    year = Column(key="year", heading="Year", style="whole")
+    pipe = Column(key="pipe", heading="Pipe")
+    cost = Column(key="capital_cost", heading="Cost", style="money")
+    filled = Column(key="filled", heading="Assumed")
+    risks = (
+        number("likelihood", "Breaks a year", 3),
+        number("consequence", "Cost a break"),
+        number("risk", "Risk a year"),
+        number("risk_after", "After the plan"),
+    )
+    yield TableView(
+        field="pipes",
+        title="Risk by pipe",
+        columns=used("pipes", pipe, *risks, filled),
+        most=0,
+        item="pipe",
+    )
+    edges = list(LIKELIHOODS.values())
+    bands = [*(f"{low}-{high}" for low, high in pairwise(edges)), f"{edges[-1]}+"]
+    yield TableView(
+        field="risk_matrix",
+        heat=True,
+        title="Risk matrix: km of pipe, by breaks per 100 km a year",
+        columns=(
+            Column(key="when", heading="When"),
+            Column(key="consequence", heading="Cost a break"),
+            *(number(key, band, 1) for key, band in zip(LIKELIHOODS, bands, strict=True)),
+        ),
+    )
+    by_year = used(
+        "years",
+        year,
+        Column(key="spend", heading="Spend", style="money"),
+        number("budget_value", "1 more saves", 2),
+        *([number("replaced_km", "New km", 2)] if "replace" in actions else []),
+        *([number("relined_km", "Lined km", 2)] if "reline" in actions else []),
+        number("breaks", "Breaks", 1),
+        number("max_breaks", "Target"),
+        number("min_pressure_margin_m", "Margin m", 2),
+        Column(key="critical_junction", heading="At"),
+    )
+    yield TableView(field="years", title="By year", columns=by_year)
+    first = {"year": result.works[0].year} if result.works else {}
+    columns = (
+        year,
+        Column(key="project", heading="Project"),
+        number("pipes", "Pipes"),
+        number("length_m", "Length m"),
+        cost,
+    )
+    yield TableView(field="projects", title="Projects", columns=columns, where=first, most=10)
+    works = used(
+        "works",
+        year,
+        pipe,
+        Column(key="action", heading="Action"),
+        Column(key="project", heading="Project"),
+        Column(key="material", heading="Material"),
+        Column(key="installed", heading="Laid", style="whole"),
+        number("diameter_mm", "Size mm"),
+        number("new_diameter_mm", "New mm"),
+        number("length_m", "Length m"),
+        cost,
+        filled,
+    )
+    yield TableView(
+        field="works",
+        title="Works",
+        columns=works,
+        item="pipe",
+        where=first,
+        most=0 if result.projects else 10,
+    )

@@ -1,0 +1,99 @@
+"""Which works each pipe may have: what suits it, and what the planner has settled."""
+
+import numpy as np
+
+from pipeplan import Bools, Context, Fault, Pipes
+from pipeplan.wording import count, some
+from pipeplan_renewal.model.choices import Choices
+from pipeplan_renewal.model.interventions import Intervention
+from pipeplan_renewal.model.projects import Projects
+from pipeplan_renewal.settings.controls import Controls
+from pipeplan_renewal.settings.renewal import RenewalSettings
+
+
+def choices_of(
+    study: RenewalSettings, pipes: Pipes, interventions: list[Intervention], context: Context
+) -> Choices:
+    years, controls, must = np.array(study.horizon.years), study.controls, study.limits.must_renew
+    place = {name: index for index, name in enumerate(pipes.ids.tolist())}
+    excluded = _excluded(controls, pipes, context)
+    forced = np.full(len(pipes), must is True) & ~excluded
+    if isinstance(must, list):
+        forced[[place[name] for name in _known(must, place, "limits.must_renew", context)]] = True
+    may_dig = ~excluded[:, None] & ~_barred(controls, pipes, place, years, context)
+    ages = pipes.age[:, None] + np.arange(len(years))
+    # Pipes × interventions × years.
+    works = np.stack([may_dig & i.suits[:, None] & (ages <= i.oldest) for i in interventions], 1)
+    committed = np.zeros(len(pipes), bool)
+    for name in _known(list(controls.committed), place, "controls.committed", context):
+        work, pipe = controls.committed[name], place[name]
+        action = work.action or interventions[0].name
+        works[pipe] &= np.outer([i.name == action for i in interventions], years == work.year)
+        committed[pipe], forced[pipe] = True, works[pipe].any()
+        if not forced[pipe]:
+            cause = f"{name} cannot have '{action}' in {work.year}"
+            remedy = "Check the horizon, the intervention's limits, and what bars or excludes it."
+            context.faults.append(Fault(cause, remedy, key=f"controls.committed.{name}"))
+    options = np.hstack([~forced[:, None], works.reshape(len(pipes), -1)])
+    if len(stuck := pipes.ids[~options.any(axis=1)]):
+        cause = (
+            f"no works are open to {count(len(stuck), 'pipe')} that must be renewed ({some(stuck)})"
+        )
+        remedy = "Widen applies_to or max_pipe_age, or lift what bars them."
+        context.faults.append(Fault(cause, remedy, key="limits.must_renew"))
+    return Choices(options, committed, excluded)
+
+
+def projects_of(
+    study: RenewalSettings, pipes: Pipes, choices: Choices, context: Context
+) -> Projects:
+    groups = pipes.table.ids("group")
+    projects = Projects(groups, study.costs.per_project, choices.first, len(study.horizon.years))
+    torn = projects.forced & projects.shared & ~projects.open.any(axis=1)
+    if torn.any():
+        names = some(groups[pipe] for pipe in projects.first_pipe[torn])
+        remedy = "A project is dug once: commit its pipes to one year, or split the group."
+        context.faults.append(
+            Fault(f"works required in {names} share no year", remedy, key="controls")
+        )
+    return projects
+
+
+def _known(names: list[str], place: dict[str, int], key: str, context: Context) -> list[str]:
+    if unknown := [name for name in names if name not in place]:
+        cause = f"the register has no pipe {some(unknown)}"
+        context.faults.append(Fault(cause, "Correct the IDs.", key=key))
+    return [name for name in names if name in place]
+
+
+def _barred(
+    controls: Controls, pipes: Pipes, place: dict[str, int], years: np.ndarray, context: Context
+) -> Bools:
+    """Pipes × years."""
+    barred: Bools = years <= pipes.table.years("no_dig_until")[:, None]
+    if not controls.barred:
+        return barred
+    groups = np.char.lower(np.array(pipes.table.ids("group"), str))
+    streets = [n for n in controls.barred if n not in place and n and n.lower() in groups]
+    others = [name for name in controls.barred if name not in streets]
+    for name in streets + _known(others, place, "controls.barred", context):
+        when, rows = controls.barred[name], place[name] if name in place else groups == name.lower()
+        barred[rows] |= np.isin(years, when) if isinstance(when, list) else when
+    return barred
+
+
+def _excluded(controls: Controls, pipes: Pipes, context: Context) -> Bools:
+    """The pipes that are left out of the plan and of its totals."""
+    out, table = np.zeros(len(pipes), bool), pipes.table
+    for header, values in controls.exclude.items():
+        with context.collecting():
+            listed = [values] if isinstance(values, str) else values
+            cells = [cell.casefold() for cell in table.ids(table.use(header, "controls.exclude"))]
+            these = np.isin(cells, [value.casefold() for value in listed])
+            problem = f"whose {header} is {' or '.join(listed)}"
+            action = "given no works, and left out of costs and breaks"
+            context.note(table.file, "pipe", problem, pipes.ids[these], action)
+            if not these.any():
+                context.warn(f"controls.exclude finds no pipe {problem}.")
+            out |= these
+    return out

@@ -1,0 +1,25 @@
+"""The baselines as optimizers, so that a study can ask for one as its plan."""
+
+from pipeplan import Optimizer, Search
+from pipeplan_renewal.planning.baselines import economic_life
+from pipeplan_renewal.planning.problem import PlanningProblem
+
+
+class WorstFirst(Optimizer):
+    """Replace the pipes that break most per km first, as money allows."""
+
+    name = "worst-first"
+    suits = PlanningProblem
+
+    def optimize(self, problem: PlanningProblem, search: Search) -> None:
+        search.offer(problem.table.plan_of(problem.worst_first))
+
+
+class EconomicLife(Optimizer):
+    """Replace each pipe in its own cheapest year, or sooner for pressure. Ignores the budget."""
+
+    name = "economic-life"
+    suits = PlanningProblem
+
+    def optimize(self, problem: PlanningProblem, search: Search) -> None:
+        search.offer(problem.table.plan_of(economic_life(problem.model, problem.pressure)))

@@ -1,0 +1,110 @@
+"""What an optimizer sees of a renewal study: its options, and the verdict on any plan."""
+
+from collections.abc import Hashable, Iterator, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from pipeplan import Assessment, Floats, Ints, OptionProblem, Rows, SearchProblem
+from pipeplan_renewal.model.paths import Paths
+from pipeplan_renewal.model.renewal_model import FORBIDDEN, RenewalModel
+from pipeplan_renewal.planning.baselines import worst_first
+from pipeplan_renewal.planning.genes import Genes
+from pipeplan_renewal.planning.option_table import OptionTable
+from pipeplan_renewal.pressure.checks import Pressure
+
+if TYPE_CHECKING:
+    from pipeplan_renewal.pressure.rows import PressureRows
+
+
+class PlanningProblem(OptionProblem, SearchProblem[Ints]):
+    def __init__(self, model: RenewalModel, pressure: Pressure | None) -> None:
+        self.model, self.pressure = model, pressure
+        self.table = OptionTable(model)
+        self.cost, self.rows, self.ties = self.table.cost, self.table.rows, self.table.ties
+
+    def close(self) -> None:
+        if self.pressure:
+            self.pressure.close()
+
+    def paths_of(self, plan: Ints) -> Paths:
+        """The pipes' part of a plan, from which all else follows."""
+        options = np.asarray(plan)[: len(self.model.pipes)]
+        if options.shape != (len(self.model.pipes),) or options.min() < 0:
+            raise ValueError(f"it is not one option for each of {len(self.cost)} items")
+        return self.model.starting_with(options)
+
+    def assess(self, plan: Ints) -> Assessment:
+        paths = self.paths_of(plan)
+        violation = self.model.violation(paths)
+        if self.pressure:
+            violation += float(np.maximum(-self.pressure.margins_m(paths), 0).sum())
+        return Assessment(violation, self.model.cost(paths))
+
+    def is_feasible(self, plan: Ints) -> bool:
+        paths = self.paths_of(plan)
+        if self.model.violation(paths):
+            return False
+        return self.pressure is None or self.pressure.holds(paths)
+
+    def linearise(
+        self, plan: Ints, keep: Sequence[Hashable] = (), cautious: bool = False
+    ) -> Rows | None:
+        if self.pressure is None:
+            return None
+        return self._pressure_rows.around(self.paths_of(plan), keep, cautious)
+
+    @cached_property
+    def worst_first(self) -> Paths:
+        return worst_first(self.model)
+
+    def starting_plans(self) -> Iterator[Ints]:
+        yield self.table.plan_of(self.worst_first)
+        if self.model.choices.first[:, 0].all():
+            yield self.table.plan_of(self.model.repair_only())
+
+    @property
+    def choices(self) -> Ints:
+        return self._genes.choices
+
+    def plan_of(self, genes: Ints) -> Ints:
+        return self.table.plan_of(self.paths_of(self._genes.plans(genes)))
+
+    def starting_genes(self) -> Ints:
+        return np.array([self._genes.of(plan) for plan in self.starting_plans()])
+
+    def evaluate(self, genes: Ints, cutoff: float = np.inf) -> tuple[Floats, Floats]:
+        from scipy.sparse import csr_array
+
+        plans = self._genes.plans(genes)  # plans × items
+        items, options = self.cost.shape
+        item_costs = self.cost[np.arange(items), plans]
+        forbidden = np.isinf(item_costs)
+        cost = np.where(forbidden, 0, item_costs).sum(axis=1)
+        columns = (plans + np.arange(items) * options).ravel()
+        starts = np.arange(0, plans.size + 1, items)
+        chosen = csr_array(
+            (np.ones(plans.size), columns, starts), shape=(len(plans), self.cost.size)
+        )
+        excess = (chosen @ self._by_option).toarray() - self.rows.upper
+        violation = np.maximum(excess, 0) @ self.rows.weight + FORBIDDEN * forbidden.sum(axis=1)
+        if self.pressure:  # as in the paper, only plans that could be kept are solved
+            for row in np.flatnonzero((cost < cutoff) & (violation == 0)):
+                violation[row] = self.assess(plans[row]).violation
+        return cost, violation
+
+    @cached_property
+    def _by_option(self) -> Any:
+        return self.rows.matrix.T.tocsr()
+
+    @cached_property
+    def _genes(self) -> Genes:
+        return Genes(self.cost, self.ties, self.model.years)
+
+    @cached_property
+    def _pressure_rows(self) -> "PressureRows":
+        from pipeplan_renewal.pressure.rows import PressureRows  # it brings in SciPy
+
+        assert self.pressure is not None
+        return PressureRows(self.pressure, self.cost.shape)

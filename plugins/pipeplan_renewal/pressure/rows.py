@@ -1,0 +1,170 @@
+"""Pressure limits as linear rows: exact at one plan, and approximate around it."""
+
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from pipeplan import Floats, Ints, Rows
+from pipeplan_renewal.model.curves import Curve
+from pipeplan_renewal.model.paths import Paths
+from pipeplan_renewal.pressure.checks import UNSOLVED_M, Pressure, YearState
+from pipeplan_renewal.pressure.sensitivity import Layout, Sensitivity
+
+_NEAR_M = 0.25  # a check with less margin than this may get a row
+_SAFETY_M = 0.001
+_NEW_ROWS = 6  # a year
+_PIPES_PER_YEAR = 400
+_NEGLIGIBLE_M = 1e-4
+_PROBES = 6
+
+
+@dataclass(frozen=True)
+class _YearRows:
+    """The rows of one year and loading case. An option costs a check `extra_loss * loses`."""
+
+    year: int
+    checks: list[int]
+    pipes: Ints  # those of the register that the checks feel
+    extra_loss_m: Floats  # these pipes × options, beyond that of repair only
+    loses: Floats  # these pipes × checks: margin lost for each metre of extra loss
+    spare_m: Floats  # by check: the margin that may still be spent
+
+
+class PressureRows:
+    def __init__(self, pressure: Pressure, shape: tuple[int, ...]) -> None:
+        self._pressure, (self._items, self._options) = pressure, shape
+        self._layout = Layout(pressure.network)
+        self._modelled = np.flatnonzero(pressure.link >= 0)
+        self._link = pressure.link[self._modelled]
+        self._dependence = np.full(self._layout.pipes, np.nan)  # changes little, so found once
+        self._signs = np.random.default_rng(0).choice([-1.0, 1.0], (self._layout.pipes, _PROBES))
+
+    def around(self, paths: Paths, keep: Sequence[Hashable], cautious: bool) -> Rows:
+        """A row's key is its year and its check."""
+        keys: list[tuple[int, int]] = []
+        columns, values, upper = [np.zeros(0, np.intp)], [np.zeros(0)], []
+        for rows in self._by_year(paths, keep, cautious):
+            chosen = np.arange(len(rows.pipes)), paths.first[rows.pipes]
+            for place, check in enumerate(rows.checks):
+                row = rows.extra_loss_m * rows.loses[:, place, None]  # pipes × options
+                pipe, option = np.nonzero(row)
+                columns.append(rows.pipes[pipe] * self._options + option)
+                values.append(row[pipe, option])
+                upper.append(row[chosen].sum() + rows.spare_m[place])
+                keys.append((rows.year, check))
+        starts = np.cumsum([len(row) for row in values])
+        shape = len(keys), self._items * self._options
+        matrix = csr_array((np.concatenate(values), np.concatenate(columns), starts), shape=shape)
+        years = np.array([year for year, _ in keys], np.intp)
+        return Rows(matrix, np.array(upper), np.ones(len(keys)), years, keys)
+
+    def _by_year(
+        self, paths: Paths, keep: Sequence[Hashable], cautious: bool
+    ) -> Iterator[_YearRows]:
+        pressure = self._pressure
+        for year, now in enumerate(pressure.years(paths)):
+            solved = now.margin_m > -UNSOLVED_M
+            wanted = [k[1] for k in keep if isinstance(k, tuple) and k[0] == year and solved[k[1]]]
+            for case, state in enumerate(now.states):
+                kept = [check for check in wanted if pressure.case[check] == case]
+                near = np.flatnonzero(solved & (now.margin_m < _NEAR_M) & (pressure.case == case))
+                if not (kept or len(near)):
+                    continue
+                moment = now.moment
+                sensitivity = Sensitivity(
+                    self._layout, state, moment.roughness, moment.diameters_mm
+                )
+                swing = self._swing(year, sensitivity)
+                checks = self._distinct_checks(kept, near, now, sensitivity, swing)
+                pipes, loses = self._felt_pipes(checks, sensitivity, swing)
+                extra = self._extra_loss(pipes, year, sensitivity, cautious)
+                spare = self._spare(checks, now)
+                yield _YearRows(year, checks, pipes, extra - extra[:, :1], loses, spare)
+
+    def _spare(self, checks: list[int], now: YearState) -> Floats:
+        """Aim a little inside the limit, but never so as to reject a plan that keeps it."""
+        margin = now.margin_m[checks]
+        spare = margin - np.minimum(_SAFETY_M, self._pressure.today_m[checks])
+        return np.where(margin < 0, spare, np.maximum(spare, 1e-9))
+
+    def _felt_pipes(
+        self, checks: list[int], sensitivity: Sensitivity, swing: Floats
+    ) -> tuple[Ints, Floats]:
+        """The pipes that can move these checks most, and their `loses`."""
+        pressure = self._pressure
+        head_gained = sensitivity.per_loss(pressure.junction[checks])[self._link]
+        loses = -pressure.sign[checks] * head_gained  # modelled pipes × checks
+        effect_m = np.abs(loses) * swing[self._link, None]
+        strongest = np.argsort(-effect_m.max(axis=1), kind="stable")[:_PIPES_PER_YEAR]
+        felt = np.sort(strongest[effect_m[strongest].max(axis=1) > _NEGLIGIBLE_M])
+        return self._modelled[felt], np.where(effect_m > _NEGLIGIBLE_M, loses, 0)[felt]
+
+    def _swing(self, year: int, sensitivity: Sensitivity) -> Floats:
+        """By pipe of the network: how far its options can move its head loss."""
+
+        def extremes(curve: Curve) -> Floats:
+            just_done = (after[:, 0] for after in curve.after)
+            return np.column_stack([curve.old[:, year], *just_done])[self._modelled]
+
+        bore = self._pressure.bore
+        size_mm = extremes(bore.larger_mm) if bore.larger_mm else None
+        roughness = extremes(bore.roughness)
+        loss = self._layout.friction_m(self._link, sensitivity.flows_m3s, roughness, size_mm)
+        swing = np.zeros(self._layout.pipes)
+        swing[self._link] = np.ptp(loss, axis=1)
+        return swing
+
+    def _distinct_checks(
+        self, kept: list[int], near: Ints, now: YearState, sensitivity: Sensitivity, swing: Floats
+    ) -> list[int]:
+        """The kept checks, and the worst of the near ones that those chosen do not speak for.
+
+        Neighbouring junctions rise and fall together. A few random probes show which do.
+        """
+        moves = sensitivity.heads_after(self._signs * swing[:, None])[self._pressure.junction]
+        moves *= self._pressure.sign[:, None]  # checks × probes
+        chosen, margin = list(kept), now.margin_m
+        for turn in range(len(kept) + _NEW_ROWS):
+            if turn == len(chosen):
+                if not len(near):
+                    break
+                chosen.append(int(near[margin[near].argmin()]))
+            apart_m = np.sqrt(np.mean((moves[near] - moves[chosen[turn]]) ** 2, axis=1))
+            safer_by_m = margin[near] - margin[chosen[turn]]
+            near = near[safer_by_m < apart_m - 1e-9]
+        return chosen
+
+    def _extra_loss(
+        self, pipes: Ints, year: int, sensitivity: Sensitivity, cautious: bool
+    ) -> Floats:
+        """Pipes × options: the extra loss that would move heads as each option does."""
+        link, layout, bore = self._pressure.link[pipes], self._layout, self._pressure.bore
+        roughness = bore.roughness.in_year(year, pipes)
+        sizes = bore.larger_mm.in_year(year, pipes) if bore.larger_mm else None
+        loss = sensitivity.friction_m[link, None]
+        resistance = layout.friction_m(link, sensitivity.flows_m3s, roughness, sizes) / loss
+        if cautious:
+            return loss * (resistance - 1)
+        if len(unknown := link[np.isnan(self._dependence[link])]):
+            self._dependence[unknown] = sensitivity.dependence(unknown)
+        n = layout.exponent
+        flow = _new_flow(resistance, self._dependence[link, None], n)
+        extra: Floats = loss * (resistance * flow**n - 1 - n * (flow - 1))
+        return extra
+
+
+def _new_flow(resistance: Floats, dependence: Floats, n: float) -> Floats:
+    """A pipe's flow at a new resistance, both as shares of today's.
+
+    A smoother pipe draws flow from its neighbours. Newton's method solves the pipe's own law
+    against the rest of the network, taken as linear.
+    """
+    bypassed = 1 - dependence
+    flow: Floats = resistance ** (-bypassed / n)
+    for _ in range(4):
+        head = bypassed * resistance * flow**n
+        mismatch = head - bypassed + n * dependence * (flow - 1)
+        flow -= mismatch / (n * head / flow + n * dependence)
+    return flow

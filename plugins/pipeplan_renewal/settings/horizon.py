@@ -1,0 +1,45 @@
+"""The study's `[horizon]` and `[money]`."""
+
+from typing import Self
+
+from pydantic import (
+    model_validator,
+)
+
+from pipeplan import Rate, Settings, Year, refuse
+from pipeplan_renewal.settings.values import ByYear
+
+LONGEST_HORIZON = 150
+
+
+class Horizon(Settings):
+    start: Year
+    """The plan's first year. Costs are at this year's prices."""
+    end: Year
+    """Its last year."""
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if not 0 <= self.end - self.start < LONGEST_HORIZON:
+            cause = f"the plan would run from {self.start} to {self.end}"
+            raise refuse(cause, f"Make it 1 to {LONGEST_HORIZON} years long.")
+        return self
+
+    @property
+    def years(self) -> range:
+        return range(self.start, self.end + 1)
+
+
+class Money(Settings):
+    currency: str
+    """The name that amounts are shown with."""
+    discount_rate: Rate
+    """A fraction a year: 0.04 is 4 %."""
+    budget: ByYear | None = None
+    """The most that a year's works may cost, at start-year prices. Repairs do not count."""
+    construction_inflation: Rate = 0
+    """The yearly rise in the cost of works and breaks."""
+    energy_inflation: Rate = 0
+    """The yearly rise in the price of energy."""
+    water_inflation: Rate = 0
+    """The yearly rise in the value of water."""

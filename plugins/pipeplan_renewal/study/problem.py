@@ -1,0 +1,67 @@
+"""A renewal study with its files read: it hands each question to the part that answers it."""
+
+from functools import cached_property
+from typing import Any
+
+from pipeplan import Context, Evidence, Ints, Result, Variant
+from pipeplan_renewal.answers.explanation import Case
+from pipeplan_renewal.answers.plan_tables import baseline_of, result_of
+from pipeplan_renewal.answers.result import Baseline
+from pipeplan_renewal.answers.stored_plan import network_in_year, stored_paths
+from pipeplan_renewal.answers.uncertainty_draws import draws_of, outcomes_in
+from pipeplan_renewal.answers.uncertainty_summary import summarise
+from pipeplan_renewal.display.explanation import explanation_of
+from pipeplan_renewal.display.maps import Mapper
+from pipeplan_renewal.display.summary import view_of
+from pipeplan_renewal.display.uncertainty import uncertainty_view
+from pipeplan_renewal.inputs.assembly import model_of, pressure_of, register_of
+from pipeplan_renewal.planning.problem import PlanningProblem
+from pipeplan_renewal.settings.renewal import RenewalSettings
+
+_FEW_PIPES = 2000  # with more, only the final result has the map and the risk by pipe
+
+
+class RenewalProblem(PlanningProblem):
+    def __init__(self, study: RenewalSettings, context: Context) -> None:
+        self._study, self._register = study, register_of(study, context)
+        model = model_of(study, self._register, context)
+        super().__init__(model, pressure_of(study, self._register, model, context))
+
+    def report(self, plan: Ints, evidence: Evidence) -> Result:
+        model, pressure, paths = self.model, self.pressure, self.paths_of(plan)
+        whole = evidence.final or len(model.pipes) <= _FEW_PIPES
+        filled = self._register.filled
+        result = result_of(model, pressure, paths, evidence, self._baselines, filled, whole=whole)
+        drawn = self._mapper.draw(paths) if whole else None
+        return result.model_copy(update={"view": view_of(result, model, pressure, drawn)})
+
+    def explain(self, result: Result, item: str) -> Result:
+        case = Case(self.model, self.pressure, result, item)
+        return explanation_of(case, self._register.filled[case.pipe])
+
+    def variant(self, result: Result, year: int | None) -> Variant:
+        return network_in_year(self._study, self._register, self.model, self.pressure, result, year)
+
+    def uncertainty_draws(self) -> tuple[list[dict[str, float]], int]:
+        return draws_of(self._study.uncertainty), self._study.uncertainty.replans
+
+    def judge_in_draws(self, result: Result, draws: list[dict[str, float]]) -> Result:
+        paths = stored_paths(self.model, result)
+        return outcomes_in(draws, self._study.scenario, self.model, self.pressure, paths)
+
+    def summarise_draws(
+        self, result: Result, outcomes: list[dict[str, Any]], plans: list[Result]
+    ) -> Result:
+        summary = summarise(self._study.uncertainty, result, outcomes, plans)
+        view = uncertainty_view(summary, result, outcomes, plans)
+        return summary.model_copy(update={"view": view})
+
+    @cached_property
+    def _baselines(self) -> tuple[Baseline, ...]:
+        plans = {"repair only": self.model.repair_only(), "worst first": self.worst_first}
+        return tuple(baseline_of(name, self.model, self.pressure, p) for name, p in plans.items())
+
+    @cached_property
+    def _mapper(self) -> Mapper:
+        shapes, crs = self._register.outline(self._study.network)
+        return Mapper(self.model, self.pressure, shapes, crs)
