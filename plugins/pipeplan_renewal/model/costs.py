@@ -45,7 +45,7 @@ class Costs:
     def by_option(self) -> Floats:
         """Pipes × options: the whole cost, if that option is the pipe's only work."""
         capital, worth = self.capital_by_option(), self.worth[:-1]
-        cost = capital * np.append(0, np.tile(worth, len(self.lives)))
+        cost: Floats = capital * np.append(0, np.tile(worth, len(self.lives)))
         cost += self.risk.total(worth)
         cost -= capital * np.append(0, self.unused) * self.worth[-1]
         for benefit in self.benefits.values():
