@@ -55,18 +55,20 @@ def large():
 
 def stock(name):
     """SciPy's differential evolution on EPANET, as a script would do it."""
-    from pipeplan_design.trials import Trials
+    from pipeplan_design.hydraulics.batch_evaluator import BatchEvaluator  # loads numba
 
     context = pipeplan.Context(path(name).parent)
     problem = build_study(path(name), {}, context)[1]
     epanet = context.registry.find(pipeplan.Solver, "epanet")()
     found, start = [], time.monotonic()
-    with closing(Trials(problem, lambda *model: epanet.open_batch(*model, context))) as trials:
+    with closing(
+        BatchEvaluator(problem.brief, lambda *model: epanet.open_batch(*model, context))
+    ) as evaluator:
 
         def penalised(genes):
             if time.monotonic() - start > MARKS_S[-1]:
                 return 1e30
-            (cost,), (violation,), _ = trials.evaluate(genes.astype(int)[None])
+            (cost,), (violation,), _ = evaluator.evaluate(genes.astype(int)[None])
             found.append((time.monotonic() - start, np.inf if violation else cost))
             return cost * (1 + 0.02 * violation)
 

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pipeplan
-from pipeplan_design.nlp import fit_prices
+from pipeplan_design.optimizers.continuous_sizing import fit_prices
 from support import NETWORK, SHARED, RawEpanet, faults, needs_shared, toml
 
 PRICES = {80: 20, 100: 26, 150: 41, 200: 70}

@@ -1,15 +1,13 @@
 """What a design may choose. Its variables are the sized pipes, then pumps, then boosters."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pipeplan import Context, Fault, Floats, InputError, Ints, Network, Table, TableFile
+from pipeplan import Context, Fault, Floats, InputError, Ints, Network
 from pipeplan.wording import some
-
-if TYPE_CHECKING:
-    from pipeplan_design.study import DesignStudy
+from pipeplan_design.model.catalogue import Catalogue
+from pipeplan_design.model.settings import DesignSettings
 
 _ROUGHNESS = {
     "H-W": (20, 200, "a Hazen-Williams C"),
@@ -19,47 +17,17 @@ _ROUGHNESS = {
 
 
 @dataclass(frozen=True)
-class Catalogue:
-    """In the file's order."""
-
-    diameter_mm: Floats
-    cost_per_m: Floats
-    roughness: Floats  # NaN for the pipe's own
-    table: Table
-
-
-@dataclass(frozen=True)
 class Design:
     shares: Floats  # sized pipes × sizes: the share of its length in each
     powers_kw: Floats
     heads_m: Floats
 
 
-def read_catalogue(source: TableFile, context: Context) -> Catalogue:
-    table = context.read_table(source, ("diameter_mm", "cost_per_m"), ["roughness"])
-    size, cost, rough = map(table.numbers, ("diameter_mm", "cost_per_m", "roughness"))
-    for name, values in (("diameter_mm", size), ("cost_per_m", cost)):
-        table.reject(~(values >= 0), name, "is not a number from 0 up", "Give its real value.")
-    table.reject(size > 20_000, "diameter_mm", "is too large for a pipe", "Give millimetres.")
-    table.reject(
-        (rough <= 0) & (size > 0), "roughness", "is not above zero", "Give its real value."
-    )
-    again = ~np.isin(np.arange(len(size)), np.unique(size, return_index=True)[1])
-    table.reject(again, "diameter_mm", "is listed twice", "Keep one row for each size.")
-    if not (size >= 20).any() and not context.faults:
-        remedy = "Add a row for each size, in millimetres."
-        raise InputError(Fault("it has no size of 20 mm or more", remedy, table.file))
-    if "roughness" in table:
-        blank = (f"{each:g} mm" for each in size[np.isnan(rough) & (size > 0)])
-        context.note(table.file, "size", "with no roughness", blank, "given each pipe's own")
-    return Catalogue(size, cost, np.where(size > 0, rough, np.nan), table)
-
-
-class Space:
+class DecisionVariables:
     """`values` and `cost` are variables × options: mm, kW or metres of head, in rising order."""
 
     def __init__(
-        self, study: "DesignStudy", network: Network, catalogue: Catalogue, context: Context
+        self, study: DesignSettings, network: Network, catalogue: Catalogue, context: Context
     ) -> None:
         def places(ids: list[str], parts: tuple[object, ...], what: str, key: str) -> Ints:
             place = {getattr(part, "id", ""): index for index, part in enumerate(parts)}

@@ -2,47 +2,44 @@
 
 from collections.abc import Iterator
 from contextlib import closing
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from pipeplan import Floats, Solver, SteadyState, Violation
 from pipeplan.wording import count
-from pipeplan_design.building import build
-from pipeplan_design.checks import RESILIENCE_WEIGHT, VELOCITY_WEIGHT, Case
-from pipeplan_design.space import Design
-
-if TYPE_CHECKING:
-    from pipeplan_design.problem import DesignProblem
+from pipeplan_design.model.brief import DesignBrief
+from pipeplan_design.model.built_network import build_network
+from pipeplan_design.model.loading_cases import RESILIENCE_WEIGHT, VELOCITY_WEIGHT, DesignCase
+from pipeplan_design.model.variables import Design
 
 _UNSOLVED_M = 1e6
 
 
-class Verdict:
-    def __init__(self, problem: "DesignProblem", design: Design) -> None:
-        from pipeplan_design.trials import Plumbing
+class EpanetVerdict:
+    def __init__(self, brief: DesignBrief, design: Design) -> None:
+        from pipeplan_design.hydraulics.energy_balance import EnergyBalance  # loads numba
 
-        self.design, self.built = design, build(problem.space, design, problem.backward)
-        network, cases, study = self.built.network, problem.cases, problem.study
+        self.design, self.built = design, build_network(brief.variables, design, brief.backward)
+        network, cases, study = self.built.network, brief.cases, brief.study
         self.states: list[SteadyState] = []
         for case in cases:
             demands = np.pad(case.demands_m3s, (0, len(network.junctions) - len(case.demands_m3s)))
-            solver = problem.context.registry.find(Solver, "epanet")()
+            solver = brief.context.registry.find(Solver, "epanet")()
             with closing(solver.open(network, case.loading)) as model:
                 self.states.append(model.solve(demands_m3s=demands))
         sizes = np.array([pipe.diameter_mm * (pipe.status != "CLOSED") for pipe in network.pipes])
-        self.sizes_mm, plumbing = sizes[self.built.pipes], Plumbing(network)
+        self.sizes_mm, energy_balance = sizes[self.built.pipes], EnergyBalance(network)
         first, last = (
             (s.heads_m[None, : len(network.junctions)], s.flows_m3s[None])
             for s in (self.states[0], self.states[-1])
         )
-        self.resilience = float(plumbing.resilience(*first, sizes[None], cases[0])[0])
-        self.costs = problem.space.capital(design)
+        self.resilience = float(energy_balance.resilience(*first, sizes[None], cases[0])[0])
+        self.costs = brief.variables.capital(design)
         if study.energy:
             self.costs["energy"] = study.energy.per_head_and_flow * float(
-                plumbing.lift(*last, cases[-1])[0]
+                energy_balance.lift(*last, cases[-1])[0]
             )
-        self.weighed = 0.0
+        self.weighted_violation = 0.0
         self.violations = [
             v for pair in zip(cases, self.states, strict=True) for v in self._broken(*pair)
         ]
@@ -51,17 +48,17 @@ class Verdict:
             self.violations.append(
                 Violation(limit="limits.min_resilience", amount=short, message=said)
             )
-            self.weighed += RESILIENCE_WEIGHT * short
+            self.weighted_violation += RESILIENCE_WEIGHT * short
 
     def velocity_m_s(self, state: SteadyState) -> Floats:
         """By length of sized pipe; NaN where it is not built."""
         area = np.pi / 4e6 * np.where(self.sizes_mm > 0, self.sizes_mm, np.nan) ** 2
         return np.asarray(np.abs(state.flows_m3s[self.built.pipes]) / area)
 
-    def _broken(self, case: Case, state: SteadyState) -> Iterator[Violation]:
+    def _broken(self, case: DesignCase, state: SteadyState) -> Iterator[Violation]:
         network, under = self.built.network, f" in the case '{case.name}'" * bool(case.name)
         if not state.converged:
-            self.weighed += _UNSOLVED_M
+            self.weighted_violation += _UNSOLVED_M
             yield Violation(
                 limit=case.key, amount=_UNSOLVED_M, message=f"EPANET does not converge{under}."
             )
@@ -94,7 +91,7 @@ class Verdict:
         ):
             missed = np.where(missed > 1e-6, missed, 0)
             if missed.any():
-                self.weighed += weight * float(np.linalg.norm(missed))
+                self.weighted_violation += weight * float(np.linalg.norm(missed))
                 place = parts[int(missed.argmax())].id
                 worst = missed.max()
                 others = int((missed > 0).sum()) - 1

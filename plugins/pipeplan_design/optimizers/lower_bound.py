@@ -9,23 +9,26 @@ _MOST_WORK = 2e7  # designs × links
 _NEAR = 0.01  # so near the limits, EPANET decides
 
 
-def bound(problem: DesignProblem, search: Search) -> None:
-    space, trials, best = problem.space, problem.trials, search.best
+def prove_bound(problem: DesignProblem, search: Search) -> None:
+    variables, evaluator, best = problem.variables, problem.evaluator, search.best
     if best is None or not best.feasible:
         return
-    least = space.cost.min(axis=1)
+    least = variables.cost.min(axis=1)
     search.prove(float(least.sum()))
-    if len(space.boosted):  # a head between two steps may be cheaper
+    if len(variables.boosted):  # a head between two steps may be cheaper
         return
     most = (
         _MOST_WORK
-        / len(trials.plumbing.ends)
-        / len(trials.cases)
-        / (1 if trials.models[0].compiled else 100)
+        / len(evaluator.energy_balance.ends)
+        / len(evaluator.cases)
+        / (1 if evaluator.models[0].compiled else 100)
     )
     genes, extra = np.zeros((1, 0), np.int16), np.zeros(1)
-    for variable in space.every:
-        totals = extra[:, None] + (space.cost - least[:, None])[variable, : space.choices[variable]]
+    for variable in variables.every:
+        totals = (
+            extra[:, None]
+            + (variables.cost - least[:, None])[variable, : variables.choices[variable]]
+        )
         row, option = np.nonzero(totals < best.cost * (1 - 1e-9) - least.sum())
         if len(row) > most or search.should_stop:
             return
@@ -34,10 +37,10 @@ def bound(problem: DesignProblem, search: Search) -> None:
     for part in (
         np.array_split(genes.astype(np.intp), len(genes) // 20_000 + 1) if len(genes) else ()
     ):
-        arrays = trials.arrays(part)
-        states = trials.solve(arrays)
+        arrays = evaluator.arrays(part)
+        states = evaluator.solve(arrays)
         (cost, violation), doubtful = problem.evaluate(part), np.zeros(len(part), bool)
-        for case, state in zip(trials.cases, states, strict=True):
+        for case, state in zip(evaluator.cases, states, strict=True):
             # A design that is not solved is ruled out only if it cuts off someone who draws water.
             dry = np.isnan(state.heads_m[:, : len(case.low_m)][:, case.demands_m3s != 0]).any(
                 axis=1

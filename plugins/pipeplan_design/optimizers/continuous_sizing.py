@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from pipeplan import Floats, Ints, Search, SteadyStates
-from pipeplan_design.checks import RESILIENCE_WEIGHT, VELOCITY_WEIGHT
+from pipeplan_design.model.loading_cases import RESILIENCE_WEIGHT, VELOCITY_WEIGHT
 from pipeplan_design.problem import DesignProblem
 
 _STEP = 1e-3  # of a variable's range, for the slopes
@@ -24,55 +24,60 @@ def fit_prices(sizes_mm: Floats, cost_per_m: Floats) -> tuple[float, float, floa
     return min(fits)[1:]
 
 
-class _Relaxed:
+class _ContinuousProblem:
     """Each variable runs from 0 to 1: a size on a log scale, a power or head on a plain one."""
 
     def __init__(self, problem: DesignProblem) -> None:
-        self.space = problem.space
-        self.trials = problem.trials
-        self.pipes = len(problem.space.sized)
-        real = self.space.sizes_mm > 0
-        self._prices = fit_prices(self.space.sizes_mm[real], self.space.cost_per_m[real])
-        self._thinnest = self.space.sizes_mm[real][0] / (1 if real.all() else 5)
-        self._low, self._high = self._scaled(self.space.values[:, [0, -1]].T)
+        self.variables = problem.variables
+        self.evaluator = problem.evaluator
+        self.pipes = len(problem.variables.sized)
+        real = self.variables.sizes_mm > 0
+        self._prices = fit_prices(self.variables.sizes_mm[real], self.variables.cost_per_m[real])
+        self._thinnest = self.variables.sizes_mm[real][0] / (1 if real.all() else 5)
+        self._low, self._high = self._scaled(self.variables.values[:, [0, -1]].T)
 
     def _scaled(self, values: Floats) -> Floats:
         sizes = np.log(np.maximum(values[:, : self.pipes], self._thinnest))
         return np.hstack([sizes, values[:, self.pipes :]])
 
     def point(self, genes: Ints) -> Floats:
-        scaled = self._scaled(self.space.values[self.space.every, genes][None])[0]
+        scaled = self._scaled(self.variables.values[self.variables.every, genes][None])[0]
         return np.asarray((scaled - self._low) / np.maximum(self._high - self._low, 1e-12))
 
     def nearest(self, point: Floats) -> Ints:
-        apart = self._scaled(self.space.values.T) - (self._low + point * (self._high - self._low))
+        apart = self._scaled(self.variables.values.T) - (
+            self._low + point * (self._high - self._low)
+        )
         return np.asarray(np.abs(apart).argmin(axis=0))
 
     def measure(self, points: Floats) -> tuple[Floats, Floats]:
         """Each point's cost, and how far it is past each limit. They lie close to the first."""
         values = self._low + points * (self._high - self._low)
-        trials = self.trials
+        evaluator = self.evaluator
         (a, b, c) = self._prices
         sizes = values[:, : self.pipes] = np.exp(values[:, : self.pipes])
-        cost = (a + b * (sizes / 1000) ** c) @ self.space.length_m + values[
+        cost = (a + b * (sizes / 1000) ** c) @ self.variables.length_m + values[
             :, self.pipes :
-        ] @ self.space.rates
+        ] @ self.variables.rates
         genes = np.tile(self.nearest(points[0]), (len(points), 1))
-        settings = trials.settings(values)
-        near = trials.solve(trials.arrays(genes[:1], settings[:1]))
-        arrays = trials.arrays(genes, settings)
-        states = trials.solve(arrays, [np.nan_to_num(state.flows_m3s) for state in near])
-        _, running, resilience = trials.judge(arrays[0], states)
+        settings = evaluator.settings(values)
+        near = evaluator.solve(evaluator.arrays(genes[:1], settings[:1]))
+        arrays = evaluator.arrays(genes, settings)
+        states = evaluator.solve(arrays, [np.nan_to_num(state.flows_m3s) for state in near])
+        _, running, resilience = evaluator.judge(arrays[0], states)
         past = [
             part for case, state in enumerate(states) for part in self._past(case, state, sizes)
         ]
-        past.append(RESILIENCE_WEIGHT * (trials.min_resilience - resilience[:, None]))
+        past.append(RESILIENCE_WEIGHT * (evaluator.min_resilience - resilience[:, None]))
         return cost + running, np.clip(np.nan_to_num(np.hstack(past)), -1e3, 1e6)
 
     def _past(self, case: int, state: SteadyStates, sizes_mm: Floats) -> list[Floats]:
-        (low, high), (least, most) = self.trials.bounds[case], self.trials.cases[case].velocity_m_s
+        (low, high), (least, most) = (
+            self.evaluator.bounds[case],
+            self.evaluator.cases[case].velocity_m_s,
+        )
         heads = state.heads_m[:, : len(low)]
-        speed = np.abs(state.flows_m3s[:, self.space.sized]) / (np.pi / 4e6 * sizes_mm**2)
+        speed = np.abs(state.flows_m3s[:, self.variables.sized]) / (np.pi / 4e6 * sizes_mm**2)
         return [
             (low - heads)[:, np.isfinite(low)],
             (heads - high)[:, np.isfinite(high)],
@@ -81,8 +86,8 @@ class _Relaxed:
         ]
 
 
-def optimize(problem: DesignProblem, search: Search) -> None:
-    starts, relaxed = problem.trials.by_gradient(), _Relaxed(problem)
+def size_continuously(problem: DesignProblem, search: Search) -> None:
+    starts, relaxed = problem.evaluator.sized_by_gradient(), _ContinuousProblem(problem)
     cost, violation = problem.evaluate(starts)
     start = starts[np.lexsort((cost, violation))[0]]
     unit = abs(search.offer(problem.plan_of(start)).cost) / len(start) or 1.0

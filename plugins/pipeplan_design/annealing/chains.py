@@ -1,11 +1,9 @@
 """A population of annealing chains, which the batch solver steps together."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from pipeplan import Floats, Ints
-from pipeplan_design.compiled import (
+from pipeplan_design.annealing.moves import (
     CAPITAL,
     HEAT,
     LONGEST_MOVE,
@@ -19,62 +17,64 @@ from pipeplan_design.compiled import (
     propose,
     settle,
 )
-
-if TYPE_CHECKING:
-    from pipeplan_design.problem import DesignProblem
+from pipeplan_design.hydraulics.batch_evaluator import BatchEvaluator
 
 _FEASIBLE_SHARE = 0.2  # of the time; the best designs lie on the edge of the limits
 _ADJUST_EVERY = 25
 
 
-class Island:
-    def __init__(self, problem: "DesignProblem", genes: Ints, seed: int, bands: int = 1) -> None:
-        self._space, self._trials, rows = problem.space, problem.trials, len(genes)
-        space, trials = self._space, self._trials
-        rough = np.pad(space.roughness, ((0, len(space.rates)), (0, 0)))
+class ChainPopulation:
+    def __init__(self, evaluator: BatchEvaluator, genes: Ints, seed: int, bands: int = 1) -> None:
+        self._variables, self._evaluator, rows = evaluator.variables, evaluator, len(genes)
+        variables, evaluator = self._variables, self._evaluator
+        rough = np.pad(variables.roughness, ((0, len(variables.rates)), (0, 0)))
         self._options = Options(
-            space.choices,
-            space.cost,
-            trials.setting,
+            variables.choices,
+            variables.cost,
+            evaluator.setting,
             rough,
-            trials.link,
-            *_neighbours(trials.plumbing.ends[trials.link]),
+            evaluator.link,
+            *_neighbours(evaluator.energy_balance.ends[evaluator.link]),
         )
-        arrays = trials.arrays(genes)
+        arrays = evaluator.arrays(genes)
         random = np.random.SeedSequence(seed).generate_state(1, np.uint64)
         moves, self.state = np.full((rows, LONGEST_MOVE, 2), -1, np.intp), np.zeros((rows, 9))
         self._chains = Chains(genes.copy(), *arrays, self.state, moves, random)
-        self.genes, self._resilient, states = self._chains.genes, bands > 1, trials.solve(arrays)
+        self.genes, self._resilient, states = self._chains.genes, bands > 1, evaluator.solve(arrays)
         self._flows = [np.nan_to_num(state.flows_m3s) for state in states]
-        self.state[:, VIOLATION : RESILIENCE + 1] = trials.judge(
+        self.state[:, VIOLATION : RESILIENCE + 1] = evaluator.judge(
             arrays[0], states, self._resilient
         ).T
-        self.state[:, CAPITAL] = space.cost[space.every, genes].sum(axis=1)
-        self._dearest = float(space.cost.max(axis=1).sum() + self.state[:, RUNNING].max()) or 1.0
+        self.state[:, CAPITAL] = variables.cost[variables.every, genes].sum(axis=1)
+        self._dearest = (
+            float(variables.cost.max(axis=1).sum() + self.state[:, RUNNING].max()) or 1.0
+        )
         self.state[:, PENALTY] = 10 * self._step_cost()
         # The cheapest design within the limits, in each band of resilience.
         self.least, self.best = np.full(bands, np.inf), np.zeros((bands, genes.shape[1]), np.intp)
 
     def _step_cost(self) -> Floats:
         """What one size more or less typically costs in each chain: the unit of its heat."""
-        space = self._space
-        lower = np.maximum(np.minimum(self.genes, space.choices - 2), 0)
-        upper = np.minimum(lower + 1, space.choices - 1)
-        steps = np.abs(space.cost[space.every, upper] - space.cost[space.every, lower]).mean(axis=1)
+        variables = self._variables
+        lower = np.maximum(np.minimum(self.genes, variables.choices - 2), 0)
+        upper = np.minimum(lower + 1, variables.choices - 1)
+        steps = np.abs(
+            variables.cost[variables.every, upper] - variables.cost[variables.every, lower]
+        ).mean(axis=1)
         return np.asarray(steps + 1e-9 * self._dearest)
 
     def advance(self, steps: int, heat: float) -> None:
-        chains, options, trials, state = self._chains, self._options, self._trials, self.state
+        chains, options, evaluator, state = self._chains, self._options, self._evaluator, self.state
         arrays, taken = (chains.sizes, chains.roughness, chains.scales), np.zeros(len(state), bool)
         unit = self._step_cost()
         state[:, HEAT] = heat * (unit if self._resilient else np.median(unit))
         for step in range(steps):
             propose(chains, options)
-            states = trials.solve(arrays, self._flows)
+            states = evaluator.solve(arrays, self._flows)
             settle(
                 chains,
                 options,
-                trials.judge(chains.sizes, states, self._resilient),
+                evaluator.judge(chains.sizes, states, self._resilient),
                 self.least,
                 self.best,
                 taken,
@@ -87,7 +87,7 @@ class Island:
                 state[:, PENALTY] *= 1.05 ** (_FEASIBLE_SHARE - share)
                 np.clip(state[:, PENALTY], 1e-3 * unit, 1e3 * self._dearest, out=state[:, PENALTY])
 
-    def cull(self) -> None:
+    def replace_worst(self) -> None:
         """The worst eighth of the chains become copies of the best."""
         state = self.state
         order = np.argsort(

@@ -1,88 +1,13 @@
-"""The sums that a search does for every design, compiled."""
+"""Proposes a move in each annealing chain, then keeps or undoes it. Compiled."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
 
 from pipeplan import Bools, Floats, Ints
+from pipeplan_design.jit import compiled
 
-Function = TypeVar("Function", bound=Callable[..., Any])
 LONGEST_MOVE = 6
-
-
-def _compiled(function: Function) -> Function:
-    # None of these allocates. Counting references to their arrays would take most of their time,
-    # and giving up the GIL for so short a call would take longer than the call.
-    return cast(Function, njit(cache=True, error_model="numpy", _nrt=False)(function))
-
-
-@_compiled
-def add_shortfall(
-    heads: Floats,
-    flows: Floats,
-    converged: Bools,
-    sizes: Floats,
-    bounds: Floats,
-    sized: Ints,
-    velocity: Floats,
-    squares: Floats,
-) -> None:
-    """Add the squares of all that each design misses. `velocity` is least, greatest and weight."""
-    for row in range(len(heads)):
-        total = 0.0 if converged[row] else 1e12
-        for junction in range(bounds.shape[1]):
-            short = max(
-                bounds[0, junction] - heads[row, junction],
-                heads[row, junction] - bounds[1, junction],
-            )
-            total += short * short if short > 0 else 0.0
-        for pipe in sized:
-            flow, area = abs(flows[row, pipe]), sizes[row, pipe] ** 2 * (np.pi / 4e6)
-            if area > 0 and not velocity[0] * area <= flow <= velocity[1] * area:
-                speed = flow / area
-                total += (velocity[2] * max(velocity[0] - speed, speed - velocity[1], 0.0)) ** 2
-        squares[row] += min(total, 1e18)
-
-
-@_compiled
-def resilience(
-    heads: Floats,
-    flows: Floats,
-    sizes: Floats,
-    ends: Ints,
-    pumps: int,
-    sources: Floats,
-    demands: Floats,
-    needed: Floats,
-    met: Floats,
-    found: Floats,
-) -> None:
-    """Prasad and Park's: the share of the spare power that reaches junctions, each weighted by how
-    alike its pipes are. `met` is room for the count, sum and largest of each junction's sizes."""
-    junctions, pipes = heads.shape[1], sizes.shape[1]
-    for row in range(len(heads)):
-        given = 0.0
-        for node in range(junctions):
-            met[node, 0] = met[node, 1] = met[node, 2] = 0
-        for link in range(len(ends)):
-            for side in range(2):
-                node, inflow = ends[link, side], flows[row, link] * (2 * side - 1)
-                head = heads[row, node] if node < junctions else sources[node - junctions]
-                weight = (pipes <= link < pipes + pumps) - (node >= junctions)
-                given += weight * inflow * head if weight and head == head else 0.0
-                if link < pipes and node < junctions and sizes[row, link] > 0:
-                    met[node, 0] += 1
-                    met[node, 1] += sizes[row, link]
-                    met[node, 2] = max(met[node, 2], sizes[row, link])
-        spare = 0.0
-        for node in range(len(demands)):
-            if demands[node]:
-                alike = met[node, 1] / (met[node, 0] * met[node, 2]) if met[node, 0] else 1.0
-                spare += alike * demands[node] * (heads[row, node] - needed[node])
-                given -= demands[node] * needed[node]
-        found[row] = spare / given if given > 0 and spare == spare else 0.0
 
 
 class Chains(NamedTuple):
@@ -110,7 +35,7 @@ class Options(NamedTuple):
     neighbours: Ints
 
 
-@_compiled
+@compiled
 def _uniform(state: Any) -> float:
     """SplitMix64. A NumPy generator takes longer to pass in than a whole step does."""
     state[0] += np.uint64(0x9E3779B97F4A7C15)
@@ -119,7 +44,7 @@ def _uniform(state: Any) -> float:
     return (float(z >> np.uint64(12)) + 0.5) / 2.0**52
 
 
-@_compiled
+@compiled
 def _set(chains: Chains, options: Options, row: int, variable: int, value: int) -> None:
     link, pipes = options.link[variable], chains.sizes.shape[1]
     chains.genes[row, variable] = value
@@ -131,7 +56,7 @@ def _set(chains: Chains, options: Options, row: int, variable: int, value: int) 
             chains.roughness[row, link] = options.roughness[variable, value]
 
 
-@_compiled
+@compiled
 def _undo(chains: Chains, options: Options, row: int) -> None:
     for place in range(LONGEST_MOVE - 1, -1, -1):
         if chains.move[row, place, 0] >= 0:
@@ -139,7 +64,7 @@ def _undo(chains: Chains, options: Options, row: int) -> None:
             chains.move[row, place, 0] = -1
 
 
-@_compiled
+@compiled
 def _move(chains: Chains, options: Options, row: int) -> float:
     """Step one variable; or a run of adjoining ones the same way; or nearby ones in turn up and
     down. Gives the extra capital."""
@@ -169,7 +94,7 @@ def _move(chains: Chains, options: Options, row: int) -> float:
     return extra
 
 
-@_compiled
+@compiled
 def propose(chains: Chains, options: Options) -> None:
     """Make a move in each chain. Metropolis's threshold is drawn first, so that a move too dear to
     be accepted is never solved."""
@@ -187,7 +112,7 @@ def propose(chains: Chains, options: Options) -> None:
             _undo(chains, options, row)
 
 
-@_compiled
+@compiled
 def settle(
     chains: Chains, options: Options, judged: Floats, least: Floats, best: Ints, taken: Bools
 ) -> None:

@@ -1,10 +1,21 @@
-"""The tables of a design study."""
+"""The keys of a design study."""
 
 from typing import Annotated
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat
 
-from pipeplan import LoadingCase, PressureLimits, Rate, Settings, TableFile
+from pipeplan import (
+    Chosen,
+    Columns,
+    File,
+    LoadingCase,
+    Optimizer,
+    PressureLimits,
+    Rate,
+    Settings,
+    StudyKind,
+    TableFile,
+)
 
 
 class Money(Settings):
@@ -70,3 +81,26 @@ class Energy(Settings):
         """The present cost of lifting 1 m³/s by 1 m."""
         worth = sum((1 + self.discount_rate) ** -year for year in range(1, self.years + 1))
         return 9.80665 / self.efficiency * self.hours_per_year * self.price_per_kwh * worth
+
+
+class DesignSettings(StudyKind):
+    network: File
+    """The EPANET model."""
+    catalogue: Annotated[TableFile, Columns(("diameter_mm", "cost_per_m", "roughness"))]
+    """A table of diameter_mm, cost_per_m and, if it is not the model's, roughness."""
+    size: list[str] | None = None
+    """The pipes to size. By default, all."""
+    money: Money
+    limits: Limits
+    hydraulics: Hydraulics = Hydraulics()
+    pumps: dict[str, PumpChoice] = {}
+    """Pumps whose power is to be chosen, by ID."""
+    boosters: dict[str, Booster] = {}
+    """Pipes that may get a booster at their inlet, by ID."""
+    energy: Energy | None = None
+    """Count the pumps' lifetime energy in the cost."""
+    optimizer: Annotated[
+        Optimizer,
+        Chosen("name", default="annealing"),
+        Field(default_factory=dict, validate_default=True),
+    ]

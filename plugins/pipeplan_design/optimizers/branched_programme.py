@@ -1,61 +1,33 @@
 """A branched network's flows are fixed, so its heads are linear in the lengths of each size."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from pipeplan import Search
-from pipeplan_design.space import Design
-
-if TYPE_CHECKING:
-    from pipeplan_design.problem import DesignProblem
+from pipeplan_design.model.variables import Design
+from pipeplan_design.problem import DesignProblem
 
 _SAFETY_M = 2e-4
 _NOMINAL_LIMIT_S = 60
 
 
-def objection(problem: "DesignProblem") -> str | None:
-    network = problem.space.network
-    leader = list(range(len(network.junctions) + 1))  # the last stands for every source
-
-    def root(node: int) -> int:
-        node = min(node, len(leader) - 1)
-        while leader[node] != node:
-            leader[node] = leader[leader[node]]
-            node = leader[node]
-        return node
-
-    for link, (start, end) in zip(network.links, network.link_ends(), strict=True):
-        if link.status != "CLOSED":
-            if root(start) == root(end):
-                return f"needs a branched network, but {link.id} closes a loop or joins two sources"
-            leader[root(start)] = root(end)
-    leaks = any(j.emitter for j in network.junctions) or any(
-        p.leak_area or p.leak_expansion for p in network.pipes
-    )
-    if network.valves or network.controls or leaks or network.options.pressure_driven:
-        return "takes no valves, controls, emitters, leaks or pressure-driven demand"
-    return "cannot hold limits.min_resilience" if problem.study.limits.min_resilience else None
-
-
-def solve(problem: "DesignProblem", search: Search, *, split: bool) -> None:
+def size_branched(problem: DesignProblem, search: Search, *, split: bool) -> None:
     """Each variable takes shares of its options, and each junction has a head in each case."""
     import highspy
 
     search.context.progress("Solving the linear programme")
-    space, trials, pipes = problem.space, problem.trials, len(problem.space.sized)
+    variables, evaluator, pipes = problem.variables, problem.evaluator, len(problem.variables.sized)
     # One design for each size gives every pipe's loss at every size; likewise the pumps' heads.
     # A booster needs only its least and greatest, since any mix of them can be built.
-    boosters = space.every >= pipes + len(space.pumps)
-    counts = np.where(boosters, 2, space.choices)
+    boosters = variables.every >= pipes + len(variables.pumps)
+    counts = np.where(boosters, 2, variables.choices)
     genes = np.minimum(np.arange(counts.max())[:, None], counts - 1) * np.where(
-        boosters, space.choices - 1, 1
+        boosters, variables.choices - 1, 1
     )
-    arrays = trials.arrays(genes)
-    arrays[0][arrays[0] == 0] = space.sizes_mm[-1]
-    cost, usable = space.cost[space.every, genes], np.arange(len(genes))[:, None] < counts
-    area = np.pi / 4e6 * arrays[0][:, space.sized] ** 2
-    unbuilt = space.values[space.every, genes][:, :pipes] == 0
+    arrays = evaluator.arrays(genes)
+    arrays[0][arrays[0] == 0] = variables.sizes_mm[-1]
+    cost, usable = variables.cost[variables.every, genes], np.arange(len(genes))[:, None] < counts
+    area = np.pi / 4e6 * arrays[0][:, variables.sized] ** 2
+    unbuilt = variables.values[variables.every, genes][:, :pipes] == 0
     solver = highspy.Highs()  # type: ignore[no-untyped-call]
     options = {
         "output_flag": False,
@@ -72,25 +44,25 @@ def solve(problem: "DesignProblem", search: Search, *, split: bool) -> None:
             value, value, len(columns), np.array(columns, np.int32), np.array(factors, float)
         )
 
-    for variable in space.every:
+    for variable in variables.every:
         equal(1, share[:, variable].tolist(), [1.0] * len(share))
-    plumbing = trials.plumbing
-    variable_of = dict(zip(trials.link.tolist(), space.every, strict=True))
-    junctions = len(plumbing.network.junctions)
-    for case, state in zip(trials.cases, trials.solve(arrays), strict=True):
-        gains, flows = plumbing.gains_m(state.heads_m, case, slice(None)), state.flows_m3s[-1]
-        speed, (least, most) = np.abs(flows[space.sized]) / area, case.velocity_m_s
+    energy_balance = evaluator.energy_balance
+    variable_of = dict(zip(evaluator.link.tolist(), variables.every, strict=True))
+    junctions = len(energy_balance.network.junctions)
+    for case, state in zip(evaluator.cases, evaluator.solve(arrays), strict=True):
+        gains, flows = energy_balance.gains_m(state.heads_m, case, slice(None)), state.flows_m3s[-1]
+        speed, (least, most) = np.abs(flows[variables.sized]) / area, case.velocity_m_s
         usable[:, :pipes] &= np.where(unbuilt, speed < 1e-9, (least <= speed) & (speed <= most))
         if case.key == "energy":
-            lifts = np.nan_to_num(gains * flows)[:, trials.link[pipes:]]
-            cost[:, pipes:] += trials.energy * lifts
+            lifts = np.nan_to_num(gains * flows)[:, evaluator.link[pipes:]]
+            cost[:, pipes:] += evaluator.energy_price * lifts
         first, pad = solver.getNumCol(), (0, junctions - len(case.low_m))
         low = np.pad(case.low_m + _SAFETY_M, pad, constant_values=-np.inf)
         high = np.pad(case.high_m - _SAFETY_M, pad, constant_values=np.inf)
         solver.addVars(junctions, low, high)
-        sources = case.loading.source_heads_m(plumbing.network)
+        sources = case.loading.source_heads_m(energy_balance.network)
         for link, (ends, part) in enumerate(
-            zip(plumbing.ends.tolist(), plumbing.network.links, strict=True)
+            zip(energy_balance.ends.tolist(), energy_balance.network.links, strict=True)
         ):
             if part.status == "CLOSED" or np.isnan(gains[:, link]).any():
                 continue
@@ -107,7 +79,7 @@ def solve(problem: "DesignProblem", search: Search, *, split: bool) -> None:
             equal(known + (0 if link in variable_of else gains[-1, link]), columns, factors)
     # Not the mean: one prohibitive price would shrink the rest below HiGHS's tolerances.
     every, unit = share.ravel().astype(np.int32), np.median(cost[cost > 0]) if cost.any() else 1.0
-    whole = np.tile(~boosters & ((space.every >= pipes) | (not split)), (len(share), 1))
+    whole = np.tile(~boosters & ((variables.every >= pipes) | (not split)), (len(share), 1))
     whole[:, :pipes] |= unbuilt
     solver.changeColsCost(cost.size, every, (cost / unit).ravel())
     solver.changeColsBounds(cost.size, every, np.zeros(cost.size), usable.ravel().astype(float))
@@ -115,18 +87,18 @@ def solve(problem: "DesignProblem", search: Search, *, split: bool) -> None:
     solver.run()
     info = solver.getInfo()
     if info.primal_solution_status != int(highspy.SolutionStatus.kSolutionStatusFeasible):
-        search.offer(problem.plan_of(space.choices - 1))
+        search.offer(problem.plan_of(variables.choices - 1))
         return
     shares = np.reshape(solver.getSolution().col_value[: cost.size], cost.shape)
     shares = np.where(whole, shares.round(), np.where(shares > 1e-9, shares, 0))
     shares /= shares.sum(axis=0)
-    values = (shares * space.values[space.every, genes]).sum(axis=0)[pipes:]
+    values = (shares * variables.values[variables.every, genes]).sum(axis=0)[pipes:]
     verdict = search.offer(
         Design(
-            shares[: len(space.sizes_mm), :pipes].T.reshape(pipes, -1)
+            shares[: len(variables.sizes_mm), :pipes].T.reshape(pipes, -1)
             if pipes
-            else np.zeros((0, len(space.sizes_mm))),
-            *np.split(values, [len(space.pumps)]),
+            else np.zeros((0, len(variables.sizes_mm))),
+            *np.split(values, [len(variables.pumps)]),
         )
     )
     # The gap is measured on the programme's own costs, which leave out the fixed pumps' energy.

@@ -3,38 +3,38 @@
 import numpy as np
 
 from pipeplan import Floats, Network, Result, Variant, friction_loss_m
-from pipeplan_design.judging import Verdict
-from pipeplan_design.problem import DesignProblem
-from pipeplan_design.space import Design
+from pipeplan_design.hydraulics.epanet_verdict import EpanetVerdict
+from pipeplan_design.model.brief import DesignBrief
+from pipeplan_design.model.variables import Design
 
 
-def variant(problem: DesignProblem, result: Result) -> Variant:
-    space = problem.space
-    row = {space.network.pipes[pipe].id: place for place, pipe in enumerate(space.sized)}
-    shares = np.zeros((len(row), len(space.sizes_mm)))
+def exported_network(brief: DesignBrief, result: Result) -> Variant:
+    variables = brief.variables
+    row = {variables.network.pipes[pipe].id: place for place, pipe in enumerate(variables.sized)}
+    shares = np.zeros((len(row), len(variables.sizes_mm)))
     for each in result.rows("pipes"):
         place = row[each["pipe"]]
-        shares[place, space.sizes_mm == each["diameter_mm"]] = (
-            each["length_m"] / space.length_m[place]
+        shares[place, variables.sizes_mm == each["diameter_mm"]] = (
+            each["length_m"] / variables.length_m[place]
         )
     powers, heads = (
         np.array([r[key] for r in result.rows(field)])
         for field, key in (("pumps", "power_kw"), ("boosters", "head_m"))
     )
-    verdict = Verdict(problem, Design(shares, powers, heads))
+    verdict = EpanetVerdict(brief, Design(shares, powers, heads))
     network, notes = (
         verdict.built.network,
         ["The network with the design's sizes. Pipes not built are closed."],
     )
     if heads.any():
         notes.append("A booster is a pump with a flat curve.")
-    if factor := problem.study.hydraulics.friction_factor:
+    if factor := brief.study.hydraulics.friction_factor:
         network = _with_equal_roughness(network, verdict.states[0].flows_m3s[: len(network.pipes)])
         notes.append(
             f"EPANET has no fixed friction factor, so each roughness is the nearest to {factor:g} "
             "at the design's flows."
         )
-    return Variant(problem.study.network, network, notes, problem.cases[0].loading)
+    return Variant(brief.study.network, network, notes, brief.cases[0].loading)
 
 
 def _with_equal_roughness(network: Network, flows_m3s: Floats) -> Network:

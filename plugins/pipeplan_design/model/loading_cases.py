@@ -1,21 +1,17 @@
 """The loading cases, with the heads and velocities that each allows."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from pipeplan import Context, Fault, Floats, Loading, Network
-from pipeplan_design.settings import Service
-
-if TYPE_CHECKING:
-    from pipeplan_design.study import DesignStudy
+from pipeplan_design.model.settings import DesignSettings, Service
 
 VELOCITY_WEIGHT, RESILIENCE_WEIGHT = 10.0, 100.0  # as metres of missing pressure
 
 
 @dataclass(frozen=True)
-class Case:
+class DesignCase:
     """Its arrays are by junction of the user's network."""
 
     name: str  # empty for the main case
@@ -27,16 +23,16 @@ class Case:
     velocity_m_s: tuple[float, float]
 
 
-def cases_of(study: "DesignStudy", network: Network, context: Context) -> list[Case]:
+def loading_cases(study: DesignSettings, network: Network, context: Context) -> list[DesignCase]:
     """The main case first. If energy counts, the last is average demand, with no limits."""
     ground, limits = np.array([each.elevation_m for each in network.junctions]), study.limits
 
-    def case(name: str, key: str, service: Service, loading: Loading) -> Case:
+    def case(name: str, key: str, service: Service, loading: Loading) -> DesignCase:
         low = -np.inf if service.min_pressure_m is None else service.min_pressure_m
         high = np.inf if service.max_pressure_m is None else service.max_pressure_m
         velocity = service.min_velocity_m_s or 0.0, service.max_velocity_m_s or np.inf
         demands = loading.demands_m3s(network)
-        return Case(name, key, loading, demands, ground + low, ground + high, velocity)
+        return DesignCase(name, key, loading, demands, ground + low, ground + high, velocity)
 
     cases = [case("", "limits", limits, limits.loading(network))]
     if limits.nodes:

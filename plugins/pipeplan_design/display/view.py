@@ -6,17 +6,17 @@ import numpy as np
 
 from pipeplan import Chart, Column, Figure, Layer, Map, TableView, View
 from pipeplan.wording import briefly, count, some
-from pipeplan_design.problem import DesignProblem
-from pipeplan_design.result import DesignResult
+from pipeplan_design.answers.result import DesignResult
+from pipeplan_design.model.brief import DesignBrief
 
 
-def view_of(result: DesignResult, problem: DesignProblem) -> View:
+def view_of(result: DesignResult, brief: DesignBrief) -> View:
     figures = {
         "Cost": result.cost,
         "Margin m": result.junctions[0].margin_m,
         "Resilience": result.resilience,
     }
-    facts = dict(_facts(result, problem))
+    facts = dict(_facts(result, brief))
     return View(
         headline=(
             f"Build {facts.get('Build', 'no new pipes')}, for {briefly(result.cost or 0)} "
@@ -24,7 +24,7 @@ def view_of(result: DesignResult, problem: DesignProblem) -> View:
         ),
         tiles=tuple(_tiles(result, facts)),
         charts=tuple(_charts(result)),
-        map=_map(result, problem),
+        map=_map(result, brief),
         facts=tuple(facts.items()),
         figures=tuple(Figure(label=label, value=value) for label, value in figures.items()),
         tables=tuple(_tables(result)),
@@ -33,7 +33,7 @@ def view_of(result: DesignResult, problem: DesignProblem) -> View:
     )
 
 
-def _facts(result: DesignResult, problem: DesignProblem) -> Iterator[tuple[str, str]]:
+def _facts(result: DesignResult, brief: DesignBrief) -> Iterator[tuple[str, str]]:
     cost = result.cost or 0
     bound = result.lower_bound
     items = {k: v for k, v in result.cost_by_item.items() if v}
@@ -62,7 +62,7 @@ def _facts(result: DesignResult, problem: DesignProblem) -> Iterator[tuple[str, 
     elif not result.violations:
         floor = "" if bound is None else f"; none can cost under {bound:,.0f}"
         yield "Not proven", f"the best of {count(result.evaluations, 'design')} tried{floor}"
-    worst, cases = result.junctions[0], [case for case in problem.cases if case.key != "energy"]
+    worst, cases = result.junctions[0], [case for case in brief.cases if case.key != "energy"]
     under = f"in {len(cases)} loading cases" if cases[1:] else str(cases[0].loading)
     if worst.margin_m is not None:
         where = worst.junction + f" ({worst.case})" * bool(worst.case)
@@ -134,8 +134,8 @@ def _charts(result: DesignResult) -> Iterator[Chart]:
         )
 
 
-def _map(result: DesignResult, problem: DesignProblem) -> Map | None:
-    network = problem.space.network
+def _map(result: DesignResult, brief: DesignBrief) -> Map | None:
+    network = brief.variables.network
     if not any(shapes := network.link_shapes()):
         return None
     built = {each.pipe: each for each in result.pipes if each.diameter_mm}
@@ -165,7 +165,7 @@ def _map(result: DesignResult, problem: DesignProblem) -> Map | None:
         ids=tuple(link.id for link in network.links),
         shapes=tuple(shapes),
         layers=layers,
-        crs=problem.study.network.crs,
+        crs=brief.study.network.crs,
     )
 
 

@@ -7,36 +7,36 @@ import numpy as np
 
 from pipeplan import Bools, Floats, Ints, Network
 from pipeplan.network import Curve, Junction, Pipe, Pump
-from pipeplan_design.space import Design, Space
+from pipeplan_design.model.variables import DecisionVariables, Design
 
 _FLAT = 100.0, 1e-3  # at this flow in m³/s, a booster's head has fallen by this many metres
 
 
 @dataclass(frozen=True)
-class Built:
+class BuiltNetwork:
     """The user's junctions, pipes and pumps keep their places; new ones follow them."""
 
     network: Network
     pipes: Ints  # the pipe for each share above 0, in the order of `np.nonzero(shares)`
 
 
-def build(space: Space, design: Design, backward: Bools) -> Built:
+def build_network(variables: DecisionVariables, design: Design, backward: Bools) -> BuiltNetwork:
     """`backward` marks the pipes that water enters by their end."""
-    builder, places = _Builder(space.network, backward), []
+    builder, places = _Builder(variables.network, backward), []
     for pipe, shares, roughness in zip(
-        space.sized.tolist(), design.shares, space.roughness, strict=True
+        variables.sized.tolist(), design.shares, variables.roughness, strict=True
     ):
         used = np.flatnonzero(shares)
-        places += builder.size(pipe, space.sizes_mm[used], roughness[used], shares[used])
-    for pump, power in zip(space.pumps.tolist(), design.powers_kw.tolist(), strict=True):
+        places += builder.size(pipe, variables.sizes_mm[used], roughness[used], shares[used])
+    for pump, power in zip(variables.pumps.tolist(), design.powers_kw.tolist(), strict=True):
         builder.pumps[pump] = builder.pumps[pump].model_copy(
             update={"power_kw": power, "head_curve": None}
         )
-    for pipe, head in zip(space.boosted.tolist(), design.heads_m.tolist(), strict=True):
+    for pipe, head in zip(variables.boosted.tolist(), design.heads_m.tolist(), strict=True):
         if head > 2 * _FLAT[1]:
             builder.boost(pipe, head)
     parts = {name: tuple(getattr(builder, name)) for name in ("junctions", "pipes", "pumps")}
-    return Built(space.network.model_copy(update=parts), np.array(places, np.intp))
+    return BuiltNetwork(variables.network.model_copy(update=parts), np.array(places, np.intp))
 
 
 class _Builder:

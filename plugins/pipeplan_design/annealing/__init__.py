@@ -1,0 +1,1 @@
+"""The annealing engine: chains of designs, their moves, and the schedule that cools them."""

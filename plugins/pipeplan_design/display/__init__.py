@@ -1,0 +1,1 @@
+"""A result as sentences, figures, charts, tables and a map."""

@@ -1,0 +1,1 @@
+"""Whether designs keep the limits: quickly for many at once, and by EPANET for the last word."""
