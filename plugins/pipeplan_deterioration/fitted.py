@@ -20,6 +20,12 @@ class Fitted(BreakageModel):
     """The most that a rate may grow in a year of age, at age 50."""
 
     def law(self, pipes: Pipes, context: Context) -> BreakLaw:
-        from pipeplan_deterioration.fitted_law import FittedLaw
+        from pipeplan_deterioration.fitted_law import FittedLaw  # loads scipy
 
-        return FittedLaw(self, pipes, context)
+        return FittedLaw(
+            pipes,
+            context,
+            columns=self.columns,
+            rare_below=self.rare_below,
+            max_growth=self.max_growth,
+        )

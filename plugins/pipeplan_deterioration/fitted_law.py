@@ -1,133 +1,110 @@
 """The fitted break law: for today's pipes, for renewed ones, and at ages not yet seen."""
 
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from pipeplan import BreakLog, Context, Floats, Ints, Pipes
+from pipeplan import BreakLog, Context, Floats, Pipes
 from pipeplan.wording import count, some
-from pipeplan_deterioration.likelihood import Fit, Records, bend
-from pipeplan_deterioration.predictors import columns_of, group_materials, places
-from pipeplan_deterioration.published import TYPICAL_PER_KM, published_per_km
-
-if TYPE_CHECKING:
-    from pipeplan_deterioration.fitted import Fitted
+from pipeplan_deterioration.likelihood import BreakFit, BreakRecords, scaled_age
+from pipeplan_deterioration.predictors import Predictors
+from pipeplan_deterioration.published_rates import TYPICAL_PER_KM, published_per_km
 
 _FEW_BREAKS = 30
 # Shapes of ageing. The first stands unless another is clearly better.
 _OFFSETS = 30.0, 5.0, np.inf
-_CLEARLY = 2.0  # in log likelihood
+_CLEARLY_BETTER = 2.0  # in log likelihood
 _NEW_MATERIAL_AGE = 25.0  # the age that a published rate is taken to stand for, with no such pipes
 
 
 class FittedLaw:
-    def __init__(self, settings: "Fitted", pipes: Pipes, context: Context) -> None:
+    """Ages, and the breaks expected at them, are pipes × years."""
+
+    def __init__(
+        self,
+        pipes: Pipes,
+        context: Context,
+        *,
+        columns: list[str],
+        rare_below: int,
+        max_growth: float,
+    ) -> None:
         self._context = context
-        self._groups = group_materials(pipes, settings.rare_below, context)
-        self._names = sorted(set(self._groups.values()))
-        self._known: dict[int, tuple[Pipes, Ints, Floats]] = {}
-        group = places(pipes.material, self._groups, self._names)
-        self._usual_size = np.bincount(group, np.log(pipes.diameter_mm)) / np.bincount(group)
-        self._vintages = np.array(
-            [np.quantile(pipes.installed[group == g], [0.02, 0.5, 0.98]) for g in np.unique(group)]
-        )
-        self._columns = columns_of(pipes, settings.columns, context)
-        records = self._read(pipes, group)
+        self._predictors = Predictors(pipes, columns, rare_below, context)
+        records = _records(pipes, self._predictors)
         offsets = _OFFSETS if pipes.log else _OFFSETS[:1]
         with threadpool_limits(1):  # on sums this small, threads take eight times as long
-            fits = [Fit(records, offset, settings.max_growth) for offset in offsets]
-        self._fit = min(fits, key=lambda fit: fit.misfit - _CLEARLY * (fit is fits[0]))
-        # Past the ages that a material has been seen at, its rate grows in a straight line.
-        self._oldest = np.array(
-            [np.quantile(records.age_now[group == g], 0.95) for g in range(len(self._names))]
+            fits = [BreakFit(records, offset, max_growth) for offset in offsets]
+        self._fit = min(fits, key=lambda fit: fit.misfit - _CLEARLY_BETTER * (fit is fits[0]))
+        groups = range(len(self._predictors.group_names))
+        self._oldest_seen = np.array(
+            [np.quantile(records.age_now[records.group == group], 0.95) for group in groups]
         )
-        self.year_spread = self._weather(pipes)
-        self._own_up(pipes.log)
+        self.year_spread = self._variation_between_years(pipes)
+        self._warn_of_few_records(pipes.log)
 
     def __call__(self, pipes: Pipes, age: Floats) -> Floats:
         return self._breaks(pipes, age, self._fit.best, None)
 
     def sample(self, pipes: Pipes, age: Floats, random: np.random.Generator) -> Floats:
         fit = self._fit
-        drawn = np.clip(
-            fit.best + self._spread @ random.standard_normal(len(fit.best)), fit.low, fit.high
-        )
-        return self._breaks(pipes, age, drawn, random)
+        errors = self._covariance_root @ random.standard_normal(len(fit.best))
+        return self._breaks(pipes, age, np.clip(fit.best + errors, fit.low, fit.high), random)
 
     @cached_property
-    def _spread(self) -> Floats:
-        return self._fit.spread()
-
-    def _described(self, pipes: Pipes) -> tuple[Ints, Floats]:
-        """Each pipe's group and terms."""
-        if id(pipes) not in self._known:  # kept with its pipes, so that the id stays theirs
-            group = places(pipes.material, self._groups, self._names)
-            self._known[id(pipes)] = pipes, group, self._terms(pipes, group)
-        return self._known[id(pipes)][1:]
-
-    def _terms(self, pipes: Pipes, group: Ints) -> Floats:
-        usual = np.where(group >= 0, self._usual_size[group], self._usual_size.mean())
-        # Old pipes may break more because of how they were made. Without a term for that, it would
-        # pass for ageing, and the forecast would climb faster than the records ever did.
-        first, middle, last = self._vintages[group].T
-        made = last if pipes.action == "replace" else np.clip(pipes.installed, first, last)
-        vintage = (group[:, None] == np.arange(len(self._names))) * (made - middle)[:, None] / 25
-        return np.column_stack([np.log(pipes.diameter_mm) - usual, vintage, self._columns])
-
-    def _read(self, pipes: Pipes, group: Ints) -> Records:
-        log, nothing = pipes.log, np.zeros(0, np.intp)
-        first = np.maximum(log.since - pipes.installed, 1) if log else np.ones(len(pipes), np.intp)
-        return Records(
-            group=group,
-            km=pipes.length_m / 1000 * np.maximum(pipes.break_factor, 1e-9),
-            terms=self._terms(pipes, group),
-            first_age=first,
-            end_age=np.maximum(log.until + 1 - pipes.installed, first) if log else first,
-            break_pipe=log.pipe if log else nothing,
-            break_age=(log.year - pipes.installed[log.pipe] if log else nothing).astype(float),
-            published=np.array([published_per_km(name) or TYPICAL_PER_KM for name in self._names]),
-            age_now=np.maximum(log.until - pipes.installed, 0.0) if log else pipes.age,
-        )
+    def _covariance_root(self) -> Floats:
+        return self._fit.covariance_root()
 
     def _breaks(
-        self, pipes: Pipes, age: Floats, parameters: Floats, random: np.random.Generator | None
+        self, pipes: Pipes, age: Floats, vector: Floats, random: np.random.Generator | None
     ) -> Floats:
-        fit, (group, terms) = self._fit, self._described(pipes)
-        levels, growths, effects, shape = fit.split(parameters)
-        level, growth, oldest = levels[group], growths[group], self._oldest[group]
+        fit = self._fit
+        parameters = fit.split(vector)
+        group, terms = self._predictors.of(pipes)
+        # By pipe
+        level, growth = parameters.level[group], parameters.growth[group]
+        oldest = self._oldest_seen[group]
         for material in np.unique(pipes.material[group < 0]):
-            these, rate = pipes.material == material, published_per_km(material) or TYPICAL_PER_KM
-            growth[these], oldest[these] = fit.prior[fit.groups], _NEW_MATERIAL_AGE
-            level[these] = np.log(rate) - growth[these] * bend(oldest[these], fit.offset)
-            self._context.warn(
-                f"The register has no {material}, so new pipes of it are taken to break "
-                f"{rate * 100:.1f} times per 100 km a year at age {_NEW_MATERIAL_AGE:g}."
-            )
-        scale = pipes.length_m / 1000 * np.exp(level + terms @ effects)
-        if pipes.action != "replace":  # a pipe's own history, shrunk toward its peers'
-            seen, due = shape + fit.counts, shape + fit.on_record(parameters)[0]
-            scale *= (seen if random is None else random.gamma(seen)) / due
-        slope = growth * (bend(oldest + 1, fit.offset) - bend(oldest, fit.offset))
-        within = np.minimum(age, oldest[:, None])
-        ageing = np.exp(growth[:, None] * bend(within, fit.offset)) * (
-            1 + slope[:, None] * (age - within)
-        )
-        return np.asarray(scale[:, None] * ageing)
+            these = pipes.material == material
+            growth[these], oldest[these] = fit.prior_growth, _NEW_MATERIAL_AGE
+            log_ageing = growth[these] * scaled_age(oldest[these], fit.offset)
+            level[these] = np.log(self._new_material_per_km(material)) - log_ageing
+        at_pivot_age = pipes.length_m / 1000 * np.exp(level + terms @ parameters.effects)
+        if pipes.action != "replace":
+            at_pivot_age *= self._own_factor(vector, random)
+        return np.asarray(at_pivot_age[:, None] * _ageing(age, growth, oldest, fit.offset))
 
-    def _weather(self, pipes: Pipes) -> float:
-        """How far whole years stray from the model, beyond chance."""
-        if pipes.log is None or pipes.log.until - pipes.log.since < 3:
+    def _own_factor(self, vector: Floats, random: np.random.Generator | None) -> Floats:
+        """By pipe: its breaks on record over those expected, shrunk toward its peers' 1."""
+        shape = self._fit.split(vector).shape
+        seen = shape + self._fit.breaks_by_pipe
+        expected = shape + self._fit.expected_on_record(vector)[0]
+        return np.asarray((seen if random is None else random.gamma(seen)) / expected)
+
+    def _new_material_per_km(self, material: str) -> float:
+        rate = published_per_km(material) or TYPICAL_PER_KM
+        self._context.warn(
+            f"The register has no {material}, so new pipes of it are taken to break "
+            f"{rate * 100:.1f} times per 100 km a year at age {_NEW_MATERIAL_AGE:g}."
+        )
+        return rate
+
+    def _variation_between_years(self, pipes: Pipes) -> float:
+        """How far whole years stray from the model, beyond chance, as a share of their breaks."""
+        log = pipes.log
+        if log is None or log.until - log.since < 3:
             return 0.2
-        age = np.arange(pipes.log.since, pipes.log.until + 1.0) - pipes.installed[:, None]
-        due = pipes.break_factor @ (self(pipes, np.maximum(age, 0)) * (age >= 1))
-        seen = np.bincount(pipes.log.year - pipes.log.since, minlength=len(due))
-        return float(
-            np.sqrt(np.clip(((seen - due) ** 2 - due).sum() / max(due @ due, 1e-9), 0, 0.5))
-        )
+        age = np.arange(log.since, log.until + 1.0) - pipes.installed[:, None]
+        breaks_in_service = self(pipes, np.maximum(age, 0)) * (age >= 1)
+        # By year
+        expected = pipes.break_factor @ breaks_in_service
+        seen = np.bincount(log.year - log.since, minlength=len(expected))
+        beyond_chance = (seen - expected) ** 2 - expected  # a Poisson count's variance is its mean
+        variance = beyond_chance.sum() / max(expected @ expected, 1e-9)
+        return float(np.sqrt(np.clip(variance, 0, 0.5)))
 
-    def _own_up(self, log: BreakLog | None) -> None:
+    def _warn_of_few_records(self, log: BreakLog | None) -> None:
         if log and len(log.pipe) >= _FEW_BREAKS:
             return
         source = "published rates by material (Barfuss 2023), not on this network's own"
@@ -138,8 +115,46 @@ class FittedLaw:
             )
         else:
             self._context.warn(f"With no break records, the forecast rests on {source}.")
-        if unknown := [name for name in self._names if published_per_km(name) is None]:
+        names = self._predictors.group_names
+        if unknown := [name for name in names if published_per_km(name) is None]:
             self._context.warn(
                 f"No rate is published for the material {some(unknown)}, so it starts from "
                 f"{TYPICAL_PER_KM * 100:.1f} breaks per 100 km a year, between those that are."
             )
+
+
+def _records(pipes: Pipes, predictors: Predictors) -> BreakRecords:
+    group, terms = predictors.of(pipes)
+    if log := pipes.log:
+        first_age = np.maximum(log.since - pipes.installed, 1)
+        end_age = np.maximum(log.until + 1 - pipes.installed, first_age)
+        age_now = np.maximum(log.until - pipes.installed, 0.0)
+        break_pipe, break_age = log.pipe, log.year - pipes.installed[log.pipe]
+    else:
+        first_age = end_age = np.ones(len(pipes), np.intp)  # no years on record
+        age_now = pipes.age
+        break_pipe = break_age = np.zeros(0, np.intp)
+    published = [published_per_km(name) or TYPICAL_PER_KM for name in predictors.group_names]
+    return BreakRecords(
+        group=group,
+        km=pipes.length_m / 1000 * np.maximum(pipes.break_factor, 1e-9),
+        terms=terms,
+        first_age=first_age,
+        end_age=end_age,
+        age_now=age_now,
+        break_pipe=break_pipe,
+        break_age=break_age.astype(float),
+        published_per_km=np.array(published),
+    )
+
+
+def _ageing(age: Floats, growth: Floats, oldest: Floats, offset: float) -> Floats:
+    """The rate at each age over that at the pivot age. `growth` and `oldest` are by pipe.
+
+    Past the oldest age that a material has been seen at, its rate grows in a straight line.
+    """
+    age_seen = np.minimum(age, oldest[:, None])
+    fitted = np.exp(growth[:, None] * scaled_age(age_seen, offset))
+    last_slope = growth * (scaled_age(oldest + 1, offset) - scaled_age(oldest, offset))
+    beyond = 1 + last_slope[:, None] * (age - age_seen)
+    return np.asarray(fitted * beyond)

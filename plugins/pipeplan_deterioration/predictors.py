@@ -5,56 +5,104 @@ from collections import Counter
 import numpy as np
 
 from pipeplan import Context, Floats, Ints, Pipes
-from pipeplan_deterioration.published import published_per_km
+from pipeplan_deterioration.published_rates import published_per_km
 
-_MOST_LEVELS = 30
+_VINTAGE_YEARS = 25  # the unit of the term for when a pipe was made
+_MOST_CLASSES = 30
 _FEW_VALUES = 8  # a column of numbers with no more than this holds classes
 
 
-def group_materials(pipes: Pipes, rare_below: int, context: Context) -> dict[str, str]:
-    """Each material's group. A rare one joins a common one of its family, or else "other"."""
+class Predictors:
+    """Learns groups and scales from the register, then describes its pipes, old or renewed."""
+
+    def __init__(self, pipes: Pipes, columns: list[str], rare_below: int, context: Context) -> None:
+        self._group_of_material = _group_materials(pipes, rare_below, context)
+        self.group_names = sorted(set(self._group_of_material.values()))
+        group = self._groups(pipes)
+        self._mean_log_size = np.bincount(group, np.log(pipes.diameter_mm)) / np.bincount(group)
+        self._vintages = np.array(  # groups × (first, middle, last) year of laying
+            [np.quantile(pipes.installed[group == g], [0.02, 0.5, 0.98]) for g in np.unique(group)]
+        )
+        self._column_terms = _column_terms(pipes, columns, context)
+        self._described: dict[int, tuple[Pipes, Ints, Floats]] = {}
+
+    def of(self, pipes: Pipes) -> tuple[Ints, Floats]:
+        """Each pipe's group, and pipes × terms: its size, its vintage, then the named columns."""
+        if id(pipes) not in self._described:  # kept with its pipes, so that the id stays theirs
+            group = self._groups(pipes)
+            size, vintage = self._size_term(pipes, group), self._vintage_terms(pipes, group)
+            terms = np.column_stack([size, vintage, self._column_terms])
+            self._described[id(pipes)] = pipes, group, terms
+        return self._described[id(pipes)][1:]
+
+    def _groups(self, pipes: Pipes) -> Ints:
+        """Each pipe's place in `group_names`; -1 for a material that the register does not have."""
+        materials, material_of_pipe = np.unique(pipes.material, return_inverse=True)
+        names = [self._group_of_material.get(material.casefold()) for material in materials]
+        places = [-1 if name is None else self.group_names.index(name) for name in names]
+        return np.array(places, np.intp)[material_of_pipe]
+
+    def _size_term(self, pipes: Pipes, group: Ints) -> Floats:
+        usual = np.where(group >= 0, self._mean_log_size[group], self._mean_log_size.mean())
+        return np.asarray(np.log(pipes.diameter_mm) - usual)
+
+    def _vintage_terms(self, pipes: Pipes, group: Ints) -> Floats:
+        """Pipes × groups: how late in its group's time a pipe was made; 0 in the other groups."""
+        # Old pipes may break more because of how they were made. Without a term for that, it would
+        # pass for ageing, and the forecast would climb faster than the records ever did.
+        first, middle, last = self._vintages[group].T
+        made = last if pipes.action == "replace" else np.clip(pipes.installed, first, last)
+        in_group = group[:, None] == np.arange(len(self.group_names))
+        return np.asarray(in_group * (made - middle)[:, None] / _VINTAGE_YEARS)
+
+
+def _group_materials(pipes: Pipes, rare_below: int, context: Context) -> dict[str, str]:
+    """Each material's group, by its name in lower case."""
     counts = Counter(pipes.material.tolist())
-    common = [m for m, n in counts.most_common() if n >= min(rare_below, 0.02 * len(pipes))]
-    groups = {}
-    for material in counts:
-        rate = published_per_km(material)
-        kin = [m for m in common if m == material] or [
-            m for m in common if (published_per_km(m) == rate if rate else material.startswith(m))
-        ]
-        # One with a published rate and no kin stays apart: that rate says more than "other" would.
-        groups[material.casefold()] = kin[0] if kin else material if rate else "other"
+    enough = min(rare_below, 0.02 * len(pipes))
+    common = [material for material, number in counts.most_common() if number >= enough]
+    groups = {material.casefold(): _group_of(material, common) for material in counts}
     moved = [f"{m} as {groups[m.casefold()]}" for m in pipes.material if groups[m.casefold()] != m]
     context.note(pipes.table.file, "pipe", "of a rare material", moved, "grouped for the forecast")
     return groups
 
 
-def columns_of(pipes: Pipes, headers: list[str], context: Context) -> Floats:
-    """Pipes × terms. Numbers are scaled to a spread of 1; a class is a term of its own."""
+def _group_of(material: str, common: list[str]) -> str:
+    """A rare material joins the commonest of its family, or else "other"."""
+    if material in common:
+        return material
+    if rate := published_per_km(material):
+        # With no kin it stays apart: its published rate says more than "other" would.
+        return next((kin for kin in common if published_per_km(kin) == rate), material)
+    return next((kin for kin in common if material.startswith(kin)), "other")
+
+
+def _column_terms(pipes: Pipes, headers: list[str], context: Context) -> Floats:
+    """Pipes × terms: one for a column of numbers, and one for each class of any other."""
     table, terms = pipes.table, [np.zeros((len(pipes), 0))]
     for header in headers:
         column = table.use(header, "breakage.columns")
         cells = [cell.casefold() for cell in table.ids(column)]
-        levels = Counter(cells)
-        if len(levels) > _FEW_VALUES and table.is_numeric(column):
-            values = table.numbers(column)
-            blank = np.isnan(values)
-            context.note(
-                table.file, "pipe", f"with no {header}", pipes.ids[blank], "given the mean"
-            )
-            scaled = (values - np.nanmean(values)) / (np.nanstd(values) or 1)
-            terms.append(np.clip(np.where(blank, 0, scaled), -4, 4)[:, None])
+        if len(set(cells)) > _FEW_VALUES and table.is_numeric(column):
+            terms.append(_number_term(pipes, header, table.numbers(column), context))
         else:
-            kept = [level for level, _ in levels.most_common(_MOST_LEVELS)]
-            marks = np.array(cells)[:, None] == np.array(kept)
-            rest = pipes.ids[~marks.any(axis=1)]
-            problem = f"outside the {_MOST_LEVELS} commonest values of {header}"
-            context.note(table.file, "pipe", problem, rest, "taken as average in it")
-            terms.append(marks - marks.mean(axis=0))
+            terms.append(_class_terms(pipes, header, cells, context))
     return np.hstack(terms)
 
 
-def places(materials: np.ndarray, groups: dict[str, str], names: list[str]) -> Ints:
-    """Each material's place in `names`, or -1 for one that the register does not have."""
-    listed, which = np.unique(materials, return_inverse=True)
-    found = [names.index(groups[m.casefold()]) if m.casefold() in groups else -1 for m in listed]
-    return np.array(found, np.intp)[which]
+def _number_term(pipes: Pipes, header: str, values: Floats, context: Context) -> Floats:
+    """Pipes × 1: standard deviations from the mean, at most 4."""
+    blank = np.isnan(values)
+    context.note(pipes.table.file, "pipe", f"with no {header}", pipes.ids[blank], "given the mean")
+    deviations = (values - np.nanmean(values)) / (np.nanstd(values) or 1)
+    return np.clip(np.where(blank, 0, deviations), -4, 4)[:, None]
+
+
+def _class_terms(pipes: Pipes, header: str, cells: list[str], context: Context) -> Floats:
+    """Pipes × classes: 1 in a pipe's own class, less each class's share of the pipes."""
+    classes = [name for name, _ in Counter(cells).most_common(_MOST_CLASSES)]
+    in_class = np.array(cells)[:, None] == np.array(classes)
+    in_none = pipes.ids[~in_class.any(axis=1)]
+    problem = f"outside the {_MOST_CLASSES} commonest values of {header}"
+    context.note(pipes.table.file, "pipe", problem, in_none, "taken as average in it")
+    return np.asarray(in_class - in_class.mean(axis=0))
