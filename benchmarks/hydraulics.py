@@ -47,7 +47,7 @@ def vector_share():
     """The share of the kernel's floating-point arithmetic that is on whole vectors."""
     from numba import njit
 
-    from pipeplan_hydraulics import kernel
+    from pipeplan_hydraulics.gradient import kernel
 
     fresh = njit(error_model="numpy")(kernel.solve.py_func)  # cached code cannot be inspected
     fresh.compile(kernel.solve.signatures[0])

@@ -7,22 +7,22 @@ from itertools import combinations
 import numpy as np
 
 from pipeplan import Analysis, Context, Fault, InputError, Result, View, Violation
-from pipeplan_canal.grids import read_grid
+from pipeplan_canal.answers.result import CanalResult, CountCost
+from pipeplan_canal.answers.result_rows import result_of
 from pipeplan_canal.lined import Lined
-from pipeplan_canal.recursion import Cuts, best_route, equal_groups, regroupings
-from pipeplan_canal.report import report
-from pipeplan_canal.result import CanalResult, CountCost
-from pipeplan_canal.scheme import Scheme
-from pipeplan_canal.study import CanalStudy
-from pipeplan_canal.terrain import Ground
-from pipeplan_canal.users import Users, read_users
+from pipeplan_canal.routing.recursion import Cuts, best_route, equal_groups, regroupings
+from pipeplan_canal.routing.scheme import Scheme
+from pipeplan_canal.settings import CanalSettings
+from pipeplan_canal.site.elevation_grid import read_grid
+from pipeplan_canal.site.terrain import Ground
+from pipeplan_canal.site.users import Users, read_users
 
 _FEW_GROUPINGS = 40  # for one number of laterals; so few are all tried
 _MOST_REGROUPINGS = 60
 
 
-class Routing(Analysis):
-    def __init__(self, study: CanalStudy, context: Context) -> None:
+class CanalAnalysis(Analysis):
+    def __init__(self, study: CanalSettings, context: Context) -> None:
         users, source = read_users(study.users, study.laterals.districts, context), study.source
         if users.x_m.min() < source.x_m < users.x_m.max():
             remedy = "Make a study for each side of the source."
@@ -74,7 +74,7 @@ class Routing(Analysis):
         cuts = min(best.values(), key=cost)
         if math.isinf(cost(cuts)):
             return self._failure(cuts, rows)
-        return report(scheme, cuts, tuple(rows))
+        return result_of(scheme, cuts, tuple(rows))
 
     def _failure(self, cuts: Cuts, rows: list[CountCost]) -> CanalResult:
         """Where the simplest scheme first has no way on."""
@@ -129,7 +129,7 @@ class Routing(Analysis):
         return "costs", "on every line the water would run too slowly"
 
 
-def _ground(study: CanalStudy, users: Users, context: Context) -> Ground:
+def _ground(study: CanalSettings, users: Users, context: Context) -> Ground:
     terrain, source = study.terrain, study.source
     if terrain.grid:
         return Ground(*read_grid(context.read_text(terrain.grid), terrain.grid.file))

@@ -9,9 +9,9 @@ from scipy.sparse.csgraph import breadth_first_order
 
 from pipeplan import Bools, Fault, Floats, InputError, Loading, Network, SteadyState
 from pipeplan.wording import count, some
-from pipeplan_epanet import snapshot
+from pipeplan_epanet import clean_input
 from pipeplan_epanet import toolkit as en
-from pipeplan_epanet.snapshot import CUBIC_FOOT, FOOT, INCH_MM
+from pipeplan_epanet.clean_input import CUBIC_FOOT, FOOT, INCH_MM
 
 _TOLERANCE_M = 0.005
 _USUAL = {
@@ -56,7 +56,7 @@ class EpanetModel:
         )
         self._place = np.cumsum(self._links) - 1
         self._fixed_friction = [i for i in self._pipes.tolist() if network.pipes[i].friction_factor]
-        text = snapshot.write(network, loading, self._nodes, self._links)
+        text = clean_input.write(network, loading, self._nodes, self._links)
         try:
             self._project = en.Project(text, int(self._nodes.sum()), int(self._links.sum()))
         except en.Refused as error:
@@ -82,7 +82,7 @@ class EpanetModel:
     ) -> SteadyState:
         self._set_sizes(self._own[en.DIAMETER] if diameters_mm is None else diameters_mm)
         self._set_speeds(self._own_speeds if speeds is None else speeds)
-        self._set_pipes(en.ROUGHNESS, roughness, snapshot.roughness_unit(self._network))
+        self._set_pipes(en.ROUGHNESS, roughness, clean_input.roughness_unit(self._network))
         self._set_demands(self._own_demands if demands_m3s is None else demands_m3s)
         first = state = self._run()
         for options in (_LOOSER, _DAMPED):

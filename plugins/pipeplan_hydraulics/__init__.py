@@ -14,12 +14,12 @@ class _Classical(Solver):
     """Give up after this many."""
 
     def open(self, network: Network, loading: Loading) -> HydraulicModel:
-        from pipeplan_hydraulics import methods
-        from pipeplan_hydraulics.circuit import Circuit
-        from pipeplan_hydraulics.classical import ClassicalModel
+        from pipeplan_hydraulics.classical import methods
+        from pipeplan_hydraulics.classical.model import ClassicalModel
+        from pipeplan_hydraulics.network_arrays import NetworkArrays
 
-        circuit = Circuit(network, loading, self.name)
-        return ClassicalModel(circuit, getattr(methods, self.method), self.max_iterations)
+        arrays = NetworkArrays(network, loading, self.name)
+        return ClassicalModel(arrays, getattr(methods, self.method), self.max_iterations)
 
 
 class HardyCross(_Classical):
@@ -59,12 +59,12 @@ class Gradient(Solver):
     name = "gradient"
 
     def open(self, network: Network, loading: Loading) -> HydraulicModel:
-        from pipeplan_hydraulics.batch import GradientModel
+        from pipeplan_hydraulics.gradient.model import GradientModel
 
         return GradientModel(network, loading, Context())
 
     def open_batch(self, network: Network, loading: Loading, context: Context) -> BatchModel:
-        from pipeplan_hydraulics.batch import GradientModel
+        from pipeplan_hydraulics.gradient.model import GradientModel
 
         return GradientModel(network, loading, context)
 

@@ -18,7 +18,7 @@ _LAWS = {"H-W": head_loss.HAZEN_WILLIAMS, "D-W": head_loss.DARCY_WEISBACH, "C-M"
 _HEAD_FLOW_PER_KW = 8.814 * 0.3048**4 / 0.7457  # 1/ρg, as EPANET has it
 
 
-class Circuit:
+class NetworkArrays:
     def __init__(self, network: Network, loading: Loading, solver: str) -> None:
         self.network, self.solver, pipes = network, solver, network.pipes
         self._refuse_the_rest()

@@ -10,7 +10,7 @@ class InpReader(NetworkReader):
     extensions = (".inp", ".txt")
 
     def read(self, source: File, context: Context) -> Network:
-        from pipeplan_inp.reader import read
+        from pipeplan_inp.reading.reader import read
 
         return read(context.read_text(source), source.file, context.warn)
 
@@ -22,7 +22,7 @@ class InpExporter(Exporter):
     extensions = (".inp",)
 
     def export(self, run: StoredRun, year: int | None) -> bytes:
-        from pipeplan_inp.patching import patched
+        from pipeplan_inp.writing.patching import patched
 
         variant = run.variant(year)
         text = run.context.read_text(variant.source)

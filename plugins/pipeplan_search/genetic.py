@@ -6,7 +6,8 @@ import numpy as np
 from pydantic import Field, PositiveInt
 
 from pipeplan import Ints, Search, SearchProblem
-from pipeplan_search.trial import Chance, Evolutionary, Trial
+from pipeplan_search.search_run import SearchRun
+from pipeplan_search.settings import Chance, Evolutionary
 
 
 class Genetic(Evolutionary):
@@ -24,8 +25,8 @@ class Genetic(Evolutionary):
     """Start afresh after this many generations with no gain."""
 
     def optimize(self, problem: SearchProblem[Any], search: Search) -> None:
-        trial = Trial(problem, search, self)
-        random, size, choices = trial.random, self.population, trial.choices
+        run = SearchRun(problem, search, self)
+        random, size, choices = run.random, self.population, run.choices
         widths = np.ceil(np.log2(choices)).astype(np.intp)
         gene = np.repeat(np.arange(len(widths)), widths)  # by bit
         place = np.arange(len(gene)) - np.repeat(np.cumsum(widths) - widths, widths)
@@ -43,18 +44,18 @@ class Genetic(Evolutionary):
                 codes = codes ^ (codes >> shift)
             return codes * choices >> widths
 
-        seeds = (trial.starts[:size] * 2**widths + choices - 1) // choices
+        seeds = (run.starts[:size] * 2**widths + choices - 1) // choices
         idle, codes, fitness = self.patience, seeds ^ (seeds >> 1), np.zeros(0)
-        while trial.going("Breeding"):
+        while run.going("Breeding"):
             if idle >= self.patience:
                 known, codes, idle = codes[: 0 if len(fitness) else size], masks(0.5), 0
                 codes[: len(known)] = known
-                fitness = trial.fitness(decoded(codes))
+                fitness = run.fitness(decoded(codes))
             rivals = random.integers(size, size=(2, 2, size))
             mothers, fathers = codes[np.where(fitness[rivals[0]] < fitness[rivals[1]], *rivals)]
             mixed = masks(0.5) * (random.random((size, 1)) < self.crossover)
             children = (mothers & ~mixed | fathers & mixed) ^ masks(mutation)
-            scores, elite = trial.fitness(decoded(children)), fitness.argmin()
+            scores, elite = run.fitness(decoded(children)), fitness.argmin()
             idle = 0 if scores.min() < fitness[elite] else idle + 1
             children[scores.argmax()], scores[scores.argmax()] = codes[elite], fitness[elite]
             codes, fitness = children, scores

@@ -6,7 +6,8 @@ import numpy as np
 from pydantic import Field
 
 from pipeplan import Ints, Search, SearchProblem
-from pipeplan_search.trial import Chance, Evolutionary, Trial
+from pipeplan_search.search_run import SearchRun
+from pipeplan_search.settings import Chance, Evolutionary
 
 
 class Harmony(Evolutionary):
@@ -22,35 +23,35 @@ class Harmony(Evolutionary):
     """The chance that it then moves to a neighbouring value. By default, two variables a plan."""
 
     def optimize(self, problem: SearchProblem[Any], search: Search) -> None:
-        trial = Trial(problem, search, self)
-        memory = np.vstack([trial.starts, trial.at_random(self.memory)])[: self.memory]
-        fitness, variables = trial.fitness(memory), len(trial.choices)
-        names = trial.random.integers(2**62, size=variables)
+        run = SearchRun(problem, search, self)
+        memory = np.vstack([run.starts, run.at_random(self.memory)])[: self.memory]
+        fitness, variables = run.fitness(memory), len(run.choices)
+        names = run.random.integers(2**62, size=variables)
         rates = (
             min(1 / variables, 0.1) if self.hmcr is None else 1 - self.hmcr,
             min(2 / variables, 0.3) if self.par is None else self.par,
         )
-        while trial.going("Improvising"):
-            anew, moved = trial.random.random((2, self.memory, variables)) / self.ease(trial)
-            new = self.recall(memory, trial) + (moved < rates[1]) * self.pitch(trial)
+        while run.going("Improvising"):
+            anew, moved = run.random.random((2, self.memory, variables)) / self.ease(run)
+            new = self.recall(memory, run) + (moved < rates[1]) * self.pitch(run)
             new = np.where(
-                anew < rates[0], trial.at_random(self.memory), np.clip(new, 0, trial.choices - 1)
+                anew < rates[0], run.at_random(self.memory), np.clip(new, 0, run.choices - 1)
             )
             memory = np.vstack([memory, new])
-            fitness = np.append(fitness, trial.fitness(new, fitness.max()))
+            fitness = np.append(fitness, run.fitness(new, fitness.max()))
             distinct = np.unique(memory @ names, return_index=True)[1]  # copies would crowd it
             kept = distinct[np.argsort(fitness[distinct], kind="stable")[: self.memory]]
             memory, fitness = memory[kept], fitness[kept]
 
-    def recall(self, memory: Ints, trial: Trial) -> Ints:
+    def recall(self, memory: Ints, run: SearchRun) -> Ints:
         """Each variable from any harmony. The memory is in order, the best first."""
-        rows = trial.random.integers(len(memory), size=(self.memory, memory.shape[1]))
+        rows = run.random.integers(len(memory), size=(self.memory, memory.shape[1]))
         return np.take_along_axis(memory, rows, axis=0)
 
-    def pitch(self, trial: Trial) -> Ints:
-        return 2 * trial.random.integers(2, size=(self.memory, len(trial.choices))) - 1
+    def pitch(self, run: SearchRun) -> Ints:
+        return 2 * run.random.integers(2, size=(self.memory, len(run.choices))) - 1
 
-    def ease(self, trial: Trial) -> float:
+    def ease(self, run: SearchRun) -> float:
         """Multiplies both PAR and 1 - HMCR."""
         return 1.0
 
@@ -60,13 +61,13 @@ class Modified(Harmony):
 
     name = "mhs"
 
-    def recall(self, memory: Ints, trial: Trial) -> Ints:
-        rows = trial.random.integers(len(memory), size=(2, self.memory, memory.shape[1]))
+    def recall(self, memory: Ints, run: SearchRun) -> Ints:
+        rows = run.random.integers(len(memory), size=(2, self.memory, memory.shape[1]))
         return np.take_along_axis(memory, rows.min(axis=0), axis=0)
 
-    def pitch(self, trial: Trial) -> Ints:
-        steps = super().pitch(trial)
-        return steps * trial.random.geometric(0.6, steps.shape)
+    def pitch(self, run: SearchRun) -> Ints:
+        steps = super().pitch(run)
+        return steps * run.random.geometric(0.6, steps.shape)
 
 
 class Revised(Modified):
@@ -74,12 +75,12 @@ class Revised(Modified):
 
     name = "rehs"
 
-    def recall(self, memory: Ints, trial: Trial) -> Ints:
+    def recall(self, memory: Ints, run: SearchRun) -> Ints:
         own = np.resize(memory, (self.memory, memory.shape[1]))
-        others = super().recall(memory, trial)
+        others = super().recall(memory, run)
         return np.where(
-            trial.random.random(own.shape) < trial.random.random((self.memory, 1)), own, others
+            run.random.random(own.shape) < run.random.random((self.memory, 1)), own, others
         )
 
-    def ease(self, trial: Trial) -> float:
-        return float(3 * 0.1**trial.done)
+    def ease(self, run: SearchRun) -> float:
+        return float(3 * 0.1**run.done)

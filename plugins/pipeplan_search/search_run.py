@@ -1,28 +1,16 @@
-"""What the methods share: their settings, and one run's judging of genes."""
+"""One run of a method: it judges genes, keeps the best, and offers that to the search."""
 
-from typing import Annotated, Any
+from typing import Any
 
 import numpy as np
-from pydantic import Field, PositiveFloat, PositiveInt
 
-from pipeplan import Assessment, Floats, Ints, Optimizer, Search, SearchProblem
+from pipeplan import Assessment, Floats, Ints, Search, SearchProblem
+from pipeplan_search.settings import Evolutionary
 
-Chance = Annotated[float, Field(ge=0, le=1)]
 _OFFER_EVERY = 0.02  # of the run
 
 
-class Evolutionary(Optimizer):
-    suits = SearchProblem
-
-    time_limit_s: PositiveFloat | None = 60
-    """Stop searching after this long, with the best plan so far."""
-    max_evaluations: PositiveInt = 400_000
-    """Stop after judging this many plans."""
-    penalty: PositiveFloat = 0.02
-    """The cost of one unit of violation, as a share of the best plan's cost."""
-
-
-class Trial:
+class SearchRun:
     def __init__(self, problem: SearchProblem[Any], search: Search, settings: Evolutionary) -> None:
         self.choices, self.random = problem.choices, np.random.default_rng(settings.seed)
         self._problem, self._search, self._settings = problem, search, settings

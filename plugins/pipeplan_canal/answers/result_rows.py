@@ -4,13 +4,20 @@ from itertools import pairwise
 
 import numpy as np
 
-from pipeplan_canal.recursion import Cuts, best_route
-from pipeplan_canal.result import CanalResult, CountCost, LateralRow, ReachRow, RoutePoint, UserRow
-from pipeplan_canal.scheme import Scheme
-from pipeplan_canal.view import view_of
+from pipeplan_canal.answers.result import (
+    CanalResult,
+    CountCost,
+    LateralRow,
+    ReachRow,
+    RoutePoint,
+    UserRow,
+)
+from pipeplan_canal.answers.view import view_of
+from pipeplan_canal.routing.recursion import Cuts, best_route
+from pipeplan_canal.routing.scheme import Scheme
 
 
-def report(scheme: Scheme, cuts: Cuts, by_laterals: tuple[CountCost, ...]) -> CanalResult:
+def result_of(scheme: Scheme, cuts: Cuts, by_laterals: tuple[CountCost, ...]) -> CanalResult:
     stages, legs, rows = scheme.stages(cuts), scheme.legs(cuts), _Rows(scheme)
     cost, points = best_route(stages)
     for leg, group, ends in zip(legs, pairwise(cuts), pairwise(points), strict=True):
@@ -61,7 +68,11 @@ class _Rows:
             name: float(np.broadcast_to(each, sums.shape[1])[pair])
             for name, each in priced.sizes.items()
         }
-        cost, x, y = self._charge(scheme.ledger.items(priced), pair), line.x_m, line.y_m[pair]
+        cost, x, y = (
+            self._charge(scheme.present_values.items(priced), pair),
+            line.x_m,
+            line.y_m[pair],
+        )
         row = {
             "reach": len(self.reaches) + 1,
             "length_m": line.length_m[pair],

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 from pipeplan import Chart, Column, Figure, Layer, Map, TableView, View
 from pipeplan.wording import briefly, count
-from pipeplan_canal.result import CanalResult
-from pipeplan_canal.study import CanalStudy
+from pipeplan_canal.answers.result import CanalResult
+from pipeplan_canal.settings import CanalSettings
 
 
-def view_of(result: CanalResult, study: CanalStudy) -> View:
+def view_of(result: CanalResult, study: CanalSettings) -> View:
     cost, unit, route = result.cost or 0, result.currency, result.route
     km, saving = route[-1].chainage_m / 1000, (result.top_route_cost or 0) - cost
     lifts = [user.lift_m or 0 for user in result.users if user.supply == "pumped"]
@@ -85,7 +85,7 @@ def _charts(result: CanalResult) -> Iterator[Chart]:
     )
 
 
-def _plan(result: CanalResult, study: CanalStudy) -> Map:
+def _plan(result: CanalResult, study: CanalSettings) -> Map:
     features = [("main canal", [[(point.x_m, point.y_m) for point in result.route]], "3")]
     for each in result.offtakes:
         served = [user for user in result.users if user.lateral == each.lateral]

@@ -6,16 +6,16 @@ import numpy as np
 
 from pipeplan import Bools, Floats
 from pipeplan_canal.costs import Channels, Priced
-from pipeplan_canal.study import CanalStudy
-from pipeplan_canal.terrain import Ground
+from pipeplan_canal.settings import CanalSettings
+from pipeplan_canal.site.terrain import Ground
 
 Items = dict[str, Floats]
 
 
-class Ledger:
+class PresentValues:
     """Turns prices into present values."""
 
-    def __init__(self, study: CanalStudy) -> None:
+    def __init__(self, study: CanalSettings) -> None:
         years, growth = np.arange(1, study.money.years + 1), 1 + study.canal.demand_growth
         worth = (1 + study.money.discount_rate) ** -years.astype(float)
         self.peak = max(growth**study.money.years, 1.0)  # the design flow over today's
@@ -40,7 +40,7 @@ class Supply:
 
 
 def supply(
-    study: CanalStudy,
+    study: CanalSettings,
     ground: Ground,
     x_m: float,
     points: tuple[Floats, Floats],
@@ -51,10 +51,10 @@ def supply(
     apart, spur = user_y - y[:, None], np.abs(user_x - x_m)
     lift = _crests(ground, x_m, y, user_x, user_y) - z[:, None]
     pumped = lift + limits.min_ground_slope * (np.abs(apart) + spur) > 1e-6
-    ledger, items = Ledger(study), Items()
+    present_values, items = PresentValues(study), Items()
 
     def add(priced: Priced, used: Bools) -> None:
-        for name, values in ledger.items(priced).items():
+        for name, values in present_values.items(priced).items():
             items[name] = items.get(name, 0) + np.where(used, values, 0).reshape(len(y), -1).sum(
                 axis=1
             )

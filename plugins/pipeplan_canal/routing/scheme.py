@@ -8,11 +8,11 @@ import numpy as np
 
 from pipeplan import Fault, Floats, InputError, Ints
 from pipeplan_canal.costs import Channels, Priced
-from pipeplan_canal.laterals import Ledger, Supply, supply
-from pipeplan_canal.recursion import Cuts, weighted_median
-from pipeplan_canal.study import CanalStudy
-from pipeplan_canal.terrain import Ground, Lines
-from pipeplan_canal.users import Users
+from pipeplan_canal.routing.laterals import PresentValues, Supply, supply
+from pipeplan_canal.routing.recursion import Cuts, weighted_median
+from pipeplan_canal.settings import CanalSettings
+from pipeplan_canal.site.terrain import Ground, Lines
+from pipeplan_canal.site.users import Users
 
 _MOST_POINTS = 600  # on one lateral
 
@@ -36,9 +36,14 @@ class Reach:
 
 
 class Scheme:
-    def __init__(self, study: CanalStudy, users: Users, ground: Ground) -> None:
-        self.study, self.users, self.ground, self.ledger = study, users, ground, Ledger(study)
-        self.flow_m3s, source = users.demand_m3s * self.ledger.peak, study.source
+    def __init__(self, study: CanalSettings, users: Users, ground: Ground) -> None:
+        self.study, self.users, self.ground, self.present_values = (
+            study,
+            users,
+            ground,
+            PresentValues(study),
+        )
+        self.flow_m3s, source = users.demand_m3s * self.present_values.peak, study.source
         district = np.unique(users.district, return_inverse=True)[1]
         demand = np.bincount(district, self.flow_m3s).astype(float)
         order = np.argsort(
@@ -135,7 +140,11 @@ class Scheme:
             )
             prices.append(priced := self.study.costs.channels(channels))
             sums.append(
-                np.where(allowed & priced.workable, sum(self.ledger.items(priced).values()), np.inf)
+                np.where(
+                    allowed & priced.workable,
+                    sum(self.present_values.items(priced).values()),
+                    np.inf,
+                )
             )
         return prices, np.array(sums)
 

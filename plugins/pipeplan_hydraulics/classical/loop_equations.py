@@ -8,56 +8,54 @@ from scipy.sparse.linalg import splu
 
 from pipeplan import Floats, Ints
 from pipeplan_hydraulics import head_loss
-from pipeplan_hydraulics.circuit import Circuit
+from pipeplan_hydraulics.network_arrays import NetworkArrays
 
 
-class Equations:
+class LoopEquations:
     def __init__(
         self,
-        circuit: Circuit,
+        arrays: NetworkArrays,
         diameters_mm: Floats,
         roughness: Floats,
         demands: Floats,
         speeds: Floats,
     ) -> None:
-        self.circuit, self.demands, self._speeds = circuit, demands, speeds
-        self.loops, self.pipes = circuit.loops.matrix, len(diameters_mm)
+        self.arrays, self.demands, self._speeds = arrays, demands, speeds
+        self.loops, self.pipes = arrays.loops.matrix, len(diameters_mm)
         self.every = np.arange(self.pipes + len(speeds))
-        sizes = diameters_mm, roughness, circuit.rough_length_m, circuit.minor, circuit.fixed
-        viscosity = circuit.network.options.viscosity_m2s
-        self._terms = np.array(head_loss.pipe_terms(circuit.law, *sizes, viscosity))
+        sizes = diameters_mm, roughness, arrays.rough_length_m, arrays.minor, arrays.fixed
+        viscosity = arrays.network.options.viscosity_m2s
+        self._terms = np.array(head_loss.pipe_terms(arrays.law, *sizes, viscosity))
         self._by_power = self.pipes + np.flatnonzero(
-            circuit.curves[:, :1] == head_loss.CONSTANT_POWER
+            arrays.curves[:, :1] == head_loss.CONSTANT_POWER
         )
 
     def losses(self, flows: Floats, links: Ints | None = None) -> tuple[Floats, Floats]:
         """The loss less any source's drive, and its slope, at the flows in these links, which are
         in order. The flows may have a row for each of several cases."""
-        circuit, links = self.circuit, self.every if links is None else links
+        arrays, links = self.arrays, self.every if links is None else links
         pipes, (loss, slope) = links[links < self.pipes], np.empty((2, *flows.shape))
         part = np.s_[..., : len(pipes)]
         terms = tuple(self._terms[:, pipes])
         loss[part], slope[part] = head_loss.pipe_loss(
-            circuit.law, flows[part], terms, circuit.way[pipes]
+            arrays.law, flows[part], terms, arrays.way[pipes]
         )
         for place, pump in enumerate(links[len(pipes) :] - self.pipes, len(pipes)):
-            curve = circuit.curves[pump][np.isfinite(circuit.curves[pump])]
+            curve = arrays.curves[pump][np.isfinite(arrays.curves[pump])]
             found = head_loss.pump_loss(flows[..., place], self._speeds[pump], curve)
             loss[..., place], slope[..., place] = found
-        return loss - circuit.drive_m[links], slope
+        return loss - arrays.drive_m[links], slope
 
     def start(self) -> Floats:
         """Flows that keep continuity: those of a network whose laws are straight lines."""
-        circuit, load = self.circuit, np.append(self.demands, 0)
+        arrays, load = self.arrays, np.append(self.demands, 0)
         flows = np.zeros(len(self.every))
-        for node, before, link, sign in circuit.loops.tree[::-1]:
+        for node, before, link, sign in arrays.loops.tree[::-1]:
             flows[link] = sign * load[node]
             load[before] += load[node]
-        duty = np.append(np.zeros(self.pipes), circuit.duty_m3s * self._speeds)
+        duty = np.append(np.zeros(self.pipes), arrays.duty_m3s * self._speeds)
         loss, slope = self.losses(duty)
-        slope[: self.pipes] = head_loss.first_guess(
-            circuit.law, tuple(self._terms), circuit.length_m
-        )
+        slope[: self.pipes] = head_loss.first_guess(arrays.law, tuple(self._terms), arrays.length_m)
         return flows + self.correction(loss + slope * (flows - duty), slope)
 
     def jacobian(self, slope: Floats) -> Any:
@@ -77,7 +75,7 @@ class Equations:
         return flows + change / max([1.0, *(fall / 0.75 for fall in falls)])
 
     def heads(self, loss: Floats) -> Floats:
-        heads = np.append(np.full(self.circuit.junctions, np.nan), 0)
-        for node, before, link, sign in self.circuit.loops.tree:
+        heads = np.append(np.full(self.arrays.junctions, np.nan), 0)
+        for node, before, link, sign in self.arrays.loops.tree:
             heads[node] = heads[before] - sign * loss[link]
         return heads[:-1]

@@ -6,12 +6,12 @@ from scipy.sparse import coo_array, diags_array, vstack
 from scipy.sparse.linalg import splu
 
 from pipeplan import Floats
-from pipeplan_hydraulics.equations import Equations
+from pipeplan_hydraulics.classical.loop_equations import LoopEquations
 
 _POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(12)
 
 
-def hardy_cross(equations: Equations, flows: Floats) -> Floats:
+def hardy_cross(equations: LoopEquations, flows: Floats) -> Floats:
     loops = equations.loops
     for first, last in zip(loops.indptr, loops.indptr[1:], strict=False):
         links, signs = loops.indices[first:last].astype(np.intp), loops.data[first:last]
@@ -22,16 +22,16 @@ def hardy_cross(equations: Equations, flows: Floats) -> Floats:
     return flows
 
 
-def linear_theory(equations: Equations, flows: Floats) -> Floats:
-    circuit, (loss, slope) = equations.circuit, equations.losses(flows)
+def linear_theory(equations: LoopEquations, flows: Floats) -> Floats:
+    arrays, (loss, slope) = equations.arrays, equations.losses(flows)
     # A pipe's line goes through the origin. A pump's cannot, so it is the tangent.
     moving = (equations.every < equations.pipes) & (flows != 0)
-    slope[moving] = (loss + circuit.drive_m)[moving] / flows[moving]
-    used = np.append(circuit.loops.tree[:, 2], circuit.loops.chords)
-    nodes, columns = circuit.loops.tree[:, 0], np.repeat(equations.every, 2)
-    shape = circuit.junctions + 1, len(flows)
+    slope[moving] = (loss + arrays.drive_m)[moving] / flows[moving]
+    used = np.append(arrays.loops.tree[:, 2], arrays.loops.chords)
+    nodes, columns = arrays.loops.tree[:, 0], np.repeat(equations.every, 2)
+    shape = arrays.junctions + 1, len(flows)
     inflow = coo_array(
-        (np.tile([-1.0, 1.0], len(flows)), (circuit.ends.ravel(), columns)), shape=shape
+        (np.tile([-1.0, 1.0], len(flows)), (arrays.ends.ravel(), columns)), shape=shape
     )
     matrix = vstack([inflow.tocsr()[nodes], equations.loops @ diags_array(slope)], format="csc")
     known = np.append(equations.demands[nodes], equations.loops @ (slope * flows - loss))
@@ -40,7 +40,7 @@ def linear_theory(equations: Equations, flows: Floats) -> Floats:
     return equations.cautious(flows, 2 / 3 * (new - flows))
 
 
-def newton(equations: Equations, flows: Floats) -> Floats:
+def newton(equations: LoopEquations, flows: Floats) -> Floats:
     change = equations.correction(*equations.losses(flows))
     # The content falls along this change. Where a valve shuts on the way, a full step overshoots.
     downhill = -(equations.losses(flows)[0] @ change)
@@ -52,7 +52,7 @@ def newton(equations: Equations, flows: Floats) -> Floats:
     return new
 
 
-def content(equations: Equations, flows: Floats) -> Floats:
+def content(equations: LoopEquations, flows: Floats) -> Floats:
     """A few steps of SciPy's trust-region method, over the loop flows, which keep continuity.
 
     Each call measures the content from where it starts, so its last digits are not lost in the sum.
@@ -76,7 +76,7 @@ def content(equations: Equations, flows: Floats) -> Floats:
     return np.asarray(flows + basis.T @ found.x)
 
 
-def _content_between(equations: Equations, old: Floats, new: Floats) -> float:
+def _content_between(equations: LoopEquations, old: Floats, new: Floats) -> float:
     """The integral of every link's loss over its flow. Laws bend at 0, so it is split there."""
     total = 0.0
     for side in (np.minimum, np.maximum):

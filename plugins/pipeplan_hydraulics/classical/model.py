@@ -5,15 +5,18 @@ from collections.abc import Callable
 import numpy as np
 
 from pipeplan import Floats, SteadyState
-from pipeplan_hydraulics.circuit import ROUNDING, TOLERANCE_M, Circuit
-from pipeplan_hydraulics.equations import Equations
+from pipeplan_hydraulics.classical.loop_equations import LoopEquations
+from pipeplan_hydraulics.network_arrays import ROUNDING, TOLERANCE_M, NetworkArrays
 
 
 class ClassicalModel:
     def __init__(
-        self, circuit: Circuit, method: Callable[[Equations, Floats], Floats], max_iterations: int
+        self,
+        arrays: NetworkArrays,
+        method: Callable[[LoopEquations, Floats], Floats],
+        max_iterations: int,
     ) -> None:
-        self._circuit, self._method, self._most = circuit, method, max_iterations
+        self._arrays, self._method, self._most = arrays, method, max_iterations
 
     def close(self) -> None:
         return
@@ -26,14 +29,14 @@ class ClassicalModel:
         demands_m3s: Floats | None = None,
         speeds: Floats | None = None,
     ) -> SteadyState:
-        circuit = self._circuit
-        sizes = circuit.diameters_mm if diameters_mm is None else diameters_mm
-        speeds = circuit.speeds if speeds is None else speeds
-        equations = Equations(
-            circuit,
+        arrays = self._arrays
+        sizes = arrays.diameters_mm if diameters_mm is None else diameters_mm
+        speeds = arrays.speeds if speeds is None else speeds
+        equations = LoopEquations(
+            arrays,
             sizes,
-            circuit.roughness if roughness is None else roughness,
-            circuit.demands_m3s if demands_m3s is None else demands_m3s,
+            arrays.roughness if roughness is None else roughness,
+            arrays.demands_m3s if demands_m3s is None else demands_m3s,
             speeds,
         )
         flows, trouble = equations.start(), None
@@ -45,8 +48,8 @@ class ClassicalModel:
             if residuals[-1] <= TOLERANCE_M + ROUNDING * np.abs(loss).max(initial=0):
                 break
             if len(residuals) > self._most or not residuals[-1] < 1e100:
-                trouble = circuit.unbalanced(int(errors.argmax()), residuals[-1])
+                trouble = arrays.unbalanced(int(errors.argmax()), residuals[-1])
                 break
             flows = self._method(equations, flows)
         built, heads, (_, *after) = np.append(sizes, speeds) > 0, equations.heads(loss), residuals
-        return circuit.state(heads, flows, built, len(after), residuals[-1], trouble, tuple(after))
+        return arrays.state(heads, flows, built, len(after), residuals[-1], trouble, tuple(after))

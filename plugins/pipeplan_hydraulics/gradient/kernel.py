@@ -1,4 +1,4 @@
-"""Newton's method on the loop flows, for a lane's width of designs at a time.
+"""Newton's method on the loop flows, for several designs at once: one in each SIMD lane.
 
 These are the global gradient method's steps, taken in the null space of continuity. There the
 matrix has a row for each loop, branches drop out, and a still pipe is not singular.
@@ -14,7 +14,8 @@ from numba.extending import register_jitable
 
 from pipeplan import Floats
 from pipeplan_hydraulics import head_loss as laws
-from pipeplan_hydraulics.circuit import LEAK_M3S, ROUNDING, TOLERANCE_M
+from pipeplan_hydraulics.gradient.simd import WIDTH, gather, load, scatter, splat, store
+from pipeplan_hydraulics.gradient.sparsity import Sparsity
 from pipeplan_hydraulics.head_loss import (
     anywhere,
     first_guess,
@@ -23,12 +24,11 @@ from pipeplan_hydraulics.head_loss import (
     pump_loss,
     where,
 )
-from pipeplan_hydraulics.lanes import WIDTH, gather, load, scatter, splat, store
-from pipeplan_hydraulics.sparsity import Sparsity
+from pipeplan_hydraulics.network_arrays import LEAK_M3S, ROUNDING, TOLERANCE_M
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _MOST_ITERATIONS, _DAMP_AFTER = 80, 20
-CONVERGED, ITERATIONS, ERROR_M, WORST_LOOP = range(4)  # the columns of `Out.report`
+CONVERGED, ITERATIONS, ERROR_M, WORST_LOOP = range(4)  # the columns of `Outputs.report`
 
 
 def _inner(function: Function) -> Function:
@@ -48,7 +48,7 @@ for _law in (
     _inner(_law)
 
 
-class Net(NamedTuple):
+class KernelNetwork(NamedTuple):
     law: int
     viscosity_m2s: float
     pipes: Floats  # length, length that the law acts on, minor loss, fixed friction
@@ -60,7 +60,7 @@ class Net(NamedTuple):
     chords: Any  # each one's link, start and end
 
 
-class In(NamedTuple):
+class Inputs(NamedTuple):
     diameters_mm: Floats
     roughness: Floats
     demands_m3s: Floats
@@ -68,13 +68,13 @@ class In(NamedTuple):
     start_m3s: Floats
 
 
-class Out(NamedTuple):
+class Outputs(NamedTuple):
     heads_m: Floats
     flows_m3s: Floats
     report: Floats
 
 
-class Work(NamedTuple):
+class Workspace(NamedTuple):
     """Rows of lanes."""
 
     terms: Floats  # five a pipe; a pump's first is its speed
@@ -87,17 +87,17 @@ class Work(NamedTuple):
     change: Floats  # by chain
 
 
-def work_for(net: Net, sparsity: Sparsity, junctions: int) -> Work:
+def workspace_for(net: KernelNetwork, sparsity: Sparsity, junctions: int) -> Workspace:
     links, loops = len(net.way), len(sparsity.order)
     entries, chains = loops + len(sparsity.below.place), len(sparsity.links.start)
     ends = np.cumsum([5 * links, links, links, junctions + 1, entries, loops, loops, chains])
     memory = np.zeros((ends[-1] + 1) * WIDTH)
     skip = -memory.ctypes.data % 64 // 8  # so that no row straddles two cache lines
-    return Work(*np.split(memory[skip:][: ends[-1] * WIDTH].reshape(-1, WIDTH), ends[:-1]))
+    return Workspace(*np.split(memory[skip:][: ends[-1] * WIDTH].reshape(-1, WIDTH), ends[:-1]))
 
 
 @_inner
-def _terms(work: Work, link: int) -> tuple[Any, ...]:
+def _terms(work: Workspace, link: int) -> tuple[Any, ...]:
     terms, at = work.terms, 5 * link
     return (
         load(terms, at),
@@ -109,7 +109,7 @@ def _terms(work: Work, link: int) -> tuple[Any, ...]:
 
 
 @_inner
-def _prepare(net: Net, given: In, first: int, work: Work) -> None:
+def _prepare(net: KernelNetwork, given: Inputs, first: int, work: Workspace) -> None:
     """Each link's terms, and flows that keep continuity."""
     pipes, node = net.pipes, work.node
     for pipe in range(len(pipes)):
@@ -135,7 +135,9 @@ def _prepare(net: Net, given: In, first: int, work: Work) -> None:
 
 
 @_inner
-def _link_loss(net: Net, work: Work, link: int, flow: Any, linear: bool) -> tuple[Any, Any]:
+def _link_loss(
+    net: KernelNetwork, work: Workspace, link: int, flow: Any, linear: bool
+) -> tuple[Any, Any]:
     if link < len(net.pipes):
         if linear:
             slope = first_guess(net.law, _terms(work, link), net.pipes[link, 0])
@@ -148,7 +150,7 @@ def _link_loss(net: Net, work: Work, link: int, flow: Any, linear: bool) -> tupl
 
 
 @_inner
-def _assemble(net: Net, sparsity: Sparsity, work: Work, linear: bool) -> Any:
+def _assemble(net: KernelNetwork, sparsity: Sparsity, work: Workspace, linear: bool) -> Any:
     """Apply the last change, then set up the equations. Gives the greatest loss in a chain."""
     links, loops, entries = sparsity.links, sparsity.loops, sparsity.entries
     greatest = zero = splat(0.0)
@@ -178,7 +180,7 @@ def _assemble(net: Net, sparsity: Sparsity, work: Work, linear: bool) -> Any:
 
 
 @_inner
-def _eliminate(sparsity: Sparsity, work: Work) -> None:
+def _eliminate(sparsity: Sparsity, work: Workspace) -> None:
     """Solve by LDLᵀ, in place."""
     matrix, step, below, size = work.matrix, work.step, sparsity.below, len(work.step)
     for k in range(size):
@@ -204,7 +206,9 @@ def _eliminate(sparsity: Sparsity, work: Work) -> None:
 
 
 @_inner
-def _plan_change(net: Net, sparsity: Sparsity, work: Work, share: Any, guard: bool) -> None:
+def _plan_change(
+    net: KernelNetwork, sparsity: Sparsity, work: Workspace, share: Any, guard: bool
+) -> None:
     """Each chain's change of flow: this share of the full step, or less to spare a pump."""
     links, loops, chains = sparsity.links, sparsity.loops, len(sparsity.loops.start) - 1
     for chain in range(chains):
@@ -224,7 +228,9 @@ def _plan_change(net: Net, sparsity: Sparsity, work: Work, share: Any, guard: bo
 
 
 @_inner
-def _balance(net: Net, sparsity: Sparsity, work: Work, cold: bool, first: int, out: Out) -> Any:
+def _balance(
+    net: KernelNetwork, sparsity: Sparsity, work: Workspace, cold: bool, first: int, out: Outputs
+) -> Any:
     """Iterate until every lane's loops balance. Gives 1 for those that do.
 
     A lane stops once it balances, so its answer owes nothing to its neighbours.
@@ -255,7 +261,14 @@ def _balance(net: Net, sparsity: Sparsity, work: Work, cold: bool, first: int, o
 
 
 @_inner
-def _write(net: Net, sparsity: Sparsity, work: Work, converged: Any, first: int, out: Out) -> None:
+def _write(
+    net: KernelNetwork,
+    sparsity: Sparsity,
+    work: Workspace,
+    converged: Any,
+    first: int,
+    out: Outputs,
+) -> None:
     links = sparsity.links
     for i in range(links.start[-2], links.start[-1]):
         link: Any = np.intp(links.place[i])
@@ -284,7 +297,7 @@ def _write(net: Net, sparsity: Sparsity, work: Work, converged: Any, first: int,
 
 
 @_inner
-def _blank_the_cut_off(net: Net, work: Work, first: int, out: Out) -> None:
+def _blank_the_cut_off(net: KernelNetwork, work: Workspace, first: int, out: Outputs) -> None:
     """Behind shut links a head is arbitrary, so give none. `work.loss` holds 1 for an open link."""
     fed, is_open, whole = work.node, work.loss, splat(1.0)
     for row in range(len(net.tree)):
@@ -309,7 +322,13 @@ def _blank_the_cut_off(net: Net, work: Work, first: int, out: Out) -> None:
 
 
 def _solve(
-    net: Net, sparsity: Sparsity, given: In, out: Out, work: Work, start: int, stop: int
+    net: KernelNetwork,
+    sparsity: Sparsity,
+    given: Inputs,
+    out: Outputs,
+    work: Workspace,
+    start: int,
+    stop: int,
 ) -> None:
     for first in range(start, stop, WIDTH):
         _prepare(net, given, first, work)

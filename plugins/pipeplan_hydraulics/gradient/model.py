@@ -6,8 +6,8 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from pipeplan import Context, Designs, Floats, Loading, Network, SteadyState, SteadyStates, cores
-from pipeplan_hydraulics.circuit import Circuit
-from pipeplan_hydraulics.sparsity import analyse
+from pipeplan_hydraulics.gradient.sparsity import sparsity_of
+from pipeplan_hydraulics.network_arrays import NetworkArrays
 
 _SHARE = 50_000  # links × designs in one task; handing a thread much less costs more than it saves
 
@@ -18,24 +18,22 @@ class GradientModel:
     compiled = True
 
     def __init__(self, network: Network, loading: Loading, context: Context) -> None:
-        self._circuit = circuit = Circuit(network, loading, "gradient")
-        from pipeplan_hydraulics import kernel  # only now that it is known to be of use
+        self._arrays = arrays = NetworkArrays(network, loading, "gradient")
+        from pipeplan_hydraulics.gradient import kernel  # loads numba, so after the checks
 
-        self._kernel, self._sparsity, chords = kernel, analyse(circuit), circuit.loops.chords
-        self._net = kernel.Net(
-            circuit.law,
+        self._kernel, self._sparsity, chords = kernel, sparsity_of(arrays), arrays.loops.chords
+        self._net = kernel.KernelNetwork(
+            arrays.law,
             network.options.viscosity_m2s,
-            np.column_stack(
-                [circuit.length_m, circuit.rough_length_m, circuit.minor, circuit.fixed]
-            ),
-            circuit.way,
-            np.ascontiguousarray(circuit.drive_m),
-            circuit.curves,
-            circuit.duty_m3s,
-            circuit.loops.tree,
-            np.column_stack([chords, circuit.ends[chords]]),
+            np.column_stack([arrays.length_m, arrays.rough_length_m, arrays.minor, arrays.fixed]),
+            arrays.way,
+            np.ascontiguousarray(arrays.drive_m),
+            arrays.curves,
+            arrays.duty_m3s,
+            arrays.loops.tree,
+            np.column_stack([chords, arrays.ends[chords]]),
         )
-        self._dry = np.flatnonzero(~circuit.loops.reached)
+        self._dry = np.flatnonzero(~arrays.loops.reached)
         self._own, self._cores = threading.local(), cores()
         self._pool = ThreadPoolExecutor(self._cores)
         with context.compiling("the hydraulic kernel"):
@@ -52,24 +50,24 @@ class GradientModel:
         demands_m3s: Floats | None = None,
         speeds: Floats | None = None,
     ) -> SteadyState:
-        circuit = self._circuit
-        sizes = circuit.diameters_mm if diameters_mm is None else np.asarray(diameters_mm)
+        arrays = self._arrays
+        sizes = arrays.diameters_mm if diameters_mm is None else np.asarray(diameters_mm)
         heads, flows, report = self._run(Designs(sizes[None], roughness, demands_m3s, speeds), True)
         converged, iterations, error_m, worst = report[0].tolist()
         trouble = None
         if not converged:
             loops = self._sparsity.order
-            trouble = circuit.unbalanced(loops[int(worst)], error_m) if len(loops) else "overflow"
-        built = np.append(sizes, circuit.speeds if speeds is None else speeds) > 0
-        return circuit.state(heads[0], flows[0], built, int(iterations), error_m, trouble)
+            trouble = arrays.unbalanced(loops[int(worst)], error_m) if len(loops) else "overflow"
+        built = np.append(sizes, arrays.speeds if speeds is None else speeds) > 0
+        return arrays.state(heads[0], flows[0], built, int(iterations), error_m, trouble)
 
     def solve_many(self, designs: Designs, *, flows: bool = True) -> SteadyStates:
         heads, found, report = self._run(designs, flows)
         return SteadyStates(heads, found, report[:, self._kernel.CONVERGED] > 0)
 
     def _run(self, designs: Designs, flows: bool) -> tuple[Floats, Floats, Floats]:
-        circuit, kernel = self._circuit, self._kernel
-        size, links = len(designs.diameters_mm), len(circuit.way)
+        arrays, kernel = self._arrays, self._kernel
+        size, links = len(designs.diameters_mm), len(arrays.way)
 
         def rows(values: Floats | None, own: Floats) -> Floats:
             if values is None:
@@ -85,21 +83,21 @@ class GradientModel:
             return table
 
         start = designs.start_m3s
-        given = kernel.In(
-            rows(designs.diameters_mm, circuit.diameters_mm),
-            rows(designs.roughness, circuit.roughness),
-            rows(designs.demands_m3s, circuit.demands_m3s),
-            rows(designs.speeds, circuit.speeds),
-            np.zeros((0, links)) if start is None else rows(start, circuit.way),
+        given = kernel.Inputs(
+            rows(designs.diameters_mm, arrays.diameters_mm),
+            rows(designs.roughness, arrays.roughness),
+            rows(designs.demands_m3s, arrays.demands_m3s),
+            rows(designs.speeds, arrays.speeds),
+            np.zeros((0, links)) if start is None else rows(start, arrays.way),
         )
-        out = kernel.Out(*(np.empty((size, n)) for n in (circuit.junctions, links * flows, 4)))
+        out = kernel.Outputs(*(np.empty((size, n)) for n in (arrays.junctions, links * flows, 4)))
         step = kernel.WIDTH * max(
             _SHARE // max(links, 1) // kernel.WIDTH, size // (8 * self._cores * kernel.WIDTH), 1
         )
 
         def part(first: int) -> None:
             if not hasattr(self._own, "work"):
-                self._own.work = kernel.work_for(self._net, self._sparsity, circuit.junctions)
+                self._own.work = kernel.workspace_for(self._net, self._sparsity, arrays.junctions)
             kernel.solve(
                 self._net,
                 self._sparsity,

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pipeplan_hydraulics.circuit import Circuit
+from pipeplan_hydraulics.network_arrays import NetworkArrays
 
 
-class Lists(NamedTuple):
+class SparseRows(NamedTuple):
     """List `i` is the places from `start[i]` up to `start[i + 1]`, each with a sign."""
 
     start: Any
@@ -20,25 +20,25 @@ class Lists(NamedTuple):
 class Sparsity(NamedTuple):
     """A chain is links that lie on just the same loops, so their flows change as one."""
 
-    links: Lists  # by chain; the last holds the links on no loop
-    loops: Lists  # by chain
-    entries: Lists  # by chain: where its slope goes in the matrix
-    below: Lists  # by column of the factor: its rows. Their entries follow the diagonal's
+    links: SparseRows  # by chain; the last holds the links on no loop
+    loops: SparseRows  # by chain
+    entries: SparseRows  # by chain: where its slope goes in the matrix
+    below: SparseRows  # by column of the factor: its rows. Their entries follow the diagonal's
     updates: Any  # the entries that elimination changes, in its order
     order: Any  # each column's loop
 
 
-def _lists(lists: list[list[tuple[int, float]]]) -> Lists:
+def _sparse_rows(lists: list[list[tuple[int, float]]]) -> SparseRows:
     start = np.array([0, *accumulate(map(len, lists))], np.uint32)
     place, sign = np.array([pair for each in lists for pair in each], float).reshape(-1, 2).T
-    return Lists(start, place.astype(np.uint32), sign.copy())
+    return SparseRows(start, place.astype(np.uint32), sign.copy())
 
 
-def analyse(circuit: Circuit) -> Sparsity:
-    by_link, size = circuit.loops.matrix.tocsc(), len(circuit.loops.chords)
+def sparsity_of(arrays: NetworkArrays) -> Sparsity:
+    by_link, size = arrays.loops.matrix.tocsc(), len(arrays.loops.chords)
     chains: dict[tuple[tuple[int, float], ...], list[tuple[int, float]]] = {}
     branches = []
-    for link in np.sort(np.append(circuit.loops.tree[:, 2], circuit.loops.chords)).tolist():
+    for link in np.sort(np.append(arrays.loops.tree[:, 2], arrays.loops.chords)).tolist():
         span = slice(by_link.indptr[link], by_link.indptr[link + 1])
         if len(signs := by_link.data[span]):
             loops = zip(by_link.indices[span].tolist(), (signs * signs[0]).tolist(), strict=True)
@@ -58,10 +58,10 @@ def analyse(circuit: Circuit) -> Sparsity:
     pairs = [combinations_with_replacement(each, 2) for each in on]
     updates = [entry[cell] for rows in below for cell in combinations_with_replacement(rows, 2)]
     return Sparsity(
-        _lists([*chains.values(), branches]),
-        _lists(on),
-        _lists([[(entry[a, b], s * t) for (a, s), (b, t) in each] for each in pairs]),
-        _lists([[(row, 1) for row in rows] for rows in below]),
+        _sparse_rows([*chains.values(), branches]),
+        _sparse_rows(on),
+        _sparse_rows([[(entry[a, b], s * t) for (a, s), (b, t) in each] for each in pairs]),
+        _sparse_rows([[(row, 1) for row in rows] for rows in below]),
         np.array(updates, np.uint32),
         np.array(order, np.uint32),
     )

@@ -1,9 +1,9 @@
 """Simple controls and rules."""
 
 from pipeplan.network import Clause, Control, Rule
-from pipeplan_inp.draft import Draft, Fields
 from pipeplan_inp.lines import Line, LineError, is_number, keyword
-from pipeplan_inp.links import action, setting_unit
+from pipeplan_inp.reading.links import action, setting_unit
+from pipeplan_inp.reading.network_builder import Fields, NetworkBuilder
 
 _NODES = ("NODE", "JUNCTION", "RESERVOIR", "TANK")
 _LINKS = ("LINK", "PIPE", "PUMP", "VALVE")
@@ -13,29 +13,29 @@ _ATTRIBUTES = (
 )
 
 
-def read_controls(draft: Draft) -> list[Control]:
+def read_controls(builder: NetworkBuilder) -> list[Control]:
     controls: list[Control] = []
-    draft.each("CONTROLS", lambda line: controls.append(Control(**_control(draft, line))))
+    builder.each("CONTROLS", lambda line: controls.append(Control(**_control(builder, line))))
     return controls
 
 
-def _control(draft: Draft, line: Line) -> Fields:
+def _control(builder: NetworkBuilder, line: Line) -> Fields:
     enabled = line.words[-1].upper() != "DISABLED"
     if not enabled and len(line) > 1:
         line.words.pop()
-    link = draft.link(line, 1)
-    control: Fields = {"link": link["id"], "action": action(draft, link, line, 2)}
+    link = builder.link(line, 1)
+    control: Fields = {"link": link["id"], "action": action(builder, link, line, 2)}
     control["enabled"] = enabled
     if when := keyword(line.word(4, "condition"), ("TIME", "CLOCKTIME")):
         seconds = line.seconds(5)
         return control | {"when": when, "threshold": seconds if when == "TIME" else seconds % 86400}
-    node = draft.node(line, 5)
-    unit = draft.units.pressure if node["part"] == "junctions" else draft.units.length
+    node = builder.node(line, 5)
+    unit = builder.units.pressure if node["part"] == "junctions" else builder.units.length
     when = line.choice(6, "comparison", ("ABOVE", "BELOW"))
     return control | {"when": when, "node": node["id"], "threshold": line.value(7, "level") * unit}
 
 
-def read_rules(draft: Draft) -> list[Rule]:
+def read_rules(builder: NetworkBuilder) -> list[Rule]:
     rules: list[Fields] = []
 
     def read(line: Line) -> None:
@@ -50,17 +50,17 @@ def read_rules(draft: Draft) -> list[Rule]:
         elif start == "DISABLED":
             rules[-1]["enabled"] = False
         else:
-            rules[-1]["clauses"].append(Clause(**{"keyword": start} | _clause(draft, line)))
+            rules[-1]["clauses"].append(Clause(**{"keyword": start} | _clause(builder, line)))
 
-    draft.each("RULES", read, vital=False)
+    builder.each("RULES", read, vital=False)
     return [Rule(**rule) for rule in rules]
 
 
-def _clause(draft: Draft, line: Line) -> Fields:
-    subject, units = line.choice(1, "object", (*_NODES, *_LINKS, "SYSTEM")), draft.units
+def _clause(builder: NetworkBuilder, line: Line) -> Fields:
+    subject, units = line.choice(1, "object", (*_NODES, *_LINKS, "SYSTEM")), builder.units
     part: Fields = {"id": None}
     if subject != "SYSTEM":
-        part = draft.node(line, 2) if subject in _NODES else draft.link(line, 2)
+        part = builder.node(line, 2) if subject in _NODES else builder.link(line, 2)
     place = 2 if subject == "SYSTEM" else 3
     attribute = line.choice(place, "attribute", _ATTRIBUTES)
     relation = line.word(place + 1, "relation").upper()
@@ -71,6 +71,6 @@ def _clause(draft: Draft, line: Line) -> Fields:
         scale = dict.fromkeys(("HEAD", "GRADE", "LEVEL"), units.length)
         scale |= {"DEMAND": units.flow, "FLOW": units.flow, "PRESSURE": units.pressure}
         scale["POWER"] = units.power
-        value = line.value(place + 2, "value") * scale.get(attribute, setting_unit(draft, part))
+        value = line.value(place + 2, "value") * scale.get(attribute, setting_unit(builder, part))
     clause = {"subject": subject, "id": part["id"], "attribute": attribute}
     return clause | {"relation": relation, "value": value}

@@ -4,8 +4,8 @@ from functools import partial
 from itertools import pairwise
 
 from pipeplan.network import Curve
-from pipeplan_inp.draft import Draft, Fields
 from pipeplan_inp.lines import Line, LineError, is_number, keyword
+from pipeplan_inp.reading.network_builder import Fields, NetworkBuilder
 
 _VALVES = ("PRV", "PSV", "PBV", "FCV", "TCV", "GPV", "PCV")
 # Valve ends that may not share a node, as two settings would then govern one head.
@@ -20,22 +20,22 @@ _CLASHES = (
 )
 
 
-def read_links(draft: Draft) -> None:
-    draft.each("PIPES", partial(_pipe, draft))
-    draft.each("PUMPS", partial(_pump, draft))
-    draft.each("VALVES", partial(_valve, draft))
-    draft.each("LEAKAGE", partial(_leak, draft))
-    draft.each("STATUS", partial(_status, draft))
+def read_links(builder: NetworkBuilder) -> None:
+    builder.each("PIPES", partial(_pipe, builder))
+    builder.each("PUMPS", partial(_pump, builder))
+    builder.each("VALVES", partial(_valve, builder))
+    builder.each("LEAKAGE", partial(_leak, builder))
+    builder.each("STATUS", partial(_status, builder))
 
 
-def setting_unit(draft: Draft, link: Fields) -> float:
+def setting_unit(builder: NetworkBuilder, link: Fields) -> float:
     """What to multiply a setting of this link by."""
     if link.get("kind") in ("PRV", "PSV", "PBV"):
-        return draft.units.pressure
-    return draft.units.flow if link.get("kind") == "FCV" else 1.0
+        return builder.units.pressure
+    return builder.units.flow if link.get("kind") == "FCV" else 1.0
 
 
-def action(draft: Draft, link: Fields, line: Line, place: int) -> str | float:
+def action(builder: NetworkBuilder, link: Fields, line: Line, place: int) -> str | float:
     """A status or a setting that a line gives a link."""
     if link.get("status") == "CV":
         raise LineError(f"{link['id']} is a check valve", "Remove this line: flow alone sets it.")
@@ -44,23 +44,23 @@ def action(draft: Draft, link: Fields, line: Line, place: int) -> str | float:
     if link.get("kind") == "GPV":
         raise LineError(f"{link['id']} follows a curve", "Give it OPEN or CLOSED.")
     read = line.value if link["part"] == "valves" else line.not_negative
-    return read(place, "setting") * setting_unit(draft, link)
+    return read(place, "setting") * setting_unit(builder, link)
 
 
-def _link(draft: Draft, line: Line, part: str) -> Fields:
-    link = draft.define(draft.links, line, part)
-    link.update(start=draft.node(line, 1)["id"], end=draft.node(line, 2)["id"])
+def _link(builder: NetworkBuilder, line: Line, part: str) -> Fields:
+    link = builder.define(builder.links, line, part)
+    link.update(start=builder.node(line, 1)["id"], end=builder.node(line, 2)["id"])
     if link["start"] == link["end"]:
         raise LineError(f"both its ends are at '{link['end']}'", "Correct one end, or remove it.")
     return link
 
 
-def _pipe(draft: Draft, line: Line) -> None:
-    pipe, units = _link(draft, line, "pipes"), draft.units
+def _pipe(builder: NetworkBuilder, line: Line) -> None:
+    pipe, units = _link(builder, line, "pipes"), builder.units
     pipe["length_m"] = line.positive(3, "length") * units.length
     pipe["diameter_mm"] = line.positive(4, "diameter") * units.diameter
     # A roughness height is in mm or in thousandths of a foot.
-    height = draft.options.get("head_loss") == "D-W"
+    height = builder.options.get("head_loss") == "D-W"
     pipe["roughness"] = line.positive(5, "roughness") * (units.length if height else 1)
     statuses = ("OPEN", "CLOSED", "CV")
     if len(line) == 7 and line.words[6][:1].isalpha():
@@ -70,15 +70,15 @@ def _pipe(draft: Draft, line: Line) -> None:
         pipe["status"] = line.choice(7, "status", statuses) if len(line) > 7 else "OPEN"
 
 
-def _pump(draft: Draft, line: Line) -> None:
-    pump, units = _link(draft, line, "pumps"), draft.units
+def _pump(builder: NetworkBuilder, line: Line) -> None:
+    pump, units = _link(builder, line, "pumps"), builder.units
     if is_number(line.word(3, "HEAD curve or POWER")):
-        _old_pump(draft, line, pump)
+        _old_pump(builder, line, pump)
     else:
         for place in range(3, len(line), 2):
             key = line.choice(place, "keyword", ("HEAD", "POWER", "SPEED", "PATTERN"))
             if key == "HEAD":
-                pump["head_curve"] = draft.curve(line, place + 1, units.flow, units.length)
+                pump["head_curve"] = builder.curve(line, place + 1, units.flow, units.length)
             elif key == "POWER":
                 pump["power_kw"] = line.positive(place + 1, "power") * units.power
             elif place + 1 == len(line):
@@ -86,7 +86,7 @@ def _pump(draft: Draft, line: Line) -> None:
             elif key == "SPEED":
                 _set_speed(pump, line.not_negative(place + 1, "speed"))
             else:
-                pump["pattern"] = draft.pattern(line, place + 1)
+                pump["pattern"] = builder.pattern(line, place + 1)
     if curve := pump.get("head_curve"):
         flow, head = curve.points[0]
         falling = all(a[1] > b[1] for a, b in pairwise(curve.points))
@@ -97,19 +97,21 @@ def _pump(draft: Draft, line: Line) -> None:
         raise LineError("it has no curve and no power", "Add HEAD and a curve, or POWER.")
 
 
-def _old_pump(draft: Draft, line: Line, pump: Fields) -> None:
+def _old_pump(builder: NetworkBuilder, line: Line, pump: Fields) -> None:
     """EPANET 1 gave a power; a head and a flow; or a shut-off head and two such pairs."""
     values = [line.positive(3, "rating")]
     values += [line.not_negative(place, "rating") for place in range(4, len(line))]
     if len(values) == 1:
-        pump["power_kw"] = values[0] * draft.units.power
+        pump["power_kw"] = values[0] * builder.units.power
         return
     if len(values) not in (2, 5, 6):
         raise LineError("its curve has the wrong count of numbers", "Use HEAD and a curve.")
     points = (
         [values[1::-1]] if len(values) == 2 else [[0, values[0]], values[2:0:-1], values[4:2:-1]]
     )
-    scaled = tuple((flow * draft.units.flow, head * draft.units.length) for flow, head in points)
+    scaled = tuple(
+        (flow * builder.units.flow, head * builder.units.length) for flow, head in points
+    )
     pump["head_curve"] = Curve(id=pump["id"], points=scaled)
 
 
@@ -117,51 +119,51 @@ def _set_speed(pump: Fields, speed: float) -> None:
     pump.update(speed=speed, status="OPEN" if speed else "CLOSED")
 
 
-def _valve(draft: Draft, line: Line) -> None:
-    valve, units = _link(draft, line, "valves"), draft.units
+def _valve(builder: NetworkBuilder, line: Line) -> None:
+    valve, units = _link(builder, line, "valves"), builder.units
     valve["diameter_mm"] = line.positive(3, "diameter") * units.diameter
     kind = valve["kind"] = line.choice(4, "type", _VALVES)
     valve["minor_loss"] = line.not_negative(6, "minor loss", 0)
     if kind == "GPV":
-        valve.update(curve=draft.curve(line, 5, units.flow, units.length), status="OPEN")
+        valve.update(curve=builder.curve(line, 5, units.flow, units.length), status="OPEN")
         if len(valve["curve"].points) < 2:
             raise LineError("its curve has a single point", "Give it two or more.")
     else:
-        valve["setting"] = line.value(5, "setting") * setting_unit(draft, valve)
+        valve["setting"] = line.value(5, "setting") * setting_unit(builder, valve)
     if kind == "PCV" and len(line) > 7:
-        valve["curve"] = draft.curve(line, 7, 1, 1)
+        valve["curve"] = builder.curve(line, 7, 1, 1)
     if kind in ("PRV", "PSV", "FCV"):
-        _check_neighbours(draft, valve)
+        _check_neighbours(builder, valve)
 
 
-def _check_neighbours(draft: Draft, valve: Fields) -> None:
+def _check_neighbours(builder: NetworkBuilder, valve: Fields) -> None:
     remedy = "Put a short pipe between them."
     for side in ("start", "end"):
-        node, role = draft.nodes[valve[side]], f"{valve['kind']} {side}"
+        node, role = builder.nodes[valve[side]], f"{valve['kind']} {side}"
         if node["part"] != "junctions":
             raise LineError(f"a {valve['kind']} cannot join '{node['id']}' directly", remedy)
-        for other_role, other in draft.valve_ends.setdefault(node["id"], []):
+        for other_role, other in builder.valve_ends.setdefault(node["id"], []):
             if (role, other_role) in _CLASHES or (other_role, role) in _CLASHES:
                 raise LineError(f"it cannot share '{node['id']}' with the valve {other}", remedy)
-        draft.valve_ends[node["id"]].append((role, valve["id"]))
+        builder.valve_ends[node["id"]].append((role, valve["id"]))
 
 
-def _leak(draft: Draft, line: Line) -> None:
-    link, per_length = draft.link(line, 0), 1 / draft.units.length
+def _leak(builder: NetworkBuilder, line: Line) -> None:
+    link, per_length = builder.link(line, 0), 1 / builder.units.length
     if link["part"] == "pipes":
         link["leak_area"] = line.not_negative(1, "leak area") * per_length
         link["leak_expansion"] = line.not_negative(2, "leak expansion") * per_length
     else:
-        draft.leave_out(line, "the leak", f"{link['id']} is no pipe")
+        builder.leave_out(line, "the leak", f"{link['id']} is no pipe")
 
 
-def _status(draft: Draft, line: Line) -> None:
+def _status(builder: NetworkBuilder, line: Line) -> None:
     place = 2 if len(line) > 2 else 1
-    links = draft.span(draft.links, *line.words[:2]) if place == 2 else [draft.link(line, 0)]
+    links = builder.span(builder.links, *line.words[:2]) if place == 2 else [builder.link(line, 0)]
     for link in links:
         if link["part"] == "valves" and keyword(line.word(place, "status"), ["ACTIVE"]):
             continue
-        new = action(draft, link, line, place)
+        new = action(builder, link, line, place)
         if link["part"] == "pumps":
             _set_speed(link, float(new == "OPEN") if isinstance(new, str) else new)
         elif isinstance(new, str):
@@ -169,4 +171,4 @@ def _status(draft: Draft, line: Line) -> None:
         elif link["part"] == "valves":
             link.update(setting=new, status="ACTIVE")
         else:
-            draft.leave_out(line, "the setting", "a pipe has none")
+            builder.leave_out(line, "the setting", "a pipe has none")

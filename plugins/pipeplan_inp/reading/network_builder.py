@@ -16,7 +16,7 @@ _MOST_FAULTS = 30
 
 
 @dataclass
-class Draft:
+class NetworkBuilder:
     file: str
     sections: dict[str, list[Line]]
     warn: Callable[[str], None]

@@ -1,8 +1,8 @@
 """[OPTIONS] and [TIMES]."""
 
 from pipeplan.network import Options, Times
-from pipeplan_inp.draft import Draft, Fields
 from pipeplan_inp.lines import Line, LineError, is_number, keyword
+from pipeplan_inp.reading.network_builder import Fields, NetworkBuilder
 from pipeplan_inp.units import FLOWS, PRESSURES, is_us, units
 
 _NUMBERS = {
@@ -30,34 +30,34 @@ _TIMES = {
 }
 
 
-def read_options(draft: Draft) -> None:
+def read_options(builder: NetworkBuilder) -> None:
     """Settles the units, so it comes before every other section."""
-    options = draft.options
+    options = builder.options
     options["other"] = {}
-    draft.each("OPTIONS", lambda line: _option(draft, line))
+    builder.each("OPTIONS", lambda line: _option(builder, line))
     if "file_flow_units" not in options:
-        draft.warn("there is no UNITS option, so EPANET's default holds: GPM, feet and inches")
+        builder.warn("there is no UNITS option, so EPANET's default holds: GPM, feet and inches")
     flow = options.setdefault("file_flow_units", "GPM")
     pressure = options.setdefault("file_pressure_units", "PSI" if is_us(flow) else "METERS")
-    draft.units = units(flow, pressure, options.get("specific_gravity", 1))
+    builder.units = units(flow, pressure, options.get("specific_gravity", 1))
     least = options.get("minimum_pressure_m", 0)
     required = max(options.get("required_pressure_m", 0), least + 0.1)
-    options["minimum_pressure_m"] = least * draft.units.pressure
-    options["required_pressure_m"] = required * draft.units.pressure
+    options["minimum_pressure_m"] = least * builder.units.pressure
+    options["required_pressure_m"] = required * builder.units.pressure
     if viscosity := options.get("viscosity_m2s"):
         # EPANET takes a tiny value as absolute, and any other as relative to water.
         relative = viscosity > 1e-3
-        options["viscosity_m2s"] *= Options().viscosity_m2s if relative else draft.units.length**2
+        options["viscosity_m2s"] *= Options().viscosity_m2s if relative else builder.units.length**2
 
 
-def _option(draft: Draft, line: Line) -> None:
-    options = draft.options
+def _option(builder: NetworkBuilder, line: Line) -> None:
+    options = builder.options
     name = keyword(line.words[0], (*_NUMBERS, "UNITS", "HEADLOSS", "PATTERN", "BACKFLOW", *_OTHERS))
     if name == "HEADLOSS" and line.words[0].upper().startswith("HEADE"):
         name = "HEADERROR"
     second = line.words[1].upper() if len(line) > 1 else None
     if name is None:
-        draft.leave_out(line, f"the unknown option '{line.text}'")
+        builder.leave_out(line, f"the unknown option '{line.text}'")
     elif second is None:
         return
     elif name == "UNITS":
@@ -82,13 +82,13 @@ def _option(draft: Draft, line: Line) -> None:
         options["other"][name] = " ".join(line.words[1:])
 
 
-def read_times(draft: Draft) -> Times:
+def read_times(builder: NetworkBuilder) -> Times:
     times: Fields = {}
 
     def read(line: Line) -> None:
         name = keyword(line.words[0], ("START", "STATISTIC", "MINIMUM", *_TIMES))
         if name is None:
-            draft.leave_out(line, f"the unknown time option '{line.text}'")
+            builder.leave_out(line, f"the unknown time option '{line.text}'")
         elif name == "STATISTIC":
             times["statistic"] = line.words[-1].upper()
         elif name != "MINIMUM":
@@ -102,5 +102,5 @@ def read_times(draft: Draft) -> Times:
             if seconds or "step" not in key:  # a step of zero means the default
                 times[key] = seconds % 86400 if name == "START" else seconds
 
-    draft.each("TIMES", read)
+    builder.each("TIMES", read)
     return Times(**times)

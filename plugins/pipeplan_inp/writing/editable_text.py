@@ -17,7 +17,7 @@ class _Block:
     numbers: list[int] = field(default_factory=list)
 
 
-class Document:
+class EditableText:
     def __init__(self, text: str) -> None:
         self.lines = dict(enumerate(text.split("\n"), start=1))
         self._blocks = [_Block("")]

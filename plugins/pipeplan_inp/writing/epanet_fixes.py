@@ -8,38 +8,38 @@ import numpy as np
 from pipeplan import InputError, Network
 from pipeplan.network import Pump
 from pipeplan.wording import count, some
-from pipeplan_inp.document import Document
-from pipeplan_inp.draft import Draft
 from pipeplan_inp.lines import SECTIONS, is_number, keyword, split
-from pipeplan_inp.reader import read_with_draft
+from pipeplan_inp.reading.network_builder import NetworkBuilder
+from pipeplan_inp.reading.reader import read_with_builder
 from pipeplan_inp.units import is_us
+from pipeplan_inp.writing.editable_text import EditableText
 
 _LONGEST_ID, _LONGEST_LINE, _MOST_WORDS = 31, 1000, 36
 _HEAD_FLOW_PER_KW = 8.814 * 0.3048**4 / 0.7457  # 1/ρg, as EPANET has it
 
 
-def parsed(text: str) -> tuple[Network, Draft]:
-    return read_with_draft(text, "the model", lambda message: None)
+def parsed(text: str) -> tuple[Network, NetworkBuilder]:
+    return read_with_builder(text, "the model", lambda message: None)
 
 
 def without_the_unusable(text: str, notes: list[str]) -> str:
     """Unknown sections and options, bad lines that no head depends on, and islands."""
-    network, draft = parsed(text)
+    network, builder = parsed(text)
     unknown = {
         line.number
-        for name in draft.sections.keys() - set(SECTIONS)
-        for line in draft.sections[name]
+        for name in builder.sections.keys() - set(SECTIONS)
+        for line in builder.sections[name]
     }
-    if gone := _whole_rules(draft) | unknown:
+    if gone := _whole_rules(builder) | unknown:
         notes.append(f"Made comments of {count(len(gone), 'line')} that EPANET cannot use.")
-    if island := _island(network):
+    if island := _cut_off_nodes(network):
         notes.append(
             f"Made comments of {count(len(island), 'junction')} with no source, and their links: "
             f"{some(island)}."
         )
-        gone |= {line.number for line in draft.sections["JUNCTIONS"] if line.words[0] in island}
+        gone |= {line.number for line in builder.sections["JUNCTIONS"] if line.words[0] in island}
     while True:
-        document = Document(text)
+        document = EditableText(text)
         for number in gone:
             document.comment_out(number)
         text = document.text()
@@ -52,16 +52,16 @@ def without_the_unusable(text: str, notes: list[str]) -> str:
                 raise
 
 
-def _whole_rules(draft: Draft) -> set[int]:
+def _whole_rules(builder: NetworkBuilder) -> set[int]:
     """The lines that were left out, and the rest of any rule that lost one."""
     rules: list[set[int]] = [set()]
-    for line in draft.sections["RULES"]:
+    for line in builder.sections["RULES"]:
         rules += [set()] if line.words[0].upper() == "RULE" else []
         rules[-1].add(line.number)
-    return draft.left_out.union(*(rule for rule in rules if rule & draft.left_out))
+    return builder.left_out.union(*(rule for rule in rules if rule & builder.left_out))
 
 
-def _island(network: Network) -> dict[str, None]:
+def _cut_off_nodes(network: Network) -> dict[str, None]:
     joined: dict[str, list[str]] = {node.id: [] for node in network.nodes}
     for link in network.links:
         joined[link.start].append(link.end)
@@ -72,14 +72,16 @@ def _island(network: Network) -> dict[str, None]:
     return dict.fromkeys(joined)
 
 
-def mend_options(document: Document, draft: Draft, network: Network) -> Iterator[str]:
+def mend_options(
+    document: EditableText, builder: NetworkBuilder, network: Network
+) -> Iterator[str]:
     options = network.options
     spelt = {
         "UNITS": options.file_flow_units,
         "HEADLOSS": options.head_loss,
         "PRESSURE": options.file_pressure_units,
     }
-    for line in draft.sections["OPTIONS"]:
+    for line in builder.sections["OPTIONS"]:
         name = keyword(line.words[0], [*spelt, "HEADERROR", "PATTERN"])
         value = line.words[-1].upper()
         if len(line) == 2 and name in spelt and value != spelt[name] and not is_number(value):
@@ -91,20 +93,22 @@ def mend_options(document: Document, draft: Draft, network: Network) -> Iterator
         elif value in ("YES", "NO") and keyword(line.words[0], ["EMITTER"]):
             document.rewrite(line, ["BACKFLOW", "ALLOWED", value])
             yield "Wrote BACKFLOW ALLOWED for EMITTER BACKFLOW."
-    for line in draft.sections["DEMANDS"]:
-        if line.words[0] not in draft.nodes:
+    for line in builder.sections["DEMANDS"]:
+        if line.words[0] not in builder.nodes:
             document.comment_out(line.number)
             document.append("OPTIONS", "DEMAND MULTIPLIER", options.demand_multiplier)
             yield "Moved MULTIPLY to the options."
 
 
-def pump_words(document: Document, draft: Draft, pump: Pump, notes: list[str]) -> list[str]:
+def pump_words(
+    document: EditableText, builder: NetworkBuilder, pump: Pump, notes: list[str]
+) -> list[str]:
     """A pump's rating in today's syntax, adding a curve if it needs one."""
-    units, curve = draft.units, pump.head_curve
+    units, curve = builder.units, pump.head_curve
     points = curve.points if curve else ()
-    if curve is None and is_us(draft.options["file_flow_units"]):
+    if curve is None and is_us(builder.options["file_flow_units"]):
         rating = ["POWER", f"{(pump.power_kw or 0) / units.power:.10g}"]
-    elif curve and curve.id in draft.used_curves:
+    elif curve and curve.id in builder.used_curves:
         rating = ["HEAD", curve.id]
     else:
         if curve is None:
@@ -114,8 +118,8 @@ def pump_words(document: Document, draft: Draft, pump: Pump, notes: list[str]) -
                 f"Gave pump {pump.id} a curve for its {pump.power_kw:g} kW: in SI units, "
                 "EPANET 2.3 takes POWER for 1.341 times as much."
             )
-        name = next(n for k in range(1, 10**6) if (n := f"pipeplan{k}") not in draft.curves)
-        draft.curves[name], rating = [], ["HEAD", name]
+        name = next(n for k in range(1, 10**6) if (n := f"pipeplan{k}") not in builder.curves)
+        builder.curves[name], rating = [], ["HEAD", name]
         for flow, head in points:
             document.append(
                 "CURVES", name, f"{flow / units.flow:.10g}", f"{head / units.length:.10g}"
@@ -130,7 +134,7 @@ def quoted(word: str) -> str:
 
 def with_plain_words(text: str, notes: list[str]) -> str:
     """Short IDs with no spaces, plain spaces between columns, and lines that EPANET can hold."""
-    sections, document = split(text, lambda message: None), Document(text)
+    sections, document = split(text, lambda message: None), EditableText(text)
     defined = ("JUNCTIONS", "RESERVOIRS", "TANKS", "PIPES", "PUMPS", "VALVES", "PATTERNS", "CURVES")
     ids = dict.fromkeys(line.words[0] for name in defined for line in sections[name])
     taken, renamed, respaced = set(ids), {}, 0

@@ -4,10 +4,11 @@ import textwrap
 
 from pipeplan import Loading, Network, Variant
 from pipeplan.network import Pipe
-from pipeplan_inp.document import Document
-from pipeplan_inp.draft import Draft
 from pipeplan_inp.lines import is_number
-from pipeplan_inp.mending import (
+from pipeplan_inp.reading.network_builder import NetworkBuilder
+from pipeplan_inp.units import is_us
+from pipeplan_inp.writing.editable_text import EditableText
+from pipeplan_inp.writing.epanet_fixes import (
     mend_options,
     parsed,
     pump_words,
@@ -15,21 +16,23 @@ from pipeplan_inp.mending import (
     with_plain_words,
     without_the_unusable,
 )
-from pipeplan_inp.units import is_us
 
 
 def patched(text: str, variant: Variant, title: str, mends: list[str]) -> str:
-    old, draft = parsed(text)
-    document, new = Document(text), variant.network
-    mends += mend_options(document, draft, old)
+    old, builder = parsed(text)
+    document, new = EditableText(text), variant.network
+    mends += mend_options(document, builder, old)
     for junction in new.junctions[len(old.junctions) :]:
         document.append(
-            "JUNCTIONS", quoted(junction.id), f"{junction.elevation_m / draft.units.length:.10g}", 0
+            "JUNCTIONS",
+            quoted(junction.id),
+            f"{junction.elevation_m / builder.units.length:.10g}",
+            0,
         )
         if junction.position:
             document.append("COORDINATES", quoted(junction.id), *junction.position)
-    _pipes(document, draft, old, new)
-    _pumps(document, draft, old, new, mends)
+    _pipes(document, builder, old, new)
+    _pumps(document, builder, old, new, mends)
     text = with_plain_words(without_the_unusable(document.text(), mends), mends)
     loading = _loading(variant.loading, new) if variant.loading else "Pressure was not checked."
     notes = [title, *variant.notes, loading, *(["Mended for EPANET:", *mends] if mends else [])]
@@ -57,9 +60,9 @@ def _loading(loading: Loading, network: Network) -> str:
     return said + ", and set links as timed controls have left them by then" * bool(timed) + "."
 
 
-def _pipe_words(pipe: Pipe, draft: Draft) -> list[str]:
-    units = draft.units
-    height = units.length if draft.options.get("head_loss") == "D-W" else 1
+def _pipe_words(pipe: Pipe, builder: NetworkBuilder) -> list[str]:
+    units = builder.units
+    height = units.length if builder.options.get("head_loss") == "D-W" else 1
     numbers = (
         pipe.length_m / units.length,
         pipe.diameter_mm / units.diameter,
@@ -73,10 +76,10 @@ def _pipe_words(pipe: Pipe, draft: Draft) -> list[str]:
     ]
 
 
-def _pipes(document: Document, draft: Draft, old: Network, new: Network) -> None:
+def _pipes(document: EditableText, builder: NetworkBuilder, old: Network, new: Network) -> None:
     closed = set()
-    for line, before, after in zip(draft.sections["PIPES"], old.pipes, new.pipes, strict=False):
-        was, words = _pipe_words(before, draft), _pipe_words(after, draft)
+    for line, before, after in zip(builder.sections["PIPES"], old.pipes, new.pipes, strict=False):
+        was, words = _pipe_words(before, builder), _pipe_words(after, builder)
         if words != was:
             own = [*map(quoted, line.words[:6]), *was[6:]]  # the user's digits, where they stand
             document.rewrite(
@@ -84,15 +87,17 @@ def _pipes(document: Document, draft: Draft, old: Network, new: Network) -> None
             )
         if after.status != before.status:
             closed.add(after.id)
-    for line in draft.sections["STATUS"]:
+    for line in builder.sections["STATUS"]:
         if len(line) == 2 and line.words[0] in closed:
             document.comment_out(line.number)
     for pipe in new.pipes[len(old.pipes) :]:
-        document.append("PIPES", *_pipe_words(pipe, draft))
+        document.append("PIPES", *_pipe_words(pipe, builder))
 
 
-def _pumps(document: Document, draft: Draft, old: Network, new: Network, mends: list[str]) -> None:
-    lines, metric = draft.sections["PUMPS"], not is_us(old.options.file_flow_units)
+def _pumps(
+    document: EditableText, builder: NetworkBuilder, old: Network, new: Network, mends: list[str]
+) -> None:
+    lines, metric = builder.sections["PUMPS"], not is_us(old.options.file_flow_units)
     for place, pump in enumerate(new.pumps):
         line = lines[place] if place < len(lines) else None
         dated = line is not None and (is_number(line.words[3]) or len(line) % 2 == 0)
@@ -100,7 +105,7 @@ def _pumps(document: Document, draft: Draft, old: Network, new: Network, mends: 
             words = [
                 *map(
                     quoted,
-                    (pump.id, pump.start, pump.end, *pump_words(document, draft, pump, mends)),
+                    (pump.id, pump.start, pump.end, *pump_words(document, builder, pump, mends)),
                 )
             ]
             document.rewrite(line, words) if line else document.append("PUMPS", *words)

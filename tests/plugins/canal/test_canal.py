@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 
 import pipeplan
 from pipeplan_canal import Channels
-from pipeplan_canal.grids import read_grid
 from pipeplan_canal.lined import Lined
-from pipeplan_canal.recursion import best_route, equal_groups, weighted_median
+from pipeplan_canal.routing.recursion import best_route, equal_groups, weighted_median
+from pipeplan_canal.site.elevation_grid import read_grid
 from support import SHARED, faults, install_plugin, needs_shared
 
 

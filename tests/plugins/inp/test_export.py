@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import pipeplan
-from pipeplan_inp.patching import patched
+from pipeplan_inp.writing.patching import patched
 from support import NETWORK, WITH_NETWORK, RawEpanet, read_inp, shared_files, write_study
 
 

@@ -1,0 +1,1 @@
+"""The cheapest route for one grouping of the districts into laterals."""

@@ -1,0 +1,1 @@
+"""The ground and the water users that the canal must serve."""

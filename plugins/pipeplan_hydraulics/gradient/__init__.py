@@ -1,0 +1,1 @@
+"""The gradient method, compiled, for many designs at a time."""

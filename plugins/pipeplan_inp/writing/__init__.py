@@ -1,0 +1,1 @@
+"""From a changed network back to the user's own text."""
