@@ -58,10 +58,8 @@ class DesignProblem(SearchProblem[Design]):
         return (self.choices - 1)[None]
 
     def evaluate(self, genes: Ints, cutoff: float = np.inf) -> tuple[Floats, Floats]:
-        cost, violation = (
-            self.variables.cost[self.variables.every, genes].sum(axis=1),
-            np.zeros(len(genes)),
-        )
+        cost = self.variables.capital_of(genes)
+        violation = np.zeros(len(genes))
         if (cheap := cost <= cutoff).any():
             cost[cheap], violation[cheap], _ = self.evaluator.evaluate(genes[cheap])
         return cost, violation

@@ -68,11 +68,9 @@ class _Rows:
             name: float(np.broadcast_to(each, sums.shape[1])[pair])
             for name, each in priced.sizes.items()
         }
-        cost, x, y = (
-            self._charge(scheme.present_values.items(priced), pair),
-            line.x_m,
-            line.y_m[pair],
-        )
+        cost = self._charge(scheme.present_values.items(priced), pair)
+        x = line.x_m
+        y = line.y_m[pair]
         row = {
             "reach": len(self.reaches) + 1,
             "length_m": line.length_m[pair],

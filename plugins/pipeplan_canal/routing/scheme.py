@@ -37,12 +37,10 @@ class Reach:
 
 class Scheme:
     def __init__(self, study: CanalSettings, users: Users, ground: Ground) -> None:
-        self.study, self.users, self.ground, self.present_values = (
-            study,
-            users,
-            ground,
-            PresentValues(study),
-        )
+        self.study = study
+        self.users = users
+        self.ground = ground
+        self.present_values = PresentValues(study)
         self.flow_m3s, source = users.demand_m3s * self.present_values.peak, study.source
         district = np.unique(users.district, return_inverse=True)[1]
         demand = np.bincount(district, self.flow_m3s).astype(float)

@@ -25,8 +25,9 @@ _ADJUST_EVERY = 25
 
 class ChainPopulation:
     def __init__(self, evaluator: BatchEvaluator, genes: Ints, seed: int, bands: int = 1) -> None:
-        self._variables, self._evaluator, rows = evaluator.variables, evaluator, len(genes)
-        variables, evaluator = self._variables, self._evaluator
+        self._evaluator = evaluator
+        self._variables = variables = evaluator.variables
+        rows = len(genes)
         rough = np.pad(variables.roughness, ((0, len(variables.rates)), (0, 0)))
         self._options = Options(
             variables.choices,
@@ -45,7 +46,7 @@ class ChainPopulation:
         self.state[:, VIOLATION : RESILIENCE + 1] = evaluator.judge(
             arrays[0], states, self._resilient
         ).T
-        self.state[:, CAPITAL] = variables.cost[variables.every, genes].sum(axis=1)
+        self.state[:, CAPITAL] = variables.capital_of(genes)
         self._dearest = (
             float(variables.cost.max(axis=1).sum() + self.state[:, RUNNING].max()) or 1.0
         )
@@ -58,9 +59,8 @@ class ChainPopulation:
         variables = self._variables
         lower = np.maximum(np.minimum(self.genes, variables.choices - 2), 0)
         upper = np.minimum(lower + 1, variables.choices - 1)
-        steps = np.abs(
-            variables.cost[variables.every, upper] - variables.cost[variables.every, lower]
-        ).mean(axis=1)
+        cost, every = variables.cost, variables.every
+        steps = np.abs(cost[every, upper] - cost[every, lower]).mean(axis=1)
         return np.asarray(steps + 1e-9 * self._dearest)
 
     def advance(self, steps: int, heat: float) -> None:

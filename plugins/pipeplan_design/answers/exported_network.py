@@ -22,10 +22,8 @@ def exported_network(brief: DesignBrief, result: Result) -> Variant:
         for field, key in (("pumps", "power_kw"), ("boosters", "head_m"))
     )
     verdict = EpanetVerdict(brief, Design(shares, powers, heads))
-    network, notes = (
-        verdict.built.network,
-        ["The network with the design's sizes. Pipes not built are closed."],
-    )
+    network = verdict.built.network
+    notes = ["The network with the design's sizes. Pipes not built are closed."]
     if heads.any():
         notes.append("A booster is a pump with a flat curve.")
     if factor := brief.study.hydraulics.friction_factor:

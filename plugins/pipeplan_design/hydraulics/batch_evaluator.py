@@ -119,7 +119,7 @@ class BatchEvaluator:
         arrays = self.arrays(genes)
         violation, running, resilience = self.judge(arrays[0], self.solve(arrays), resilient)
         return (
-            self.variables.cost[self.variables.every, genes].sum(axis=1) + running,
+            self.variables.capital_of(genes) + running,
             violation,
             resilience,
         )

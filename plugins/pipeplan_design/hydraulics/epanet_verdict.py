@@ -34,7 +34,7 @@ class EpanetVerdict:
             for s in (self.states[0], self.states[-1])
         )
         self.resilience = float(energy_balance.resilience(*first, sizes[None], cases[0])[0])
-        self.costs = brief.variables.capital(design)
+        self.costs = brief.variables.capital_by_item(design)
         if study.energy:
             self.costs["energy"] = study.energy.per_head_and_flow * float(
                 energy_balance.lift(*last, cases[-1])[0]

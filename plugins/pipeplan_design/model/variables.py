@@ -79,7 +79,11 @@ class DecisionVariables:
             np.eye(len(self.sizes_mm))[genes[:pipes]], *np.split(values[pipes:], [len(self.pumps)])
         )
 
-    def capital(self, design: Design) -> dict[str, float]:
+    def capital_of(self, genes: Ints) -> Floats:
+        """The capital cost of each row of genes."""
+        return np.asarray(self.cost[self.every, genes].sum(axis=1))
+
+    def capital_by_item(self, design: Design) -> dict[str, float]:
         pumps, boosters = np.split(self.rates, [len(self.pumps)])
         return {
             "pipes": float(self.length_m @ design.shares @ self.cost_per_m),

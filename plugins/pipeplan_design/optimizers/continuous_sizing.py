@@ -72,10 +72,8 @@ class _ContinuousProblem:
         return cost + running, np.clip(np.nan_to_num(np.hstack(past)), -1e3, 1e6)
 
     def _past(self, case: int, state: SteadyStates, sizes_mm: Floats) -> list[Floats]:
-        (low, high), (least, most) = (
-            self.evaluator.bounds[case],
-            self.evaluator.cases[case].velocity_m_s,
-        )
+        (low, high) = self.evaluator.bounds[case]
+        (least, most) = self.evaluator.cases[case].velocity_m_s
         heads = state.heads_m[:, : len(low)]
         speed = np.abs(state.flows_m3s[:, self.variables.sized]) / (np.pi / 4e6 * sizes_mm**2)
         return [

@@ -24,10 +24,8 @@ def anneal(
     problem: DesignProblem, search: Search, settings: AnnealingSettings, share: float = 1
 ) -> Ints:
     search.context.progress("Sizing by hydraulic gradient")
-    genes, schedule = (
-        problem.evaluator.sized_by_gradient(),
-        Schedule(problem.evaluator, search, settings, share),
-    )
+    genes = problem.evaluator.sized_by_gradient()
+    schedule = Schedule(problem.evaluator, search, settings, share)
     populations, idle, offered = [], 0, set()
 
     def offer(genes: Ints) -> Ints:
@@ -59,10 +57,8 @@ def anneal(
                     best = offer(
                         np.array([best, *(population.leader() for population in populations)])
                     )
-        best, after = (
-            offer(np.array([best, *(population.leader() for population in populations)])),
-            search.best,
-        )
+        best = offer(np.array([best, *(population.leader() for population in populations)]))
+        after = search.best
         assert before and after
         gained = after.violation < 0.99 * before.violation or after.cost < before.cost * (1 - 1e-6)
         idle = 0 if gained else idle + schedule.conclusive
