@@ -20,6 +20,7 @@ from pipeplan._contracts.components import (
     BreakageModel,
     CostModel,
     Example,
+    Indicator,
     NetworkReader,
     RoughnessModel,
     Solver,
@@ -44,6 +45,7 @@ from pipeplan._contracts.problems import (
 from pipeplan._contracts.registry import Registry
 from pipeplan._contracts.search import Optimizer, Search
 from pipeplan._contracts.store import Provenance, RunSummary, Store, open_project
+from pipeplan._engineering.assets import Assets, Condition, Work
 from pipeplan._engineering.hydraulics import (
     BatchModel,
     Designs,
@@ -90,6 +92,7 @@ __all__ = [
     "Action",
     "Analysis",
     "Assessment",
+    "Assets",
     "BatchModel",
     "Benefit",
     "BetterPlan",
@@ -106,6 +109,7 @@ __all__ = [
     "Column",
     "Columns",
     "Component",
+    "Condition",
     "Context",
     "CostModel",
     "DataNote",
@@ -119,6 +123,7 @@ __all__ = [
     "File",
     "Floats",
     "HydraulicModel",
+    "Indicator",
     "InputError",
     "Interrupted",
     "Ints",
@@ -174,6 +179,7 @@ __all__ = [
     "Variant",
     "View",
     "Violation",
+    "Work",
     "Year",
     "check",
     "compare",

@@ -7,11 +7,15 @@ from pipeplan import ByMaterial, Context, Floats, Pipes, RoughnessModel
 from pipeplan.wording import count
 
 
+def _table_of(pipes: Pipes) -> str:
+    return f"interventions.{pipes.intervention or pipes.action}"
+
+
 def _start(pipes: Pipes, when_new: float, context: Context) -> Floats:
     """Each pipe's first roughness, as a column; that of a new pipe where none is known."""
     unknown = np.isnan(pipes.roughness)
     if unknown.any() and pipes.action:
-        context.warn(f"interventions.{pipes.action} gives no roughness, so {when_new:g} is used.")
+        context.warn(f"{_table_of(pipes)} gives no roughness, so {when_new:g} is used.")
     elif unknown.any():
         context.warn(
             f"Neither the network nor the register gives the roughness of "
@@ -46,7 +50,7 @@ class Monobe(RoughnessModel):
 
     def roughness(self, pipes: Pipes, years: Floats, context: Context) -> Floats:
         if not np.isnan(pipes.roughness).all():
-            whose = f"interventions.{pipes.action}" if pipes.action else "the network or register"
+            whose = _table_of(pipes) if pipes.action else "the network or register"
             context.warn(f"monobe takes C from age and size, not the roughness in {whose}.")
         size, age = pipes.diameter_mm[:, None], pipes.age[:, None] + years
         bore = np.maximum(1 - (0.0961659 * size + 1.15507) * np.sqrt(age) / size, 0)

@@ -64,7 +64,7 @@ class Settings(BaseModel):
 
 def _truths(value: Any) -> int:
     if isinstance(value, BaseModel):
-        return _truths(vars(value))
+        return _truths(dict(value))
     if isinstance(value, dict | list | tuple):
         return sum(map(_truths, value.values() if isinstance(value, dict) else value))
     return isinstance(value, bool)

@@ -13,6 +13,7 @@ from pipeplan._base.settings import Chosen, Component, File
 from pipeplan._contracts.context import Context
 from pipeplan._contracts.problems import Analysis
 from pipeplan._contracts.search import Optimizer
+from pipeplan._engineering.assets import Assets, Condition, Work
 from pipeplan._engineering.batch_fallback import FallbackBatch
 from pipeplan._engineering.hydraulics import BatchModel, HydraulicModel, Loading
 from pipeplan._engineering.pipes import BreakLaw, Life, Pipes, Prices, Service
@@ -85,6 +86,13 @@ class CostModel(Component):
     def prices(self, pipes: Pipes, context: Context) -> Prices:
         """For each whole pipe, at start-year prices."""
 
+    def price_of(self, intervention: str, pipes: Pipes, context: Context) -> Floats | None:
+        """For each whole pipe, of an intervention other than replace and reline.
+
+        NaN for a pipe that it has no price for; None if it has no price at all.
+        """
+        return None
+
 
 class BreakageModel(Component):
     """Says how often pipes break as they age."""
@@ -118,6 +126,43 @@ class Benefit(Component):
         self, today: Life, service: Service, context: Context
     ) -> Callable[[Life], Floats]:
         """A function from a life to its cost, pipes × years, at start-year prices."""
+
+
+class Indicator(Component):
+    """A yearly figure of a plan: the sum over the pipes of those of three parts that it has."""
+
+    kind = "indicator"
+    counts_set_up: ClassVar[bool] = False  # whether the set-up costs of projects are added
+    decimals: ClassVar[int | None] = None  # to show; None leaves it to the size of the values
+
+    def of_work(self, assets: Assets, work: Work) -> Floats | None:
+        """By pipe, counted in the year of that work."""
+        return None
+
+    def of_break(self, assets: Assets) -> Floats | None:
+        """By pipe, for each break."""
+        return None
+
+    def of_year(self, assets: Assets, condition: Condition) -> Floats | None:
+        """Pipes × years. Each value may depend only on that pipe's condition in that year."""
+        return None
+
+    def divisor(self, assets: Assets) -> Floats | None:
+        """By pipe, for a share or a mean: a zone's sum is divided by its sum of this."""
+        return None
+
+    def lacks(self, assets: Assets) -> str | None:
+        """What the study must have for it and has not, such as "[service_life]"."""
+        return None
+
+    def interventions(self) -> Sequence[str]:
+        """The interventions that its settings name, so that a misspelt one can be refused."""
+        return ()
+
+    def heading(self, name: str, currency: str) -> str:
+        """A short heading for its column, with the unit. `name` is what the study calls it."""
+        words = name.replace("_", " ")
+        return words[:1].upper() + words[1:]
 
 
 class NetworkReader(Component):

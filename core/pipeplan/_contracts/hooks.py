@@ -39,6 +39,11 @@ def register_benefits() -> Classes:
 
 
 @_hookspec
+def register_indicators() -> Classes:
+    """`Indicator` classes. Named by `[targets.NAME]`, or by `model` in `[indicators.NAME]`."""
+
+
+@_hookspec
 def register_optimizers() -> Classes:
     """`Optimizer` classes. Chosen by `optimizer.name`."""
 

@@ -32,7 +32,7 @@ ByMaterial: TypeAlias = Annotated[
 """One number, or a table by material in which `default` covers those not named."""
 
 
-class _ReadOnly:
+class ReadOnly:
     """Many components see the same arrays, so none may change them."""
 
     def __post_init__(self) -> None:
@@ -43,7 +43,7 @@ class _ReadOnly:
 
 
 @dataclass(frozen=True)
-class BreakLog(_ReadOnly):
+class BreakLog(ReadOnly):
     """The breaks recorded from `since` to `until`, each after the year that its pipe was laid."""
 
     pipe: Ints  # its place in the register
@@ -53,7 +53,7 @@ class BreakLog(_ReadOnly):
 
 
 @dataclass(frozen=True)
-class Pipes(_ReadOnly):
+class Pipes(ReadOnly):
     """Pipes as they are at the start of the horizon, or as an action leaves them."""
 
     ids: Texts
@@ -67,7 +67,8 @@ class Pipes(_ReadOnly):
     table: Table  # the register, row for row, for any further column
     log: BreakLog | None = None
     head_loss: HeadLossLaw = "H-W"  # the law that `roughness` belongs to
-    action: Action | None = None
+    action: Action | None = None  # "replace" for every renewal, "reline" for every treatment
+    intervention: str | None = None  # its name in the study
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -112,7 +113,7 @@ class Prices:
 
 
 @dataclass(frozen=True)
-class Life(_ReadOnly):
+class Life(ReadOnly):
     """How pipes fare, as pipes × years: from the start of the horizon, or from their renewal."""
 
     pipes: Pipes
@@ -121,7 +122,7 @@ class Life(_ReadOnly):
 
 
 @dataclass(frozen=True)
-class Service(_ReadOnly):
+class Service(ReadOnly):
     """Each pipe at average demand. NaN where neither the register nor the network says."""
 
     flow_m3s: Floats
