@@ -20,6 +20,7 @@ KINDS = {
     "breakage model": "Breakage models: `[breakage]`, by `model`",
     "roughness model": "Roughness models: `[roughness]`, by `model`",
     "benefit": "Benefits: `[benefits.NAME]`",
+    "indicator": "Indicators: `[targets.NAME]`, or `[indicators.NAME]` by `model`",
     "canal cost model": "Canal cost models: `[costs]`, by `model`",
     "optimizer": "Optimizers: `[optimizer]`, by `name`",
 }

@@ -44,6 +44,7 @@ def test_the_sample_plugins_keep_their_contracts(monkeypatch):
     install_plugin(monkeypatch, "\n".join(blocks(DOCS / "plugins.md", "python")))
     registry = pipeplan.Registry()
     check_component(registry.find(pipeplan.Optimizer, "guess")())
+    check_component(registry.find(pipeplan.Indicator, "iron_km")())
     check_component(registry.find(pipeplan.StudyKind, "ages"))
     for words in ("new ages here", "run here", "export 1 --to a.csv", "export 1 --to a.html"):
         assert command(*words.split()).returncode == 0

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 import pipeplan
-from pipeplan import Component, Context, InputError, Pipes
+from pipeplan import Assets, Component, Condition, Context, InputError, Pipes, Work
 from pipeplan._contracts.registry import flaw_of
 from pipeplan._running.task_execution import optimise
 from pipeplan._studies.building import build_study
@@ -68,8 +68,9 @@ def _states(law: HeadLossLaw = "H-W") -> list[Pipes]:
     """Today's pipes, and as each action leaves them."""
     today = sample_pipes()
     today = today if law == "H-W" else replace(today, head_loss=law, roughness=np.full(4, 0.01))
-    new = replace(today, action="replace", age=np.zeros(4), material=np.full(4, "PVC"))
-    return [today, new, replace(today, action="reline", age=np.full(4, 30.0))]
+    new = replace(today, action="replace", intervention="replace", age=np.zeros(4))
+    lined = replace(today, action="reline", intervention="reline", age=np.full(4, 30.0))
+    return [today, replace(new, material=np.full(4, "PVC")), lined]
 
 
 def _twice(
@@ -83,6 +84,20 @@ def _twice(
     first = context.vetted(component, what, give(), shape, gaps=gaps).copy()
     _require(np.array_equal(first, give(), equal_nan=True), f"give the same {what} every time")
     return first
+
+
+def _twice_if_given(
+    component: Component,
+    context: Context,
+    what: str,
+    give: Callable[[], Any],
+    shape: tuple[int, ...] = (4,),
+    gaps: bool = False,
+) -> np.ndarray | None:
+    if give() is not None:
+        return _twice(component, context, what, give, shape, gaps)
+    _require(give() is None, f"give the same {what} every time")
+    return None
 
 
 def _breakage(model: pipeplan.BreakageModel, context: Context) -> None:
@@ -110,7 +125,71 @@ def _costs(model: pipeplan.CostModel, context: Context) -> None:
     _require(isinstance(prices, pipeplan.Prices), "give pipeplan.Prices")
     for name, values in vars(prices).items():
         context.vetted(model, f"{name} prices", values, (4,), gaps=name != "repair_per_break")
+    named = [key.removesuffix("_per_m") for key, _ in model if key.endswith("_per_m")]
+    for name in sorted({"burst", "protect", *named} - {"replace", "reline"}):
+        price = partial(model.price_of, name, sample_pipes(), context)
+        _twice_if_given(model, context, f"{name} prices", price, gaps=True)
     context.stop_on_faults()
+
+
+def _indicator(indicator: pipeplan.Indicator, context: Context) -> None:
+    pipes = sample_pipes()
+    with_lives = Assets(pipes, 500 * pipes.length_m, np.array([100.0, 100, 85, 90]))
+    lacking = indicator.lacks(with_lives)
+    _require(not lacking, f"suit the sample pipes, for this check to try it; it lacks {lacking}")
+    for assets in (with_lives, replace(with_lives, service_life=None)):
+        if not indicator.lacks(assets):
+            _indicator_parts(indicator, assets, context)
+    heading = indicator.heading(indicator.name, "EUR")
+    _require(isinstance(heading, str) and heading, "give a heading")
+
+
+def _indicator_parts(indicator: pipeplan.Indicator, assets: Assets, context: Context) -> None:
+    given = partial(_twice_if_given, indicator, context)
+    parts = [given("values for a break", partial(indicator.of_break, assets))]
+    for name in ("replace", "reline", *indicator.interventions()):
+        work = Work(name, name != "reline", assets.replacement_cost, assets.pipes.diameter_mm)
+        parts.append(given("values for a work", partial(indicator.of_work, assets, work)))
+    never = np.full(4, len(_YEARS))
+    of_year = partial(indicator.of_year, assets)
+    ageing = _condition(assets, never, _YEARS)
+    yearly = given("yearly values", partial(of_year, ageing), ageing.age.shape)
+    _require(
+        any(part is not None for part in (*parts, yearly)),
+        "give values from `of_work`, `of_break` or `of_year`",
+    )
+    divisor = given("divisor", partial(indicator.divisor, assets))
+    _require(divisor is None or divisor.any(), "give a divisor whose sum is above zero")
+    if yearly is None:
+        return
+    for pipe in range(4):
+        others = np.arange(4) != pipe
+        condition = _condition(assets, np.where(others, never, 10), _YEARS)
+        values = _twice(
+            indicator, context, "yearly values", partial(of_year, condition), yearly.shape
+        )
+        _require(
+            np.allclose(values[others], yearly[others], 1e-9, 0),
+            "give a pipe's yearly values from its own condition, whatever that of other pipes",
+        )
+        for year in (0, 9, 10, 29):
+            alone = of_year(_condition(assets, np.where(others, never, 10), _YEARS[[year]]))
+            alone = context.vetted(indicator, "yearly values", alone, (4, 1))
+            _require(
+                np.allclose(alone[:, 0], values[:, year], 1e-9, 0),
+                "give a year's values from that year's condition, whatever the other years",
+            )
+
+
+def _condition(assets: Assets, renewed_in: np.ndarray, years: np.ndarray) -> Condition:
+    """In these years, of pipes that are each renewed in a year, to last 80."""
+    since = years - renewed_in[:, None]
+    renewed = since >= 0
+    age = np.where(renewed, since, assets.pipes.age[:, None] + years)
+    if assets.service_life is None:
+        return Condition(age, renewed, None, None)
+    life = np.where(renewed, 80.0, assets.service_life[:, None])
+    return Condition(age, renewed, life - age, life)
 
 
 def _benefit(model: pipeplan.Benefit, context: Context) -> None:
@@ -232,6 +311,7 @@ _CHECKS: dict[str, Callable[[Any, Context], None]] = {
     "roughness model": _roughness,
     "cost model": _costs,
     "benefit": _benefit,
+    "indicator": _indicator,
     "solver": _solver,
     "optimizer": _optimizer,
     "network reader": _reader,

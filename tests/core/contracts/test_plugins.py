@@ -20,6 +20,7 @@ SETTINGS = {
     "linear": {"loss_per_year": 1},
     "height": {"growth_mm_per_year": 0.1},
     "pumping": {"price_per_kw_year": 1},
+    "quantity": {"per_m": {"burst": {100: 0.03, 200: 0.06}}, "per_break": 1},
     "leakage": {"price_per_m3": 1, "share_now": 0.2, "share_allowed": 0.1},
 }
 
