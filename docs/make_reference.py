@@ -6,6 +6,7 @@ from typing import get_args, get_origin
 
 import pipeplan
 from pipeplan import Chosen, Component, File, Settings, TableFile
+from pipeplan_tui.ui.models.named_keys import named_keys
 
 HEAD = """\
 # Study file reference
@@ -23,6 +24,11 @@ KINDS = {
     "indicator": "Indicators: `[targets.NAME]`, or `[indicators.NAME]` by `model`",
     "canal cost model": "Canal cost models: `[costs]`, by `model`",
     "optimizer": "Optimizers: `[optimizer]`, by `name`",
+}
+NAMED = {
+    "interventions.NAME": "Any other, priced by `NAME_per_m`. The two above take these keys too.",
+    "indicators.NAME": "An indicator of the study's own, or the settings of an installed one.",
+    "targets.NAME": "A limit in each year on the indicator of that name.",
 }
 
 
@@ -42,13 +48,38 @@ def default_of(field):
     return "none" if value in (None, "", {}, []) else f"`{json.dumps(value)}`"
 
 
+def choice_in(annotation):
+    """The mark of a type whose tables each pick a component."""
+    marks = [each for each in get_args(annotation) if isinstance(each, Chosen)]
+    return next(filter(None, [*marks, *map(choice_in, get_args(annotation))]), None)
+
+
 def rows(settings, prefix="", but=()):
+    declared, keys = list(declared_rows(settings, prefix, but)), named_keys(settings)
+    if keys is None:
+        return declared
+    key = f"{prefix}NAME{keys.suffix}"
+    table, _ = next(tables_in(keys.value.annotation), (None, False))
+    if table is None:
+        return [*declared, (key, "none", keys.help)]
+    named = rows(table, f"{key}.")
+    # [interventions.reline] takes the keys of any [interventions.NAME]: list them once.
+    repeats = [row for name in settings.model_fields for row in rows(table, f"{prefix}{name}.")]
+    about = keys.help or NAMED[key]
+    return [*(row for row in declared if row not in repeats), (f"[{key}]", "none", about), *named]
+
+
+def declared_rows(settings, prefix, but):
     for name, field in sorted(settings.model_fields.items(), key=lambda f: f[0] == "optimizer"):
         if name in but:
             continue
         key, meaning = prefix + name, " ".join((field.description or "").split())
         table, named = next(tables_in(field.annotation), (None, False))
-        if chosen := next((each for each in field.metadata if isinstance(each, Chosen)), None):
+        chosen = next((each for each in field.metadata if isinstance(each, Chosen)), None)
+        if not chosen and (chosen := choice_in(field.annotation)):
+            key += ".NAME"
+            yield f"[{key}]", default_of(field), meaning or NAMED[key]
+        if chosen:
             link = f"[{table.kind}](#{anchor(KINDS[table.kind])})"
             default = f"`{json.dumps(chosen.default)}`" if chosen.default else default_of(field)
             yield f"{key}.{chosen.key or 'NAME'}", default, f"Which {link}."

@@ -86,20 +86,6 @@ def _twice(
     return first
 
 
-def _twice_if_given(
-    component: Component,
-    context: Context,
-    what: str,
-    give: Callable[[], Any],
-    shape: tuple[int, ...] = (4,),
-    gaps: bool = False,
-) -> np.ndarray | None:
-    if give() is not None:
-        return _twice(component, context, what, give, shape, gaps)
-    _require(give() is None, f"give the same {what} every time")
-    return None
-
-
 def _breakage(model: pipeplan.BreakageModel, context: Context) -> None:
     law = model.law(sample_pipes(), context)
     for pipes in _states():
@@ -128,7 +114,8 @@ def _costs(model: pipeplan.CostModel, context: Context) -> None:
     named = [key.removesuffix("_per_m") for key, _ in model if key.endswith("_per_m")]
     for name in sorted({"burst", "protect", *named} - {"replace", "reline"}):
         price = partial(model.price_of, name, sample_pipes(), context)
-        _twice_if_given(model, context, f"{name} prices", price, gaps=True)
+        if price() is not None:
+            _twice(model, context, f"{name} prices", price, (4,), gaps=True)
     context.stop_on_faults()
 
 
@@ -139,44 +126,53 @@ def _indicator(indicator: pipeplan.Indicator, context: Context) -> None:
     _require(not lacking, f"suit the sample pipes, for this check to try it; it lacks {lacking}")
     for assets in (with_lives, replace(with_lives, service_life=None)):
         if not indicator.lacks(assets):
-            _indicator_parts(indicator, assets, context)
+            _indicator_parts(indicator, assets)
     heading = indicator.heading(indicator.name, "EUR")
     _require(isinstance(heading, str) and heading, "give a heading")
 
 
-def _indicator_parts(indicator: pipeplan.Indicator, assets: Assets, context: Context) -> None:
-    given = partial(_twice_if_given, indicator, context)
-    parts = [given("values for a break", partial(indicator.of_break, assets))]
+def _finite(what: str, give: Callable[[], Any], shape: tuple[int, ...] = (4,)) -> Any:
+    """An indicator's values, which may be below zero; or None."""
+    first = give()
+    if first is not None:
+        first = np.array(first, float)
+        _require(first.shape == shape, f"give {what} of the shape {shape}, not {first.shape}")
+        _require(np.isfinite(first).all(), f"give finite {what}")
+    _require(np.array_equal(first, give()), f"give the same {what} every time")
+    return first
+
+
+def _indicator_parts(indicator: pipeplan.Indicator, assets: Assets) -> None:
+    def yearly(renewed_in: np.ndarray, years: np.ndarray) -> Any:
+        give = partial(indicator.of_year, assets, _condition(assets, renewed_in, years))
+        return _finite("yearly values", give, (4, len(years)))
+
+    never = np.full(4, len(_YEARS))
+    ageing = yearly(never, _YEARS)
+    parts = [ageing, _finite("values for a break", partial(indicator.of_break, assets))]
     for name in ("replace", "reline", *indicator.interventions()):
         work = Work(name, name != "reline", assets.replacement_cost, assets.pipes.diameter_mm)
-        parts.append(given("values for a work", partial(indicator.of_work, assets, work)))
-    never = np.full(4, len(_YEARS))
-    of_year = partial(indicator.of_year, assets)
-    ageing = _condition(assets, never, _YEARS)
-    yearly = given("yearly values", partial(of_year, ageing), ageing.age.shape)
+        parts.append(_finite("values for a work", partial(indicator.of_work, assets, work)))
     _require(
-        any(part is not None for part in (*parts, yearly)),
+        any(part is not None for part in parts),
         "give values from `of_work`, `of_break` or `of_year`",
     )
-    divisor = given("divisor", partial(indicator.divisor, assets))
-    _require(divisor is None or divisor.any(), "give a divisor whose sum is above zero")
-    if yearly is None:
+    divisor = _finite("divisors", partial(indicator.divisor, assets))
+    _require(divisor is None or divisor.sum() > 0, "give a divisor whose sum is above zero")
+    if ageing is None:
         return
     for pipe in range(4):
         others = np.arange(4) != pipe
-        condition = _condition(assets, np.where(others, never, 10), _YEARS)
-        values = _twice(
-            indicator, context, "yearly values", partial(of_year, condition), yearly.shape
-        )
+        renewed_in = np.where(others, never, 10)
+        values = yearly(renewed_in, _YEARS)
         _require(
-            np.allclose(values[others], yearly[others], 1e-9, 0),
+            values is not None and np.allclose(values[others], ageing[others], 1e-9, 0),
             "give a pipe's yearly values from its own condition, whatever that of other pipes",
         )
         for year in (0, 9, 10, 29):
-            alone = of_year(_condition(assets, np.where(others, never, 10), _YEARS[[year]]))
-            alone = context.vetted(indicator, "yearly values", alone, (4, 1))
+            alone = yearly(renewed_in, _YEARS[[year]])
             _require(
-                np.allclose(alone[:, 0], values[:, year], 1e-9, 0),
+                alone is not None and np.allclose(alone[:, 0], values[:, year], 1e-9, 0),
                 "give a year's values from that year's condition, whatever the other years",
             )
 

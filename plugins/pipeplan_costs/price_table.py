@@ -4,7 +4,14 @@ from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import BeforeValidator, ConfigDict, NonNegativeFloat, PositiveInt, model_validator
+from pydantic import (
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    NonNegativeFloat,
+    PositiveInt,
+    model_validator,
+)
 from pydantic_core import PydanticKnownError
 
 from pipeplan import Context, CostModel, Fault, Floats, InputError, Pipes, Prices, TableFile, refuse
@@ -14,6 +21,10 @@ from pipeplan_costs.price_keys import PER_M, names_a_price
 ByDiameter = dict[PositiveInt, NonNegativeFloat]
 _PRICES = ("replace_per_m", "repair_per_break", "reline_per_m")
 _UNKNOWN_KEY = object()
+_PriceKey = Annotated[
+    str,
+    Field(title="NAME" + PER_M, description="The price of a metre of any other intervention."),
+]
 
 
 def _under_a_known_key(prices: Any) -> Any:
@@ -29,7 +40,7 @@ class PriceTable(CostModel):
 
     name = "table"
     model_config = ConfigDict(extra="allow")
-    __pydantic_extra__: dict[str, Annotated[ByDiameter, BeforeValidator(_under_a_known_key)]]
+    __pydantic_extra__: dict[_PriceKey, Annotated[ByDiameter, BeforeValidator(_under_a_known_key)]]
 
     file: TableFile | None = None
     """A table of diameter_mm and the prices below, in place of giving them here."""

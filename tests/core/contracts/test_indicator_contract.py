@@ -18,7 +18,7 @@ def component(base, **methods):
     [
         ({}, "give values from"),
         ({"of_break": lambda self, assets: 1.0}, "shape"),
-        ({"of_work": lambda self, assets, work: work.capital * np.inf}, "not finite"),
+        ({"of_work": lambda self, assets, work: work.capital * np.inf}, "give finite"),
         ({"of_break": lambda self, assets: RANDOM.random(4)}, "the same"),
         ({"of_year": lambda self, assets, now: now.age[:, 0]}, "shape"),
         ({"of_year": lambda self, assets, now: now.age.cumsum(axis=1)}, "the other years"),
@@ -33,6 +33,10 @@ def component(base, **methods):
 def test_an_indicators_fault_is_named(methods, said):
     with pytest.raises(AssertionError, match=said):
         check_component(component(pipeplan.Indicator, **methods))
+
+
+def test_an_indicator_may_be_below_zero():
+    check_component(component(pipeplan.Indicator, of_work=lambda self, assets, work: -work.capital))
 
 
 def cost_model(price):

@@ -1,15 +1,20 @@
 """A study's form, worked out from its settings classes."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import Annotated, Any, Literal, get_args, get_origin
 
+from pydantic import ValidationError
 from pydantic.fields import FieldInfo
 
-from pipeplan import Chosen, Columns, File, Registry, Settings
+from pipeplan import Chosen, Columns, File, Indicator, Registry, Settings
+from pipeplan_tui.ui.models.named_keys import NamedKeys, named_keys
 
 Key = tuple[str, ...]
 _NAMES = {"id": "ID", "crs": "coordinate system"}
+_TO_ADD = "Type a name and press Enter to add one."
+_TO_REMOVE = "Switch it off to remove it."
 _UNITS = {
     "_m_s": "m/s",
     "_m3s": "m³/s",
@@ -31,9 +36,16 @@ class Field:
     help: str = ""
     default: Any = None
     options: tuple[Any, ...] = ()
+    suffix: str = ""  # that "add" puts after the name
+
+    def key_for(self, name: str) -> Key:
+        """Of what "add" makes. Its own key ends in a blank, where the name goes."""
+        return (*self.key[:-1], name.removesuffix(self.suffix) + self.suffix)
 
     @property
     def label(self) -> str:
+        if self.form == "add":
+            return " ".join(("Add", *self.key[1:-1])).replace("_", " ")
         name = self.key[-1]
         suffix = next(
             (each for each in _UNITS if name.endswith(each) and self.form != "column"), ""
@@ -62,10 +74,59 @@ def _is(kind: Any, base: type) -> bool:
 def fields_of(
     settings: type[Settings], data: Any, registry: Registry, at: Key = ()
 ) -> Iterator[Field]:
+    table, keys = data if isinstance(data, Mapping) else {}, named_keys(settings)
+    if keys and keys.are_tables:  # first, since each table fills a screen
+        yield _adder(at, keys)
     for name, info in settings.model_fields.items():
-        yield from _field(
-            (*at, name), info, data.get(name) if isinstance(data, Mapping) else None, registry
-        )
+        for field in _field((*at, name), info, table.get(name), registry):
+            if field.key == ("targets", ""):
+                names = ", ".join(_indicator_names(table, registry))
+                yield replace(field, help=f"{_TO_ADD} The indicators are: {names}.")
+            else:
+                yield field
+    if keys:
+        own = {name: table[name] for name in table if name not in settings.model_fields}
+        yield from _named(at, keys, own, registry)
+        yield from () if keys.are_tables else [_adder(at, keys)]
+
+
+def _adder(at: Key, keys: NamedKeys) -> Field:
+    return Field((*at, ""), "add", f"{keys.help} {_TO_ADD}".strip(), suffix=keys.suffix)
+
+
+def _indicator_names(study: Mapping[str, Any], registry: Registry) -> list[str]:
+    """Those that need no settings, and the study's own."""
+    names = []
+    for name, indicator in registry.of_kind(Indicator.kind).items():
+        with suppress(ValidationError):
+            indicator()
+            names.append(name)
+    own = study.get("indicators")
+    return list(dict.fromkeys([*names, *(own if isinstance(own, Mapping) else ())]))
+
+
+def _named(
+    at: Key, keys: NamedKeys, values: Mapping[str, Any], registry: Registry
+) -> Iterator[Field]:
+    """The entries that the study names itself."""
+    for name, value in values.items():
+        if keys.are_tables:
+            yield Field((*at, name), "switch", _TO_REMOVE)
+            yield from _field(
+                (*at, name), _named_for_its_model(name, keys, registry), value, registry
+            )
+        elif name.endswith(keys.suffix):
+            yield Field((*at, name), "value", f"{keys.help} Clear it to remove it.")
+
+
+def _named_for_its_model(name: str, keys: NamedKeys, registry: Registry) -> FieldInfo:
+    """A table that bears an installed component's name sets up that one, by default."""
+    kind: Any = keys.value.annotation
+    for mark in keys.value.metadata:
+        if isinstance(mark, Chosen) and name in registry.of_kind(kind.kind):
+            chosen: Any = Annotated[kind, replace(mark, default=name)]
+            return FieldInfo.from_annotation(chosen)
+    return keys.value
 
 
 def _field(key: Key, info: FieldInfo, value: Any, registry: Registry) -> Iterator[Field]:
@@ -117,13 +178,16 @@ def _field(key: Key, info: FieldInfo, value: Any, registry: Registry) -> Iterato
         )
     elif (
         get_origin(kind) is dict
-        and _is(inner, Settings)
+        and _is(_kinds(inner)[0], Settings)
         and not others
+        and isinstance(value or {}, Mapping)
         and all(isinstance(v, Mapping) for v in (value or {}).values())
     ):
-        for name, table in (value or {}).items():
-            yield from _optional((*key, name), inner, table, "", registry)
-        yield Field(key, "add", f"{said} Type a name and press Enter to add one.")
+        keys = NamedKeys("", said, FieldInfo.from_annotation(inner))
+        yield _adder(key, keys)
+        yield from _named(key, keys, value or {}, registry)
+    elif get_origin(kind) is Literal and get_args(kind) == (default,) and value is None:
+        return  # there is nothing to choose
     elif get_origin(kind) is Literal or (kind is bool and not others):
         yield Field(key, "choice", said, default, get_args(kind) or (True, False))
     else:

@@ -60,7 +60,7 @@ class StudyFile:
             value = value.get(name) if isinstance(value, Mapping) else None
         return value
 
-    def set(self, key: Key, value: Any) -> None:
+    def set(self, key: Key, value: Any, inline: bool = False) -> None:
         """None removes the key, so that its default holds."""
         table: Any = self._document
         for place, name in enumerate(key[:-1], start=1):
@@ -78,7 +78,8 @@ class StudyFile:
         if value is None:
             table.pop(key[-1], None)
         else:
-            table[key[-1]] = _item(value, value == {} and not isinstance(table, InlineTable))
+            headed = value == {} and not inline and not isinstance(table, InlineTable)
+            table[key[-1]] = _item(value, headed)
         return None
 
     def headers(self, key: Key) -> list[str]:

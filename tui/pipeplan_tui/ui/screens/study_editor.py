@@ -15,7 +15,7 @@ from pipeplan import Checked, Fault, InputError
 from pipeplan.wording import count
 from pipeplan_tui.text.plain_text import plain
 from pipeplan_tui.text.run_wording import cause_of
-from pipeplan_tui.ui.models.form_fields import Field
+from pipeplan_tui.ui.models.form_fields import Key
 from pipeplan_tui.ui.models.jobs import run_job
 from pipeplan_tui.ui.models.study_file import StudyFile
 from pipeplan_tui.ui.screens.base import BaseScreen
@@ -86,7 +86,7 @@ class StudyEditorScreen(BaseScreen):
         if event.option_list.id == "sections":
             self.focus_next()
 
-    async def _show(self, focus: Field | None = None) -> None:
+    async def _show(self, focus: Key = (), added: bool = False) -> None:
         form, file, guide = self.query_one("#form"), self._file, self.query_one("#guide")
         fields = [field for field in file.fields() if field.key[0] == self._section]
         headers = (
@@ -107,16 +107,22 @@ class StudyEditorScreen(BaseScreen):
             what = "See what was found in your data." if last else what
             guide.query_one(Static).update(f"Step {step} of {len(self._steps) + 1}. {what}")
             guide.query_one(Button).label = "Run" if last else "Next"
-        for entry in entries:
-            if focus and entry.field.key == focus.key:
-                entry.query("Input, Select").first().focus()
+        if not focus:
+            form.scroll_home(animate=False)
+        wanted = (focus, (*focus[:-1], ""))  # or, if it was removed, the field that adds another
+        found = [entry for key in wanted for entry in entries if entry.field.key == key]
+        if focus and found:
+            found[0].query("Input, Select").first().focus()
+            self.call_after_refresh(found[0].scroll_visible, animate=False, top=added)
         self._mark()
 
     async def on_form_entry_changed(self, event: FormEntry.Changed) -> None:
         field, file, before = event.field, self._file, self._file.fields()
+        focus = field.key
         if field.form == "add":
-            if file.get((*field.key, event.value)) is None:
-                file.set((*field.key, event.value), {})
+            focus = field.key_for(event.value)
+            if file.get(focus) is None:
+                file.set(focus, {}, inline=bool(field.suffix))
         else:
             file.set(
                 field.key[:-1] if field.form == "file" and event.value is None else field.key,
@@ -130,7 +136,7 @@ class StudyEditorScreen(BaseScreen):
             for gone in was - now:
                 file.set(gone, None)
         if event.settled:
-            await self._show(field)
+            await self._show(focus, added=field.form == "add")
         self.set_heading(f"Editing {file.path}" + " (not saved)" * file.changed)
         self.query_one("#verdict", Static).update("Checking")
         if self._timer:
@@ -170,6 +176,8 @@ class StudyEditorScreen(BaseScreen):
             return
         for entry in self.query(FormEntry):
             key = ".".join(entry.field.key).removesuffix(".file")
+            if entry.field.form == "add" and not entry.field.suffix:
+                key = ".".join(entry.field.key[:-1])
             below = entry.field.form not in ("switch", "file", "add")
             own = (
                 f
