@@ -31,6 +31,7 @@ from pipeplan._contracts.components import (
 from pipeplan._contracts.context import Context
 from pipeplan._contracts.hooks import hookimpl
 from pipeplan._contracts.new_plugin import new_plugin
+from pipeplan._contracts.paths import PathProblem, PathSpace, Shortlist
 from pipeplan._contracts.problems import (
     Analysis,
     Assessment,
@@ -137,6 +138,8 @@ __all__ = [
     "NotStored",
     "Optimizer",
     "OptionProblem",
+    "PathProblem",
+    "PathSpace",
     "Pipes",
     "PressureLimits",
     "Prices",
@@ -161,6 +164,7 @@ __all__ = [
     "Service",
     "Settings",
     "Shape",
+    "Shortlist",
     "Solver",
     "SteadyState",
     "SteadyStates",

@@ -3,73 +3,81 @@
 This needs nothing to be linear, so it can prove a plan optimal under pressure limits too.
 """
 
-import numpy as np
-from scipy.sparse import csc_array
+from collections.abc import Callable
 
-from pipeplan import Bools, Floats, Ints, OptionProblem, Search
-from pipeplan_milp.integer_programme import IntegerProgramme
-from pipeplan_milp.lp_relaxation import Relaxation
-from pipeplan_milp.project_ties import ProjectTies
+import numpy as np
+from scipy.sparse import csr_array
+
+from pipeplan import Floats, Ints, PathSpace, Search
+from pipeplan_milp.candidates import Candidates, heads_of, needs_of
 
 _MOST_PLANS, _FEW_PLANS = 20_000, 1000
+_MOST_PATHS = 500  # an item
 
 
 def try_cheaper_plans(
-    problem: OptionProblem, programme: IntegerProgramme, relaxation: Relaxation, search: Search
-) -> None:
+    space: PathSpace,
+    prices: Floats,
+    is_feasible: Callable[[Ints], bool],
+    offer: Callable[[Ints], object],
+    search: Search,
+) -> float:
+    """Gives a bound, which is infinite if no plan at all keeps the limits."""
     best = search.best.cost if search.best and search.best.feasible else np.inf
-    # `plans` and `columns` are plans × items.
-    plans, reach = _plans_of_least_regret(
-        relaxation.regret, programme.ties, best - relaxation.bound
+    least = space.shortlist(prices).bound
+    listed = space.shortlist(prices, most=_MOST_PATHS, within=max(best - least, 1e-9))
+    paths = Candidates.of(space, listed.item, listed.path)
+    plans, reach = _of_least_regret(space, paths, prices, min(best - least, listed.least_left_out))
+    starts = np.arange(len(plans) + 1) * plans.shape[1]
+    chosen = csr_array(
+        (np.ones(plans.size), plans.ravel(), starts), shape=(len(plans), len(paths.key))
     )
-    columns = plans + np.arange(plans.shape[1]) * programme.cost.shape[1]
-    costs = programme.cost.flat[columns].sum(axis=1)
-    # Every plan that is not listed costs at least this.
-    bound = min(relaxation.bound + reach, best)
-    order = np.argsort(costs, kind="stable")
+    costs, use = chosen @ paths.cost, (chosen @ paths.use).toarray()
+    may_keep_rows = (use <= space.upper + 4 * space.tolerance + 1e-9 * np.abs(space.upper)).all(
+        axis=1
+    )
+    bound = min(least + reach, best)  # every plan that is not listed costs at least this
     # With no feasible plan yet, and not all of them listed, the cheapest are a poor place to look.
     most = _FEW_PLANS if np.isinf(best) and np.isfinite(reach) else _MOST_PLANS
-    candidates = order[_within_rows(programme, columns)[order]]
-    for tried, place in enumerate(candidates):
+    order = np.argsort(costs, kind="stable")
+    for tried, place in enumerate(order[may_keep_rows[order]]):
         if costs[place] >= best:
             break
         if search.should_stop or tried == most:
-            bound = min(bound, costs[place])
-            break
-        if problem.is_feasible(plans[place]):
-            bound = min(bound, search.offer(plans[place]).cost)
-            break
-    if np.isfinite(bound):
-        search.prove(float(bound))
+            return float(min(bound, costs[place]))
+        if is_feasible(plan := paths.path[plans[place]]):
+            offer(plan)
+            return float(min(bound, costs[place]))
+    return float(bound)
 
 
-def _within_rows(programme: IntegerProgramme, columns: Ints) -> Bools:
-    """False for the plans that clearly break a linear limit."""
-    starts = np.arange(len(columns) + 1) * columns.shape[1]
-    shape = programme.cost.size, len(columns)
-    chosen = csc_array((np.ones(columns.size), columns.ravel(), starts), shape=shape)
-    use = (programme.matrix @ chosen).toarray().T  # plans × rows
-    tolerance = 1e-6 * (1 + np.abs(programme.upper))
-    return np.asarray((use <= programme.upper + tolerance).all(axis=1))
+def _of_least_regret(
+    space: PathSpace, paths: Candidates, prices: Floats, reach: float
+) -> tuple[Ints, float]:
+    """Plans × items: all whose regrets sum to under `reach`, which is lowered if they are many."""
+    items = len(space.sizes)
+    head, need = heads_of(space.ties, items), needs_of(space.ties, paths.item, paths.path)
+    own = [np.flatnonzero(paths.item == item) for item in range(items)]
+    value = paths.cost + paths.use @ prices
 
+    def open_to(follower: int, dug: Ints) -> Floats:
+        """These paths of its leader × its own: its value, or infinite where they do not go
+        together."""
+        its = own[follower]
+        return np.where((need[its] == 0) | (need[its] == need[dug, None]), value[its], np.inf)
 
-def _plans_of_least_regret(regret: Floats, ties: ProjectTies, reach: float) -> tuple[Ints, float]:
-    """All plans whose regrets sum to less than `reach`, lowering it if they are too many."""
-    plans = np.zeros((1, len(regret)), np.intp)  # plans × items, filled in one item at a time
-    sums = np.zeros(1)
-    is_follower = ties.leader != np.arange(len(regret))
-    for item in np.argsort(is_follower, kind="stable"):  # leaders first
-        extra = regret[None, item]  # plans × options, as is `totals`
-        if is_follower[item]:
-            leader = ties.leader[item]
-            leader_option = plans[:, leader, None]
-            already_counted = regret[leader, leader_option]
-            extra = np.where(ties.needs == leader_option, extra - already_counted, np.inf)
-            extra[:, 0] = 0 if np.isfinite(regret[item, 0]) else np.inf
-        totals = sums[:, None] + extra
+    followers = np.flatnonzero(head != np.arange(items)).tolist()
+    for follower in followers:  # a leader's value comes to hold its followers' best
+        value[own[head[follower]]] += open_to(follower, own[head[follower]]).min(axis=1)
+    plans, sums = np.zeros((1, items), np.intp), np.zeros(1)
+    for item in [*np.unique(head).tolist(), *followers]:
+        values = (
+            open_to(item, plans[:, head[item]]) if head[item] != item else value[None, own[item]]
+        )
+        totals = sums[:, None] + values - values.min(axis=1, keepdims=True)
         if totals.size > _MOST_PLANS:
             reach = min(reach, np.partition(totals, _MOST_PLANS, axis=None)[_MOST_PLANS])
-        plan, option = np.nonzero(totals < reach)
-        plans, sums = plans[plan], totals[plan, option]
-        plans[:, item] = option
+        plan, path = np.nonzero(totals < reach)
+        plans, sums = plans[plan], totals[plan, path]
+        plans[:, item] = own[item][path]
     return plans, reach

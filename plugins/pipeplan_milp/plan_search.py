@@ -1,190 +1,287 @@
-"""The search: bound the cost, round the relaxation, then improve the plan by small MILPs.
+"""The method: bound the cost, anneal a plan from the bound's prices, then close the gap."""
 
-Limits that are not linear (pressure) enter as rows made at the latest plan. Those rows only
-guide the search: every plan is judged by the problem itself, and no bound rests on them.
-"""
-
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
-from itertools import product
+from dataclasses import dataclass
 
 import numpy as np
 
-from pipeplan import Assessment, Bools, Floats, Ints, Optimizer, OptionProblem, Search
-from pipeplan_milp.exhaustive_search import try_cheaper_plans
-from pipeplan_milp.integer_programme import IntegerProgramme, bar_oversized_options
-from pipeplan_milp.lp_relaxation import (
-    Relaxation,
-    mark_smallest,
-    rough_prices,
-    round_to_plan,
-    solve_relaxation,
+from pipeplan import (
+    Assessment,
+    Floats,
+    Ints,
+    OptionProblem,
+    PathProblem,
+    PathSpace,
+    Search,
+    Shortlist,
 )
-from pipeplan_milp.pressure_rows import PressureRows
-from pipeplan_milp.project_ties import ProjectTies
-from pipeplan_milp.shortlist_milp import solve_shortlist
+from pipeplan_milp.annealing import Annealing
+from pipeplan_milp.candidates import Candidates, stacked
+from pipeplan_milp.exhaustive_search import try_cheaper_plans
+from pipeplan_milp.neighbourhood import Neighbourhood
+from pipeplan_milp.option_space import OptionSpace
+from pipeplan_milp.relaxation import Relaxation, handy_shortlist, relax
+from pipeplan_milp.shortlist_milp import best_choice
+from pipeplan_milp.steering import Steering
 
-_NEIGHBOURS = 300  # options in one small MILP
-_SETTLING_ROUNDS = 2  # on the relaxation alone, until the rows stop shifting
-_EXACT_OPTIONS = 2000  # up to so many, one MILP takes them all
-_EXACT_NODES = 2000
-_FEW_ITEMS = 30  # up to so many, every cheaper plan is tried
+_RIVALS = 10_000  # paths that the annealing may take besides each item's best
+_TRIES = 300_000
+_SETTLING_ROUNDS = 2  # until the approximate rows stop shifting
+_SMALL = 100  # items
+_EXACT_MOVES, _EXACT_NODES = 2000, 2000
+_FEW_ITEMS = 30
 
 
-def optimize(problem: OptionProblem, search: Search, settings: Optimizer, rounds: int) -> None:
-    search.context.progress("Pricing the usual plans")
-    for plan in problem.starting_plans():
-        search.offer(plan)
-    if not search.should_stop or search.plan is None:
-        PlanSearch(problem, search, settings).run(rounds)
+@dataclass(frozen=True)
+class Effort:
+    seed: int
+    rounds: int
+    gap: float
+    first_feasible: bool
 
 
 class PlanSearch:
-    def __init__(self, problem: OptionProblem, search: Search, settings: Optimizer) -> None:
-        self.problem, self.search, self.seed = problem, search, settings.seed
-        self.only_feasibility = settings.first_feasible
-        self.runners_up: list[Ints] = []
-        self.random = np.random.default_rng(settings.seed)
-        self.ties = ProjectTies(problem.ties, problem.cost.shape)
-        cost = bar_oversized_options(problem.cost, problem.rows, self.ties)
-        # A unit of violation costs as much as the dearest plan, so none is worth buying.
-        dearest_by_item = np.where(np.isfinite(cost), np.abs(cost), 0).max(axis=1)
-        penalty = float(dearest_by_item.sum()) or 1.0
-        self.exact = IntegerProgramme.of(cost, [problem.rows], penalty, self.ties)
-        self.pressure_rows = PressureRows(problem, self.exact)
-        self.item_count = len(cost)
-        self.all_items = np.arange(self.item_count)
+    def __init__(self, problem: OptionProblem, search: Search, effort: Effort) -> None:
+        self._problem, self._search, self._effort = problem, search, effort
+        self._paths = problem if isinstance(problem, PathProblem) else None
+        self._random = np.random.default_rng(effort.seed)
 
-    def stop(self) -> bool:
-        return self.search.should_stop
-
-    def done(self) -> bool:
-        return self.stop() or self.search.status == "optimal"
-
-    def run(self, rounds: int) -> None:
-        search, exact = self.search, self.exact
+    def run(self) -> None:
+        search, effort = self._search, self._effort
+        if not search.only_bound:
+            search.context.progress("Pricing the usual plans")
+            for plan in self._starting_plans():
+                self._offer(plan)
+            if self._stop() and search.plan is not None:
+                return
         search.context.progress("Bounding the cost")
-        rough = exact.price(rough_prices(exact, self.stop))
-        first = solve_relaxation(
-            exact, rough.plan, self.most_promising(rough.regret, 1000), self.stop
+        self._space = space = self._paths.space if self._paths else OptionSpace(self._problem)
+        known = self._paths.starting_prices() if self._paths else {}
+        hasty = effort.first_feasible or search.only_bound
+        self._first = first = relax(
+            space,
+            space.upper,
+            self._stop,
+            start=_prices_for(space, known),
+            until_impossible=hasty,
+            accuracy=min(max(effort.gap / 25, 1e-7), 1e-3) if len(space.sizes) > _SMALL else 1e-6,
         )
-        if self.only_feasibility and not first.solvable:
+        self._note_prices(space, first)
+        if first.impossible:
+            search.prove_infeasible(_conflict(space, first), all_paths=True)
+        else:
+            search.prove(first.bound, all_paths=True)
+        if search.only_bound or (first.impossible and effort.first_feasible):
             return
-        self.note_prices(exact, first)
-        search.prove(first.bound)
-        plan = round_to_plan(first, self.stop)
-        verdict = search.offer(plan)
-        small = np.isfinite(exact.cost).sum() - self.item_count <= _EXACT_OPTIONS
-        if small:
-            plan = self.close_gap(first, plan, _EXACT_NODES)
-            verdict = search.offer(plan)
-        self.pressure_rows.learn(exact, plan, verdict)
-        self.improve(first, plan, rounds)
-        if not (small or self.done() or self.pressure_rows.needed) and search.status == "feasible":
-            search.offer(self.close_gap(first, search.plan, 1))
-        if not self.done() and self.item_count <= _FEW_ITEMS:
+        self._find_plan()
+        if not self._proven() and len(space.sizes) <= _FEW_ITEMS:
             search.context.progress("Trying every cheaper plan")
-            try_cheaper_plans(self.problem, exact, first, search)
+            self._prove(
+                try_cheaper_plans(space, first.prices, self._is_feasible, self._offer, search)
+            )
 
-    def most_promising(self, score: Floats, number: int) -> Bools:
-        """Each item's best option and about so many more. A leader's brings its followers'."""
-        leads = self.ties.leader == self.all_items
-        leader_scores = np.where(leads[:, None], score, np.inf)
-        leaders = self.item_count - len(self.ties.followers)
-        return mark_smallest(leader_scores, leaders + number * leaders // self.item_count)
-
-    def note_prices(self, programme: IntegerProgramme, relaxation: Relaxation) -> None:
-        # Where the rows cannot be kept, their prices are only the penalty's.
-        prices = relaxation.duals / programme.row_scale if relaxation.solvable else np.zeros(0)
-        self.search.prices = dict(zip(self.problem.rows.keys, prices, strict=False))
-
-    def solve(
-        self, programme: IntegerProgramme, nodes: int, start: Ints, options: Bools, seed: int
-    ) -> tuple[Ints, float]:
-        if self.stop():
-            return start, -np.inf
-        seconds = self.search.seconds_left
-        return solve_shortlist(programme, start, options, nodes=nodes, seed=seed, seconds=seconds)
-
-    def close_gap(self, first: Relaxation, plan: Ints, nodes: int) -> Ints:
-        """One MILP over the options of least regret, which also raises the bound."""
-        self.search.context.progress("Closing the gap")
-        assessed = self.exact.assess(plan)
-        gap = assessed.cost - first.bound if assessed.feasible else np.inf
-        useful = first.regret <= gap
-        most = _EXACT_OPTIONS // 2 if nodes == 1 else _EXACT_OPTIONS
-        options = useful & self.most_promising(first.regret, most)
-        if nodes > 1 and len(self.ties.followers):
-            options = useful
-        options = self.ties.closure(options, plan)
-        plan, bound = self.solve(self.exact, nodes, plan, options, self.seed)
-        options[self.ties.followers] = True  # the closure holds all that their leaders allow
-        # A plan with any other option costs at least the first bound plus that option's regret.
-        bound_of_others = first.bound + first.regret[~options].min(initial=np.inf)
-        self.search.prove(min(bound, bound_of_others))
-        return plan
-
-    def improve(self, relaxation: Relaxation, plan: Ints, rounds: int) -> None:
-        """With no feasible plan after its rounds, it goes on for as many again."""
-        search, idle = self.search, 0
-        settling = _SETTLING_ROUNDS if self.pressure_rows.needed else 0
-        for turn in range(-settling, 2 * rounds):
-            enough = turn >= rounds and search.status != "infeasible"
-            if self.done() or enough or idle >= max(rounds // 2, 3):
+    def _find_plan(self) -> None:
+        space, first = self._space, self._first
+        self._search.context.progress("Making a plan")
+        around = self._neighbourhood(space, space.upper, first)
+        choice = self._annealed(around, first, around.least_regret(), _TRIES)
+        plan, expected = around.plan_of(choice), around.rank(choice)
+        if len(space.sizes) <= _SMALL:
+            plan, expected = self._closed_gap(plan, expected, _EXACT_MOVES, _EXACT_NODES)
+        if _worse_than(self._offer(plan), expected):
+            self._steer(plan)
+            return
+        tries, idle = _TRIES, 0
+        for turn in range(self._effort.rounds):
+            if self._near_enough() or idle == 2 or first.impossible:
                 break
-            search.context.progress("Improving the plan", min(max(turn, 0) / rounds, 1))
-            programme = self.pressure_rows.programme_at(plan)
-            if programme is not self.exact:
-                start = self.most_promising(relaxation.regret, _NEIGHBOURS) | relaxation.support
-                relaxation = solve_relaxation(programme, plan, start, self.stop)
-                self.pressure_rows.note_prices(relaxation.duals)
-                self.note_prices(programme, relaxation)
+            self._search.context.progress("Improving the plan", turn / self._effort.rounds)
+            tries, before = min(3 * tries, 10 * _TRIES), around.rank(choice)
+            choice = min(choice, self._annealed(around, first, choice, tries), key=around.rank)
+            idle = 0 if self._gains(around.rank(choice), before) else idle + 1
+            if around.rank(choice) < expected:
+                plan, expected = around.plan_of(choice), around.rank(choice)
+                if _worse_than(self._offer(plan), expected):
+                    self._steer(plan)
+                    return
+        if not self._proven() and len(space.sizes) > _SMALL and not first.impossible:
+            moves = 300 if self._near_enough() else _EXACT_MOVES // 2
+            self._offer(
+                self._closed_gap(plan, expected, moves, 1, only_whole=self._near_enough())[0]
+            )
+
+    def _steer(self, plan: Ints) -> None:
+        """With no feasible plan after its rounds, it goes on for as many again."""
+        search, rounds, idle = self._search, self._effort.rounds, 0
+        steering, relaxed, space = (
+            Steering(self._space, self._space_around),
+            self._first,
+            self._space,
+        )
+        for turn in range(-_SETTLING_ROUNDS, 2 * rounds):
+            enough = turn >= rounds and search.status != "infeasible"
+            if self._near_enough() or enough or idle >= 3:
+                break
+            search.context.progress("Holding the other limits", min(max(turn, 0) / rounds, 1))
+            known = dict(zip(space.keys, relaxed.prices, strict=True))
+            space, upper = steering.space_at(plan)
+            relaxed = relax(
+                space,
+                upper,
+                self._stop,
+                start=_prices_for(space, known),
+                in_use=relaxed.in_use,
+                accuracy=1e-4,
+            )
+            steering.note_prices(relaxed.prices)
+            self._note_prices(space, relaxed)
+            around = self._neighbourhood(space, upper, relaxed, plan)
             if turn < 0:
-                plan = relaxation.dominant_plan
+                plan = around.plan_of(
+                    self._annealed(around, relaxed, around.least_regret(), _TRIES // 5)
+                )
                 continue
-            before, plan = search.best, self.step(programme, relaxation, plan)
-            verdict = search.offer(plan)
-            missed = self.pressure_rows.learn(programme, plan, verdict)
-            if _improves_on(verdict, before):
-                idle = 0
-            elif not missed:
-                idle += 1
+            choice = self._annealed(
+                around, relaxed, around.choice_of(plan), _TRIES, 0.4 if steering.misses else 1
+            )
+            before, plan = search.best, around.plan_of(choice)
+            verdict = self._offer(plan)
+            missed = _worse_than(verdict, around.rank(choice))
+            steering.misses = (steering.misses + 1) * missed
+            idle = 0 if before is None or self._gains(verdict, before) else idle + (not missed)
 
-    def step(self, programme: IntegerProgramme, relaxation: Relaxation, plan: Ints) -> Ints:
-        """A better plan by these rows, from two small MILPs solved side by side.
+    def _neighbourhood(
+        self, space: PathSpace, upper: Floats, relaxed: Relaxation, *plans: Ints
+    ) -> Neighbourhood:
+        most = int(np.clip(2 * _RIVALS // len(space.sizes), 10, 40))
+        reach = relaxed.reach if len(space.sizes) > _SMALL else np.inf
+        listed = handy_shortlist(space, relaxed.prices, reach, most, _RIVALS)[0]
+        return _around(space, upper, relaxed, listed, *plans)
 
-        One starts from the latest plan, to mend it if it only just failed; one from the best.
-        """
-        known = [plan, self.search.plan, *self.runners_up]
-        known = [each for each in known if np.isfinite(programme.cost_of(each))]
-        if all(programme.violation(each) > 0 for each in known):
-            known.append(round_to_plan(relaxation, self.stop))
-        starts = [plan, min(known, key=programme.assess)]
-        choices = [self.neighbours(programme, relaxation, start) for start in starts]
-        for options, each in product(choices, known):
-            options[self.all_items, each] = True
-        seeds = self.random.integers(2**31 - 1, size=2).tolist()
-        with ThreadPoolExecutor(2) as pool:
-            found = pool.map(partial(self.solve, programme, 1), starts, choices, seeds)
-            best, *self.runners_up = sorted((plan for plan, _ in found), key=programme.assess)
-        return best
+    def _annealed(
+        self, around: Neighbourhood, relaxed: Relaxation, start: Ints, tries: int, warmth: float = 1
+    ) -> Ints:
+        """The better of two runs, side by side."""
+        if not len(around):
+            return start
+        annealing, tries = Annealing(around, relaxed.excess), min(tries, 300 * len(around))
+        with self._search.context.compiling("the annealing"), ThreadPoolExecutor(2) as pool:
+            seeds = self._random.integers(2**31, size=2).tolist()
+            runs = pool.map(
+                lambda seed: annealing.run(start, tries, seed, self._stop, warmth), seeds
+            )
+            return min(runs, key=around.rank)
 
-    def neighbours(self, programme: IntegerProgramme, relaxation: Relaxation, plan: Ints) -> Bools:
-        """A random set of promising options."""
-        regret, item_count = relaxation.regret, self.item_count
-        # By item, down to `score`. An item's size is how much its project can shift the rows.
-        charge_range = np.ptp(programme.row_charges(relaxation.duals), axis=1)
-        size = np.bincount(self.ties.leader, charge_range, item_count) + programme.cost_unit
-        # Small items have small regrets. Dividing by size now and then gives the big ones a turn.
-        handicap = self.random.lognormal(0, 1, item_count) / size ** self.random.uniform()
-        present_regret = regret[self.all_items, plan]
-        handicap /= 1 + 30 * present_regret / size  # favours misplaced items
-        score = (regret + 1e-9 * programme.cost_unit) * handicap[:, None]
-        score[self.all_items, plan] = -1
-        return self.most_promising(score, _NEIGHBOURS) | relaxation.support
+    def _closed_gap(
+        self, plan: Ints, verdict: Assessment, moves: int, nodes: int, *, only_whole: bool = False
+    ) -> tuple[Ints, Assessment]:
+        """One MILP over about so many paths of least regret. It also raises the bound."""
+        space, first, search = self._space, self._first, self._search
+        gap = max(verdict.cost - first.bound, 1e-9) if verdict.feasible else np.inf
+        most = int(np.clip(4 * moves // len(space.sizes), 8, moves))
+        listed = space.shortlist(first.prices, most=most, within=gap)
+        if len(listed.item) > len(space.sizes) + moves:
+            if only_whole:
+                return plan, verdict
+            cut = np.partition(listed.regret, len(space.sizes) + moves)[len(space.sizes) + moves]
+            listed = space.shortlist(first.prices, most=most, within=max(cut * (1 - 1e-9), 1e-12))
+        around = _around(space, space.upper, first, listed, plan)
+        if self._stop() or len(around) > 3 * moves:
+            return plan, verdict
+        search.context.progress("Closing the gap")
+        choice, seed = around.choice_of(plan), self._effort.seed
+        if not first.impossible:
+            choice, bound = best_choice(
+                around, choice, nodes=nodes, seed=seed, seconds=search.seconds_left
+            )
+            # A plan with any path that is not listed costs at least the bound plus its regret.
+            self._prove(min(bound, listed.bound + listed.least_left_out))
+        if not around.rank(choice).feasible and not self._effort.first_feasible:
+            choice = best_choice(
+                around,
+                choice,
+                nodes=min(nodes, 50),
+                seed=seed,
+                seconds=search.seconds_left,
+                elastic=True,
+            )[0]
+        return around.plan_of(choice), around.rank(choice)
+
+    def _starting_plans(self) -> Iterator[Ints]:
+        if self._paths:
+            return self._paths.starting_paths()
+        return (plan[:, None] for plan in self._problem.starting_plans())
+
+    def _as_given(self, plan: Ints) -> Ints:
+        """In the form that the problem takes."""
+        return plan if self._paths else plan[:, 0]
+
+    def _offer(self, plan: Ints) -> Assessment:
+        return self._search.offer(self._as_given(plan))
+
+    def _is_feasible(self, plan: Ints) -> bool:
+        return self._problem.is_feasible(self._as_given(plan))
+
+    def _space_around(
+        self, plan: Ints, keep: Sequence[Hashable], cautious: bool
+    ) -> PathSpace | None:
+        if self._paths:
+            return self._paths.space_around(plan, keep, cautious)
+        rows = self._problem.linearise(plan[:, 0], keep, cautious)
+        return OptionSpace(self._problem, rows) if rows else None
+
+    def _prove(self, bound: float) -> None:
+        if bound < np.inf:
+            self._search.prove(bound, all_paths=True)
+        elif self._search.conflict is None:
+            self._search.prove_infeasible(all_paths=True)
+
+    def _note_prices(self, space: PathSpace, relaxed: Relaxation) -> None:
+        # Where the rows cannot be kept, their prices are only the penalty's.
+        prices = relaxed.prices.tolist() if relaxed.solvable else []
+        self._search.prices = dict(zip(self._space.keys, prices, strict=False))
+
+    def _stop(self) -> bool:
+        return self._search.should_stop
+
+    def _proven(self) -> bool:
+        return self._stop() or self._search.status == "optimal" or self._search.conflict is not None
+
+    def _near_enough(self) -> bool:
+        best, bound = self._search.best, self._search.lower_bound
+        within_gap = (
+            best and bound is not None and best.cost - bound <= self._effort.gap * abs(best.cost)
+        )
+        return self._stop() or bool(within_gap)
+
+    def _gains(self, new: Assessment, old: Assessment) -> bool:
+        """Whether it is better by enough to go on for."""
+        if not old.feasible:
+            return new.violation < 0.99 * old.violation
+        return new.feasible and old.cost - new.cost > self._effort.gap / 10 * abs(old.cost)
 
 
-def _improves_on(new: Assessment, old: Assessment | None) -> bool:
-    if old is None or not old.feasible:
-        return old is None or new.violation < 0.99 * old.violation
-    return new.feasible and old.cost - new.cost > 1e-6 * abs(old.cost)
+def _around(
+    space: PathSpace, upper: Floats, relaxed: Relaxation, listed: Shortlist, *plans: Ints
+) -> Neighbourhood:
+    items = [listed.item, relaxed.in_use[0], *(np.arange(len(plan)) for plan in plans)]
+    candidates = Candidates.of(
+        space, np.concatenate(items), stacked(listed.path, relaxed.in_use[1], *plans)
+    )
+    return Neighbourhood(space, upper, candidates, relaxed.prices)
+
+
+def _prices_for(space: PathSpace, known: Mapping[Hashable, float]) -> Floats | None:
+    return np.array([known.get(key, 0.0) for key in space.keys]) if known else None
+
+
+def _worse_than(verdict: Assessment, by_rows: Assessment) -> bool:
+    """Whether a plan breaks limits that the rows do not see."""
+    return verdict.violation > by_rows.violation * 1.05
+
+
+def _conflict(space: PathSpace, relaxed: Relaxation) -> list[Hashable]:
+    """The rows that the proof leans on."""
+    weight = relaxed.prices * np.maximum(np.abs(space.upper), 100 / space.weight)
+    return [space.keys[row] for row in np.flatnonzero(weight > 1e-3 * weight.max()).tolist()]

@@ -1,33 +1,76 @@
-"""One MILP over a shortlist of options."""
+"""The best choice in a neighbourhood, by HiGHS."""
+
+from typing import Any
 
 import highspy
 import numpy as np
+from scipy.sparse import coo_array, csc_array, diags_array, hstack, vstack
 
-from pipeplan import Bools, Ints
-from pipeplan_milp.integer_programme import IntegerProgramme
-from pipeplan_milp.shortlist_model import ShortlistModel
+from pipeplan import Ints
+from pipeplan_milp.candidates import least_of_each
+from pipeplan_milp.neighbourhood import Neighbourhood
 
 
-def solve_shortlist(
-    programme: IntegerProgramme,
+def best_choice(
+    around: Neighbourhood,
     start: Ints,
-    options: Bools,
     *,
     nodes: int,
     seed: int,
     seconds: float,
+    elastic: bool = False,
 ) -> tuple[Ints, float]:
-    """The best plan found among these options and the start's, and a bound for such plans.
+    """The best found, or `start`; and a bound on those that keep the rows, infinite if none do.
 
-    The search is limited by nodes, not time, so that it ends the same way on every run.
+    An `elastic` search may break the rows, as little as it can, and gives no bound. A search is
+    limited by nodes, not time, so that it ends the same way on every run.
     """
-    shortlist = ShortlistModel(
-        programme,
-        start,
+    known, moves = around.rank(start), len(around.item)
+    if not len(around):
+        return start, known.cost if known.feasible else np.inf
+    # HiGHS's tolerances are absolute, so each row's largest entry is 1, and a usual cost 100.
+    unit = (
+        float(np.median(np.abs(around.cost[around.cost != 0]))) / 100 if around.cost.any() else 1.0
+    )
+    largest = (
+        np.asarray(abs(around.use).max(axis=0).todense()).ravel()
+        if len(around.room)
+        else around.room
+    )
+    rows = np.flatnonzero(largest > 0)
+    tolerance = around.space.tolerance
+    if not elastic and (np.delete(around.room + tolerance, rows) < 0).any():
+        return start, np.inf
+    limits = diags_array(1 / largest[rows]) @ around.use[:, rows].T
+    one_each = coo_array((np.ones(moves), (around.item, np.arange(moves))))
+    ties = _tie_rows(around)
+    matrix, cost = vstack([limits, one_each, ties]), around.cost / unit
+    if elastic:
+        fines = (around.space.weight * largest)[rows]
+        matrix = hstack(
+            [matrix, -diags_array(np.ones(len(rows)), shape=(matrix.shape[0], len(rows)))]
+        )
+        cost = np.append(cost, fines / max(known.violation, 1e-9) * 1e3 * np.abs(cost).sum())
+    model = highspy.HighsLp()
+    model.num_row_, model.num_col_ = matrix.shape
+    model.col_cost_, model.col_lower_ = cost, np.zeros(len(cost))
+    model.col_upper_ = np.where(np.arange(len(cost)) < moves, 1, np.inf)
+    counts = len(rows), one_each.shape[0], ties.shape[0]
+    model.row_lower_ = np.repeat([-np.inf, 1, -np.inf], counts)
+    model.row_upper_ = np.append(
+        (around.room + tolerance)[rows] / largest[rows],
+        np.repeat([1.0, 0], counts[1:]),
+    )
+    by_column, kinds = csc_array(matrix), highspy.HighsVarType
+    model.a_matrix_.start_, model.a_matrix_.index_ = by_column.indptr, by_column.indices
+    model.a_matrix_.value_ = by_column.data
+    model.integrality_ = [kinds.kInteger] * moves + [kinds.kContinuous] * (len(cost) - moves)
+    solver = _new_solver(
         mip_max_nodes=nodes,
-        mip_rel_gap=0.0,  # relative to the gain over the start, which may be nothing
-        mip_abs_gap=1e-8 * abs(programme.cost_of(start)) / programme.cost_unit,
-        mip_feasibility_tolerance=1e-8,
+        mip_rel_gap=1e-6 if elastic else 0.0,  # the costs count from an arbitrary plan's
+        mip_abs_gap=1e-8 * abs(known.cost) / unit,
+        mip_feasibility_tolerance=1e-9,
+        small_matrix_value=1e-12,
         random_seed=seed,
         time_limit=float(seconds),
         # Measured on the benchmarks: these cost more time than another small MILP does.
@@ -36,22 +79,46 @@ def solve_shortlist(
         mip_pool_soft_limit=10,
         mip_lp_age_limit=2,
     )
-    moves, solver = shortlist.add(options), shortlist.solver
-    if moves == 0:
-        return start, programme.cost_of(start) if programme.violation(start) == 0 else -np.inf
-    excesses = shortlist.excess_columns
-    excess_columns = np.arange(excesses, dtype=np.int32)
-    move_columns = np.arange(excesses, excesses + moves, dtype=np.int32)
-    solver.changeColsIntegrality(moves, move_columns, np.ones(moves, np.uint8))
-    if programme.violation(start) == 0:
-        # With a start that keeps the rows they can be hard, which gives HiGHS its knapsack cuts.
-        solver.changeColsBounds(excesses, excess_columns, np.zeros(excesses), np.zeros(excesses))
-    solver.setSolution(moves, move_columns, np.zeros(moves))
+    solver.passModel(model)
+    if known.feasible or elastic:
+        solver.setSolution(
+            moves,
+            np.arange(moves, dtype=np.int32),
+            np.bincount(start, minlength=moves).astype(float),
+        )
     solver.run()
-    info, status = solver.getInfo(), highspy.HighsModelStatus
+    info, status, ended = solver.getInfo(), solver.getModelStatus(), highspy.HighsModelStatus
+    if status == ended.kInfeasible and not (known.feasible or elastic):
+        return start, np.inf
+    trusted = not elastic and status in (ended.kOptimal, ended.kSolutionLimit, ended.kTimeLimit)
+    bound = around.base_cost + info.mip_dual_bound * unit if trusted else -np.inf
+    bound = bound if bound < np.inf else -np.inf
     if info.primal_solution_status != int(highspy.SolutionStatus.kSolutionStatusFeasible):
-        return start, -np.inf
-    trusted = solver.getModelStatus() in (status.kOptimal, status.kSolutionLimit, status.kTimeLimit)
-    least_change = info.mip_dual_bound * programme.cost_unit if trusted else -np.inf
-    bound = programme.cost_of(start) + least_change
-    return min(start, shortlist.dominant_plan(), key=programme.assess), bound
+        return start, bound
+    found = least_of_each(around.item, -np.array(solver.getSolution().col_value[:moves]))
+    return min(start, found, key=around.rank), bound
+
+
+def _tie_rows(around: Neighbourhood) -> Any:
+    """For each follower and need: its moves with that need, less its leader's, come to 0 at
+    most."""
+    width, item, need = around.need.max() + 1, around.item, around.need
+    is_led = around.head[item] != item
+    own = np.flatnonzero(is_led & (need > 0))
+    pairs, row = np.unique(item[own] * width + need[own], return_inverse=True)
+    dig = np.full((len(around.head), width), -1)  # leaders × needs: the move
+    dig[item[~is_led], need[~is_led]] = np.flatnonzero(~is_led)
+    leaders = dig[around.head[pairs // width], pairs % width]
+    has = np.flatnonzero(leaders >= 0)
+    values = np.append(np.ones(len(own)), -np.ones(len(has)))
+    return coo_array(
+        (values, (np.append(row, has), np.append(own, leaders[has]))), shape=(len(pairs), len(item))
+    )
+
+
+def _new_solver(**options: Any) -> Any:
+    solver = highspy.Highs()  # type: ignore[no-untyped-call]
+    for name, value in {"output_flag": False, **options}.items():
+        if solver.setOptionValue(name, value) == highspy.HighsStatus.kError:  # it does not raise
+            raise ValueError(f"HiGHS does not take {name} = {value}")
+    return solver

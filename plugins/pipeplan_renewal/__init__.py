@@ -1,7 +1,7 @@
 """The renewal plan: which pipe to replace, reline or keep repairing, in which year."""
 
 from pipeplan import Optimizer, StudyKind, hookimpl
-from pipeplan_renewal.planning.baseline_optimizers import EconomicLife, WorstFirst
+from pipeplan_renewal.planning.baseline_optimizers import EconomicLife, OldestFirst, WorstFirst
 from pipeplan_renewal.study.kind import RenewalStudy
 
 
@@ -12,4 +12,4 @@ def register_study_kinds() -> list[type[StudyKind]]:
 
 @hookimpl
 def register_optimizers() -> list[type[Optimizer]]:
-    return [WorstFirst, EconomicLife]
+    return [WorstFirst, OldestFirst, EconomicLife]

@@ -39,6 +39,8 @@ class Evidence:
     prices: Mapping[Hashable, float] = field(default_factory=dict)  # the worth of a unit, by row
     evaluations: int = 0
     final: bool = True  # a plan that may soon be beaten can do without its longest tables
+    proven_infeasible: bool = False  # no plan at all keeps the limits
+    conflict: Sequence[Hashable] = ()  # the rows that cannot all be kept, where those are known
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import copy
 import math
 import time
 from abc import abstractmethod
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Annotated, Any, ClassVar
 
 from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt
@@ -12,6 +12,7 @@ from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt
 from pipeplan._base.errors import RunError
 from pipeplan._base.settings import Component
 from pipeplan._contracts.context import Context
+from pipeplan._contracts.paths import PathProblem
 from pipeplan._contracts.problems import Assessment, Problem
 from pipeplan._results.result import Status
 
@@ -57,6 +58,10 @@ class Search:
         self.best: Assessment | None = None
         self.evaluations = 0
         self.prices: Mapping[Hashable, float] = {}  # an optimizer may set the worth of each row
+        self.conflict: Sequence[Hashable] | None = (
+            None  # set once it is proven that there is no plan
+        )
+        self.only_bound = False  # set where the bound is all that is wanted, and no plan
         self._problem, self._who = problem, context.registry.describe(optimizer)
         self._bound = -math.inf
         self._deadline = time.monotonic() + (optimizer.time_limit_s or math.inf)
@@ -77,19 +82,40 @@ class Search:
             self._on_better(self)
         return verdict
 
-    def prove(self, lower_bound: float) -> None:
-        """State that no plan within the limits costs less than this."""
-        if self._bound < lower_bound < math.inf:
+    def prove(self, lower_bound: float, *, all_paths: bool = False) -> None:
+        """State that no plan within the limits costs less than this.
+
+        Where an item can have several works, a bound counts only if it covers `all_paths`.
+        """
+        if self._covers(all_paths) and self._bound < lower_bound < math.inf:
             self._bound = lower_bound
             if self.best is not None:
                 self._doubt_bound()
                 self._on_better(self)
 
+    def prove_infeasible(self, rows: Sequence[Hashable] = (), *, all_paths: bool = False) -> None:
+        """State that no plan keeps the limits, with the keys of the rows that conflict if known."""
+        if self._covers(all_paths) and self.status == "infeasible":
+            self.conflict = rows
+
+    def _covers(self, all_paths: bool) -> bool:
+        return all_paths or not (
+            isinstance(self._problem, PathProblem) and self._problem.several_works
+        )
+
     def _doubt_bound(self) -> None:
         best = self.best
+        if best and best.feasible and self.conflict is not None:
+            self.context.warn(f"A plan keeps the limits, though {self._who} said that none could.")
+            self.conflict = None
         if best and best.feasible and self._bound - best.cost > PROVEN_GAP * abs(best.cost) + 1e-6:
             self.context.warn(f"A bound from {self._who} is above a plan's cost, and is ignored.")
             self._bound = -math.inf
+
+    @property
+    def proven_bound(self) -> float:
+        """The best bound so far, with or without a plan."""
+        return self._bound
 
     @property
     def lower_bound(self) -> float | None:

@@ -77,9 +77,9 @@ def optimise(
         if search.best is None:
             raise RunError(f"The optimizer '{optimizer.name}' offered no plan.")
         cost, bound = search.best.cost, search.lower_bound
-        result = problem.report(
-            search.plan, Evidence(bound, search.prices, search.evaluations, final)
-        )
+        proof = search.conflict is not None, search.conflict or ()
+        evidence = Evidence(bound, search.prices, search.evaluations, final, *proof)
+        result = problem.report(search.plan, evidence)
         outcome = {"status": search.status, "cost": cost, "lower_bound": bound}
         send(with_checked_view(result, about | outcome))
         if not final:

@@ -6,7 +6,7 @@ from pipeplan import Fault, InputError, Record, Result, Violation
 from pipeplan.wording import count, suggest
 from pipeplan_renewal.answers.stored_plan import stored_paths
 from pipeplan_renewal.answers.violations import violations_of
-from pipeplan_renewal.model.paths import split
+from pipeplan_renewal.model.paths import Paths, split
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.pressure.checks import Pressure
 
@@ -59,7 +59,7 @@ class Case:
         # With other works in its street, the set-up is paid for, but the year is not its own.
         self.dug = int(self.mates[0]) if len(self.mates) else -1
         self.fee = model.projects.fee * self.is_work * (self.year_of != self.dug)
-        self.capital = model.costs.capital_by_option(pipe)
+        self.capital = np.append(0, np.repeat(model.costs.capital[pipe], model.years))
         self.cost = model.costs.by_option[pipe] + self.fee * model.costs.worth[self.year_of]
 
     def money(self, amount: float) -> str:
@@ -106,7 +106,7 @@ class Case:
         budget_price = self.prices("budget_value")[self.year_of]
         spend = self.capital + self.fee
         priced = own + budget_price * spend
-        fits = self.is_work * spend <= self.model.budget.most[self.year_of]
+        fits = self.is_work * spend <= self.model.budget[self.year_of]
         in_step = (self.dug < 0) | ~self.is_work | (self.year_of == self.dug)
         rival = int(
             np.where(fits & in_step | (np.arange(len(own)) == chosen), priced, np.inf).argmin()
@@ -171,7 +171,10 @@ class Case:
         within = self.year_of[self.chosen] + WAIT < len(self.years)
         later = self.chosen + WAIT if within else 0
         extra = float(self.cost[later] - self.cost[self.chosen])
-        more = self.model.breaks.total(np.ones(len(self.years)))[self.pipe]
+        more = self.model.breaks.under(
+            Paths.single(np.arange(len(self.allowed)), len(self.years)),
+            np.full(len(self.allowed), self.pipe),
+        ).sum(axis=1)
         said = (
             f"{self.name(later).capitalize()}{'' if within else ', as the plan ends first,'} would "
         )

@@ -1,13 +1,24 @@
 """A renewal plan as the rows of a result."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from pipeplan import Evidence, Floats, Texts
-from pipeplan_renewal.answers.result import Baseline, PlanYear, Project, RenewalResult, Work
+from pipeplan_renewal.answers.result import (
+    Baseline,
+    PlanYear,
+    Project,
+    RenewalResult,
+    TargetOutcome,
+    Work,
+)
 from pipeplan_renewal.answers.risk import pipe_risks, risk_matrix
 from pipeplan_renewal.answers.violations import violations_of
+from pipeplan_renewal.model.indicators import Outlook
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import RenewalModel
+from pipeplan_renewal.model.targets import BREAK_TARGET
 from pipeplan_renewal.pressure.checks import Pressure
 
 
@@ -22,18 +33,21 @@ def result_of(
     whole: bool,
 ) -> RenewalResult:
     """`filled` names each pipe's assumed values. Only a `whole` result has a row for each pipe."""
-    works, items = _works(model, paths, filled), model.costs.items(paths)
-    if model.projects.fee:
-        items["set-up"] = model.set_up_cost(paths)
+    works, items = _works(model, paths, filled), model.cost_items(paths)
+    cost, within = model.cost(paths), _within_horizon(model, items)
     return RenewalResult(
         currency=model.currency,
-        cost=model.cost(paths),
+        cost=cost,
+        cost_within_horizon=within,
+        cost_after_horizon=cost - within,
+        proven_infeasible=evidence.proven_infeasible,
         lower_bound=evidence.lower_bound,
         works=works,
-        projects=_projects(works, model.projects.fee) if "group" in model.pipes.table else (),
+        projects=_projects(works, model) if "group" in model.pipes.table else (),
         years=_years(model, pressure, paths, evidence),
         baselines=baselines,
-        cost_by_item=items,
+        targets=tuple(_targets(model, paths, evidence)),
+        cost_by_item={name: float(each.sum()) for name, each in items.items()},
         risk_matrix=risk_matrix(model, paths),
         pipes=pipe_risks(model, paths, filled) if whole else (),
         violations=violations_of(model, pressure, paths),
@@ -45,22 +59,51 @@ def baseline_of(
 ) -> Baseline:
     margins = tuple(pressure.margins_m(paths)) if pressure else ()
     violations = violations_of(model, pressure, paths)
+    indicators = _indicators(model, model.outlook(paths))
     return Baseline(
         name=name,
         cost=model.cost(paths),
         feasible=not violations,
-        breaks=tuple(model.break_target.tally.by_year(paths)),
-        spend=tuple(model.budget.tally.by_year(paths)),
+        breaks=tuple(indicators["breaks"]),
+        spend=tuple(indicators["spend"]),
+        cost_within_horizon=_within_horizon(model, model.cost_items(paths)),
+        indicators={name: tuple(values) for name, values in indicators.items()},
         margins_m=margins,
         min_pressure_margin_m=min(margins, default=None),
         violations=violations,
     )
 
 
+def _targets(model: RenewalModel, paths: Paths, evidence: Evidence) -> Iterator[TargetOutcome]:
+    outlook = model.outlook(paths)
+    for target in model.targets[1:]:
+        missed = np.flatnonzero(target.excess(outlook).any(axis=0)).tolist()
+        rows = np.argwhere(target.holds).tolist()
+        prices = np.array([evidence.prices.get(target.row_key(*row), 0) for row in rows])
+        yield TargetOutcome(
+            target=target.key,
+            indicator=target.indicator,
+            by=target.zones.column,
+            binding_years=len({year for (_, year), p in zip(rows, prices, strict=True) if p > 0}),
+            cost=None,
+            missed_from=model.calendar[missed[0]] if missed else None,
+            year_that_would_do=None,
+        )
+
+
+def _within_horizon(model: RenewalModel, items: dict[str, Floats]) -> float:
+    return float(sum(each[: model.years].sum() for each in items.values()))
+
+
+def _indicators(model: RenewalModel, outlook: Outlook) -> dict[str, Floats]:
+    return {name: model.by_year(name, outlook) for name in model.indicators}
+
+
 def _works(model: RenewalModel, paths: Paths, filled: Texts) -> tuple[Work, ...]:
     """By year, the dearest first."""
     pipes, works = model.pipes, paths.works
     capital = model.costs.capital[works.pipe, works.intervention]
+    pays = model.pays_for_itself(paths)
     order = np.lexsort((-capital, works.year))
     rows = zip(*(each[order].tolist() for each in (*works, capital)), strict=True)
     return tuple(
@@ -76,44 +119,50 @@ def _works(model: RenewalModel, paths: Paths, filled: Texts) -> tuple[Work, ...]
             new_diameter_mm=model.interventions[intervention].new_diameter_mm(pipe),
             length_m=round(float(pipes.length_m[pipe]), 3),
             filled=filled[pipe] or None,
+            pays_for_itself=bool(pays[pipe]),
         )
         for pipe, intervention, year, cost in rows
     )
 
 
-def _projects(works: tuple[Work, ...], fee: float) -> tuple[Project, ...]:
+def _projects(works: tuple[Work, ...], model: RenewalModel) -> tuple[Project, ...]:
+    projects, binding = model.projects, model.calendar[: model.projects.binding_years]
+    share = dict(zip(model.pipes.ids.tolist(), projects.share.tolist(), strict=True))
+
+    def fee(these: list[Work]) -> float:
+        return projects.fee * (these[0].year in binding or sum(share[work.pipe] for work in these))
+
     digs: dict[tuple[int, str | None, str], list[Work]] = {}
     for work in works:
         digs.setdefault((work.year, work.project, "" if work.project else work.pipe), []).append(
             work
         )
-    projects = (
+    rows = (
         Project(
             project=group or f"pipe {pipe}",
             year=year,
             pipes=len(these),
             members=tuple(work.pipe for work in these),
             length_m=round(sum(work.length_m for work in these), 3),
-            capital_cost=fee + sum(work.capital_cost for work in these),
+            capital_cost=fee(these) + sum(work.capital_cost for work in these),
         )
         for (year, group, pipe), these in digs.items()
     )
-    return tuple(sorted(projects, key=lambda project: (project.year, -project.capital_cost)))
+    return tuple(sorted(rows, key=lambda project: (project.year, -project.capital_cost)))
 
 
 def _years(
     model: RenewalModel, pressure: Pressure | None, paths: Paths, evidence: Evidence
 ) -> tuple[PlanYear, ...]:
     pipe, intervention, year = paths.works
-    action = np.array([each.name for each in model.interventions])[intervention]
-
-    def km(name: str) -> Floats:
-        lengths = model.pipes.length_m[pipe] * (action == name) / 1000
-        return np.bincount(year, lengths, model.years).astype(float)
-
-    replaced, relined = km("replace"), km("reline")
-    budget, target = model.budget, model.break_target
-    spend, breaks = budget.tally.by_year(paths), target.tally.by_year(paths)
+    renews = model.choices.succession.renews[intervention]
+    km = model.pipes.length_m[pipe] / 1000
+    replaced, relined = (np.bincount(year, km * these, model.years) for these in (renews, ~renews))
+    indicators, budget = _indicators(model, model.outlook(paths)), model.budget
+    spend, breaks = indicators["spend"], indicators["breaks"]
+    target = next(
+        (t.limit[0] for t in model.targets if t.key == BREAK_TARGET), np.full(model.years, np.nan)
+    )
     worst: list[tuple[float | None, str | None]] = [(None, None)] * model.years
     if pressure:
         margins = [each.margin_m for each in pressure.years(paths)]
@@ -122,15 +171,16 @@ def _years(
         PlanYear(
             year=calendar,
             spend=spend[t],
-            budget=budget.most[t] if np.isfinite(budget.most[t]) else None,
-            budget_value=evidence.prices.get((budget.name, t)),
+            budget=budget[t] if np.isfinite(budget[t]) else None,
+            budget_value=evidence.prices.get(("budget", t)),
             replaced_km=replaced[t],
             relined_km=relined[t],
             breaks=breaks[t],
-            max_breaks=target.most[t] if np.isfinite(target.most[t]) else None,
-            break_value=evidence.prices.get((target.name, t)),
+            max_breaks=target[t] if np.isfinite(target[t]) else None,
+            break_value=evidence.prices.get(("breaks", t)),
             min_pressure_margin_m=worst[t][0],
             critical_junction=worst[t][1],
+            indicators={name: values[t] for name, values in indicators.items()},
         )
         for t, calendar in enumerate(model.calendar)
     )

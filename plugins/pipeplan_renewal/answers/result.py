@@ -15,6 +15,7 @@ class Work(Record):
     new_diameter_mm: float | None  # only where it is larger
     length_m: float
     filled: str | None  # the register's gaps that a rule filled
+    pays_for_itself: bool  # its pipe's path costs less than no works within the horizon
 
 
 class Project(Record):
@@ -38,6 +39,7 @@ class PlanYear(Record):
     break_value: float | None  # the fall in the plan's cost from allowing one more break
     min_pressure_margin_m: float | None
     critical_junction: str | None
+    indicators: dict[str, float]
 
 
 class Baseline(Record):
@@ -49,6 +51,8 @@ class Baseline(Record):
     margins_m: tuple[float, ...]
     min_pressure_margin_m: float | None
     violations: tuple[Violation, ...]
+    cost_within_horizon: float
+    indicators: dict[str, tuple[float, ...]]  # by year
 
 
 class PipeRisk(Record):
@@ -72,6 +76,16 @@ class RiskRow(Record):
     very_high_km: float
 
 
+class TargetOutcome(Record):
+    target: str  # its key in the study
+    indicator: str
+    by: str | None  # the column of its zones
+    binding_years: int  # in which easing it would lower the cost
+    cost: float | None  # about how much less the best plan would cost without it
+    missed_from: int | None
+    year_that_would_do: int | None  # if it is missed: a plan keeps it from this year on
+
+
 class RenewalResult(Result):
     works: tuple[Work, ...]
     projects: tuple[Project, ...]
@@ -80,3 +94,8 @@ class RenewalResult(Result):
     cost_by_item: dict[str, float]
     risk_matrix: tuple[RiskRow, ...]
     pipes: tuple[PipeRisk, ...]
+    cost_within_horizon: float
+    cost_after_horizon: float  # with the residual value
+    proven_infeasible: bool
+    targets: tuple[TargetOutcome, ...] = ()
+    budget_that_would_do: float | None = None  # a level one, if this plan misses its limits

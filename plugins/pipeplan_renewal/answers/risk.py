@@ -41,7 +41,7 @@ def risk_matrix(model: RenewalModel, paths: Paths) -> tuple[RiskRow, ...]:
     band, rows = np.searchsorted(edges, per_break), []
     for when, breaks in (
         (f"{years[0]}", model.breaks.old[:, 0]),
-        (f"{years[-1]} repair only", model.breaks.old[:, -1]),
+        (f"{years[-1]} repair only", model.breaks.old[:, model.years - 1]),
         (f"{years[-1]} this plan", model.breaks.under(paths)[:, -1]),
     ):
         likelihood = np.digitize(breaks[ours] / km * 100, list(LIKELIHOODS.values())[1:])

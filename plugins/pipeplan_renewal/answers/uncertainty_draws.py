@@ -7,6 +7,7 @@ import numpy as np
 from pipeplan import Record, Result
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import RenewalModel
+from pipeplan_renewal.model.targets import BREAK_TARGET
 from pipeplan_renewal.pressure.checks import Pressure
 from pipeplan_renewal.settings.uncertainty import Scenario, Uncertainty
 
@@ -47,13 +48,15 @@ def outcomes_in(
     paths: Paths,
 ) -> Outcomes:
     """Cost and breaks are linear in the factors, so only pressure has to be worked out again."""
-    parts = model.costs.items(paths)
-    capital = parts["works"] + parts["residual value"]
-    idle = model.costs.items(model.repair_only())["breaks"]
+    parts, untouched = (
+        {name: float(each.sum()) for name, each in model.cost_items(these).items()}
+        for these in (paths, model.repair_only())
+    )
+    capital, idle = parts["works"] + parts["residual value"], untouched["breaks"]
     rest = model.cost(paths) - capital - parts["breaks"]
-    budget, target = model.budget, model.break_target
-    breaks, fees = target.tally.by_year(paths), model.projects.fees(paths)
-    spend = budget.tally.by_year(paths) - fees
+    outlook, fees = model.outlook(paths), model.projects.fees(paths)
+    breaks, spend = model.by_year("breaks", outlook), model.by_year("spend", outlook) - fees
+    target = next((t.limit[0] for t in model.targets if t.key == BREAK_TARGET), None)
     growth = pressure.growth - scenario.extra_demand_growth if pressure else 0
 
     @cache
@@ -70,10 +73,10 @@ def outcomes_in(
             for key in ("break_factor", "works_factor", "break_cost_factor")
         )
         misses = {}
-        if target.is_set:
-            misses["break target"] = bool((rate * breaks > target.most * (1 + 1e-9)).any())
-        if budget.is_set:
-            misses["budget"] = bool((price * spend + fees > budget.most * (1 + 1e-9)).any())
+        if target is not None:
+            misses["break target"] = bool((rate * breaks > target * (1 + 1e-9)).any())
+        if np.isfinite(model.budget).any():
+            misses["budget"] = bool((price * spend + fees > model.budget * (1 + 1e-9)).any())
         if pressure:
             misses["pressure limit"] = short(inputs["extra_demand_growth"])
         cost = rest + price * capital + rate * harm * parts["breaks"]

@@ -6,15 +6,19 @@ import numpy as np
 
 from pipeplan import Violation
 from pipeplan.wording import count, some
+from pipeplan_renewal.model.indicators import Outlook
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import RenewalModel
+from pipeplan_renewal.model.targets import BREAK_TARGET, Target
 from pipeplan_renewal.pressure.checks import UNSOLVED_M, Pressure
 
 
 def violations_of(
     model: RenewalModel, pressure: Pressure | None, paths: Paths
 ) -> tuple[Violation, ...]:
-    linear = (*_controls(model, paths), *_budget(model, paths), *_targets(model, paths))
+    outlook = model.outlook(paths)
+    targets = (each for target in model.targets[1:] for each in _target(model, target, outlook))
+    linear = (*_controls(model, paths), *_budget(model, outlook), *targets)
     return (*linear, *_pressure(pressure, model.calendar, paths)) if pressure else linear
 
 
@@ -31,11 +35,11 @@ def _controls(model: RenewalModel, paths: Paths) -> Iterator[Violation]:
         yield Violation(limit="group", place=name, amount=1, message=f"group: {name} is dug twice.")
 
 
-def _budget(model: RenewalModel, paths: Paths) -> Iterator[Violation]:
-    over, works = model.budget.excess(paths), paths.works
+def _budget(model: RenewalModel, outlook: Outlook) -> Iterator[Violation]:
+    over, works = model.targets[0].excess(outlook)[0], outlook.paths.works
     capital = model.costs.capital[works.pipe, works.intervention]
     for t in np.flatnonzero(over):
-        year, budget = model.calendar[t], model.budget.most[t]
+        year, budget = model.calendar[t], model.budget[t]
         dearest = np.where(works.year == t, capital, -1).argmax()
         pipe = works.pipe[dearest]
         message = (
@@ -53,12 +57,27 @@ def _budget(model: RenewalModel, paths: Paths) -> Iterator[Violation]:
         )
 
 
-def _targets(model: RenewalModel, paths: Paths) -> Iterator[Violation]:
-    over, key = model.break_target.excess(paths), "targets.max_breaks_per_year"
-    for t in np.flatnonzero(over):
-        year, target = model.calendar[t], model.break_target.most[t]
-        message = f"{key}: {year} has {over[t]:.3g} breaks more than its {target:g}."
-        yield Violation(limit=key, year=year, amount=over[t], message=message)
+def _target(model: RenewalModel, target: Target, outlook: Outlook) -> Iterator[Violation]:
+    """For each year that misses it, the zone that misses it most."""
+    over = target.excess(outlook)
+    for t in np.flatnonzero(over.any(axis=0)):
+        zone, others = int(over[:, t].argmax()), int(np.count_nonzero(over[:, t])) - 1
+        year, limit, place = model.calendar[t], target.limit[zone, t], target.zones.names[zone]
+        if target.key == BREAK_TARGET:
+            said = f"{year} has {over[zone, t]:.3g} breaks more than its {limit:g}"
+        else:
+            side = "over" if target.sign > 0 else "under"
+            said = f"in {year} {place or 'the network'} is {figure(over[zone, t])}"
+            said += f" {side} its {figure(limit)}"
+            said += f", and {count(others, 'other zone')} too" * bool(others)
+        message = f"{target.key}: {said}."
+        yield Violation(
+            limit=target.key, place=place or None, year=year, amount=over[zone, t], message=message
+        )
+
+
+def figure(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.3g}"
 
 
 def _pressure(pressure: Pressure, calendar: range, paths: Paths) -> Iterator[Violation]:

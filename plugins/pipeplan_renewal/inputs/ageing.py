@@ -1,49 +1,74 @@
-"""How pipes break and roughen with the years, as they are and after each intervention."""
+"""How pipes break, roughen and wear out, as they are and after each intervention."""
 
 import numpy as np
 
 from pipeplan import Context, Fault, Floats, InputError, Life, Pipes
 from pipeplan.wording import count
-from pipeplan_renewal.model.curves import Curve
+from pipeplan_renewal.model.curves import BY_YEAR, SINCE_WORK, Curve, Effect
 from pipeplan_renewal.model.interventions import Intervention
+from pipeplan_renewal.model.lifetimes import Lifetimes
 from pipeplan_renewal.model.renewal_model import Bore
 from pipeplan_renewal.settings.renewal import RenewalSettings
+from pipeplan_renewal.settings.service_life import ServiceLife
 
 # Breaks per km a year. The worst real mains reach about 5.
 _UNLIKELY_RATE, _ABSURD_RATE = 50, 1e6
+_YEARS_LEFT_ALONE = 30  # over a whole life, no plan leaves the worst pipes for longer
 
 
 def lives_of(
     study: RenewalSettings, pipes: Pipes, interventions: list[Intervention], context: Context
 ) -> list[Life]:
-    """The old pipes' life, then one for each intervention."""
+    """The old pipes' life, then one for each intervention, over the costed years.
+
+    What an intervention keeps, its life gives by year; the rest, by years since the work.
+    """
     law, roughening = study.breakage.law(pipes, context), study.roughness
-    years = np.arange(float(len(study.horizon.years)))
-    shape, lives = (len(pipes), len(years)), []
-    for these in [pipes, *(each.after for each in interventions)]:
-        roughness = None
+    years = np.arange(float(study.horizon.years_costed))
+    shape, lives = (len(pipes), len(years)), list[Life]()
+    for each in [None, *interventions]:
+        these, roughness = each.after if each else pipes, None
         with context.collecting():
-            if roughening:
+            if each and each.keeps_roughness:
+                roughness = lives[0].roughness
+            elif roughening:
                 given = roughening.roughness(these, years, context)
                 roughness = context.vetted(roughening, "roughness", given, shape)
         age = these.age[:, None] + years
         breaks = context.vetted(study.breakage, "breaks", law(these, age), shape)
-        factor = these.break_factor * study.scenario.break_factor
+        factor = (
+            these.break_factor
+            * study.scenario.break_factor
+            * (each.break_multiplier if each else 1)
+        )
         lives.append(Life(these, breaks * factor[:, None], roughness))
-    _doubt_high_rates(lives[0].breaks[:, -1] / pipes.length_m * 1000, context)
+    calendar = study.horizon.years[: _YEARS_LEFT_ALONE if study.horizon.whole_life else None]
+    when = "the end" if calendar == study.horizon.years else str(calendar[-1])
+    _doubt_high_rates(lives[0].breaks[:, len(calendar) - 1] / pipes.length_m * 1000, when, context)
     return lives
 
 
-def _doubt_high_rates(per_km: Floats, context: Context) -> None:
+def _doubt_high_rates(per_km: Floats, when: str, context: Context) -> None:
     worst = count(int((per_km > _UNLIKELY_RATE).sum()), "pipe")
     if per_km.max() > _ABSURD_RATE:
         cause = f"the breaks per km a year come out absurd for {worst}"
         raise InputError(Fault(cause, "Lower the growth, or correct the ages.", key="breakage"))
     if per_km.max() > _UNLIKELY_RATE:
         context.warn(
-            f"By the end, breaks pass {_UNLIKELY_RATE} per km a year on {worst}, up to "
+            f"By {when}, breaks pass {_UNLIKELY_RATE} per km a year on {worst}, up to "
             f"{per_km.max():,.0f}. Check the break law against your records."
         )
+
+
+def break_effect(intervention: Intervention, values: Floats) -> Effect:
+    """Of values that move with the breaks."""
+    return Effect(values, BY_YEAR if intervention.keeps_age else SINCE_WORK, intervention.lasts)
+
+
+def roughness_effect(intervention: Intervention, values: Floats) -> Effect:
+    return Effect(
+        values, BY_YEAR if intervention.keeps_roughness else SINCE_WORK, intervention.lasts
+    )
 
 
 def bore_of(lives: list[Life], interventions: list[Intervention]) -> Bore:
@@ -59,5 +84,53 @@ def bore_of(lives: list[Life], interventions: list[Intervention]) -> Bore:
     larger = None
     if any(each.steps_up for each in interventions):
         sizes = [i.after.diameter_mm[:, None] if i.steps_up else np.nan for i in interventions]
-        larger = Curve(np.broadcast_to(np.nan, shape), [np.broadcast_to(s, shape) for s in sizes])
-    return Bore(Curve(roughness(old), [roughness(life) for life in lives[1:]]), larger)
+        larger = Curve(
+            np.broadcast_to(np.nan, shape), [Effect(np.broadcast_to(s, shape)) for s in sizes]
+        )
+    after = [
+        roughness_effect(i, roughness(life))
+        for i, life in zip(interventions, lives[1:], strict=True)
+    ]
+    return Bore(Curve(roughness(old), after), larger)
+
+
+def lifetimes_of(
+    settings: ServiceLife | None, pipes: Pipes, interventions: list[Intervention], context: Context
+) -> Lifetimes:
+    own = None if settings is None else _service_lives(settings, pipes, context)
+    lives = np.full((len(pipes), len(interventions)), np.nan)
+    for number, each in enumerate(interventions):
+        if each.life is not None:
+            lives[:, number] = each.life
+        elif settings and each.renews:
+            lives[:, number] = each.after.by_material(settings.years, "service_life.years")
+    return Lifetimes(pipes.age, own, lives, interventions)
+
+
+def _service_lives(settings: ServiceLife, pipes: Pipes, context: Context) -> Floats:
+    lives, table = pipes.by_material(settings.years, "service_life.years", context), pipes.table
+    inspected = {
+        "column": (settings.column, 0 * pipes.age),
+        "years_left_column": (settings.years_left_column, pipes.age),
+    }
+    for key, (header, already_served) in inspected.items():
+        if header is not None:
+            column = table.use(header, f"service_life.{key}")
+            given = table.numbers(column) + already_served
+            unreal = (given < 1) | (given > 1000)
+            table.reject(
+                unreal,
+                column,
+                "gives no life from 1 to 1,000 years",
+                "Correct it, or leave it blank.",
+            )
+            blank = np.isnan(given)
+            context.note(
+                table.file,
+                "pipe",
+                f"with no {header}",
+                pipes.ids[blank],
+                "given the life of its material",
+            )
+            lives = np.where(blank | unreal, lives, given)
+    return lives

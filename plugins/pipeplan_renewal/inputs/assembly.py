@@ -1,31 +1,32 @@
 """Reads a study's files and puts its model together, reporting all faults at once."""
 
-from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from pipeplan import (
-    Benefit,
+    Assets,
     Context,
     Fault,
     Floats,
     InputError,
-    Life,
     Register,
     RoughnessModel,
     read_register,
 )
 from pipeplan.wording import some
-from pipeplan_renewal.inputs.ageing import bore_of, lives_of
-from pipeplan_renewal.inputs.average_demand import service
+from pipeplan_renewal.inputs.ageing import bore_of, break_effect, lifetimes_of, lives_of
+from pipeplan_renewal.inputs.benefits import benefits_of
 from pipeplan_renewal.inputs.consequence import damage
 from pipeplan_renewal.inputs.controls import choices_of, projects_of
-from pipeplan_renewal.inputs.interventions import interventions_of
+from pipeplan_renewal.inputs.indicators import indicators_of
+from pipeplan_renewal.inputs.interventions import interventions_of, succession_of
 from pipeplan_renewal.inputs.prices import present_value, prices_of
-from pipeplan_renewal.inputs.targets import break_target_of, budget_of, check_years, note_dear_pipes
-from pipeplan_renewal.model.costs import Costs, RunningCost
+from pipeplan_renewal.inputs.targets import check_years, note_dear_pipes, targets_of
+from pipeplan_renewal.model.after_horizon import after_horizon
+from pipeplan_renewal.model.costs import Costs
 from pipeplan_renewal.model.curves import Curve
-from pipeplan_renewal.model.indicators import Tally
+from pipeplan_renewal.model.interventions import Intervention
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.pressure.checks import Pressure
 from pipeplan_renewal.settings.renewal import RenewalSettings
@@ -47,10 +48,9 @@ def register_of(study: RenewalSettings, context: Context) -> Register:
         year=study.horizon.start,
         law=law,
     )
-    replace = study.interventions.replace
-    steps = replace.max_steps_up if replace and replace.larger_sizes_mm else 0
-    if len(register.pipes) * len(study.horizon.years) * (2 + steps) > MOST_OPTIONS:
-        cause = f"these pipes, years and sizes make over {MOST_OPTIONS:,} options"
+    works = sum(1 + each.steps_up for each in study.interventions.by_name().values())
+    if len(register.pipes) * study.horizon.years_costed * max(works, 2) > MOST_OPTIONS:
+        cause = f"these pipes, costed years and interventions make over {MOST_OPTIONS:,} options"
         raise InputError(Fault(cause, "Shorten it, or plan by district.", key="horizon"))
     if study.roughness and register.pipes.head_loss != law:
         known = context.registry.of_kind(RoughnessModel.kind).items()
@@ -62,59 +62,89 @@ def register_of(study: RenewalSettings, context: Context) -> Register:
 
 
 def model_of(study: RenewalSettings, register: Register, context: Context) -> RenewalModel:
-    pipes, years, scenario = register.pipes, len(study.horizon.years), study.scenario
-    interventions = interventions_of(study.interventions, pipes, context)
-    choices = choices_of(study, pipes, interventions, context)
+    pipes, horizon, scenario = register.pipes, study.horizon, study.scenario
+    interventions = interventions_of(study.interventions, horizon.whole_life, pipes, context)
+    capital = np.zeros((len(pipes), len(interventions)))
+    with context.collecting():
+        today, capital, repairs = prices_of(study.costs, pipes, interventions, context)
+        interventions = [
+            _where_priced(*pair, context) for pair in zip(interventions, capital.T, strict=True)
+        ]
+    succession = succession_of(interventions, ~np.isnan(capital), pipes, horizon.whole_life)
+    choices = choices_of(study, pipes, interventions, succession, context)
     projects = projects_of(study, pipes, choices, context)
     with context.collecting():
-        capital, repairs = prices_of(study.costs, pipes, interventions, context)
-    with context.collecting():
         lives = lives_of(study, pipes, interventions, context)
-        running_costs = _running_costs(study.benefits, lives[0], register, context)
+        benefits = benefits_of(study, lives, interventions, register, context)
     with context.collecting():
         harm = damage(study.consequence, study.costs.damage_per_break, register, context)
+    with context.collecting():
+        lifetimes = lifetimes_of(study.service_life, pipes, interventions, context)
     context.stop_on_faults()
 
-    def curve(by_life: list[Floats], lag: int = 0) -> Curve:
-        old, *after = (each * ~choices.excluded[:, None] for each in by_life)
-        return Curve(old, after, lag)
+    ours = np.where(choices.excluded, 0.0, 1.0)
 
-    dearer = scenario.break_cost_factor
-    per_break = [repair * dearer + harm * dearer for repair in repairs]
-    risk = [life.breaks * cost[:, None] for life, cost in zip(lives, per_break, strict=True)]
-    benefits = {}
-    for name, cost_of in running_costs.items():
-        benefit, shape = study.benefits[name], lives[0].breaks.shape
-        by_life = [context.vetted(benefit, "costs", cost_of(life), shape) for life in lives]
-        worth = present_value(study.money, benefit.inflation, years)
-        benefits[name] = RunningCost(curve(by_life), worth)
+    def break_curve(by_life: list[Floats]) -> Curve:
+        after = [break_effect(*pair) for pair in zip(interventions, by_life[1:], strict=True)]
+        return Curve(by_life[0], after, lag=1).times(ours)
+
+    per_break = [(repair + harm) * scenario.break_cost_factor for repair in repairs]
     costs = Costs(
-        capital=np.column_stack(capital) * scenario.works_factor,
+        capital=np.nan_to_num(capital) * scenario.works_factor,
         lives=[each.life for each in interventions],
-        worth=present_value(study.money, "construction", years + 1),
-        risk=curve(risk, lag=1),
-        benefits=benefits,
+        worth=present_value(study.money, "construction", horizon.years_costed + 1),
+        risk=break_curve(
+            [life.breaks * cost[:, None] for life, cost in zip(lives, per_break, strict=True)]
+        ),
+        benefits=[replace(each, curve=each.curve.times(ours)) for each in benefits],
     )
-    if len(bad := pipes.ids[~np.isfinite(costs.by_option).all(axis=1)]):
-        remedy = "Check their sizes, and the cost, breakage and benefit models."
-        raise InputError(Fault(f"the costs of these pipes are not finite: {some(bad)}", remedy))
-    breaks = curve([life.breaks for life in lives], lag=1)
+    _refuse_endless(costs, register)
+    afterwards = None
+    if horizon.whole_life:
+        with context.compiling("the pricing of paths"):
+            afterwards = after_horizon(costs, interventions, choices, projects, len(horizon.years))
+    assets = Assets(
+        pipes, np.nan_to_num(today.replace) * scenario.works_factor, lifetimes.service_life
+    )
     model = RenewalModel(
         pipes=pipes,
-        calendar=study.horizon.years,
+        calendar=horizon.years,
         currency=study.money.currency,
         interventions=interventions,
         choices=choices,
         projects=projects,
         costs=costs,
-        breaks=breaks,
+        after_horizon=afterwards,
+        breaks=break_curve([life.breaks for life in lives]),
         per_break=per_break[0],
+        replacement_cost=assets.replacement_cost,
         bore=bore_of(lives, interventions),
-        budget=budget_of(study, Tally(per_work=costs.capital, projects=projects)),
-        break_target=break_target_of(study, Tally(curve=breaks)),
+        lifetimes=lifetimes,
+        indicators=indicators_of(study, assets, costs.capital, lifetimes, context),
     )
+    context.stop_on_faults()
+    model = model.with_targets(*targets_of(study, model, context))
+    context.stop_on_faults()
     note_dear_pipes(model, context)
     return model
+
+
+def _where_priced(intervention: Intervention, capital: Floats, context: Context) -> Intervention:
+    pipes, unpriced = intervention.after, intervention.suits & np.isnan(capital)
+    if not context.faults:
+        problem = f"with no price for {intervention.name}"
+        context.note(pipes.table.file, "pipe", problem, pipes.ids[unpriced], "never given it")
+    return replace(intervention, suits=intervention.suits & ~unpriced)
+
+
+def _refuse_endless(costs: Costs, register: Register) -> None:
+    total = costs.capital.sum(axis=1) * costs.worth.max()
+    for each in costs.running:
+        for values in (each.curve.old, *(effect.values for effect in each.curve.after)):
+            total += values @ each.worth
+    if len(bad := register.pipes.ids[~np.isfinite(total)]):
+        remedy = "Check their sizes, and the cost, breakage and benefit models."
+        raise InputError(Fault(f"the costs of these pipes are not finite: {some(bad)}", remedy))
 
 
 def pressure_of(
@@ -130,15 +160,3 @@ def pressure_of(
     if study.roughness is None:
         context.warn("There is no [roughness] model, so pressure does not fall with age.")
     return pressure
-
-
-def _running_costs(
-    benefits: dict[str, Benefit], today: Life, register: Register, context: Context
-) -> dict[str, Callable[[Life], Floats]]:
-    costs = {}
-    if benefits and not context.faults:
-        in_service = service(register, context)
-        for name, benefit in benefits.items():
-            with context.collecting():
-                costs[name] = benefit.running_cost(today, in_service, context)
-    return costs

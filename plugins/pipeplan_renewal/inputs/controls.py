@@ -3,8 +3,8 @@
 import numpy as np
 
 from pipeplan import Bools, Context, Fault, Pipes
-from pipeplan.wording import count, some
-from pipeplan_renewal.model.choices import Choices
+from pipeplan.wording import count, some, suggest
+from pipeplan_renewal.model.choices import Choices, Succession
 from pipeplan_renewal.model.interventions import Intervention
 from pipeplan_renewal.model.projects import Projects
 from pipeplan_renewal.settings.controls import Controls
@@ -12,10 +12,15 @@ from pipeplan_renewal.settings.renewal import RenewalSettings
 
 
 def choices_of(
-    study: RenewalSettings, pipes: Pipes, interventions: list[Intervention], context: Context
+    study: RenewalSettings,
+    pipes: Pipes,
+    interventions: list[Intervention],
+    succession: Succession,
+    context: Context,
 ) -> Choices:
     years, controls, must = np.array(study.horizon.years), study.controls, study.limits.must_renew
-    place = {name: index for index, name in enumerate(pipes.ids.tolist())}
+    names_pipes = controls.barred or controls.committed or isinstance(must, list)
+    place = {name: index for index, name in enumerate(pipes.ids.tolist() if names_pipes else ())}
     excluded = _excluded(controls, pipes, context)
     forced = np.full(len(pipes), must is True) & ~excluded
     if isinstance(must, list):
@@ -33,6 +38,8 @@ def choices_of(
         if not forced[pipe]:
             cause = f"{name} cannot have '{action}' in {work.year}"
             remedy = "Check the horizon, the intervention's limits, and what bars or excludes it."
+            if action not in (names := [each.name for each in interventions]):
+                remedy = suggest(action, names)
             context.faults.append(Fault(cause, remedy, key=f"controls.committed.{name}"))
     options = np.hstack([~forced[:, None], works.reshape(len(pipes), -1)])
     if len(stuck := pipes.ids[~options.any(axis=1)]):
@@ -41,15 +48,24 @@ def choices_of(
         )
         remedy = "Widen applies_to or max_pipe_age, or lift what bars them."
         context.faults.append(Fault(cause, remedy, key="limits.must_renew"))
-    return Choices(options, committed, excluded)
+    later = None
+    if study.horizon.whole_life:
+        grouped = np.array([bool(group) for group in pipes.table.ids("group")])
+        may_dig_again = may_dig & ~(grouped[:, None] & (years < years[0] + study.projects.years))
+        again = may_dig_again[:, None] & np.expand_dims(succession.follows.any(axis=1), 2)
+        later = np.hstack([np.zeros((len(pipes), 1), bool), again.reshape(len(pipes), -1)])
+    return Choices(options, later, succession, committed, excluded)
 
 
 def projects_of(
     study: RenewalSettings, pipes: Pipes, choices: Choices, context: Context
 ) -> Projects:
-    groups = pipes.table.ids("group")
-    projects = Projects(groups, study.costs.per_project, choices.first, len(study.horizon.years))
-    torn = projects.forced & projects.shared & ~projects.open.any(axis=1)
+    groups, years = pipes.table.ids("group"), len(study.horizon.years)
+    binding = min(study.projects.years, years) if study.horizon.whole_life else years
+    projects = Projects(
+        groups, pipes.length_m, study.costs.per_project, choices.first, years, binding
+    )
+    torn = projects.forced & projects.shared & ~projects.open[:, :binding].any(axis=1)
     if torn.any():
         names = some(groups[pipe] for pipe in projects.first_pipe[torn])
         remedy = "A project is dug once: commit its pipes to one year, or split the group."

@@ -1,10 +1,14 @@
 """The prices of works and repairs, from the study's cost model."""
 
+from difflib import get_close_matches
+
 import numpy as np
 
 from pipeplan import Context, CostModel, Fault, Floats, InputError, Pipes, Prices
 from pipeplan_renewal.model.interventions import Intervention
 from pipeplan_renewal.settings.horizon import Money
+
+_STANDARD = ("replace", "reline")  # every cost model's `Prices` has these
 
 
 def present_value(money: Money, prices: str, years: int) -> Floats:
@@ -15,18 +19,41 @@ def present_value(money: Money, prices: str, years: int) -> Floats:
 
 def prices_of(
     model: CostModel, pipes: Pipes, interventions: list[Intervention], context: Context
-) -> tuple[list[Floats], list[Floats]]:
-    """Each intervention's capital; and the cost of a repair, before and after each."""
+) -> tuple[Prices, Floats, list[Floats]]:
+    """Today's pipes' prices; capital, as pipes × interventions, with NaN where there is no price;
+    and the cost of a repair, before and after each intervention."""
     today = _vetted_prices(model, pipes, context)
-    capital, repairs = [], [today.repair_per_break]
+    capital, repairs, faults = [], [today.repair_per_break], []
     for each in interventions:
-        prices = _vetted_prices(model, each.after, context) if each.steps_up else today
-        capital.append(getattr(prices, each.name))
+        sized = each.after if each.steps_up else pipes
+        prices = _vetted_prices(model, sized, context) if each.steps_up else today
+        price = (
+            getattr(prices, each.name)
+            if each.name in _STANDARD
+            else model.price_of(each.name, sized, context)
+        )
+        if price is None:
+            price = np.full(len(pipes), np.nan)
+        elif not context.faults:
+            price = context.vetted(model, f"{each.name} prices", price, (len(pipes),), gaps=True)
+        capital.append(price)
         repairs.append(prices.repair_per_break)
-        if np.isnan(capital[-1]).all() and not context.faults:
-            remedy = f"Add {each.name}_per_m to the cost table, or remove this intervention."
-            raise InputError(Fault("it has no price", remedy, key=f"interventions.{each.name}"))
-    return capital, repairs
+        if (
+            np.isnan(price).all()
+            and not each.steps_up
+            and (each.name not in _STANDARD or not context.faults)
+        ):
+            faults.append(_unpriced(each.name))
+    if faults:
+        raise InputError(*faults)
+    return today, np.column_stack(capital), repairs
+
+
+def _unpriced(name: str) -> Fault:
+    remedy = f"Add {name}_per_m to the cost table, or remove this intervention."
+    if name not in _STANDARD and (near := get_close_matches(name.lower(), _STANDARD, 1, 0.7)):
+        remedy = f"Did you mean '{near[0]}'? If not, add {name}_per_m to the cost table."
+    return Fault("it has no price", remedy, key=f"interventions.{name}")
 
 
 def _vetted_prices(model: CostModel, pipes: Pipes, context: Context) -> Prices:
@@ -36,9 +63,10 @@ def _vetted_prices(model: CostModel, pipes: Pipes, context: Context) -> Prices:
         raise InputError(Fault(cause, "Tell its author."))
     if context.faults:
         return prices
-
-    def vetted(name: str, values: Floats) -> Floats:
-        unpriced = name != "repair_per_break" and bool(np.isnan(values).all())
-        return context.vetted(model, f"{name} prices", values, (len(pipes),), gaps=unpriced)
-
-    return Prices(**{name: vetted(name, values) for name, values in vars(prices).items()})
+    shape = (len(pipes),)
+    return Prices(
+        **{
+            name: context.vetted(model, f"{name} prices", values, shape, gaps=name in _STANDARD)
+            for name, values in vars(prices).items()
+        }
+    )

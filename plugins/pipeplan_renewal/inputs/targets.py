@@ -1,52 +1,125 @@
-"""The budget and the targets, year by year."""
+"""The budget and the targets, by zone and year."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 
-from pipeplan import Context, Fault
-from pipeplan_renewal.model.indicators import Tally
+from pipeplan import Context, Fault, Floats, InputError
+from pipeplan.wording import briefly
+from pipeplan_renewal.model.indicators import Zones
 from pipeplan_renewal.model.renewal_model import RenewalModel
-from pipeplan_renewal.model.targets import Target
+from pipeplan_renewal.model.targets import BREAK_TARGET, BUDGET, Target
 from pipeplan_renewal.settings.renewal import RenewalSettings
-from pipeplan_renewal.settings.values import each_year
+from pipeplan_renewal.settings.targets import TargetSettings
 
-# Violation is in metres of missing pressure. Missing a target by 1 % counts as 1 m, and
-# overspending a year by 1 % as 10 m: money that is not there cannot be spent.
-_TARGET_WEIGHT, _OVERSPEND_WEIGHT = 100.0, 1000.0
+MOST_ROWS = 3000  # zones × years, over all the targets
 
 
 def check_years(study: RenewalSettings, context: Context) -> None:
-    budget, target, horizon = study.money.budget, study.targets.max_breaks_per_year, study.horizon
+    budget, horizon = study.money.budget, study.horizon
     if isinstance(budget, dict) and min(budget) > horizon.start:
         cause = f"there is no budget for the years before {min(budget)}"
-        context.faults.append(Fault(cause, f"Add one for {horizon.start}.", key="money.budget"))
-    if isinstance(target, dict) and max(target) > horizon.end:
-        context.warn(f"The target for {max(target)} is after the plan ends, and has no effect.")
+        context.faults.append(Fault(cause, f"Add one for {horizon.start}.", key=BUDGET))
+    named = study.targets.by_indicator().values()
+    for limit in [
+        study.targets.max_breaks_per_year,
+        *(t.max for t in named),
+        *(t.min for t in named),
+    ]:
+        if isinstance(limit, dict) and max(limit) > horizon.end:
+            context.warn(f"The target for {max(limit)} is after the plan ends, and has no effect.")
 
 
-def budget_of(study: RenewalSettings, spend: Tally) -> Target:
-    most = each_year(study.money.budget, study.horizon.years)
-    return Target("budget", spend, most, _OVERSPEND_WEIGHT / np.maximum(most, 1), 1e-12)
+def targets_of(study: RenewalSettings, model: RenewalModel, context: Context) -> list[Target]:
+    """The budget, whether or not there is one; then the targets that the study sets."""
+
+    def most(key: str, indicator: str, setting: float | Mapping[int, float] | None) -> Target:
+        asked = _by_year(setting, np.zeros(1), model.calendar)
+        return Target(
+            key, indicator, model.indicators[indicator], model.whole_network, 1, asked, 1.0
+        )
+
+    targets = [most(BUDGET, "spend", study.money.budget)]
+    if study.targets.max_breaks_per_year is not None:
+        targets.append(most(BREAK_TARGET, "breaks", study.targets.max_breaks_per_year))
+    for name, settings in study.targets.by_indicator().items():
+        with context.collecting():
+            targets += _named_targets(name, settings, model, context)
+    if sum(int(each.holds.sum()) for each in targets) > MOST_ROWS:
+        cause = f"their zones and years make over {MOST_ROWS:,} limits"
+        context.faults.append(Fault(cause, "Use fewer zones, or fewer years.", key="targets"))
+    return targets
 
 
-def break_target_of(study: RenewalSettings, breaks: Tally) -> Target:
-    most = each_year(study.targets.max_breaks_per_year, study.horizon.years)
-    return Target("breaks", breaks, most, _TARGET_WEIGHT / np.maximum(most, 1), 1e-10)
+def _named_targets(
+    name: str, settings: TargetSettings, model: RenewalModel, context: Context
+) -> Iterator[Target]:
+    key, tally = f"targets.{name}", model.indicators[name]
+    zones = model.whole_network if settings.by is None else _zones(settings.by, key, model, context)
+    untouched = tally.by_zone(model.outlook(model.repair_only()), zones)
+    today = untouched[:, 0]
+    most, least = (_by_year(each, today, model.calendar) for each in (settings.max, settings.min))
+    if (least > most).any():
+        raise InputError(Fault("`min` is above `max`", "Correct one of them.", key=key))
+    # A limit of 0 is missed by a share of what the indicator can come to.
+    unit = float(max(np.abs(today).mean(), np.abs(untouched).mean() / 10)) / 10
+    if tally.per_work is not None:
+        unit = unit or float(np.abs(tally.per_work).mean() / tally.divisors(zones).mean())
+    for side, sign, asked in (("max", 1, most), ("min", -1, least)):
+        if getattr(settings, side) is not None:
+            target = Target(f"{key}.{side}", name, tally, zones, sign, asked, unit or 1.0)
+            yield replace(target, allows_for_dear_mains=settings.allow_for_dear_mains)
+
+
+def _by_year(
+    setting: float | str | Mapping[int, float | str] | None, today: Floats, calendar: range
+) -> Floats:
+    """Zones × years; NaN where it sets no limit."""
+    values = np.full((len(today), len(calendar)), np.nan)
+    steps = setting if isinstance(setting, Mapping) else {} if setting is None else {0: setting}
+    for since, value in sorted(steps.items()):
+        values[:, max(since - calendar.start, 0) :] = today[:, None] if value == "today" else value
+    return values
+
+
+def _zones(header: str, key: str, model: RenewalModel, context: Context) -> Zones:
+    table, ours = model.pipes.table, ~model.choices.excluded
+    spelling: dict[str, str] = {}  # "west" and "West" are one zone
+    cells = table.ids(table.use(header, f"{key}.by"))
+    zone = np.array([spelling.setdefault(cell.casefold(), cell) for cell in cells], str)
+    blank = ours & (zone == "")
+    context.note(
+        table.file, "pipe", f"with no {header}", model.pipes.ids[blank], "in no zone's target"
+    )
+    names = np.unique(zone[ours & ~blank])
+    if not 0 < len(names) <= MOST_ROWS:
+        cause = f"{header} has {len(names):,} different values"
+        raise InputError(Fault(cause, "Name a column of wards or districts.", key=f"{key}.by"))
+    return Zones(np.where(ours & ~blank, np.searchsorted(names, zone), -1), names.tolist(), header)
 
 
 def note_dear_pipes(model: RenewalModel, context: Context) -> None:
-    budget, any_affordable = model.budget.most, False
-    allowed = model.choices.first[:, 1:].reshape(len(model.pipes), -1, model.years)
+    pipes, budget = model.pipes, model.budget
+    allowed = model.choices.first[:, 1:].reshape(len(pipes), -1, model.years)
+    affordable = np.asarray((allowed & model.affordable()).any(axis=2))  # pipes × interventions
     for number, each in enumerate(model.interventions):
-        price = model.costs.capital[:, number, None] + model.projects.fee
-        affordable = (allowed[:, number] & (price <= budget)).any(axis=1)
-        any_affordable |= bool(affordable.any())
         if not each.steps_up:
-            dear = model.pipes.ids[allowed[:, number].any(axis=1) & ~affordable]
+            dear = pipes.ids[allowed[:, number].any(axis=1) & ~affordable[:, number]]
             problem = f"dearer to {each.name} than a year's budget"
             action = "no plan within the budget can do that; split them, or raise a year's budget"
-            context.note(model.pipes.table.file, "pipe", problem, dear, action)
-    if not any_affordable and allowed.any() and budget.max() > 0:
+            context.note(pipes.table.file, "pipe", problem, dear, action)
+    if not affordable.any() and allowed.any() and budget.max() > 0:
         context.warn(
             f"A budget of {budget.max():,.10g} a year pays for no works at all. Give it "
             f"in {model.currency}, not thousands or millions."
         )
+    for target in model.targets:
+        if np.any(target.allowance):
+            mains = np.flatnonzero(model.dear_mains())
+            price = model.costs.capital[mains][:, model.choices.succession.renews].min(axis=1)
+            named = [f"{pipes.ids[mains[i]]} at {briefly(price[i])}" for i in np.argsort(-price)]
+            action = f"{target.key} is eased for them, by up to {np.max(target.allowance):,.3g}"
+            context.note(
+                pipes.table.file, "main", "too dear to renew in any one year", named, action
+            )

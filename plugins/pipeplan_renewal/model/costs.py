@@ -5,67 +5,84 @@ from functools import cached_property
 
 import numpy as np
 
-from pipeplan import Floats
+from pipeplan import Floats, Ints
 from pipeplan_renewal.model.curves import Curve
-from pipeplan_renewal.model.paths import Paths
+from pipeplan_renewal.model.paths import Paths, split
 
 
 @dataclass(frozen=True)
 class RunningCost:
+    name: str
     curve: Curve  # at start-year prices
     worth: Floats  # by year: the present value of 1
 
 
 @dataclass(frozen=True)
 class Costs:
-    """A project's set-up cost is not in these."""
+    """Over all the costed years, which may run past the horizon. Set-up costs are not in these."""
 
     capital: Floats  # pipes × interventions, at start-year prices
     lives: list[float | None]  # by intervention
     worth: Floats  # the present value of 1 spent on works: by year, and in the year after the last
     risk: Curve  # the cost of breaks
-    benefits: dict[str, RunningCost]  # each counts by how far it is from the old pipe's
+    benefits: list[RunningCost]  # each counts by how far it is from the old pipe's
 
     @property
     def years(self) -> int:
         return len(self.worth) - 1
 
-    @cached_property
-    def unused(self) -> Floats:
-        """Interventions × years of work: the share of its life that is left at the end."""
-        used = self.years - np.arange(self.years)
-        return np.array([np.maximum(0, 1 - used / x) if x else 0.0 * used for x in self.lives])
+    @property
+    def running(self) -> list[RunningCost]:
+        return [RunningCost("breaks", self.risk, self.worth[:-1]), *self.benefits]
 
-    def capital_by_option(self, pipes: int | slice = slice(None)) -> Floats:
-        """Pipes × options."""
-        by_work = np.repeat(self.capital[pipes], self.years, axis=-1)
-        return np.insert(by_work, 0, 0, axis=-1)
+    @cached_property
+    def residual(self) -> Floats:
+        """Interventions × years of work: the share of its capital that a last work gets back."""
+        used = self.years - np.arange(self.years)
+        unused = np.array([np.maximum(0, 1 - used / x) if x else 0.0 * used for x in self.lives])
+        return np.asarray(unused * self.worth[-1])
+
+    @cached_property
+    def before_benefits(self) -> Floats:
+        """By pipe: the running costs of the old pipe, from which benefits are counted."""
+        start = np.zeros(len(self.capital))
+        return sum((each.curve.old @ each.worth for each in self.benefits), start)
 
     @cached_property
     def by_option(self) -> Floats:
-        """Pipes × options: the whole cost, if that option is the pipe's only work."""
-        capital, worth = self.capital_by_option(), self.worth[:-1]
-        cost: Floats = capital * np.append(0, np.tile(worth, len(self.lives)))
-        cost += self.risk.total(worth)
-        cost -= capital * np.append(0, self.unused) * self.worth[-1]
-        for benefit in self.benefits.values():
-            total = benefit.curve.total(benefit.worth)
-            cost += total - total[:, :1]
+        """Pipes × options: the whole cost, if that option is the pipe's only work and lasts."""
+        cost = np.zeros((len(self.capital), 1 + self.residual.size))
+        for number, net_worth in enumerate(self.worth[:-1] - self.residual):
+            options = slice(1 + number * self.years, 1 + (number + 1) * self.years)
+            np.multiply(self.capital[:, number, None], net_worth, out=cost[:, options])
+        for each in self.running:
+            each.curve.add_totals(cost, each.worth)
+        if self.benefits:
+            cost -= self.before_benefits[:, None]
         return cost
 
-    def total(self, paths: Paths) -> float:
-        return float(self.by_option[np.arange(len(self.capital)), paths.first].sum())
+    def spent(self, paths: Paths, pipes: Ints) -> Floats:
+        """By path: its works and running costs, in the years that the paths span."""
+        path, intervention, year = paths.works
+        works = self.capital[pipes[path], intervention] * self.worth[year]
+        total = np.bincount(path, works, len(pipes)).astype(float)
+        for each in self.running:
+            total += each.curve.under(paths, pipes) @ each.worth[: paths.years]
+        return total
 
-    def items(self, paths: Paths) -> dict[str, float]:
-        """The parts of the total."""
+    def items(self, paths: Paths) -> dict[str, Floats]:
+        """The parts of a plan's cost: by year, and last of all the residual value."""
         pipe, intervention, year = paths.works
-        capital = self.capital[pipe, intervention]
+        works = np.bincount(year, self.capital[pipe, intervention], self.years + 1) * self.worth
+        pipe = np.flatnonzero(paths.first)
+        intervention, year = split(paths.last[pipe], self.years)
+        residual = self.capital[pipe, intervention] @ self.residual[intervention, year]
         items = {
-            "works": capital @ self.worth[year],
-            "breaks": self.risk.under(paths).sum(axis=0) @ self.worth[:-1],
-            "residual value": 0 - capital @ self.unused[intervention, year] * self.worth[-1],
+            "works": works,
+            "breaks": np.append(self.risk.under(paths).sum(axis=0), 0) * self.worth,
+            "residual value": np.append(np.zeros(self.years), 0 - residual),
         }
-        for name, benefit in self.benefits.items():
-            change = benefit.curve.under(paths) - benefit.curve.old
-            items[f"{name} benefit"] = change.sum(axis=0) @ benefit.worth
-        return {name: float(value) for name, value in items.items()}
+        for each in self.benefits:
+            change = (each.curve.under(paths) - each.curve.old).sum(axis=0) * each.worth
+            items[each.name] = items.get(each.name, 0) + np.append(change, 0)
+        return items

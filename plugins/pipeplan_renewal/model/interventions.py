@@ -7,14 +7,23 @@ from pipeplan import Bools, Pipes
 
 @dataclass(frozen=True)
 class Intervention:
-    """One of the study's interventions, at one size."""
+    """One of the study's interventions, at one size: a renewal, or a treatment of the old pipe."""
 
     name: str
+    renews: bool
     after: Pipes  # as it leaves them
-    suits: Bools  # by pipe
+    materials: list[str] | None  # those that it suits, in lower case; None for all
+    suits: Bools  # by pipe, as it is today
     oldest: float  # the greatest age at which a pipe can have it
     life: float | None
+    lasts: int  # years after which the pipe is as if it never had it
+    keeps_age: bool  # it breaks at its true age afterwards
+    keeps_roughness: bool
+    break_multiplier: float
     steps_up: int = 0  # sizes larger than the old pipe
 
     def new_diameter_mm(self, pipe: int) -> float | None:
         return float(self.after.diameter_mm[pipe]) if self.steps_up else None
+
+    def label(self, pipe: int) -> str:
+        return self.name + f" at {self.after.diameter_mm[pipe]:g} mm" * bool(self.steps_up)

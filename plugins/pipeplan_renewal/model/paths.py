@@ -69,3 +69,36 @@ class Paths:
         options[pipe] = 0
         options[pipe, : len(path)] = path
         return Paths(options, self.years)
+
+    @property
+    def last(self) -> Ints:
+        steps = np.maximum(np.count_nonzero(self.options, axis=1) - 1, 0)
+        return np.asarray(self.options[np.arange(len(self.options)), steps])
+
+    def in_force(self) -> Ints:
+        """Pipes × years: the latest work so far, as an option."""
+        latest = np.zeros((len(self.options), self.years), np.intp)
+        for options in self.options.T:
+            year = np.where(options > 0, split(options, self.years)[1], self.years)
+            np.copyto(latest, options[:, None], where=np.arange(self.years) >= year[:, None])
+        return latest
+
+    def renumbered(self, years: int) -> "Paths":
+        """The same works, as options of a longer span of years."""
+        intervention, year = split(self.options, self.years)
+        return Paths(np.where(self.options > 0, option_of(intervention, year, years), 0), years)
+
+    def continued(self, following: np.ndarray, pipes: Ints | None = None) -> "Paths":
+        """With further works: `following`, pipes × options, has the one after each, or 0."""
+        rows = np.arange(len(self.options))
+        pipes = rows if pipes is None else pipes
+        options, step = self.options.copy(), np.count_nonzero(self.options, axis=1)
+        upcoming = following[pipes, self.last]
+        while len(rows := rows[upcoming > 0]):
+            upcoming = upcoming[upcoming > 0]
+            if step[rows].max() == options.shape[1]:
+                options = np.pad(options, ((0, 0), (0, 1)))
+            options[rows, step[rows]] = upcoming
+            step[rows] += 1
+            upcoming = following[pipes[rows], upcoming]
+        return Paths(options, self.years)

@@ -1,41 +1,107 @@
 """Projects: pipes that are dug together, in one year and for one set-up cost."""
 
+from typing import Any
+
 import numpy as np
 
-from pipeplan import Bools, Floats, Ints
-from pipeplan_renewal.model.paths import Paths
+from pipeplan import Bools, Floats, Ints, Ties
+from pipeplan_renewal.model.paths import Paths, Works
 
 
 class Projects:
-    """Every pipe is in one project: its group, or else one of its own."""
+    """Every pipe is in one project: its group, or else one of its own.
 
-    def __init__(self, groups: list[str], fee: float, allowed: Bools, years: int) -> None:
-        self.group, self.fee, self.years = groups, fee, years
-        number: dict[object, int] = {}
-        keys = (group.casefold() or pipe for pipe, group in enumerate(groups))
-        self.of = np.array([number.setdefault(key, len(number)) for key in keys], np.intp)
-        self.count = len(number)
+    A project of several pipes is *shared*. In the first `binding_years` it is dug once at most,
+    for the whole set-up cost. Any other work bears its pipe's `share` of that cost.
+    """
+
+    def __init__(
+        self,
+        groups: list[str],
+        length_m: Floats,
+        fee: float,
+        first: Bools,
+        years: int,
+        binding_years: int,
+    ) -> None:
+        self.group, self.fee, self.binding_years = groups, fee, binding_years
+        self.of = np.arange(len(groups))
+        if any(groups):
+            number: dict[object, int] = {}
+            keys = (group.casefold() or pipe for pipe, group in enumerate(groups))
+            self.of = np.array([number.setdefault(key, len(number)) for key in keys], np.intp)
         self.first_pipe = np.unique(self.of, return_index=True)[1]
+        self.count = len(self.first_pipe)
         self.shared = np.bincount(self.of) > 1
-        can = np.asarray(allowed[:, 1:].reshape(len(groups), -1, years).any(axis=1))
-        must = ~allowed[:, :1]
+        self.share = length_m / np.bincount(self.of, length_m)[self.of]
+        self.pays_from = np.where(self.shared[self.of], binding_years, 0)  # by pipe
+        # By option: 1 + its year if its project must be dug then, or else 0.
+        year = np.arange(first.shape[1] - 1) % years
+        self._needs = np.append(0, np.where(year < binding_years, 1 + year, 0))
+        can = np.asarray(first[:, 1:].reshape(len(groups), -1, years).any(axis=1))
+        must = ~first[:, self._needs == 0].any(axis=1, keepdims=True)
         # Projects × years: some pipe can have works then, and so can all that must.
-        self.open = (self.sum(can) > 0) & (self.sum(must & ~can) == 0)
-        self.forced = self.sum(must)[:, 0] > 0
+        self.open = self.any(can) & ~self.any(must & ~can)
+        self.forced = self.any(must)[:, 0]
 
     def sum(self, by_pipe: Floats | Bools) -> Floats:
         """From pipes × anything to projects × the same."""
+        if self.count == len(self.of):
+            return np.asarray(by_pipe, float)
         return np.column_stack([np.bincount(self.of, each, self.count) for each in by_pipe.T])
 
+    def any(self, by_pipe: Bools) -> Bools:
+        return by_pipe if self.count == len(self.of) else self.sum(by_pipe) > 0
+
+    def ties(self) -> Ties | None:
+        """An optimizer's items are the pipes, then the shared projects, which lead their pipes."""
+        if not self.shared.any():
+            return None
+        item = len(self.of) + np.cumsum(self.shared) - 1  # by project
+        leader = np.where(self.shared, item, -1)[self.of]
+        return Ties(np.pad(leader, (0, self.shared.sum()), constant_values=-1), self._needs)
+
+    def dig_options(self) -> Bools:
+        """Shared projects × their options: not dug, then each binding year."""
+        years = self.open[self.shared, : self.binding_years]
+        return np.column_stack([~self.forced[self.shared], years])
+
+    def without_choice(self, first: Bools) -> Bools:
+        """The projects that these first works, pipes × options, leave no way to keep the
+        controls."""
+        stuck = self.any(~first.any(axis=1, keepdims=True))[:, 0]
+        if self.shared.any() and self.forced.any():
+            by_need: list[Any] = [
+                first[:, self._needs == need].any(axis=1) for need in range(1 + self.binding_years)
+            ]
+            suited = np.column_stack(by_need) | by_need[0][:, None]  # pipes × needs
+            stuck[self.shared] |= ~(~self.any(~suited)[self.shared] & self.dig_options()).any(
+                axis=1
+            )
+        return stuck
+
     def digs(self, paths: Paths) -> tuple[Ints, Ints]:
-        """Each project and year in which it has works."""
+        """Each shared project and binding year in which it has works."""
         pipe, _, year = paths.works
-        return np.divmod(np.unique(self.of[pipe] * self.years + year), self.years)
+        tied = year < self.pays_from[pipe]
+        return np.divmod(np.unique(self.of[pipe[tied]] * paths.years + year[tied]), paths.years)
 
     def dug_twice(self, paths: Paths) -> Ints:
         return np.flatnonzero(np.bincount(self.digs(paths)[0]) > 1)
 
+    def own_fees(self, works: Works) -> Floats:
+        """By work: the set-up cost that it bears by itself."""
+        return self.fee * self.share[works.pipe] * (works.year >= self.pays_from[works.pipe])
+
+    def payments(self, paths: Paths) -> tuple[Ints, Ints, Floats]:
+        """The pipe, year and amount of every set-up cost. A dig's pipe is its project's first."""
+        works, (project, dug) = paths.works, self.digs(paths)
+        amounts = np.append(self.own_fees(works), np.full(len(dug), self.fee))
+        return np.append(works.pipe, self.first_pipe[project]), np.append(works.year, dug), amounts
+
     def fees(self, paths: Paths) -> Floats:
         """The set-up costs, by year."""
-        digs = np.bincount(self.digs(paths)[1], minlength=self.years)
-        return np.multiply(digs, self.fee, dtype=np.float64)
+        if not self.fee:
+            return np.zeros(paths.years)
+        _, year, amounts = self.payments(paths)
+        return np.bincount(year, amounts, paths.years).astype(float)

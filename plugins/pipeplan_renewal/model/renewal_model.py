@@ -1,14 +1,19 @@
 """The parts of the model, together."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from pipeplan import Floats, Ints, Pipes
+from pipeplan import Bools, Floats, Ints, Pipes
+from pipeplan_renewal.model.after_horizon import AfterHorizon, cost_parts
 from pipeplan_renewal.model.choices import Choices
 from pipeplan_renewal.model.costs import Costs
 from pipeplan_renewal.model.curves import Curve
+from pipeplan_renewal.model.indicators import Outlook, Tally, Zones
 from pipeplan_renewal.model.interventions import Intervention
+from pipeplan_renewal.model.lifetimes import Lifetimes
+from pipeplan_renewal.model.path_graph import Tariff, graph_of
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.projects import Projects
 from pipeplan_renewal.model.targets import Target
@@ -34,36 +39,143 @@ class RenewalModel:
     choices: Choices
     projects: Projects
     costs: Costs
+    after_horizon: AfterHorizon | None  # only in a whole-life study
     breaks: Curve
     per_break: Floats  # by pipe: the cost of one break today
+    replacement_cost: Floats  # by pipe
     bore: Bore
-    budget: Target
-    break_target: Target
+    lifetimes: Lifetimes
+    indicators: dict[str, Tally]
+    targets: tuple[Target, ...] = ()  # the budget first, even where there is none
 
     @property
     def years(self) -> int:
         return len(self.calendar)
 
     @property
-    def targets(self) -> tuple[Target, ...]:
-        return self.budget, self.break_target
+    def budget(self) -> Floats:
+        """By year; infinite where there is none."""
+        return np.where(self.targets[0].holds[0], self.targets[0].asked[0], np.inf)
+
+    @cached_property
+    def whole_network(self) -> Zones:
+        return Zones(-self.choices.excluded.astype(np.intp), [""])
 
     def repair_only(self) -> Paths:
         return Paths.repair_only(len(self.pipes), self.years)
 
-    def starting_with(self, options: Ints) -> Paths:
-        """The plan that has these first works."""
-        return Paths.single(options, self.years)
+    def outlook(self, paths: Paths) -> Outlook:
+        return Outlook(paths, self.breaks, self.lifetimes, self.projects)
 
-    def set_up_cost(self, paths: Paths) -> float:
-        return float(self.projects.fees(paths) @ self.costs.worth[:-1])
+    def by_year(self, indicator: str, outlook: Outlook) -> Floats:
+        return np.asarray(self.indicators[indicator].by_zone(outlook, self.whole_network)[0])
+
+    def extended(self, paths: Paths) -> Paths:
+        """With the works after the horizon."""
+        return self.after_horizon.extended(paths) if self.after_horizon else paths
+
+    @cached_property
+    def _own_cheapest(self) -> tuple[Floats, np.ndarray]:
+        from pipeplan_renewal.model.path_pricing import cheapest_ways_on  # it brings in numba
+
+        assert self.after_horizon
+        choices, (works, curves, worth) = (
+            self.choices,
+            cost_parts(self.costs, self.projects, self.years),
+        )
+        first = choices.first.copy()
+        first[:, 0] = True  # to price it, though it may not be allowed
+        end = self.after_horizon.cost
+        graph = graph_of(self.years, first, choices.later, choices.succession, end, works, curves)
+        return cheapest_ways_on(graph, Tariff.of(worth))
+
+    @property
+    def following(self) -> np.ndarray:
+        """Pipes × options: the work that is cheapest after each, within the horizon; or 0."""
+        return self._own_cheapest[1]
+
+    def starting_with(self, options: Ints, pipes: Ints | None = None) -> Paths:
+        """The paths that have these first works, and each later one at its own cheapest date."""
+        paths = Paths.single(options, self.years)
+        return paths.continued(self.following, pipes) if self.after_horizon else paths
+
+    def cost_by_first_work(self) -> Floats:
+        """Pipes × options: the cost of each of those paths, as in `path_costs`."""
+        if self.after_horizon:
+            return self._own_cheapest[0]
+        if not self.projects.fee:
+            return self.costs.by_option
+        fees = self.projects.fee * (self.projects.pays_from == 0)
+        worth = np.append(0, np.tile(self.costs.worth[:-1], len(self.interventions)))
+        return np.asarray(self.costs.by_option + np.outer(fees, worth))
+
+    def path_costs(self, paths: Paths, pipes: Ints | None = None) -> Floats:
+        """By path: its whole cost, but for the set-up of a project that it shares."""
+        pipes = np.arange(len(self.pipes)) if pipes is None else pipes
+        if self.after_horizon:
+            cost = self.costs.spent(paths, pipes) + self.after_horizon.cost[pipes, paths.last]
+        else:
+            cost = self.costs.by_option[pipes, paths.first]
+        if self.projects.fee:
+            works = paths.works
+            fees = self.projects.own_fees(works._replace(pipe=pipes[works.pipe]))
+            cost += np.bincount(works.pipe, fees * self.costs.worth[works.year], len(pipes))
+        return cost
 
     def cost(self, paths: Paths) -> float:
-        return self.costs.total(paths) + self.set_up_cost(paths)
+        digs = self.projects.fee * self.costs.worth[self.projects.digs(paths)[1]]
+        return float(self.path_costs(paths).sum() + digs.sum())
+
+    def cost_items(self, paths: Paths) -> dict[str, Floats]:
+        """The parts of the cost, at present value: by costed year, then at the end."""
+        extended = self.extended(paths)
+        items = self.costs.items(extended)
+        if self.projects.fee:
+            items["set-up"] = np.append(self.projects.fees(extended), 0) * self.costs.worth
+        return items
+
+    def pays_for_itself(self, paths: Paths) -> Bools:
+        """By pipe: its path costs less than having no works within the horizon."""
+        return self.path_costs(paths) < self.path_costs(self.repair_only())
 
     def violation(self, paths: Paths) -> float:
         """Of every limit but pressure."""
         forbidden = np.count_nonzero(self.choices.broken_by(paths))
         forbidden += len(self.projects.dug_twice(paths))
-        missed = sum(target.excess(paths) @ target.weight for target in self.targets)
+        outlook = self.outlook(paths)
+        missed = sum((target.excess(outlook) * target.weight).sum() for target in self.targets)
         return float(FORBIDDEN * forbidden + missed)
+
+    def affordable(self) -> Bools:
+        """Pipes × interventions × years: the work alone fits in that year's budget."""
+        projects, budget = self.projects, self.budget * (1 + 1e-12)
+        capital = self.costs.capital[:, :, None]
+        if not projects.fee:
+            return np.asarray(capital <= budget)
+        early = np.arange(self.years) < projects.pays_from[:, None]
+        fee = projects.fee * np.where(early, 1, projects.share[:, None])
+        return np.asarray(capital <= (budget - fee)[:, None])
+
+    def dear_mains(self) -> Bools:
+        """The pipes that could be renewed, but not within any one year's budget."""
+        renewals = self.choices.first[:, 1:].reshape(len(self.pipes), -1, self.years)
+        renewals = renewals & self.choices.succession.renews[:, None]
+        return np.asarray(
+            renewals.any(axis=(1, 2)) & ~(renewals & self.affordable()).any(axis=(1, 2))
+        )
+
+    def with_targets(self, *targets: Target) -> "RenewalModel":
+        """The budget comes first. Those that allow for dear mains are eased to suit it."""
+        model = replace(self, targets=targets)
+        if any(each.allows_for_dear_mains for each in targets):
+            dear, untouched = model.dear_mains(), self.outlook(self.repair_only())
+            eased = (
+                t.allowing_for(dear, untouched) if t.allows_for_dear_mains else t for t in targets
+            )
+            model = replace(self, targets=tuple(eased))
+        return model
+
+    def with_budget(self, amount: float) -> "RenewalModel":
+        """A level one; NaN for none."""
+        budget, *others = self.targets
+        return self.with_targets(replace(budget, asked=np.full((1, self.years), amount)), *others)

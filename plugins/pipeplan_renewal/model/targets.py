@@ -1,29 +1,69 @@
 """A target is a yearly limit on an indicator. The budget is one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pipeplan import Floats
-from pipeplan_renewal.model.indicators import Tally
-from pipeplan_renewal.model.paths import Paths
+from pipeplan import Bools, Floats
+from pipeplan_renewal.model.indicators import Outlook, Tally, Zones
+
+BUDGET, BREAK_TARGET = "money.budget", "targets.max_breaks_per_year"
 
 
 @dataclass(frozen=True)
 class Target:
-    name: str  # with a year, the key of its row
+    """Its arrays are zones × years."""
+
+    key: str  # in the study
+    indicator: str
     tally: Tally
-    most: Floats  # by year; infinite where there is no limit
-    weight: Floats  # by year: violation for each unit of excess
-    tolerance: float  # for rounding, as a share of the limit
+    zones: Zones
+    sign: int  # 1 for a most, -1 for a least
+    asked: Floats  # NaN where there is no limit
+    unit: float  # what 100 % is, for a limit smaller than this
+    allows_for_dear_mains: bool = False
+    allowance: Floats | float = 0.0
 
     @property
-    def is_set(self) -> bool:
-        return bool(np.isfinite(self.most).any())
+    def limit(self) -> Floats:
+        return self.asked + self.sign * self.allowance
 
-    def excess(self, paths: Paths) -> Floats:
-        """By year."""
-        if not self.is_set:
-            return np.zeros(paths.years)
-        over = self.tally.by_year(paths) - self.most
-        return np.where(over > self.tolerance * self.most, over, 0)
+    @property
+    def holds(self) -> Bools:
+        return ~np.isnan(self.asked)
+
+    @property
+    def weight(self) -> Floats:
+        """The violation for each unit of excess, which is in metres of missing pressure.
+
+        Missing a target by 1 % counts as 1 m, and overspending a year by 1 % as 10 m: money that
+        is not there cannot be spent.
+        """
+        return (1000 if self.key == BUDGET else 100) / np.fmax(np.abs(self.limit), self.unit)
+
+    @property
+    def tolerance(self) -> Floats:
+        """For rounding."""
+        return (1e-12 if self.key == BUDGET else 1e-10) * np.fmax(np.abs(self.limit), self.unit)
+
+    def row_key(self, zone: int, year: int) -> tuple[str, int] | tuple[str, int, str]:
+        if short := {BUDGET: "budget", BREAK_TARGET: "breaks"}.get(self.key):
+            return short, year
+        return self.key, year, self.zones.names[zone]
+
+    def excess(self, outlook: Outlook) -> Floats:
+        if not self.holds.any():
+            return np.zeros(self.asked.shape)
+        over = self.sign * (self.tally.by_zone(outlook, self.zones) - self.limit)
+        return np.where(over > self.tolerance, over, 0)
+
+    def allowing_for(self, dear: Bools, untouched: Outlook) -> "Target":
+        """Eased by as much as these pipes get worse after the first year."""
+        only_those = Zones(np.where(dear, self.zones.of, -1), self.zones.names)
+        theirs = self.tally.sums(untouched, only_those) / self.tally.divisors(self.zones)
+        return replace(self, allowance=np.maximum(self.sign * (theirs - theirs[:, :1]), 0))
+
+    def from_year(self, year: int) -> "Target":
+        """With no limit before this year."""
+        earlier = np.arange(self.asked.shape[1]) < year
+        return replace(self, asked=np.where(earlier, np.nan, self.asked))

@@ -12,7 +12,17 @@ class WorstFirst(Optimizer):
     suits = PlanningProblem
 
     def optimize(self, problem: PlanningProblem, search: Search) -> None:
-        search.offer(problem.table.plan_of(problem.worst_first))
+        search.offer(problem.table.with_projects(problem.worst_first))
+
+
+class OldestFirst(Optimizer):
+    """Spend each year's budget on the pipes with the fewest years left, or else the oldest."""
+
+    name = "oldest-first"
+    suits = PlanningProblem
+
+    def optimize(self, problem: PlanningProblem, search: Search) -> None:
+        search.offer(problem.table.with_projects(problem.oldest_first))
 
 
 class EconomicLife(Optimizer):
@@ -22,4 +32,4 @@ class EconomicLife(Optimizer):
     suits = PlanningProblem
 
     def optimize(self, problem: PlanningProblem, search: Search) -> None:
-        search.offer(problem.table.plan_of(economic_life(problem.model, problem.pressure)))
+        search.offer(problem.table.with_projects(economic_life(problem.model, problem.pressure)))

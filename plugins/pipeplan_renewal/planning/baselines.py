@@ -5,66 +5,146 @@ from bisect import bisect_left
 import numpy as np
 
 from pipeplan import Bools, Floats, Ints
-from pipeplan_renewal.model.paths import Paths, option_of
+from pipeplan_renewal.model.paths import Paths, Works, option_of, split
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.pressure.checks import Pressure
 
+_USUAL_LIFE = 100  # years, where the study gives none
+
 
 class _Digs:
-    """What digging each project in each year would do: replace those of its pipes that pay."""
+    """What digging each project in each year would do: replace those of its pipes that are
+    wanted."""
 
-    def __init__(self, model: RenewalModel) -> None:
+    def __init__(self, model: RenewalModel, wanted: Bools | None = None) -> None:
+        """`wanted` is pipes × years. By default, it is where replacing beats repair only."""
         self._model, projects, years = model, model.projects, model.years
-        allowed, cost = model.choices.first, model.costs.by_option
+        allowed, cost = model.choices.first, model.cost_by_first_work()
         forced = ~allowed[:, :1]
-        # A pipe that may be left alone is relined only in a study that replaces nothing.
-        intervention = allowed[:, 1:].argmax(axis=1)[:, None] // years * forced
+        # A pipe that may be left alone is treated only in a study that renews nothing.
+        usual = int(model.choices.succession.renews.argmax())
+        by_work = allowed[:, 1:].reshape(len(allowed), -1, years)
+        takes_usual = ~forced[:, 0] | by_work[:, usual].any(axis=1)
+        self.intervention = np.where(takes_usual, usual, by_work.any(axis=2).argmax(axis=1))
         # From here on, pipes × years or projects × years.
-        self._options = options = option_of(intervention, np.arange(years), years)
-        self._can = np.take_along_axis(allowed, options, axis=1)
-        extra = np.take_along_axis(cost, options, axis=1) - cost[:, :1]
-        self._pays = self._can & ((extra < 0) | forced)
-        fees = projects.fee * model.costs.worth[:years]
+        taken = np.arange(len(allowed)), self.intervention
+        self._can = by_work[taken]
+        self._extra = cost[:, 1:].reshape(by_work.shape)[taken] - cost[:, :1]
+        if projects.fee:  # here the set-up is the project's, in any year
+            own = projects.share[:, None] * (np.arange(years) >= projects.pays_from[:, None])
+            self._extra -= own * projects.fee * model.costs.worth[:years]
+        self._wanted = self._can & (forced | (self._extra < 0 if wanted is None else wanted))
+        self.forced = projects.any(forced)[:, 0]
+        self.extra = self._extra_cost(self._wanted)
+        self.price = projects.sum(model.costs.capital[taken][:, None] * self._wanted) + projects.fee
+        enough = np.where(self.forced | (wanted is not None), np.inf, 0)
+        self.worthwhile = self.extra < enough[:, None]
 
-        def extra_cost(taken: Bools) -> Floats:
-            possible = projects.open & (projects.sum(taken) > 0)
-            return np.where(possible, projects.sum(extra * taken) + fees, np.inf)
+    def _extra_cost(self, taken: Bools) -> Floats:
+        model, projects = self._model, self._model.projects
+        # All its pipes that must have works get them now.
+        possible = projects.any(taken) & ~projects.any(~model.choices.first[:, :1] & ~self._can)
+        fees = projects.fee * model.costs.worth[: model.years]
+        return np.where(possible, projects.sum(np.where(taken, self._extra, 0)) + fees, np.inf)
 
-        self.extra, self.extra_for_all = extra_cost(self._pays), extra_cost(self._can)
-        capital = np.take_along_axis(model.costs.capital, intervention, axis=1)
-        self.price = projects.sum(capital * self._pays) + projects.fee
-        self.worthwhile = self.extra < np.where(projects.forced, np.inf, 0)[:, None]
+    def extra_for_all(self) -> Floats:
+        return self._extra_cost(self._can)
 
-    def paths(self, year: Ints, whole: Bools | None = None) -> Paths:
+    def first_works(self, year: Ints, whole: Bools | None = None) -> Ints:
         """From each project's year, or -1. Those marked `whole` replace every pipe that can be."""
-        project = self._model.projects.of
+        model, project = self._model, self._model.projects.of
         when = np.arange(len(project)), year[project]
-        taken = self._pays[when]
+        taken = self._wanted[when]
         if whole is not None:
             taken = np.where(whole[project], self._can[when], taken)
-        first = np.where(taken & (year[project] >= 0), self._options[when], 0)
-        return self._model.starting_with(first)
+        first = option_of(self.intervention, year[project], model.years)
+        return np.where(taken & (year[project] >= 0), first, 0)
+
+
+def afforded(prices: Floats, money: float) -> Ints:
+    """The places of those bought in order, passing over each that the money left cannot buy."""
+    bought, waiting = [np.zeros(0, np.intp)], np.flatnonzero(prices <= money)
+    while len(waiting):
+        spent = np.cumsum(prices[waiting])
+        number = int(np.searchsorted(spent, money, side="right"))
+        bought.append(waiting[:number])
+        money -= spent[number - 1]
+        waiting = waiting[number:][prices[waiting[number:]] <= money]
+    return np.concatenate(bought)
+
+
+def _in_order(model: RenewalModel, digs: _Digs, urgency: Floats) -> tuple[Ints, Floats]:
+    """Give each project the first year that has the money. Also gives the money left."""
+    order = np.lexsort((-urgency, ~digs.forced))
+    order = order[digs.worthwhile[order].any(axis=1)]
+    year, left = np.full(model.projects.count, -1), model.budget.copy()
+    for project in order[digs.forced[order]]:
+        pays, price = digs.worthwhile[project], digs.price[project]
+        fits = pays & (price <= left)
+        year[project] = t = fits.argmax() if fits.any() else np.where(pays, left, -np.inf).argmax()
+        left[t] -= price[t]
+    for t in range(model.years):
+        order = order[year[order] < 0]
+        waiting = order[digs.worthwhile[order, t]]
+        done = waiting[afforded(digs.price[waiting, t], left[t])]
+        year[done] = t
+        left[t] -= digs.price[done, t].sum()
+    return digs.first_works(year), left
+
+
+def _renewed_again(model: RenewalModel, first: Ints, left: Floats, by_life: bool) -> Paths:
+    """With later replacements, as money allows: when a life ends, or else when that is cheapest."""
+    paths, later, rules = (
+        Paths.single(first, model.years),
+        model.choices.later,
+        model.choices.succession,
+    )
+    if later is None:
+        return paths
+    pipes, work = np.flatnonzero(first), int(rules.renews.argmax())
+    was, done = split(first[pipes], model.years)
+    price = model.costs.capital[pipes, work] + model.projects.fee * model.projects.share[pipes]
+
+    def due_after(these: Ints) -> Floats:
+        if by_life:
+            life = model.lifetimes.work_lives[pipes[these], was[these]]
+            return np.asarray(done[these] + np.nan_to_num(life, nan=_USUAL_LIFE))
+        following = model.following[pipes[these], option_of(was[these], done[these], model.years)]
+        return np.where(following > 0, split(following, model.years)[1], np.inf)
+
+    due, works = due_after(np.arange(len(pipes))), [paths.works]
+    for t in range(model.years):
+        age = np.where(rules.renews[was], t - done, rules.age[pipes] + t)
+        can = later[pipes, option_of(work, t, model.years)] & rules.follows[pipes, was, work]
+        waiting = np.flatnonzero((due <= t) & (done < t) & can & (age <= rules.oldest[work]))
+        waiting = waiting[np.argsort(due[waiting], kind="stable")]
+        these = waiting[afforded(price[waiting], left[t])]
+        was[these], done[these] = work, t
+        due[these] = due_after(these)
+        works.append(Works(pipes[these], was[these], done[these]))
+    return Paths.of(Works(*map(np.concatenate, zip(*works, strict=True))), len(first), model.years)
 
 
 def worst_first(model: RenewalModel) -> Paths:
-    digs, projects = _Digs(model), model.projects
-    breaks, length = projects.sum(np.column_stack([model.breaks.old[:, 0], model.pipes.length_m])).T
-    order = np.lexsort((-breaks / length, ~projects.forced))
-    year, left = np.full(projects.count, -1), model.budget.most.copy()
-    for project in order[digs.worthwhile[order].any(axis=1)]:
-        pays, price = digs.worthwhile[project], digs.price[project]
-        fits = pays & (price <= left)
-        if fits.any() or projects.forced[project]:
-            t = fits.argmax() if fits.any() else np.where(pays, left, -np.inf).argmax()
-            year[project] = t
-            left[t] -= price[t]
-    return digs.paths(year)
+    sums = model.projects.sum(np.column_stack([model.breaks.old[:, 0], model.pipes.length_m]))
+    first, left = _in_order(model, _Digs(model), sums[:, 0] / sums[:, 1])
+    return _renewed_again(model, first, left, by_life=False)
+
+
+def oldest_first(model: RenewalModel) -> Paths:
+    """With no budget to spend, it replaces each pipe as its life ends."""
+    life, length = model.lifetimes.service_life, model.pipes.length_m
+    overdue = model.pipes.age - (_USUAL_LIFE if life is None else life)
+    wanted = np.isfinite(model.budget) | (overdue[:, None] + np.arange(model.years) >= 0)
+    sums = model.projects.sum(np.column_stack([overdue * length, length]))
+    first, left = _in_order(model, _Digs(model, wanted), np.round(sums[:, 0] / sums[:, 1], 6))
+    return _renewed_again(model, first, left, by_life=True)
 
 
 def economic_life(model: RenewalModel, pressure: Pressure | None) -> Paths:
     digs = _Digs(model)
     year = np.where(digs.worthwhile.any(axis=1), digs.extra.argmin(axis=1), -1)
-    whole = np.zeros(len(year), bool)
+    whole, extra_for_all = np.zeros(len(year), bool), digs.extra_for_all()
 
     def brought_forward(projects: Ints, to: int) -> tuple[Ints, Bools]:
         moved = np.isin(np.arange(len(year)), projects)
@@ -73,7 +153,7 @@ def economic_life(model: RenewalModel, pressure: Pressure | None) -> Paths:
     def holds(projects: Ints, t: int) -> bool:
         if pressure is None:
             return True
-        paths = digs.paths(*brought_forward(projects, t))
+        paths = model.starting_with(digs.first_works(*brought_forward(projects, t)))
         return bool(pressure.years(paths, [t])[0].margin_m.min() >= 0)
 
     def fewest(later: Ints, t: int) -> int:
@@ -81,9 +161,9 @@ def economic_life(model: RenewalModel, pressure: Pressure | None) -> Paths:
 
     for t in range(model.years):
         due = np.where(year >= 0, year, model.years)
-        later = np.flatnonzero((due > t) & np.isfinite(digs.extra_for_all[:, t]))
+        later = np.flatnonzero((due > t) & np.isfinite(extra_for_all[:, t]))
         # Those that were never due come last, the cheapest to add first.
-        later = later[np.lexsort((digs.extra_for_all[later, t], due[later]))]
+        later = later[np.lexsort((extra_for_all[later, t], due[later]))]
         if not holds(later[:0], t) and holds(later, t):
             year, whole = brought_forward(later[: fewest(later, t)], t)
-    return digs.paths(year, whole)
+    return model.starting_with(digs.first_works(year, whole))

@@ -1,28 +1,60 @@
 """What an optimizer sees of a renewal study: its options, and the verdict on any plan."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pipeplan import Assessment, Floats, Ints, OptionProblem, Rows, SearchProblem
+from pipeplan import (
+    Assessment,
+    Evidence,
+    Floats,
+    Ints,
+    PathProblem,
+    PathSpace,
+    Result,
+    Rows,
+    SearchProblem,
+)
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import FORBIDDEN, RenewalModel
-from pipeplan_renewal.planning.baselines import worst_first
+from pipeplan_renewal.planning.baselines import oldest_first, worst_first
 from pipeplan_renewal.planning.genes import Genes
 from pipeplan_renewal.planning.option_table import OptionTable
 from pipeplan_renewal.pressure.checks import Pressure
 
 if TYPE_CHECKING:
+    from pipeplan_renewal.planning.path_space import RenewalSpace
     from pipeplan_renewal.pressure.rows import PressureRows
 
 
-class PlanningProblem(OptionProblem, SearchProblem[Ints]):
-    def __init__(self, model: RenewalModel, pressure: Pressure | None) -> None:
+class PlanningProblem(PathProblem, SearchProblem[Ints]):
+    def __init__(
+        self,
+        model: RenewalModel,
+        pressure: Pressure | None,
+        prices: Mapping[Hashable, float] | None = None,
+    ) -> None:
+        self._prices = dict(prices or {})
         self.model, self.pressure = model, pressure
         self.table = OptionTable(model)
-        self.cost, self.rows, self.ties = self.table.cost, self.table.rows, self.table.ties
+        self.ties, self.several_works = model.projects.ties(), model.after_horizon is not None
+
+    @cached_property
+    def cost(self) -> Floats:  # type: ignore[override]
+        return self.table.cost
+
+    @cached_property
+    def rows(self) -> Rows:  # type: ignore[override]
+        return self.table.rows(self.space)
+
+    @cached_property
+    def space(self) -> "RenewalSpace":
+        from pipeplan_renewal.planning.path_space import RenewalSpace  # it brings in numba
+
+        return RenewalSpace(self.model)
 
     def close(self) -> None:
         if self.pressure:
@@ -30,10 +62,21 @@ class PlanningProblem(OptionProblem, SearchProblem[Ints]):
 
     def paths_of(self, plan: Ints) -> Paths:
         """The pipes' part of a plan, from which all else follows."""
-        options = np.asarray(plan)[: len(self.model.pipes)]
-        if options.shape != (len(self.model.pipes),) or options.min() < 0:
-            raise ValueError(f"it is not one option for each of {len(self.cost)} items")
-        return self.model.starting_with(options)
+        options, (pipes, most) = (
+            np.asarray(plan)[: len(self.model.pipes)],
+            self.model.choices.first.shape,
+        )
+        if (
+            len(options) != pipes
+            or options.ndim > 2
+            or not 0 <= options.min() <= options.max() < most
+        ):
+            raise ValueError(f"it is not one option, or one path, for each of {pipes} pipes")
+        return (
+            Paths(options, self.model.years)
+            if options.ndim == 2
+            else self.model.starting_with(options)
+        )
 
     def assess(self, plan: Ints) -> Assessment:
         paths = self.paths_of(plan)
@@ -53,16 +96,43 @@ class PlanningProblem(OptionProblem, SearchProblem[Ints]):
     ) -> Rows | None:
         if self.pressure is None:
             return None
-        return self._pressure_rows.around(self.paths_of(plan), keep, cautious)
+        linear = self._pressure_rows.around(self.paths_of(plan), keep, cautious)
+        felt = np.flatnonzero(np.diff(linear.entries.start))
+        rows = self.table.rows(self.space.with_pressure(linear), len(self.space.keys), felt)
+        return replace(rows, limit=np.array([year for year, _ in linear.keys], np.intp))
+
+    def space_around(
+        self, plan: Ints, keep: Sequence[Hashable] = (), cautious: bool = False
+    ) -> PathSpace | None:
+        if self.pressure is None:
+            return None
+        return self.space.with_pressure(
+            self._pressure_rows.around(self.paths_of(plan), keep, cautious)
+        )
 
     @cached_property
     def worst_first(self) -> Paths:
         return worst_first(self.model)
 
-    def starting_plans(self) -> Iterator[Ints]:
-        yield self.table.plan_of(self.worst_first)
+    @cached_property
+    def oldest_first(self) -> Paths:
+        return oldest_first(self.model)
+
+    def starting_paths(self) -> Iterator[Ints]:
+        yield self.table.with_projects(self.worst_first)
+        if self.model.lifetimes.service_life is not None:
+            yield self.table.with_projects(self.oldest_first)
         if self.model.choices.first[:, 0].all():
-            yield self.table.plan_of(self.model.repair_only())
+            yield self.table.with_projects(self.model.repair_only())
+
+    def starting_prices(self) -> dict[Hashable, float]:
+        return self._prices
+
+    def report(self, plan: Ints, evidence: Evidence) -> Result:
+        return Result(cost=self.model.cost(self.paths_of(plan)))
+
+    def starting_plans(self) -> Iterator[Ints]:
+        return (plan[:, 0].copy() for plan in self.starting_paths())
 
     @property
     def choices(self) -> Ints:
@@ -107,4 +177,4 @@ class PlanningProblem(OptionProblem, SearchProblem[Ints]):
         from pipeplan_renewal.pressure.rows import PressureRows  # it brings in SciPy
 
         assert self.pressure is not None
-        return PressureRows(self.pressure, self.cost.shape)
+        return PressureRows(self.pressure, self.model.choices.first.shape)

@@ -2,12 +2,14 @@
 
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import block_diag, csr_array
 
-from pipeplan import Floats, Ints, Rows
+from pipeplan import Floats, Ints
 from pipeplan_renewal.model.curves import Curve
+from pipeplan_renewal.model.path_graph import Entries
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.pressure.checks import UNSOLVED_M, Pressure, YearState
 from pipeplan_renewal.pressure.sensitivity import Layout, Sensitivity
@@ -32,33 +34,56 @@ class _YearRows:
     spare_m: Floats  # by check: the margin that may still be spent
 
 
+@dataclass(frozen=True)
+class LinearPressure:
+    """An entry is one pipe's extra head loss in one year and case, by the work then in force."""
+
+    keys: list[tuple[int, int]]  # by row: its year and its check
+    upper: Floats
+    entries: Entries
+    loses: "csr_array[Any]"  # entries × rows: the margin lost for each metre of it
+
+    def losses(self, paths: Paths, pipes: Ints) -> tuple[Ints, Ints, Floats]:
+        """For each entry of each of these pipes' paths: the path, the entry, and its value."""
+        start, counts = self.entries.start[pipes], np.diff(self.entries.start)[pipes]
+        felt = np.flatnonzero(counts)
+        in_force = Paths(paths.options[felt], paths.years).in_force()
+        place = np.repeat(np.arange(len(felt)), counts[felt])
+        entry = np.arange(len(place)) + (start - (np.cumsum(counts) - counts))[felt][place]
+        loss = self.entries.by_option[entry, in_force[place, self.entries.year[entry]]]
+        return felt[place[loss != 0]], entry[loss != 0], loss[loss != 0]
+
+
 class PressureRows:
     def __init__(self, pressure: Pressure, shape: tuple[int, ...]) -> None:
-        self._pressure, (self._items, self._options) = pressure, shape
+        self._pressure, (self._pipes, self._options) = pressure, shape
         self._layout = Layout(pressure.network)
         self._modelled = np.flatnonzero(pressure.link >= 0)
         self._link = pressure.link[self._modelled]
         self._dependence = np.full(self._layout.pipes, np.nan)  # changes little, so found once
         self._signs = np.random.default_rng(0).choice([-1.0, 1.0], (self._layout.pipes, _PROBES))
 
-    def around(self, paths: Paths, keep: Sequence[Hashable], cautious: bool) -> Rows:
-        """A row's key is its year and its check."""
-        keys: list[tuple[int, int]] = []
-        columns, values, upper = [np.zeros(0, np.intp)], [np.zeros(0)], []
-        for rows in self._by_year(paths, keep, cautious):
-            chosen = np.arange(len(rows.pipes)), paths.first[rows.pipes]
-            for place, check in enumerate(rows.checks):
-                row = rows.extra_loss_m * rows.loses[:, place, None]  # pipes × options
-                pipe, option = np.nonzero(row)
-                columns.append(rows.pipes[pipe] * self._options + option)
-                values.append(row[pipe, option])
-                upper.append(row[chosen].sum() + rows.spare_m[place])
-                keys.append((rows.year, check))
-        starts = np.cumsum([len(row) for row in values])
-        shape = len(keys), self._items * self._options
-        matrix = csr_array((np.concatenate(values), np.concatenate(columns), starts), shape=shape)
-        years = np.array([year for year, _ in keys], np.intp)
-        return Rows(matrix, np.array(upper), np.ones(len(keys)), years, keys)
+    def around(self, paths: Paths, keep: Sequence[Hashable], cautious: bool) -> LinearPressure:
+        parts = list(self._by_year(paths, keep, cautious))
+        if not parts:
+            return LinearPressure([], np.zeros(0), Entries.none(self._pipes), csr_array((0, 0)))
+        pipe = np.concatenate([each.pipes for each in parts])
+        order = np.argsort(pipe, kind="stable")
+        entries = Entries(
+            start=np.searchsorted(pipe[order], np.arange(self._pipes + 1)),
+            year=np.repeat([each.year for each in parts], [len(each.pipes) for each in parts])[
+                order
+            ],
+            by_option=np.vstack([each.extra_loss_m for each in parts])[order],
+        )
+        in_force, upper = paths.in_force(), []
+        for each in parts:
+            lost = each.extra_loss_m[np.arange(len(each.pipes)), in_force[each.pipes, each.year]]
+            upper.append(lost @ each.loses + each.spare_m)
+        loses = csr_array(block_diag([each.loses for each in parts], format="csr"))[order]
+        loses.eliminate_zeros()
+        keys = [(each.year, check) for each in parts for check in each.checks]
+        return LinearPressure(keys, np.concatenate(upper), entries, loses)
 
     def _by_year(
         self, paths: Paths, keep: Sequence[Hashable], cautious: bool
@@ -105,7 +130,7 @@ class PressureRows:
         """By pipe of the network: how far its options can move its head loss."""
 
         def extremes(curve: Curve) -> Floats:
-            just_done = (after[:, 0] for after in curve.after)
+            just_done = (each.values[:, year * each.stride] for each in curve.after)
             return np.column_stack([curve.old[:, year], *just_done])[self._modelled]
 
         bore = self._pressure.bore
@@ -141,8 +166,9 @@ class PressureRows:
     ) -> Floats:
         """Pipes × options: the extra loss that would move heads as each option does."""
         link, layout, bore = self._pressure.link[pipes], self._layout, self._pressure.bore
-        roughness = bore.roughness.in_year(year, pipes)
-        sizes = bore.larger_mm.in_year(year, pipes) if bore.larger_mm else None
+        years = (self._options - 1) // len(bore.roughness.after)
+        roughness = bore.roughness.in_year(year, years, pipes)
+        sizes = bore.larger_mm.in_year(year, years, pipes) if bore.larger_mm else None
         loss = sensitivity.friction_m[link, None]
         resistance = layout.friction_m(link, sensitivity.flows_m3s, roughness, sizes) / loss
         if cautious:

@@ -7,15 +7,15 @@ from pydantic import (
     model_validator,
 )
 
-from pipeplan import Action, Settings, Year
+from pipeplan import Settings, Year
 from pipeplan_renewal.settings.values import either
 
 
 class Commitment(Settings):
     year: Year
     """The year of the works."""
-    action: Action | None = None
-    """By default, replace."""
+    action: str | None = None
+    """The intervention. By default, replace."""
 
     @model_validator(mode="before")
     @classmethod

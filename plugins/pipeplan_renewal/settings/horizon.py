@@ -1,8 +1,9 @@
 """The study's `[horizon]` and `[money]`."""
 
-from typing import Self
+from typing import Annotated, Self
 
 from pydantic import (
+    Field,
     model_validator,
 )
 
@@ -17,6 +18,10 @@ class Horizon(Settings):
     """The plan's first year. Costs are at this year's prices."""
     end: Year
     """Its last year."""
+    whole_life: bool = False
+    """Allow several works on a pipe, let treatments wear out, and count costs after the end."""
+    costed_years: Annotated[int, Field(ge=1, le=500)] = 200
+    """With whole_life: for how many years from the start costs count, if not for the horizon's."""
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -28,6 +33,10 @@ class Horizon(Settings):
     @property
     def years(self) -> range:
         return range(self.start, self.end + 1)
+
+    @property
+    def years_costed(self) -> int:
+        return max(len(self.years), self.costed_years if self.whole_life else 0)
 
 
 class Money(Settings):

@@ -1,8 +1,8 @@
 """The whole of a renewal study's file."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import Field, ValidationInfo, field_validator
 
 from pipeplan import (
     Benefit,
@@ -12,6 +12,7 @@ from pipeplan import (
     Columns,
     CostModel,
     File,
+    Indicator,
     Optimizer,
     RegisterFile,
     RoughnessModel,
@@ -22,6 +23,8 @@ from pipeplan_renewal.settings.controls import Controls
 from pipeplan_renewal.settings.horizon import Horizon, Money
 from pipeplan_renewal.settings.interventions import Interventions
 from pipeplan_renewal.settings.limits import Limits
+from pipeplan_renewal.settings.projects import ProjectSettings
+from pipeplan_renewal.settings.service_life import ServiceLife
 from pipeplan_renewal.settings.targets import Targets
 from pipeplan_renewal.settings.uncertainty import Scenario, Uncertainty
 
@@ -33,6 +36,9 @@ class RenewalSettings(StudyKind):
     """The pipe register."""
     breaks: Annotated[BreakFile | None, Columns(("pipe", "date"))] = None
     """The break records."""
+    brief: bool = False
+    """Leave out the map, the risk by pipe, and what takes further searches, such as targets'
+    costs."""
     horizon: Horizon
     money: Money
     costs: Annotated[CostModel, Chosen("model", default="table")]
@@ -40,6 +46,10 @@ class RenewalSettings(StudyKind):
     roughness: Annotated[RoughnessModel | None, Chosen("model")] = None
     interventions: Interventions
     benefits: Annotated[dict[str, Benefit], Chosen()] = {}
+    service_life: ServiceLife | None = None
+    """How long pipes last. It gives the renewal need, the backlog and the value index."""
+    indicators: dict[str, Annotated[Indicator, Chosen("model", default="quantity")]] = {}
+    projects: ProjectSettings = ProjectSettings()
     limits: Limits = Limits()
     targets: Targets = Targets()
     controls: Controls = Controls()
@@ -51,6 +61,20 @@ class RenewalSettings(StudyKind):
         Chosen("name", default="milp"),
         Field(default_factory=dict, validate_default=True),
     ]
+
+    @field_validator("indicators", mode="before")
+    @classmethod
+    def _named_for_their_models(cls, tables: Any, info: ValidationInfo) -> Any:
+        """`[indicators.NAME]` sets up the installed indicator of that name, if there is one."""
+        if not isinstance(tables, dict) or info.context is None:
+            return tables
+        installed = info.context.components(Indicator.kind)
+        return {
+            name: {"model": name} | table
+            if name in installed and isinstance(table, dict)
+            else table
+            for name, table in tables.items()
+        }
 
     @property
     def demand_growth(self) -> float:

@@ -1,9 +1,51 @@
 """The study's `[targets]`."""
 
-from pipeplan import Settings
-from pipeplan_renewal.settings.values import ByYear
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import ConfigDict, Field, model_validator
+
+from pipeplan import Settings, Year, refuse
+from pipeplan_renewal.settings.values import ByYear, either
+
+Level = Annotated[float, Field(ge=-1e18, le=1e18)] | Literal["today"]
+LevelByYear = Annotated[
+    Level | Annotated[dict[Year, Level], Field(min_length=1)],
+    either('Give a number, "today", or those that hold from a year on: { 2035 = 60 }.'),
+]
+
+
+class TargetSettings(Settings):
+    max: LevelByYear | None = None
+    """The most in a year. "today" is the first year's with no works; `{ 2035 = 9 }` holds from
+    then."""
+    min: LevelByYear | None = None
+    """The least, likewise."""
+    by: str | None = None
+    """A column of the register, such as the ward: the target holds for each of its values."""
+    allow_for_dear_mains: bool = False
+    """Ease it by as much as the mains too dear to renew in any one year worsen after the start."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _a_table(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            remedy = "Did you mean 'max_breaks_per_year'? Any other target is a table: { max = 9 }."
+            raise refuse("this key is not known", remedy)
+        return data
+
+    @model_validator(mode="after")
+    def _sets_a_limit(self) -> Self:
+        if self.max is None and self.min is None:
+            raise refuse("this target sets no limit", "Add `max` or `min`.")
+        return self
 
 
 class Targets(Settings):
+    model_config = ConfigDict(extra="allow")
+    __pydantic_extra__: dict[str, TargetSettings] = Field(init=False)
+
     max_breaks_per_year: ByYear | None = None
     """The most breaks expected in a year. `{ 2035 = 60 }` holds from 2035 on."""
+
+    def by_indicator(self) -> dict[str, TargetSettings]:
+        return self.__pydantic_extra__

@@ -19,7 +19,7 @@ class Scenario(Settings):
     break_factor: NonNegativeFloat = 1
     """On every pipe's breaks."""
     works_factor: PositiveFloat = 1
-    """On the prices of replacing and relining."""
+    """On the prices of works."""
     break_cost_factor: NonNegativeFloat = 1
     """On the cost of a break: its repair and its damage."""
     extra_demand_growth: Rate = 0
@@ -41,7 +41,7 @@ class Uncertainty(Settings):
     break_factor: Factors = (0.75, 1.25)
     """On every pipe's breaks."""
     works_factor: Factors = (0.85, 1.15)
-    """On the prices of replacing and relining."""
+    """On the prices of works."""
     break_cost_factor: Factors = (0.7, 1.3)
     """On the cost of a break."""
     extra_demand_growth: Annotated[tuple[Rate, Rate], AfterValidator(_ordered)] = (-0.005, 0.005)

@@ -2,7 +2,6 @@
 
 from typing import Annotated, Any
 
-import numpy as np
 from pydantic import (
     Field,
     NonNegativeFloat,
@@ -11,7 +10,7 @@ from pydantic import (
     WrapValidator,
 )
 
-from pipeplan import Floats, Year, refuse
+from pipeplan import Year, refuse
 
 
 def either(remedy: str) -> WrapValidator:
@@ -30,12 +29,3 @@ ByYear = Annotated[
     NonNegativeFloat | Annotated[dict[Year, NonNegativeFloat], Field(min_length=1)],
     either("Give a finite number from 0 up, or numbers that hold from a year on: { 2035 = 60 }."),
 ]
-
-
-def each_year(setting: float | dict[int, float] | None, years: range) -> Floats:
-    """A `ByYear` setting's value in each year; infinite where it sets none."""
-    values = np.full(len(years), np.inf)
-    steps = setting if isinstance(setting, dict) else {} if setting is None else {0: setting}
-    for since, value in sorted(steps.items()):
-        values[max(since - years.start, 0) :] = value
-    return values

@@ -17,21 +17,26 @@ from pipeplan_renewal.display.uncertainty import uncertainty_view
 from pipeplan_renewal.inputs.assembly import model_of, pressure_of, register_of
 from pipeplan_renewal.planning.problem import PlanningProblem
 from pipeplan_renewal.settings.renewal import RenewalSettings
+from pipeplan_renewal.study.further_searches import FurtherSearches
 
 _FEW_PIPES = 2000  # with more, only the final result has the map and the risk by pipe
 
 
 class RenewalProblem(PlanningProblem):
     def __init__(self, study: RenewalSettings, context: Context) -> None:
+        self._context = context
         self._study, self._register = study, register_of(study, context)
         model = model_of(study, self._register, context)
         super().__init__(model, pressure_of(study, self._register, model, context))
 
     def report(self, plan: Ints, evidence: Evidence) -> Result:
         model, pressure, paths = self.model, self.pressure, self.paths_of(plan)
-        whole = evidence.final or len(model.pipes) <= _FEW_PIPES
+        whole = not self._study.brief and (evidence.final or len(model.pipes) <= _FEW_PIPES)
         filled = self._register.filled
         result = result_of(model, pressure, paths, evidence, self._baselines, filled, whole=whole)
+        further = FurtherSearches(self, self._study.optimizer, self._context, evidence.prices)
+        if evidence.final and not (self._study.brief or self._study.optimizer.first_feasible):
+            result = further.added_to(result)
         drawn = self._mapper.draw(paths) if whole else None
         return result.model_copy(update={"view": view_of(result, model, pressure, drawn)})
 
@@ -59,6 +64,8 @@ class RenewalProblem(PlanningProblem):
     @cached_property
     def _baselines(self) -> tuple[Baseline, ...]:
         plans = {"repair only": self.model.repair_only(), "worst first": self.worst_first}
+        if self.several_works or self.model.lifetimes.service_life is not None:
+            plans["oldest first"] = self.oldest_first
         return tuple(baseline_of(name, self.model, self.pressure, p) for name, p in plans.items())
 
     @cached_property

@@ -39,7 +39,7 @@ def test_small_studies_agree_with_brute_force(network, controls, seed):
 @given(st.integers(0, 10**6))
 def test_the_bound_holds_on_the_path_that_large_studies_take(network, controls, seed):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(plan_search, "_EXACT_OPTIONS", 4)
+        patch.setattr(plan_search, "_SMALL", 0)
         patch.setattr(plan_search, "_FEW_ITEMS", 0)
         optimum = random_study(seed, network, controls).optimum()
         result = pipeplan.run("study.toml")

@@ -1,0 +1,105 @@
+"""The columns of the relaxation. Each is a whole choice for one block: a pipe, or a project."""
+
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array, vstack
+
+from pipeplan import Floats, Ints, PathSpace, Shortlist
+from pipeplan_milp.candidates import Candidates, heads_of, keys_of, least_of_each, needs_of, stacked
+
+_PATIENCE = 3  # rounds that a column is kept after it was last listed or used
+
+
+class ColumnPool:
+    """Its columns are sorted by block."""
+
+    def __init__(self, space: PathSpace) -> None:
+        self._space, self._head = space, heads_of(space.ties, len(space.sizes))
+        self.candidates: Candidates | None = None
+        self._members: csr_array[Any] = csr_array((0, 0))  # columns × candidates, with ties
+        self._idle = self.block = np.zeros(0, np.intp)
+        self.cost: Floats = np.zeros(0)
+        self.use: csr_array[Any] = csr_array((0, len(space.upper)))
+
+    def refresh(
+        self, listed: Shortlist, prices: Floats, also: tuple[Ints, Ints] | None = None
+    ) -> None:
+        """Drop the columns long idle, and add those of these paths, which were listed at
+        `prices`."""
+        old, kept = self.candidates, np.flatnonzero(self._idle < _PATIENCE)
+        items, paths = [listed.item], [listed.path]
+        if also:
+            items, paths = [*items, also[0]], [*paths, also[1]]
+        fresh = keys_of(np.concatenate(items), stacked(*paths))
+        held = kept if self._space.ties is None else np.unique(self._members[kept].indices)
+        if old:
+            items, paths = [*items, old.item[held]], [*paths, old.path[held]]
+        self.candidates = new = Candidates.of(
+            self._space, np.concatenate(items), stacked(*paths), old
+        )
+        moved = new.find(old.key) if old else kept
+        if self._space.ties is None:
+            idle = np.zeros(len(new.key), np.intp)
+            idle[moved[kept]] = self._idle[kept] + 1
+            idle[new.find(fresh)] = 0
+            self._idle, self.block, self.cost, self.use = idle, new.item, new.cost, new.use
+            return
+        before, added = (
+            self._members[kept],
+            self._whole_blocks(new, np.unique(new.find(fresh)), prices),
+        )
+        before = csr_array(
+            (before.data, moved[before.indices], before.indptr), shape=(len(kept), len(new.key))
+        )
+        members = csr_array(vstack([added, before], format="csr"))
+        block = self._head[new.item[members.indices[members.indptr[:-1]]]]
+        mixed = new.key.astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
+        mixed = (mixed ^ mixed >> np.uint64(29)) * np.uint64(0xBF58476D1CE4E5B9)
+        first = np.unique(
+            np.add.reduceat(mixed[members.indices], members.indptr[:-1]), return_index=True
+        )[1]
+        first = first[np.argsort(block[first], kind="stable")]
+        self._idle = np.append(np.zeros(added.shape[0], np.intp), self._idle[kept] + 1)[first]
+        self._members, self.block = members[first], block[first]
+        self.cost, self.use = self._members @ new.cost, csr_array(self._members @ new.use)
+
+    def _whole_blocks(
+        self, candidates: Candidates, these: Ints, prices: Floats
+    ) -> "csr_array[Any]":
+        """Columns × candidates: each head's path, with the best of each follower's that go with
+        it."""
+        item, value = candidates.item[these], (candidates.cost + candidates.use @ prices)[these]
+        need = needs_of(self._space.ties, item, candidates.path[these])
+        heads, led = (
+            np.flatnonzero(self._head[item] == item),
+            np.flatnonzero(self._head[item] != item),
+        )
+        # Pair each follower's path with each path of its leader.
+        first, last = (
+            np.searchsorted(item[heads], self._head[item[led]], side) for side in ("left", "right")
+        )
+        follower = np.repeat(led, last - first)
+        column = np.arange(len(follower)) + np.repeat(last - np.cumsum(last - first), last - first)
+        fits = (need[follower] == 0) | (need[follower] == need[heads[column]])
+        follower, column = follower[fits], column[fits]
+        pair = column * len(self._head) + item[follower]
+        order = np.argsort(pair, kind="stable")
+        best = order[least_of_each(pair[order], value[follower[order]])] if len(order) else order
+        rows, places = (
+            np.append(np.arange(len(heads)), column[best]),
+            np.append(heads, follower[best]),
+        )
+        return csr_array(
+            (np.ones(len(rows)), (rows, these[places])), shape=(len(heads), len(candidates.key))
+        )
+
+    def note_use(self, shares: Floats) -> None:
+        self._idle[shares > 1e-3] = -1
+
+    def in_use(self, shares: Floats) -> tuple[Ints, Ints]:
+        """The items and paths of the columns that have a share."""
+        assert self.candidates
+        used = np.flatnonzero(shares > 1e-3)
+        used = used if self._space.ties is None else np.unique(self._members[used].indices)
+        return self.candidates.item[used], self.candidates.path[used]

@@ -1,0 +1,76 @@
+"""The choices that some candidates leave open: what the annealing and the MILP work on."""
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from pipeplan import Assessment, Floats, Ints, PathSpace
+from pipeplan_milp.candidates import Candidates, heads_of, least_of_each, needs_of
+
+
+class Neighbourhood:
+    """Only the items with a choice are here, numbered from 0, each with its *moves*, the least
+    regret first. Costs and uses count from those first moves. A *choice* is a move for each."""
+
+    def __init__(
+        self, space: PathSpace, upper: Floats, candidates: Candidates, prices: Floats
+    ) -> None:
+        self.space, self.prices, self._candidates = space, prices, candidates
+        item, items = candidates.item, len(space.sizes)
+        priced, head = candidates.cost + candidates.use @ prices, heads_of(space.ties, items)
+        self._base = least_of_each(item, priced)
+        is_free = np.bincount(item, minlength=items) > 1
+        is_free[head[is_free]] = True
+        self._free, places = np.flatnonzero(is_free), np.flatnonzero(is_free[item])
+        self._moves = places[np.lexsort((priced[places], item[places]))]
+        number, base = np.cumsum(is_free) - 1, self._base[item[self._moves]]
+        self.item = number[item[self._moves]]  # by move, as are the next four
+        self.cost = candidates.cost[self._moves] - candidates.cost[base]
+        self.use = csr_array(candidates.use[self._moves] - candidates.use[base])
+        self.regret = priced[self._moves] - priced[base]
+        self.need = needs_of(space.ties, item[self._moves], candidates.path[self._moves])
+        self.start = np.searchsorted(self.item, np.arange(len(self._free) + 1))  # by item
+        self.head, self.sizes = number[head[self._free]], space.sizes[self._free]
+        self.room = upper - np.bincount(self._base, minlength=len(item)) @ candidates.use
+        self.base_cost = float(candidates.cost[self._base].sum())
+
+    def __len__(self) -> int:
+        """How many moves there are besides one for each item."""
+        return len(self.item) - len(self.head)
+
+    def least_regret(self) -> Ints:
+        """The best choice at the prices, within the ties."""
+        choice, led = self.start[:-1].copy(), np.flatnonzero(self.head[self.item] != self.item)
+        if not len(led):
+            return choice
+        followers, which = np.unique(self.item[led], return_inverse=True)
+        least = np.full((len(followers), self.need.max() + 1), np.inf)  # followers × needs
+        np.minimum.at(least, (which, self.need[led]), self.regret[led])
+        leaders, whose = np.unique(self.head[followers], return_inverse=True)
+        added = np.zeros((len(leaders), least.shape[1]))
+        np.add.at(added, whose, np.minimum(least, least[:, :1]))
+        total, digs = self.regret.copy(), np.flatnonzero(np.isin(self.item, leaders))
+        total[digs] += added[np.searchsorted(leaders, self.item[digs]), self.need[digs]]
+        dug = self.need[least_of_each(self.item, total)][self.head[self.item[led]]]
+        total[led[(self.need[led] != 0) & (self.need[led] != dug)]] = np.inf
+        return least_of_each(self.item, total)
+
+    def choice_of(self, plan: Ints) -> Ints:
+        """Its paths must be among the candidates."""
+        move = np.zeros(len(self._candidates.key), np.intp)
+        move[self._moves] = np.arange(len(self._moves))
+        return move[self._candidates.of_plan(plan)[self._free]]
+
+    def plan_of(self, choice: Ints) -> Ints:
+        chosen = self._base.copy()
+        chosen[self._free] = self._moves[choice]
+        plan = self._candidates.path[chosen]
+        return plan[:, : max(1, int(plan.any(axis=0).sum()))]
+
+    def over(self, choice: Ints) -> Floats:
+        """By row: the use less the limit."""
+        return np.asarray(np.bincount(choice, minlength=len(self.item)) @ self.use - self.room)
+
+    def rank(self, choice: Ints) -> Assessment:
+        over = self.over(choice)
+        violation = np.where(over > self.space.tolerance, over, 0) @ self.space.weight
+        return Assessment(float(violation), self.base_cost + float(self.cost[choice].sum()))

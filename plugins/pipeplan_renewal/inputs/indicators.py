@@ -1,0 +1,120 @@
+"""The indicators that a study reports: all the installed ones that it can, and its own."""
+
+from typing import Any
+
+import numpy as np
+
+from pipeplan import Assets, Condition, Context, Fault, Floats, Indicator, InputError, Work
+from pipeplan.wording import suggest
+from pipeplan_renewal.model.indicators import Tally
+from pipeplan_renewal.model.interventions import Intervention
+from pipeplan_renewal.model.lifetimes import Lifetimes
+from pipeplan_renewal.model.paths import Paths
+from pipeplan_renewal.settings.renewal import RenewalSettings
+
+_FIRST = (
+    "spend",
+    "breaks",
+    "renewed_km",
+    "renewal_rate",
+    "backlog_km",
+    "backlog",
+    "ivi",
+    "mean_age",
+)
+
+
+def indicators_of(
+    study: RenewalSettings, assets: Assets, capital: Floats, lifetimes: Lifetimes, context: Context
+) -> dict[str, Tally]:
+    targeted = study.targets.by_indicator()
+    known = _needing_no_settings(context) | study.indicators
+    for name in targeted.keys() - known.keys():
+        remedy = suggest(name, [*known, "max_breaks_per_year"])
+        context.faults.append(Fault("there is no such indicator", remedy, key=f"targets.{name}"))
+    tallies = {}
+    for name, indicator in known.items():
+        key = f"indicators.{name}" if name in study.indicators else f"targets.{name}"
+        try:
+            if name == "year" or (name in _FIRST and indicator.name != name):
+                raise InputError(Fault("this name is taken", "Choose another.", key=key))
+            if lacking := indicator.lacks(assets):
+                if name in targeted or name in study.indicators:
+                    raise InputError(
+                        Fault(f"it needs {lacking}", "Add that, or remove this.", key=key)
+                    )
+                continue
+            _check_names(indicator, lifetimes.interventions, key)
+            heading = indicator.heading(name, study.money.currency)
+            tallies[name] = _tally(indicator, heading, assets, capital, lifetimes, context)
+        except InputError as error:
+            if name in targeted or name in study.indicators:
+                context.faults += error.faults
+            else:
+                context.warn(f"The indicator '{name}' is left out: {error}")
+    return tallies
+
+
+def _needing_no_settings(context: Context) -> dict[str, Indicator]:
+    installed, made = context.registry.of_kind(Indicator.kind), {}
+    for name in dict.fromkeys([*_FIRST, *installed]):
+        try:
+            made[name] = installed[name]()
+        except ValueError:
+            continue  # the study must set it up
+    return made
+
+
+def _check_names(indicator: Indicator, interventions: list[Intervention], key: str) -> None:
+    names = [each.name for each in interventions]
+    for name in indicator.interventions():
+        if name not in names:
+            raise InputError(
+                Fault(f"there is no intervention '{name}'", suggest(name, names), key=key)
+            )
+
+
+def _tally(
+    indicator: Indicator,
+    heading: str,
+    assets: Assets,
+    capital: Floats,
+    lifetimes: Lifetimes,
+    context: Context,
+) -> Tally:
+    pipes = len(assets.pipes)
+
+    def vetted(values: Any, shape: tuple[int, ...]) -> Floats:
+        array = np.asarray(values, float)
+        if array.shape != shape or not np.isfinite(array.sum()):
+            who = context.registry.describe(indicator)
+            cause = f"{who} did not give finite numbers of the shape {shape}"
+            raise InputError(Fault(cause, "Check its settings, or tell its author."))
+        return array
+
+    def by_pipe(values: Any) -> Floats | None:
+        return None if values is None else vetted(values, (pipes,))
+
+    def of_year(condition: Condition) -> Floats:
+        return vetted(indicator.of_year(assets, condition), condition.age.shape)
+
+    works = [
+        by_pipe(
+            indicator.of_work(assets, Work(each.name, each.renews, price, each.after.diameter_mm))
+        )
+        for each, price in zip(lifetimes.interventions, capital.T, strict=True)
+    ]
+    per_work = None
+    if any(each is not None for each in works):
+        per_work = np.column_stack([np.zeros(pipes) if each is None else each for each in works])
+    today = lifetimes.under(Paths.repair_only(pipes, 1))
+    has_levels = indicator.of_year(assets, today) is not None and of_year(today) is not None
+    return Tally(
+        heading=heading,
+        decimals=indicator.decimals,
+        per_work=per_work,
+        per_break=by_pipe(indicator.of_break(assets)),
+        of_year=of_year if has_levels else None,
+        counts_set_up=indicator.counts_set_up,
+        divisor=by_pipe(indicator.divisor(assets)),
+    )

@@ -1,0 +1,65 @@
+"""Each pipe's age and years left, as its works leave them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pipeplan import Bools, Condition, Floats, Ints
+from pipeplan_renewal.model.interventions import Intervention
+from pipeplan_renewal.model.paths import Paths
+
+
+@dataclass(frozen=True)
+class Lifetimes:
+    age: Floats  # by pipe, at the start
+    service_life: Floats | None  # by pipe; None if the study gives none
+    work_lives: Floats  # pipes × interventions; NaN where it is not known
+    interventions: list[Intervention]
+
+    def under(self, paths: Paths) -> Condition:
+        """Pipes × years."""
+        years = np.arange(paths.years, dtype=float)
+        age, renewed, left, life = self._untouched(years)
+        for options in paths.options.T:  # each work overwrites the years after it
+            for number in np.unique((options[options > 0] - 1) // paths.years).tolist():
+                pipes = np.flatnonzero((options > 0) & ((options - 1) // paths.years == number))
+                since = years - (options[pipes, None] - 1) % paths.years
+                acts = (since >= 0) & (since <= self.interventions[number].lasts)
+                after = self._after(number, pipes, since, years)
+                for values, new in zip((age, renewed, left, life), after, strict=True):
+                    if values is not None and new is not None:
+                        values[pipes] = np.where(acts, new, values[pipes])
+        return Condition(age, renewed, left, life)
+
+    def after(self, intervention: int, year: int, span: int) -> Condition:
+        """Pipes × the first `span` years from a work in this year."""
+        pipes, since = np.arange(len(self.age)), np.arange(span, dtype=float)
+        age, renewed, left, life = (
+            None if each is None else np.broadcast_to(each, (len(pipes), span))
+            for each in self._after(intervention, pipes, since, year + since)
+        )
+        assert age is not None and renewed is not None
+        return Condition(age, renewed, left, life)
+
+    def _untouched(self, years: Floats) -> tuple[Floats, Bools, Floats | None, Floats | None]:
+        age = self.age[:, None] + years
+        if self.service_life is None:
+            return age, np.zeros(age.shape, bool), None, None
+        life = np.repeat(self.service_life[:, None], len(years), axis=1)
+        return age, np.zeros(age.shape, bool), life - age, life
+
+    def _after(
+        self, intervention: int, pipes: Ints, since: Floats, years: Floats
+    ) -> tuple[np.ndarray | None, ...]:
+        """The fields of a `Condition`, in shapes that broadcast."""
+        renews, its_life = (
+            self.interventions[intervention].renews,
+            self.work_lives[pipes, intervention, None],
+        )
+        age = since if renews else self.age[pipes, None] + years
+        if self.service_life is None:
+            return age, np.array(renews), None, None
+        if renews:
+            return age, np.array(True), its_life - since, its_life
+        own_life = self.service_life[pipes, None]
+        return age, np.array(False), np.fmax(own_life - age, its_life - since), own_life

@@ -1,0 +1,178 @@
+"""The model as paths under linear rows, for optimizers that price them.
+
+The items are the pipes, then the shared projects. A row counts from repair only, to stay sparse.
+"""
+
+import copy
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from scipy.sparse import coo_array, csr_array, hstack, vstack
+
+from pipeplan import Bools, Floats, Ints, PathSpace, Shortlist
+from pipeplan_renewal.model import path_pricing
+from pipeplan_renewal.model.after_horizon import cost_parts, fee_parts
+from pipeplan_renewal.model.path_graph import CurvePart, Entries, Graph, Tariff, WorkPart, graph_of
+from pipeplan_renewal.model.path_kernel import Blocks, Request
+from pipeplan_renewal.model.paths import Paths
+from pipeplan_renewal.model.renewal_model import RenewalModel
+from pipeplan_renewal.planning.target_rows import TargetRows
+from pipeplan_renewal.pressure.rows import LinearPressure
+
+_BATCH = 2_000_000  # paths × years at a time
+
+
+class RenewalSpace(PathSpace):
+    def __init__(self, model: RenewalModel) -> None:
+        self._model, projects = model, model.projects
+        self._targets: list[TargetRows] = []
+        self._pressure: LinearPressure | None = None
+        for target in model.targets:
+            if target.holds.any():
+                self._targets.append(
+                    TargetRows(target, model, sum(len(t.keys) for t in self._targets))
+                )
+        self.keys = [key for each in self._targets for key in each.keys]
+        self.upper, self.tolerance, self.weight, self._untouched = (
+            np.concatenate([np.zeros(0), *(getattr(each, name) for each in self._targets)])
+            for name in ("upper", "tolerance", "weight", "untouched")
+        )
+        own = model.costs.capital.max(axis=1) + projects.fee * projects.share
+        own = np.maximum(own, 1e-6 * own.mean() or 1)
+        self.sizes = np.append(own, projects.sum(own[:, None])[projects.shared, 0])
+        self.ties = projects.ties()
+        first, later, self._digs = _within_budget(model)
+        self._graph, self._worth = self._graph_of(first, later)
+        self._entries = Entries.none(len(own))
+        order = np.argsort(projects.of, kind="stable")
+        self._blocks = Blocks(
+            start=np.searchsorted(projects.of[order], np.arange(projects.count + 1)),
+            pipes=order,
+            leader=np.where(projects.shared, np.cumsum(projects.shared) - 1, -1),
+            dig=np.zeros(self._digs.shape),
+            needs=self.ties.needs if self.ties else np.zeros(0, np.intp),
+        )
+
+    def _graph_of(self, first: Bools, later: Bools | None) -> tuple[Graph, Floats]:
+        """Also the cost's rows of prices. Each target's follow: one for no zone, then its
+        zones'."""
+        model = self._model
+        if model.after_horizon:
+            works, curves, worth = cost_parts(model.costs, model.projects, model.years)
+            end = model.after_horizon.cost
+        else:  # with one work a pipe, the whole cost is known from the start
+            works, curves = fee_parts(model.projects, len(model.interventions), 0), []
+            worth, end = model.costs.worth[None, :-1], model.costs.by_option
+        row = len(worth)
+        for each in self._targets:
+            tally, zones = each.target.tally, each.target.zones
+            price_row, row = row + 1 + zones.of, row + 1 + len(zones.names)
+            if tally.per_work is not None:
+                works.append(WorkPart(tally.per_work, price_row))
+            if tally.counts_set_up:
+                works += fee_parts(model.projects, len(model.interventions), price_row)
+            curves += [CurvePart(curve, price_row) for curve in each.curves]
+        return graph_of(
+            model.years, first, later, model.choices.succession, end, works, curves
+        ), worth
+
+    def with_pressure(self, rows: LinearPressure) -> "RenewalSpace":
+        space = copy.copy(self)
+        space._pressure, space._entries = rows, rows.entries
+        space.keys = [*self.keys, *rows.keys]
+        space.upper = np.append(self.upper, rows.upper)
+        space.tolerance = np.append(self.tolerance, np.zeros(len(rows.keys)))
+        space.weight = np.append(self.weight, np.ones(len(rows.keys)))
+        return space
+
+    def shortlist(
+        self,
+        prices: Floats,
+        *,
+        most: int = 1,
+        reach: float = 0.0,
+        within: float = 0.0,
+        cost_weight: float = 1.0,
+        every: int = 1,
+    ) -> Shortlist:
+        projects, linear = self._model.projects, len(self._untouched)
+        by_zone = [each.tariff(prices) for each in self._targets]
+        by_entry = self._pressure.loses @ prices[linear:] if self._pressure else None
+        tariff = Tariff.of(np.vstack([cost_weight * self._worth, *by_zone]), by_entry, cost_weight)
+        fee_prices = np.tile(tariff.by_year[0], (len(self._digs), 1))
+        for each, its_prices in zip(self._targets, by_zone, strict=True):
+            if each.target.tally.counts_set_up:
+                fee_prices += its_prices[
+                    1 + each.target.zones.of[projects.first_pipe[projects.shared]]
+                ]
+        dig = np.pad(projects.fee * fee_prices[:, : projects.binding_years], ((0, 0), (1, 0)))
+        blocks = self._blocks._replace(dig=np.where(self._digs, dig, np.inf))
+        if within:
+            request = Request(
+                most, np.full(len(self.sizes), float(within)), np.ones(self._model.years)
+            )
+        else:  # a late choice matters less to the cost, but as much to its year's rows
+            worth = self._worth[0] if cost_weight else np.ones(self._model.years)
+            request = Request(most, reach * self.sizes, np.clip(1 / worth, 1, 100))
+        which = np.arange(0, projects.count, every)
+        found = path_pricing.shortlist(self._graph, self._entries, tariff, blocks, which, request)
+        bound = found.bound - prices @ self.upper - prices[:linear] @ self._untouched
+        return Shortlist(found.item, found.path, found.regret, float(bound), found.least_left_out)
+
+    def columns(self, item: Ints, path: Ints) -> tuple[Floats, "csr_array[Any]"]:
+        size = _BATCH // self._model.years
+        batches = [slice(start, start + size) for start in range(0, max(len(item), 1), size)]
+        costs, uses = zip(
+            *(self._columns(item[these], path[these]) for these in batches), strict=True
+        )
+        return np.concatenate(costs), csr_array(vstack(uses, format="csr")) if uses[1:] else uses[0]
+
+    def _columns(self, item: Ints, path: Ints) -> tuple[Floats, "csr_array[Any]"]:
+        model, projects = self._model, self._model.projects
+        is_pipe, cost = item < len(model.pipes), np.zeros(len(item))
+        cost[is_pipe] = model.path_costs(Paths(path[is_pipe], model.years), item[is_pipe])
+        working = np.flatnonzero(is_pipe & (path[:, 0] > 0))
+        paths, pipes = Paths(path[working], model.years), item[working]
+        digging = np.flatnonzero(~is_pipe & (path[:, 0] > 0))
+        dug, dug_pipe = (
+            path[digging, 0] - 1,
+            projects.first_pipe[projects.shared][item[digging] - len(model.pipes)],
+        )
+        cost[digging] = projects.fee * model.costs.worth[dug]
+
+        def uses() -> Iterator[tuple[Ints, Ints, Floats]]:
+            yield working[:0], working[:0], cost[:0]
+            for each in self._targets:
+                for place, row, amount in each.uses(paths, pipes):
+                    yield working[place], row, amount
+                if each.target.tally.counts_set_up:
+                    place, row, amount = each.in_rows(
+                        dug_pipe, dug, np.full(len(dug), projects.fee)
+                    )
+                    yield digging[place], row, amount
+
+        places, rows, amounts = map(np.concatenate, zip(*uses(), strict=True))
+        use = coo_array((amounts, (places, rows)), shape=(len(item), len(self._untouched))).tocsr()
+        if self._pressure:
+            place, entry, loss = self._pressure.losses(paths, pipes)
+            by_entry = csr_array(
+                (loss, (working[place], entry)), shape=(len(item), self._pressure.loses.shape[0])
+            )
+            use = csr_array(hstack([use, by_entry @ self._pressure.loses], format="csr"))
+        return cost, use
+
+
+def _within_budget(model: RenewalModel) -> tuple[Bools, Bools | None, Bools]:
+    """First works, later works and digs, less the works that alone break their year's budget.
+
+    That tightens the bound. A project that would have no choice left keeps them all.
+    """
+    choices, projects = model.choices, model.projects
+    fits = np.pad(
+        model.affordable().reshape(len(model.pipes), -1), ((0, 0), (1, 0)), constant_values=True
+    )
+    first = choices.first & fits
+    stuck = projects.without_choice(first)[projects.of]
+    first[stuck] = choices.first[stuck]
+    return first, None if choices.later is None else choices.later & fits, projects.dig_options()

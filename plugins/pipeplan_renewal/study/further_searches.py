@@ -1,0 +1,146 @@
+"""Questions that take more searches: what a target costs, and what would make the limits
+possible."""
+
+from bisect import bisect_left
+from collections.abc import Callable, Hashable, Mapping
+from math import ceil, floor, log10, sqrt
+
+import numpy as np
+
+from pipeplan import Context, Optimizer, Search
+from pipeplan_renewal.answers.result import RenewalResult
+from pipeplan_renewal.model.paths import Paths
+from pipeplan_renewal.model.renewal_model import RenewalModel
+from pipeplan_renewal.model.targets import Target
+from pipeplan_renewal.planning.flexible_budget import FlexibleBudget
+from pipeplan_renewal.planning.problem import PlanningProblem
+
+
+class FurtherSearches:
+    """They use `milp`, whatever the study's optimizer, each within that one's time limit."""
+
+    def __init__(
+        self,
+        problem: PlanningProblem,
+        optimizer: Optimizer,
+        context: Context,
+        prices: Mapping[Hashable, float],
+    ) -> None:
+        self._model, self._pressure, self._context = problem.model, problem.pressure, context
+        self._optimizer, self._prices = optimizer, prices
+
+    def added_to(self, result: RenewalResult) -> RenewalResult:
+        if self._optimizer.name != "milp":
+            return result
+        targets, outcomes = self._model.targets[1:], list(result.targets)
+        if not result.violations:
+            self._context.progress("Pricing the targets")
+            for number, target in enumerate(targets if self._prices else ()):
+                cost = self._cost_of(target) if outcomes[number].binding_years else 0.0
+                outcomes[number] = outcomes[number].model_copy(update={"cost": cost})
+            return result.model_copy(update={"targets": tuple(outcomes)})
+        self._context.progress("Looking for what would do")
+        missed = [number for number, each in enumerate(outcomes) if each.missed_from]
+        year = self._first_year([targets[number] for number in missed]) if missed else None
+        for number in missed:
+            outcomes[number] = outcomes[number].model_copy(update={"year_that_would_do": year})
+        budget = self.least_budget(0.02) if np.isfinite(self._model.budget).any() else None
+        return result.model_copy(
+            update={"targets": tuple(outcomes), "budget_that_would_do": budget}
+        )
+
+    def _search(
+        self, problem: PlanningProblem, *, only_bound: bool = False, gap: float = 0.002
+    ) -> Search:
+        settings = {"first_feasible": True, "gap": gap, "rounds": 3, "seed": self._optimizer.seed}
+        milp = self._context.registry.find(Optimizer, "milp").model_validate(
+            settings | {"time_limit_s": self._optimizer.time_limit_s}
+        )
+        search = Search(
+            problem, Context(registry=self._context.registry, publish=lambda event: None), milp
+        )
+        search.only_bound = only_bound
+        milp.optimize(problem, search)
+        return search
+
+    def _plan_for(self, model: RenewalModel) -> Paths | None:
+        """One that keeps every limit, if the search finds it."""
+        search = self._search(problem := PlanningProblem(model, self._pressure))
+        return None if search.status == "infeasible" else problem.paths_of(search.plan)
+
+    def _bound(self, model: RenewalModel) -> float:
+        problem = PlanningProblem(model, None, self._prices)
+        return self._search(problem, only_bound=True, gap=0.0005).proven_bound
+
+    def _cost_of(self, target: Target) -> float | None:
+        """The rise in the bound that is due to it."""
+        others = self._model.with_targets(*(t for t in self._model.targets if t is not target))
+        with_it = PlanningProblem(self._model, None).space
+        prices = np.array([self._prices.get(key, 0.0) for key in with_it.keys])
+        bound = self._bound(self._model) if self._pressure else with_it.shortlist(prices).bound
+        rise = bound - self._bound(others)
+        return max(rise, 0.0) if np.isfinite(rise) else None
+
+    def _first_year(self, missed: list[Target]) -> int | None:
+        """From which these can hold, with every other limit as it is."""
+        model, keys = self._model, [each.key for each in missed]
+
+        def put_off(year: int) -> RenewalModel:
+            return model.with_targets(
+                *(t.from_year(year) if t.key in keys else t for t in model.targets)
+            )
+
+        def may_do(year: int) -> bool:
+            return (
+                self._search(
+                    PlanningProblem(put_off(year), None), only_bound=True, gap=0.02
+                ).conflict
+                is None
+            )
+
+        if not may_do(model.years - 1):
+            return None
+        first = bisect_left(range(model.years - 1), True, key=may_do)
+        for year in dict.fromkeys(min(first + more, model.years - 1) for more in (0, 1, 3, 8)):
+            if self._plan_for(put_off(year)) is not None:
+                return model.calendar[year]
+        return None
+
+    def least_budget(
+        self,
+        tolerance: float,
+        on_trial: Callable[[float, bool], None] = lambda amount, enough: None,
+    ) -> float | None:
+        """The least level budget with which a plan is found; None if no amount is enough.
+
+        The relaxation, with the budget as a variable, gives a floor. Plans are sought just above it.
+        """
+        model, digits = self._model, max(2, ceil(-log10(tolerance)) + 1)
+
+        def enough(amount: float) -> bool:
+            plan = self._plan_for(model.with_budget(amount))
+            on_trial(amount, plan is not None)
+            return plan is not None
+
+        def rounded(amount: float) -> float:
+            unit = 10.0 ** (floor(log10(amount)) + 1 - digits)
+            return ceil(amount / unit) * unit
+
+        plenty = self._plan_for(model.with_budget(np.nan))
+        on_trial(1e15, plenty is not None)
+        if plenty is None:
+            return None
+        if enough(0):
+            return 0.0
+        high = rounded(max(model.by_year("spend", model.outlook(plenty)).max(), 1))
+        flexible = self._search(
+            FlexibleBudget(model.with_budget(high)), only_bound=True, gap=tolerance * 2
+        )
+        low, step = max(flexible.proven_bound / model.years, high * 1e-6), tolerance / 2
+        while high > low * (1 + tolerance):
+            amount = rounded(min(low * (1 + step), sqrt(low * high)))
+            if not low < amount < high:
+                break
+            low, high = (low, amount) if enough(amount) else (amount, high)
+            step *= 3
+        return high
