@@ -17,7 +17,7 @@ diameter_mm,replace_per_m,reline_per_m,repair_per_break
 _STUDY = """\
 # A made-up town. Change any figure and run it again.
 kind = "renewal"
-title = "Millbrook: 30-year renewal plan"
+title = "Millbrook: 50-year renewal plan"
 network = "town.inp"
 pipes = "pipes.csv"
 breaks = {{ file = "breaks.csv", since = {since}, until = {until} }}
@@ -25,11 +25,12 @@ breaks = {{ file = "breaks.csv", since = {since}, until = {until} }}
 [horizon]
 start = {start}
 end = {end}
+whole_life = true  # a pipe may have several works, and costs count long after the end
 
 [money]
 currency = "USD"
 discount_rate = 0.035
-budget = 500_000  # a year: about 1 % of the cost of replacing every pipe
+budget = 1_100_000  # the most in a year: about 2 % of the cost of replacing every pipe
 
 [costs]
 model = "table"
@@ -44,10 +45,13 @@ model = "linear"
 loss_per_year = {{ CI = 0.9, AC = 0.1, DI = 0.3, PVC = 0 }}
 floor = 50
 
+[service_life]
+years = {{ CI = 100, AC = 75, DI = 85, PVC = 90 }}
+
 [interventions.replace]
 material = "PVC"
 roughness = 148
-life = 100
+life = 90
 
 [interventions.reline]
 applies_to = ["CI"]
@@ -59,6 +63,10 @@ life = 50
 [limits]
 min_pressure_m = 25
 demand_factor = 1.5  # the peak hour of the hottest day
+
+[targets.backlog_km]  # the length that is past its service life
+max = "today"
+allow_for_dear_mains = true
 """
 
 
@@ -68,7 +76,7 @@ def town_files(seed: int = _SEED) -> dict[str, bytes]:
     log = sorted((date, main.id) for main in town.mains for date in main.breaks)
     files = {
         "study.toml": _STUDY.format(
-            start=start, end=start + 29, since=RECORDS[0], until=RECORDS[-1]
+            start=start, end=start + 49, since=RECORDS[0], until=RECORDS[-1]
         ),
         "town.inp": _model(town),
         "pipes.csv": "id,street,district,installed,material,diameter_mm,length_m\n"
