@@ -5,6 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from pipeplan import Evidence, Floats, Texts
+from pipeplan_renewal.answers.indicator_tables import indicator_fields
+from pipeplan_renewal.answers.need import Need, need_fields
 from pipeplan_renewal.answers.result import (
     Baseline,
     PlanYear,
@@ -29,13 +31,14 @@ def result_of(
     evidence: Evidence,
     baselines: tuple[Baseline, ...],
     filled: Texts,
+    need: Need,
     *,
     whole: bool,
 ) -> RenewalResult:
     """`filled` names each pipe's assumed values. Only a `whole` result has a row for each pipe."""
     works, items = _works(model, paths, filled), model.cost_items(paths)
     cost, within = model.cost(paths), _within_horizon(model, items)
-    return RenewalResult(
+    result = RenewalResult(
         currency=model.currency,
         cost=cost,
         cost_within_horizon=within,
@@ -51,7 +54,11 @@ def result_of(
         risk_matrix=risk_matrix(model, paths),
         pipes=pipe_risks(model, paths, filled) if whole else (),
         violations=violations_of(model, pressure, paths),
+        spend_shares=_spend_shares(model, pressure, paths),
     )
+    if model.lifetimes.service_life is not None:
+        result = result.model_copy(update=need_fields(model, need))
+    return result.model_copy(update=indicator_fields(model, result))
 
 
 def baseline_of(
@@ -89,6 +96,20 @@ def _targets(model: RenewalModel, paths: Paths, evidence: Evidence) -> Iterator[
             missed_from=model.calendar[missed[0]] if missed else None,
             year_that_would_do=None,
         )
+
+
+def _spend_shares(model: RenewalModel, pressure: Pressure | None, paths: Paths) -> dict[str, float]:
+    """With both targets and pressure limits, what does not pay is put down to the targets."""
+    pipe, intervention, _ = paths.works
+    capital = model.costs.capital[pipe, intervention]
+    pays, required = model.pays_for_itself(paths)[pipe], ~model.choices.first[pipe, 0]
+    rest = "for_a_target" if model.targets[1:] else "for_pressure" if pressure else "other"
+    parts = {"pays_for_itself": pays, rest: ~pays & ~required, "committed": ~pays & required}
+    shares = dict.fromkeys(
+        ("pays_for_itself", "for_a_target", "for_pressure", "committed", "other"), 0.0
+    )
+    total = capital.sum() or 1
+    return shares | {name: float(capital[these].sum() / total) for name, these in parts.items()}
 
 
 def _within_horizon(model: RenewalModel, items: dict[str, Floats]) -> float:

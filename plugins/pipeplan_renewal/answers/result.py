@@ -1,5 +1,7 @@
 """The fields of a renewal result."""
 
+from typing import Any
+
 from pipeplan import Record, Result, Violation
 
 
@@ -32,8 +34,8 @@ class PlanYear(Record):
     spend: float
     budget: float | None
     budget_value: float | None  # the fall in the plan's cost from one more unit of budget
-    replaced_km: float
-    relined_km: float
+    replaced_km: float  # by any renewal
+    relined_km: float  # by any treatment
     breaks: float
     max_breaks: float | None
     break_value: float | None  # the fall in the plan's cost from allowing one more break
@@ -86,6 +88,12 @@ class TargetOutcome(Record):
     year_that_would_do: int | None  # if it is missed: a plan keeps it from this year on
 
 
+class NeedYear(Record):
+    year: int
+    capital_cost: float  # of what falls due, at start-year prices
+    length_km: float
+
+
 class RenewalResult(Result):
     works: tuple[Work, ...]
     projects: tuple[Project, ...]
@@ -99,3 +107,13 @@ class RenewalResult(Result):
     proven_infeasible: bool
     targets: tuple[TargetOutcome, ...] = ()
     budget_that_would_do: float | None = None  # a level one, if this plan misses its limits
+    spend_shares: dict[str, float] = {}  # of the works' capital, by what it is there for
+    need: tuple[NeedYear, ...] = ()  # given service lives, as are the next four
+    level_need: float | None = None  # its mean
+    need_within_horizon: float | None = None  # likewise a year
+    funding_gap: float | None = None  # the level need less the mean budget
+    funding_gap_within_horizon: float | None = None
+    # In a span of years, what comes with works is a mean, and all else is as in its last year.
+    indicators_by_year: tuple[dict[str, Any], ...] = ()  # of this plan, then of each baseline
+    indicators_by_decade: tuple[dict[str, Any], ...] = ()
+    indicators_by_plan: tuple[dict[str, Any], ...] = ()

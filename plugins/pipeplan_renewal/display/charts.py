@@ -4,35 +4,37 @@ from collections.abc import Iterator
 
 from pipeplan import Chart
 from pipeplan_renewal.answers.result import RenewalResult
+from pipeplan_renewal.display.indicators import indicator_charts, limits_on, need_chart
+from pipeplan_renewal.model.renewal_model import RenewalModel
 
 
-def charts_of(result: RenewalResult) -> Iterator[Chart]:
+def charts_of(result: RenewalResult, model: RenewalModel) -> Iterator[Chart]:
     years, usual = [each.year for each in result.years], result.baselines[::-1]
 
     def own(field: str) -> list[float | None]:
         return [getattr(each, field) for each in result.years]
 
+    budget = [each if each and each < 1e14 else None for each in own("budget")]
     yield Chart.of(
         "Spend on works",
         "Year",
         result.currency or "",
         ("this plan", years, own("spend"), "bars"),
         (usual[0].name, years, usual[0].spend, "line"),
-        (
-            "budget",
-            years,
-            [each if each and each < 1e14 else None for each in own("budget")],
-            "limit",
-        ),
+        ("budget", years, budget, "limit"),
+        *((label, years, limit, "limit") for label, limit in limits_on("spend", model)),
     )
+    if result.need:
+        yield need_chart(result, budget)
     yield Chart.of(
         "Breaks a year",
         "Year",
         "Breaks",
         ("this plan", years, own("breaks"), "line"),
         *((each.name, years, each.breaks, "line") for each in usual),
-        ("target", years, own("max_breaks"), "limit"),
+        *((label, years, limit, "limit") for label, limit in limits_on("breaks", model)),
     )
+    yield from indicator_charts(result, model)
     if usual[0].margins_m:
         yield Chart.of(
             "Pressure to spare at the worst junction",

@@ -1,12 +1,15 @@
 """The sentences and figures that sum up a renewal plan."""
 
+from collections import defaultdict
 from collections.abc import Iterator
+from statistics import fmean
 
 from pipeplan import Figure, Loading, Map, View
 from pipeplan.wording import briefly, count
-from pipeplan_renewal.answers.result import Baseline, PlanYear, RenewalResult
+from pipeplan_renewal.answers.result import Baseline, PlanYear, RenewalResult, Work
 from pipeplan_renewal.display.charts import charts_of
 from pipeplan_renewal.display.tables import tables_of
+from pipeplan_renewal.display.targets import spend_reasons, target_facts, target_named
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.pressure.checks import Pressure
 
@@ -21,33 +24,50 @@ def view_of(
         "Renewed km": sum(year.replaced_km + year.relined_km for year in years),
         "Breaks at the end": years[-1].breaks,
     }
+    figures["Rate %"] = _renewal_rate(result)
+    if "backlog_km" in model.indicators:
+        figures["Backlog km"] = years[-1].indicators["backlog_km"]
     if pressure:
         figures["Margin m"] = _tightest(years).min_pressure_margin_m
     return View(
-        headline=_headline(result),
-        tiles=tuple(_tiles(result)),
-        facts=tuple(_facts(result, pressure)),
+        headline=_headline(result, model),
+        tiles=tuple(_tiles(result, model)),
+        facts=tuple(_facts(result, model, pressure)),
         figures=tuple(Figure(label=label, value=value) for label, value in figures.items()),
-        tables=tuple(tables_of(result, {each.name for each in model.interventions})),
-        charts=tuple(charts_of(result)),
+        tables=tuple(tables_of(result, model)),
+        charts=tuple(charts_of(result, model)),
         map=drawn,
         main_table="works",
         compared=("pipe", "action", "year", "new_diameter_mm"),
     )
 
 
-def _headline(result: RenewalResult) -> str:
+def _renewal_rate(result: RenewalResult) -> float:
+    return fmean(year.indicators["renewal_rate"] for year in result.years)
+
+
+def _by_action(result: RenewalResult, model: RenewalModel) -> dict[str, list[Work]]:
+    """In the study's order."""
+    works = defaultdict(list)
+    for work in result.works:
+        works[work.action].append(work)
+    return {each.name: works[each.name] for each in model.interventions if each.name in works}
+
+
+def _km(works: list[Work]) -> str:
+    km = sum(work.length_m for work in works) / 1000
+    return f"{km:,.{1 if km >= 0.05 else 3}f} km"
+
+
+def _headline(result: RenewalResult, model: RenewalModel) -> str:
     first, last = result.years[0].year, result.years[-1].year
     if not result.works:
         return f"Keep repairing: no works from {first} to {last}."
-    lengths = {
-        "replace": sum(y.replaced_km for y in result.years),
-        "reline": sum(y.relined_km for y in result.years),
-    }
-    works = " and ".join(f"{action} {km:,.1f} km" for action, km in lengths.items() if km)
+    *others, final = (f"{name} {_km(each)}" for name, each in _by_action(result, model).items())
+    works = f"{', '.join(others)} and {final}" if others else final
     start = next(year for year in result.years if year.year == result.works[0].year)
     return (
-        f"{works.capitalize()} of main by {result.works[-1].year}, for "
+        f"{works[0].upper()}{works[1:]} of main by {result.works[-1].year}, for "
         f"{briefly(sum(y.spend for y in result.years))} {result.currency}. "
         f"Start in {start.year} with "
         f"{count(sum(w.year == start.year for w in result.works), 'pipe')}, for "
@@ -55,15 +75,19 @@ def _headline(result: RenewalResult) -> str:
     )
 
 
-def _tiles(result: RenewalResult) -> Iterator[tuple[str, str, str]]:
-    cost, unit, years = result.cost or 0, result.currency, result.years
-    yield (
-        "Lifetime cost",
-        f"{briefly(cost)} {unit}",
-        f"works and breaks, {years[0].year} to {years[-1].year}, at present value",
-    )
+def _costed(model: RenewalModel) -> str:
+    return f"{model.calendar.start} to {model.calendar.start + model.costs.years - 1}"
+
+
+def _tiles(result: RenewalResult, model: RenewalModel) -> Iterator[tuple[str, str, str]]:
+    cost, unit = result.cost or 0, result.currency
+    label, note = "Cost within the horizon", f"works and breaks, {_costed(model)}, at present value"
+    if model.after_horizon:
+        label = "Whole-life cost"
+        note += f"; {briefly(result.cost_within_horizon)} of it by {model.calendar[-1]}"
+    yield label, f"{briefly(cost)} {unit}", note
     for each in result.baselines:
-        gain, note = each.cost - cost, _against(each, cost, unit).partition("; ")[2]
+        gain, note = each.cost - cost, _faults(each)
         yield (
             f"{'Saving' if gain >= 0 else 'Extra cost'} against {each.name}",
             f"{briefly(abs(gain))} {unit}",
@@ -80,17 +104,29 @@ def _tiles(result: RenewalResult) -> Iterator[tuple[str, str, str]]:
         yield (
             "How sure",
             f"Within {gap:.2f} %",
-            "of the best possible plan, proven, if the inputs are right",
+            f"or {briefly(max(cost - result.lower_bound, 0))} {unit}, of the best possible plan; "
+            "proven, if the inputs are right",
         )
+    if result.level_need is not None:
+        note = f"over the next {len(result.need)} years"
+        note += "" if result.funding_gap is None else f"; {_shortfall(result.funding_gap)}"
+        yield "Renewal need a year", f"{briefly(result.level_need)} {unit}", note
 
 
 def _tightest(years: tuple[PlanYear, ...]) -> PlanYear:
     return min(years, key=lambda year: year.min_pressure_margin_m or 0)
 
 
-def _facts(result: RenewalResult, pressure: Pressure | None) -> Iterator[tuple[str, str]]:
+def _facts(
+    result: RenewalResult, model: RenewalModel, pressure: Pressure | None
+) -> Iterator[tuple[str, str]]:
     years, cost, unit = result.years, result.cost or 0, result.currency
-    said = f"{cost:,.0f} {unit} at present value, {years[0].year} to {years[-1].year}"
+    said = f"{cost:,.0f} {unit} at present value, {_costed(model)}"
+    if model.after_horizon:
+        said += (
+            f": {result.cost_within_horizon:,.0f} within the horizon, and "
+            f"{result.cost_after_horizon:z,.0f} after {years[-1].year}"
+        )
     yield "Cost", said + "; below zero, as benefits outweigh costs" * (cost < 0)
     yield (
         "Made up of",
@@ -99,9 +135,24 @@ def _facts(result: RenewalResult, pressure: Pressure | None) -> Iterator[tuple[s
     if not result.violations:
         yield "Proven gap", _gap(result, cost)
     for baseline in result.baselines:
-        yield f"Against {baseline.name}", _against(baseline, cost, unit)
+        yield f"Against {baseline.name}", _against(baseline, result, model)
     yield "Worst first", "means replacing what breaks most per km, but only where that pays"
-    yield "Works", _programme(result)
+    if any(each.name == "oldest first" for each in result.baselines):
+        yield "Oldest first", _oldest_first(model)
+    yield "Works", _programme(result, model)
+    if rate := _renewal_rate(result):
+        cycle = float(f"{100 / rate:.3g}")
+        yield "Renewal rate", f"{rate:.2f} % of the length a year, a cycle of {cycle:,.0f} years"
+    if result.works:
+        yield "Of the spend", spend_reasons(result, with_pressure=pressure is not None)
+    yield from target_facts(result, model)
+    if result.need:
+        yield "Renewal need", _need(result)
+    if "backlog_km" in model.indicators:
+        now, then = (year.indicators["backlog_km"] for year in (years[0], years[-1]))
+        said = f"{now:,.1f} km past its life in {years[0].year}, {then:,.1f} km in {years[-1].year}"
+        untouched = result.baselines[0].indicators["backlog_km"][-1]
+        yield "Backlog", f"{said} ({untouched:,.1f} with repair only)"
     left_alone = result.baselines[0].breaks[-1]
     yield (
         "Breaks a year",
@@ -114,6 +165,29 @@ def _facts(result: RenewalResult, pressure: Pressure | None) -> Iterator[tuple[s
     yield "Pressure", _pressure(pressure, _tightest(years))
 
 
+def _oldest_first(model: RenewalModel) -> str:
+    if model.budget.min() == float("inf"):
+        return "means replacing each pipe as its life ends, as most utilities aim to"
+    order = "oldest pipes" if model.lifetimes.service_life is None else "fewest years left"
+    return f"means spending the same budget on the {order}, as most utilities do"
+
+
+def _need(result: RenewalResult) -> str:
+    said = f"a level {briefly(result.level_need or 0)} {result.currency} a year"
+    said += f" for {len(result.need)} years"
+    if result.funding_gap is not None:
+        said += f": {_shortfall(result.funding_gap)}"
+    if len(result.years) != len(result.need):
+        said += f". To {result.years[-1].year}, {briefly(result.need_within_horizon or 0)} a year"
+        if result.funding_gap_within_horizon is not None:
+            said += f": {_shortfall(result.funding_gap_within_horizon)}"
+    return said
+
+
+def _shortfall(gap: float) -> str:
+    return f"a funding gap of {briefly(gap)} a year" if gap >= 0.5 else "the budget covers it"
+
+
 def _budget(result: RenewalResult, best: PlanYear) -> str:
     if (worth := best.budget_value or 0) > 0.005:
         return f"1 {result.currency} more in {best.year} would pay for itself and save {worth:.2f}"
@@ -122,7 +196,7 @@ def _budget(result: RenewalResult, best: PlanYear) -> str:
         said += (
             f". The plan uses {share * 100:.0f} % of it, as few renewals pay at this cost of a "
             "break; "
-            "a higher damage_per_break, or a break target, would ask for more"
+            "a higher damage_per_break, or a target, would ask for more"
         )
     return said
 
@@ -130,41 +204,58 @@ def _budget(result: RenewalResult, best: PlanYear) -> str:
 def _gap(result: RenewalResult, cost: float) -> str:
     if result.lower_bound is None:
         return "not known: there is no bound"
-    gap = (cost - result.lower_bound) / max(abs(cost), 1e-9)
+    money = max(cost - result.lower_bound, 0)
+    gap, amount = money / max(abs(cost), 1e-9), f"{money:,.0f} {result.currency}"
+    beaten = [each for each in result.baselines if each.cost - cost >= 0.5]
+    if beaten and money >= 0.5:
+        nearest = min(beaten, key=lambda each: each.cost)
+        amount += f", beside a saving of {nearest.cost - cost:,.0f} against {nearest.name}"
     if gap <= 1e-4:
-        return "none to speak of: no plan within the limits is over 0.01 % cheaper"
+        said = "none to speak of: no plan within the limits is over 0.01 % cheaper"
+        return said + f"; at most {amount}" * (money >= 0.5)
     said = f"{gap * 100:.2f} %: no plan within the limits costs under {result.lower_bound:,.0f}"
+    said += f". That is {amount}"
     margin = _tightest(result.years).min_pressure_margin_m
     if margin is not None and margin < 0.1:
         said += ". That bound ignores pressure, so the gap includes the price of holding it"
     return said
 
 
-def _against(baseline: Baseline, cost: float, unit: str | None) -> str:
+def _against(baseline: Baseline, result: RenewalResult, model: RenewalModel) -> str:
+    cost, unit = result.cost or 0, result.currency
     saving = baseline.cost - cost
     said = f"saves {saving:,.0f} {unit}" if saving >= 0 else f"costs {-saving:,.0f} {unit} more"
     said += f" ({abs(saving) / baseline.cost * 100:.1f} %)" if min(baseline.cost, cost) > 0 else ""
     said = said if abs(saving) >= 0.5 else "costs the same"
+    within = baseline.cost_within_horizon - result.cost_within_horizon
+    if model.after_horizon and abs(within) >= 0.5:
+        said += f", and by {model.calendar[-1]} alone "
+        said += f"saves {briefly(within)}" if within > 0 else f"costs {briefly(-within)} more"
+    return f"{said}; {_faults(baseline)}"
+
+
+def _faults(baseline: Baseline) -> str:
     faults: dict[str, str] = {}
     for each in baseline.violations:
-        when = f" in {each.year}" if each.year else ""
-        short = -(baseline.min_pressure_margin_m or 0)
-        if each.limit.endswith("pressure_m"):
-            faults.setdefault(
-                "pressure", f"fails pressure from {each.year}, by up to {short:.2f} m"
-            )
+        when, section = f" in {each.year}" if each.year else "", each.limit.partition(".")[0]
+        if section == "targets":
+            what = f"misses {target_named(each.limit)}"
+        elif each.limit.endswith("pressure_m"):
+            short = -(baseline.min_pressure_margin_m or 0)
+            what, when = "fails pressure", f" from {each.year}, by up to {short:.2f} m"
         else:
-            known = {"money": "overspends", "targets": "misses the break target"}
-            what = known.get(each.limit.partition(".")[0], "leaves required works undone")
-            faults.setdefault(what, what + when)
-    return f"{said}; {baseline.name} {' and '.join(faults.values()) or 'keeps the limits'}"
+            known = {"money": "overspends", "group": "digs a group twice"}
+            what = known.get(section, "leaves required works undone")
+        faults.setdefault(what, what + when)
+    return f"{baseline.name} {' and '.join(faults.values()) or 'keeps the limits'}"
 
 
-def _programme(result: RenewalResult) -> str:
+def _programme(result: RenewalResult, model: RenewalModel) -> str:
     parts = []
-    for action in ("replace", "reline"):
-        if lengths := [work.length_m for work in result.works if work.action == action]:
-            parts.append(f"{action} {count(len(lengths), 'pipe')} ({sum(lengths) / 1000:,.1f} km)")
+    for action, works in _by_action(result, model).items():
+        pipes = len({work.pipe for work in works})
+        repeats = f" in {len(works):,} works" * (len(works) > pipes)
+        parts.append(f"{action} {count(pipes, 'pipe')} ({_km(works)}{repeats})")
     if larger := sum(work.new_diameter_mm is not None for work in result.works):
         parts.append(f"{larger:,} with a larger size")
     if result.projects:

@@ -6,11 +6,13 @@ from itertools import pairwise
 from pipeplan import Column, TableView
 from pipeplan_renewal.answers.result import RenewalResult
 from pipeplan_renewal.answers.risk import LIKELIHOODS
+from pipeplan_renewal.display.indicators import LONG_HORIZON, indicator_tables
+from pipeplan_renewal.model.renewal_model import RenewalModel
 
 number = Column.number
 
 
-def tables_of(result: RenewalResult, actions: set[str]) -> Iterator[TableView]:
+def tables_of(result: RenewalResult, model: RenewalModel) -> Iterator[TableView]:
     def used(field: str, *columns: Column) -> tuple[Column, ...]:
         rows = getattr(result, field)
         return tuple(
@@ -46,19 +48,24 @@ def tables_of(result: RenewalResult, actions: set[str]) -> Iterator[TableView]:
             *(number(key, band, 1) for key, band in zip(LIKELIHOODS, bands, strict=True)),
         ),
     )
+    yield from indicator_tables(result, model)
+    treatments = {each.name for each in model.interventions if not each.renews}
+    renews = any(each.renews for each in model.interventions)
+    treated = "Lined km" if treatments == {"reline"} else "Treated km"
     by_year = used(
         "years",
         year,
         Column(key="spend", heading="Spend", style="money"),
         number("budget_value", "1 more saves", 2),
-        *([number("replaced_km", "New km", 2)] if "replace" in actions else []),
-        *([number("relined_km", "Lined km", 2)] if "reline" in actions else []),
+        *([number("replaced_km", "New km", 2)] if renews else []),
+        *([number("relined_km", treated, 2)] if treatments else []),
         number("breaks", "Breaks", 1),
         number("max_breaks", "Target"),
         number("min_pressure_margin_m", "Margin m", 2),
         Column(key="critical_junction", heading="At"),
     )
-    yield TableView(field="years", title="By year", columns=by_year)
+    most = 5 if model.years > LONG_HORIZON else None
+    yield TableView(field="years", title="By year", columns=by_year, most=most)
     first = {"year": result.works[0].year} if result.works else {}
     columns = (
         year,

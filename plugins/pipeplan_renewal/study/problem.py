@@ -4,7 +4,9 @@ from functools import cached_property
 from typing import Any
 
 from pipeplan import Context, Evidence, Ints, Result, Variant
+from pipeplan_renewal.answers.cautions import cautions
 from pipeplan_renewal.answers.explanation import Case
+from pipeplan_renewal.answers.need import USUAL_SHAPE, Need, need_of
 from pipeplan_renewal.answers.plan_tables import baseline_of, result_of
 from pipeplan_renewal.answers.result import Baseline
 from pipeplan_renewal.answers.stored_plan import network_in_year, stored_paths
@@ -32,8 +34,11 @@ class RenewalProblem(PlanningProblem):
     def report(self, plan: Ints, evidence: Evidence) -> Result:
         model, pressure, paths = self.model, self.pressure, self.paths_of(plan)
         whole = not self._study.brief and (evidence.final or len(model.pipes) <= _FEW_PIPES)
-        filled = self._register.filled
-        result = result_of(model, pressure, paths, evidence, self._baselines, filled, whole=whole)
+        filled, baselines, need = self._register.filled, self._baselines, self._need
+        result = result_of(model, pressure, paths, evidence, baselines, filled, need, whole=whole)
+        if evidence.final:
+            for caution in cautions(model, paths, need, result.cost or 0):
+                self._context.warn(caution)
         further = FurtherSearches(self, self._study.optimizer, self._context, evidence.prices)
         if evidence.final and not (self._study.brief or self._study.optimizer.first_feasible):
             result = further.added_to(result)
@@ -67,6 +72,11 @@ class RenewalProblem(PlanningProblem):
         if self.several_works or self.model.lifetimes.service_life is not None:
             plans["oldest first"] = self.oldest_first
         return tuple(baseline_of(name, self.model, self.pressure, p) for name, p in plans.items())
+
+    @cached_property
+    def _need(self) -> Need:
+        lives = self._study.service_life
+        return need_of(self.model, lives.shape if lives else USUAL_SHAPE)
 
     @cached_property
     def _mapper(self) -> Mapper:

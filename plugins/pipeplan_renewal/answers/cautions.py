@@ -1,0 +1,105 @@
+"""Signs that a plan, however well it is solved, answers the wrong question."""
+
+from math import ceil, log
+
+import numpy as np
+
+from pipeplan.wording import briefly
+from pipeplan_renewal.answers.need import USUAL_LIFE, Need
+from pipeplan_renewal.model.paths import Paths
+from pipeplan_renewal.model.renewal_model import RenewalModel
+
+_FAR_TOO_SLOW = 1 / 3  # of the length that falls due
+_REAL_NEED = 0.05  # of the network's length
+_DRIED_UP = 0.25  # of the earlier years' spend
+_STILL_MATTERS = 0.1  # of a cost, at present value
+_HEAP_YEARS = 3  # of the budget
+_MOST_COSTED_YEARS = 500
+
+
+def cautions(model: RenewalModel, paths: Paths, need: Need, cost: float) -> list[str]:
+    found = [_too_slow(model, paths, need)]
+    if model.after_horizon:
+        found += [_costs_cut_short(model), _heap_after_the_end(model, paths, cost)]
+    else:
+        found.append(_dries_up(model, paths))
+    return [each for each in found if each]
+
+
+def _too_slow(model: RenewalModel, paths: Paths, need: Need) -> str | None:
+    km, works = model.pipes.length_m / 1000, paths.works
+    network, due = km[~model.choices.excluded].sum(), need.km[: model.years].sum()
+    done = km[works.pipe].sum()  # treatments too, since they put off a renewal
+    if due < _REAL_NEED * network or done >= _FAR_TOO_SLOW * due:
+        return None
+    renewed = km[works.pipe[model.choices.succession.renews[works.intervention]]].sum()
+    said = f"none of {network:,.1f} km in {model.years} years"
+    if renewed:
+        cycle = float(f"{network * model.years / renewed:.2g}")
+        said = (
+            f"{renewed:,.1f} of {network:,.1f} km in {model.years} years, "
+            f"a cycle of {cycle:,.0f} years"
+        )
+    lives, remedy = "By their service lives", "Set"
+    if model.lifetimes.service_life is None:
+        lives, remedy = f"If pipes last about {USUAL_LIFE:g} years", "Add [service_life], and set"
+    remedy += ' targets.backlog_km.max = "today"'
+    if any(target.indicator in ("backlog_km", "backlog") for target in model.targets):
+        remedy = "Tighten the target on the backlog"
+    return (
+        f"The plan renews far too slowly for its pipes' lives: {said}. {lives}, {due:,.1f} km fall "
+        f"due in that time. {remedy}, with a budget near that need's "
+        f"{briefly(need.capital[: model.years].mean())} {model.currency} a year."
+    )
+
+
+def _dries_up(model: RenewalModel, paths: Paths) -> str | None:
+    spend, late = model.by_year("spend", model.outlook(paths)), max(model.years // 5, 1)
+    could_have_works = (paths.first == 0) & model.choices.first[:, 1:].any(axis=1)
+    afterwards = model.costs.worth[-1]
+    if afterwards < _STILL_MATTERS or not could_have_works.any():
+        return None
+    if not model.affordable()[could_have_works, :, -late:].any():
+        return None  # it is the money that ends
+    if not spend.any():
+        sign = "it has no works"
+    elif model.years >= 5 and spend[-late:].mean() < _DRIED_UP * spend[:-late].mean():
+        last = np.flatnonzero(spend >= _DRIED_UP * spend[:-late].mean())[-1]
+        sign = f"its works dry up after {model.calendar[min(last, model.years - 2)]}"
+    else:
+        return None
+    return (
+        f"The horizon may be deciding this plan: {sign}, and no break after "
+        f"{model.calendar[-1]} is counted, though one just after it would still weigh "
+        f"{afterwards * 100:.0f} % of one today. Set horizon.whole_life = true."
+    )
+
+
+def _costs_cut_short(model: RenewalModel) -> str | None:
+    years, afterwards = model.costs.years, model.costs.worth[-1]
+    if afterwards <= _STILL_MATTERS:
+        return None
+    enough = ceil(years * log(_STILL_MATTERS / 2) / log(afterwards)) if afterwards < 1 else np.inf
+    remedy = f"Set horizon.costed_years = {enough}"
+    if enough > _MOST_COSTED_YEARS:
+        remedy = "Check that money.discount_rate is far enough above the inflation"
+    return (
+        f"The horizon may be deciding this plan: costs stop counting after {years} years, when "
+        f"they would still weigh {afterwards * 100:,.0f} % of today's. {remedy}."
+    )
+
+
+def _heap_after_the_end(model: RenewalModel, paths: Paths, cost: float) -> str | None:
+    """No budget holds after the horizon, so what the plan cannot afford is all done at once."""
+    if not np.isfinite(model.budget).all():
+        return None
+    pipe, intervention, year = model.extended(paths).works
+    heap = model.costs.capital[pipe, intervention][year == model.years].sum()
+    weighs = heap * model.costs.worth[model.years] > _STILL_MATTERS * abs(cost)
+    if not weighs or heap <= _HEAP_YEARS * model.budget.max():
+        return None
+    return (
+        f"The horizon may be deciding this plan: it leaves {briefly(heap)} {model.currency} of "
+        f"works to {model.calendar.stop}, the first year with no budget to keep. Make horizon.end "
+        "later, or raise money.budget."
+    )

@@ -1,0 +1,77 @@
+"""The renewal need: what falls due each year as lives end, whatever the budget and the breaks."""
+
+from dataclasses import dataclass
+from math import gamma
+
+import numpy as np
+
+from pipeplan import Floats
+from pipeplan_renewal.answers.result import NeedYear
+from pipeplan_renewal.model.renewal_model import RenewalModel
+
+NEED_YEARS = 100
+USUAL_LIFE, USUAL_SHAPE = 100.0, 5.0  # to judge a study that gives no service lives
+_COHORTS_AT_ONCE = 10_000
+
+
+@dataclass(frozen=True)
+class Need:
+    """By year from the start, for `NEED_YEARS` or the horizon, whichever is longer."""
+
+    capital: Floats
+    km: Floats
+
+
+def need_of(model: RenewalModel, shape: float) -> Need:
+    ours, given = ~model.choices.excluded, model.lifetimes.service_life
+    life = np.full(len(ours), USUAL_LIFE) if given is None else given
+    # Pipes of one life and age are a cohort. As complex numbers, they sort by life first.
+    cohorts, cohort = np.unique((life + 1j * model.lifetimes.age)[ours], return_inverse=True)
+    by_pipe = model.replacement_cost[ours], model.pipes.length_m[ours] / 1000
+    amounts = np.array([np.bincount(cohort, each, len(cohorts)) for each in by_pipe])
+    new_life = next((each.life for each in model.interventions if each.name == "replace"), None)
+    years = max(NEED_YEARS, model.years)
+    due = np.zeros((2, years))
+    for start in range(0, len(cohorts), _COHORTS_AT_ONCE):
+        these = slice(start, start + _COHORTS_AT_ONCE)
+        lives, ages = cohorts[these].real, cohorts[these].imag
+        first = amounts[:, these, None] * _shares_due(ages, lives, shape, years)
+        new_lives = lives if new_life is None else np.full(len(lives), new_life)
+        due += _with_later_renewals(first, new_lives, shape)
+    return Need(*due)
+
+
+def _shares_due(age: Floats, life: Floats, shape: float, years: int) -> Floats:
+    """Cohorts × years."""
+    scale = life[:, None] / gamma(1 + 1 / shape)
+    hazard = (np.maximum(age[:, None] + np.arange(years + 1), 0) / scale) ** shape
+    # One exponent, since the survival of a pipe far past its life rounds to 0.
+    return -np.diff(np.exp(hazard[:, :1] - hazard))
+
+
+def _with_later_renewals(first: Floats, new_lives: Floats, shape: float) -> Floats:
+    """From amounts × cohorts × years, in order of life, to amounts × years."""
+    lives, starts = np.unique(new_lives, return_index=True)
+    due, years = np.add.reduceat(first, starts, axis=1), first.shape[2]
+    again = _shares_due(np.zeros(len(lives)), lives, shape, years)  # 1, 2, ... years later
+    for year in range(years - 1):
+        due[:, :, year + 1 :] += due[:, :, year, None] * again[:, : years - year - 1]
+    return np.asarray(due.sum(axis=1))
+
+
+def need_fields(model: RenewalModel, need: Need) -> dict[str, object]:
+    """A result's fields about the need."""
+    level, within = need.capital[:NEED_YEARS].mean(), need.capital[: model.years].mean()
+    budget = model.budget.mean()
+    return {
+        "need": tuple(
+            NeedYear(
+                year=model.calendar.start + t, capital_cost=need.capital[t], length_km=need.km[t]
+            )
+            for t in range(NEED_YEARS)
+        ),
+        "level_need": float(level),
+        "need_within_horizon": float(within),
+        "funding_gap": float(level - budget) if np.isfinite(budget) else None,
+        "funding_gap_within_horizon": float(within - budget) if np.isfinite(budget) else None,
+    }

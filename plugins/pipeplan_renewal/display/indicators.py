@@ -1,0 +1,95 @@
+"""The tables and charts of a plan's indicators, and of the renewal need."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from pipeplan import Chart, Column, TableView
+from pipeplan_renewal.answers.indicator_tables import ByYear, key_of, plans_of
+from pipeplan_renewal.answers.result import RenewalResult
+from pipeplan_renewal.model.renewal_model import RenewalModel
+from pipeplan_renewal.model.targets import BREAK_TARGET
+
+LONG_HORIZON = 30  # years; a longer one is summed up by decade
+_IN_BRIEF = ("spend", "renewal_rate", "breaks", "backlog_km", "ivi")
+
+
+def _columns(model: RenewalModel, names: Iterable[str]) -> Iterator[Column]:
+    for name in names:
+        if tally := model.indicators.get(name):
+            yield Column.number(key_of(name), tally.heading, tally.decimals)
+
+
+def indicator_tables(result: RenewalResult, model: RenewalModel) -> Iterator[TableView]:
+    plan, year = Column.text("plan", "Plan"), Column(key="year", heading="Year", style="whole")
+    need = Column(key="capital_cost", heading="Cost", style="money")
+    yield TableView(
+        field="need",
+        title="Renewal need",
+        columns=(year, need, Column.number("length_km", "Length km", 2)),
+        most=0,
+    )
+    yield TableView(
+        field="indicators_by_year",
+        title="Indicators, by plan and year",
+        columns=(plan, year, *_columns(model, model.indicators)),
+        most=0,
+    )
+    brief = tuple(_columns(model, _IN_BRIEF))
+    yield TableView(
+        field="indicators_by_plan",
+        title=f"Beside the baselines: works a year, and the state in {model.calendar[-1]}",
+        columns=(plan, *brief),
+        most=None if model.after_horizon or result.need else 0,
+    )
+    if model.years > LONG_HORIZON:
+        needed = [Column.number("need", "Need")] if result.need else []
+        yield TableView(
+            field="indicators_by_decade",
+            title="By decade: works a year, and the state at its end",
+            columns=(Column.text("period", "Years"), *needed, *brief),
+        )
+
+
+def need_chart(result: RenewalResult, budget: list[float | None]) -> Chart:
+    years, ahead = [each.year for each in result.years], [each.year for each in result.need]
+    return Chart.of(
+        "Renewal need, as service lives end",
+        "Year",
+        result.currency or "",
+        ("this plan", years, [each.spend for each in result.years], "bars"),
+        ("need", ahead, [each.capital_cost for each in result.need], "line"),
+        ("level need", ahead, [result.level_need] * len(ahead), "line"),
+        ("budget", years, budget, "limit"),
+    )
+
+
+def indicator_charts(result: RenewalResult, model: RenewalModel) -> Iterator[Chart]:
+    """Of those with a target, and of the network's condition."""
+    targets = [each for each in model.targets[1:] if each.key != BREAK_TARGET]
+    plans, years = plans_of(result), model.calendar
+    for name in dict.fromkeys([*(each.indicator for each in targets), "backlog_km", "ivi"]):
+        if name not in model.indicators or name in ("spend", "breaks"):  # those have their own
+            continue
+        heading = model.indicators[name].heading
+        yield Chart.of(
+            heading,
+            "Year",
+            heading,
+            *((plan, years, values[name], "line") for plan, values in _in_turn(plans)),
+            *((label, years, limit, "limit") for label, limit in limits_on(name, model)),
+        )
+
+
+def _in_turn(plans: dict[str, ByYear]) -> list[tuple[str, ByYear]]:
+    """As in the chart of breaks, so that each plan keeps its colour."""
+    own, *baselines = plans.items()
+    return [own, *baselines[::-1]]
+
+
+def limits_on(indicator: str, model: RenewalModel) -> Iterator[tuple[str, list[float | None]]]:
+    """Those on the whole network: a zone's limit says nothing of the total."""
+    for target in model.targets[1:]:
+        if target.indicator == indicator and target.zones.column is None:
+            limit = [None if np.isnan(each) else each for each in target.limit[0].tolist()]
+            yield "target" if target.sign > 0 else "least allowed", limit

@@ -1,0 +1,92 @@
+"""What a plan's targets cost, what its money is for, and what would do where it misses them."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pipeplan.wording import briefly, count
+from pipeplan_renewal.answers.result import RenewalResult, TargetOutcome
+from pipeplan_renewal.answers.violations import figure
+from pipeplan_renewal.model.renewal_model import RenewalModel
+from pipeplan_renewal.model.targets import BREAK_TARGET, Target
+
+
+def target_named(key: str) -> str:
+    if key == BREAK_TARGET:
+        return "the break target"
+    return f"the {key.removeprefix('targets.').rpartition('.')[0]} target"
+
+
+def target_facts(result: RenewalResult, model: RenewalModel) -> Iterator[tuple[str, str]]:
+    for target, outcome in zip(model.targets[1:], result.targets, strict=True):
+        label = "Target" if len(result.targets) == 1 else f"Target {target.indicator}"
+        label += f", {'most' if target.sign > 0 else 'least'}" * (
+            sum(each.indicator == target.indicator for each in result.targets) > 1
+        )
+        yield label, f"{_asked(target, model.calendar)}: {_outcome(outcome, result.currency)}"
+    if result.violations and (said := _what_would_do(result)):
+        yield "What would do", said
+
+
+def _asked(target: Target, calendar: range) -> str:
+    limits = target.asked[target.holds]
+    if not limits.size:
+        return f"{target.indicator} has no limit before the plan ends"
+    low, high = figure(limits.min()), figure(limits.max())
+    said = f"{target.indicator} at {'most' if target.sign > 0 else 'least'} {low}"
+    said += f" to {high}" * (high != low)
+    said += f" in each {target.zones.column}" * bool(target.zones.column)
+    if start := int(target.holds.any(axis=0).argmax()):
+        said += f" from {calendar[start]}"
+    if eased := float(np.max(target.allowance)):
+        said += f", eased by up to {figure(eased)} for mains too dear for one year"
+    return said
+
+
+def _outcome(outcome: TargetOutcome, unit: str | None) -> str:
+    if outcome.missed_from:
+        said = f"missed, first in {outcome.missed_from}"
+        if outcome.year_that_would_do:
+            said += f"; it can be kept from {outcome.year_that_would_do} on"
+        return said
+    if outcome.cost is None:
+        return "kept"
+    if outcome.cost < 0.5:
+        return "kept, at no cost"
+    return (
+        f"kept, at a cost of about {briefly(float(f'{outcome.cost:.2g}'))} {unit}; "
+        f"it binds in {count(outcome.binding_years, 'year')}"
+    )
+
+
+def _what_would_do(result: RenewalResult) -> str:
+    ways = []
+    if result.budget_that_would_do is not None:
+        ways.append(f"a budget of {result.budget_that_would_do:,.0f} {result.currency} a year")
+    if late := [each for each in result.targets if each.year_that_would_do]:
+        names = " and ".join(dict.fromkeys(target_named(each.target) for each in late))
+        ways.append(f"putting off {names} to {late[0].year_that_would_do}")
+    proof = "As they stand, it is proven that no plan keeps the limits" * result.proven_infeasible
+    if not ways:
+        return proof and f"easier limits. {proof}"
+    return ", or ".join(ways) + f". {proof}" * bool(proof)
+
+
+def spend_reasons(result: RenewalResult, *, with_pressure: bool) -> str:
+    reasons = {
+        "pays_for_itself": "pays for itself",
+        "for_a_target": "is there for a target" + " or for pressure" * with_pressure,
+        "for_pressure": "is there for pressure",
+        "committed": "is committed or required",
+        "other": "does not pay, and no limit asks for it",
+    }
+    shown = {"pays_for_itself", *(["for_a_target"] if result.targets else [])}
+    return "; ".join(
+        f"{_percent(share)} % {reasons[name]}"
+        for name, share in result.spend_shares.items()
+        if share or name in shown
+    )
+
+
+def _percent(share: float) -> str:
+    return "under 1" if 0 < share < 0.005 else f"{share * 100:.0f}"
