@@ -5,11 +5,11 @@ from math import ceil, log
 import numpy as np
 
 from pipeplan.wording import briefly
-from pipeplan_renewal.answers.need import USUAL_LIFE, Need
+from pipeplan_renewal.answers.need import NEED_YEARS, USUAL_LIFE, Need
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import RenewalModel
 
-_FAR_TOO_SLOW = 1 / 3  # of the length that falls due
+_FAR_TOO_SLOW = 1 / 3  # of the length that falls due, or of the pace that lives ask in the end
 _REAL_NEED = 0.05  # of the network's length
 _DRIED_UP = 0.25  # of the earlier years' spend
 _STILL_MATTERS = 0.1  # of a cost, at present value
@@ -17,20 +17,24 @@ _HEAP_YEARS = 3  # of the budget
 _MOST_COSTED_YEARS = 500
 
 
-def cautions(model: RenewalModel, paths: Paths, need: Need, cost: float) -> list[str]:
+def cautions(model: RenewalModel, paths: Paths, need: Need, cost: float) -> tuple[str, ...]:
+    """Each has its gist, a colon, the evidence and a remedy."""
     found = [_too_slow(model, paths, need)]
     if model.after_horizon:
         found += [_costs_cut_short(model), _heap_after_the_end(model, paths, cost)]
     else:
         found.append(_dries_up(model, paths))
-    return [each for each in found if each]
+    return tuple(each for each in found if each)
 
 
 def _too_slow(model: RenewalModel, paths: Paths, need: Need) -> str | None:
     km, works = model.pipes.length_m / 1000, paths.works
-    network, due = km[~model.choices.excluded].sum(), need.km[: model.years].sum()
+    ours, life = ~model.choices.excluded, model.lifetimes.service_life
+    network, due = km[ours].sum(), need.km[: model.years].sum()
+    at_long_run_pace = (km / (USUAL_LIFE if life is None else life))[ours].sum() * model.years
     done = km[works.pipe].sum()  # treatments too, since they put off a renewal
-    if due < _REAL_NEED * network or done >= _FAR_TOO_SLOW * due:
+    behind = done < due and done < _FAR_TOO_SLOW * max(due, at_long_run_pace)
+    if due < _REAL_NEED * network or not behind or _holds_its_backlog(model, paths):
         return None
     renewed = km[works.pipe[model.choices.succession.renews[works.intervention]]].sum()
     said = f"none of {network:,.1f} km in {model.years} years"
@@ -40,21 +44,36 @@ def _too_slow(model: RenewalModel, paths: Paths, need: Need) -> str | None:
             f"{renewed:,.1f} of {network:,.1f} km in {model.years} years, "
             f"a cycle of {cycle:,.0f} years"
         )
-    lives, remedy = "By their service lives", "Set"
-    if model.lifetimes.service_life is None:
-        lives, remedy = f"If pipes last about {USUAL_LIFE:g} years", "Add [service_life], and set"
-    remedy += ' targets.backlog_km.max = "today"'
-    if any(target.indicator in ("backlog_km", "backlog") for target in model.targets):
-        remedy = "Tighten the target on the backlog"
+    lives, remedy = "By their service lives", "Plan"
+    if life is None:
+        lives, remedy = f"If pipes last about {USUAL_LIFE:g} years", "Add [service_life], and plan"
     return (
         f"The plan renews far too slowly for its pipes' lives: {said}. {lives}, {due:,.1f} km fall "
-        f"due in that time. {remedy}, with a budget near that need's "
-        f"{briefly(need.capital[: model.years].mean())} {model.currency} a year."
+        f"due in that time, and the next {NEED_YEARS} years need a level "
+        f"{briefly(need.capital[:NEED_YEARS].mean())} {model.currency} a year. {remedy} with "
+        'targets.backlog_km.max = "today" and a budget that can keep it.'
     )
 
 
+def _holds_its_backlog(model: RenewalModel, paths: Paths) -> bool:
+    """It ends with none; or, as a target asks, with no more than today's."""
+    if "backlog_km" not in model.indicators:
+        return False
+    outlook, untouched = model.outlook(paths), model.outlook(model.repair_only())
+    for target in model.targets:
+        if target.indicator in ("backlog_km", "backlog"):
+            today = target.tally.by_zone(untouched, target.zones)[:, :1]
+            growth = target.tally.by_zone(outlook, target.zones) - today - target.allowance
+            if (growth[:, -1] <= 1e-9 * today[:, 0] + 1e-9).all():
+                return True
+    return not model.by_year("backlog_km", outlook)[-1]
+
+
 def _dries_up(model: RenewalModel, paths: Paths) -> str | None:
-    spend, late = model.by_year("spend", model.outlook(paths)), max(model.years // 5, 1)
+    """Works that a limit asks for go on whatever the horizon, so they are no evidence."""
+    pipe, intervention, year = paths.works
+    paying = model.costs.capital[pipe, intervention] * model.pays_for_itself(paths)[pipe]
+    spend, late = np.bincount(year, paying, model.years), max(model.years // 5, 1)
     could_have_works = (paths.first == 0) & model.choices.first[:, 1:].any(axis=1)
     afterwards = model.costs.worth[-1]
     if afterwards < _STILL_MATTERS or not could_have_works.any():
@@ -62,10 +81,11 @@ def _dries_up(model: RenewalModel, paths: Paths) -> str | None:
     if not model.affordable()[could_have_works, :, -late:].any():
         return None  # it is the money that ends
     if not spend.any():
-        sign = "it has no works"
+        sign = "no works pay for themselves within it"
     elif model.years >= 5 and spend[-late:].mean() < _DRIED_UP * spend[:-late].mean():
         last = np.flatnonzero(spend >= _DRIED_UP * spend[:-late].mean())[-1]
-        sign = f"its works dry up after {model.calendar[min(last, model.years - 2)]}"
+        last_year = model.calendar[min(last, model.years - 2)]
+        sign = f"the works that pay for themselves dry up after {last_year}"
     else:
         return None
     return (

@@ -107,6 +107,7 @@ class RenewalResult(Result):
     proven_infeasible: bool
     targets: tuple[TargetOutcome, ...] = ()
     budget_that_would_do: float | None = None  # a level one, if this plan misses its limits
+    cautions: tuple[str, ...] = ()  # those of the warnings that are about the plan itself
     spend_shares: dict[str, float] = {}  # of the works' capital, by what it is there for
     need: tuple[NeedYear, ...] = ()  # given service lives, as are the next four
     level_need: float | None = None  # its mean

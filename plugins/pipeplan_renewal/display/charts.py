@@ -7,6 +7,9 @@ from pipeplan_renewal.answers.result import RenewalResult
 from pipeplan_renewal.display.indicators import indicator_charts, limits_on, need_chart
 from pipeplan_renewal.model.renewal_model import RenewalModel
 
+# Over a century, repair only can break so much more than the others that it would flatten them.
+_OFF_THE_CHART = 4
+
 
 def charts_of(result: RenewalResult, model: RenewalModel) -> Iterator[Chart]:
     years, usual = [each.year for each in result.years], result.baselines[::-1]
@@ -26,12 +29,16 @@ def charts_of(result: RenewalResult, model: RenewalModel) -> Iterator[Chart]:
     )
     if result.need:
         yield need_chart(result, budget)
+    highest = _OFF_THE_CHART * max(*(y.breaks for y in result.years), *usual[0].breaks)
     yield Chart.of(
         "Breaks a year",
         "Year",
         "Breaks",
         ("this plan", years, own("breaks"), "line"),
-        *((each.name, years, each.breaks, "line") for each in usual),
+        *(
+            (each.name, years, [None if b > highest else b for b in each.breaks], "line")
+            for each in usual
+        ),
         *((label, years, limit, "limit") for label, limit in limits_on("breaks", model)),
     )
     yield from indicator_charts(result, model)

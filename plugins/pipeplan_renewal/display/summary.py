@@ -163,12 +163,16 @@ def _facts(
     if best.budget_value is not None:
         yield "Budget", _budget(result, best)
     yield "Pressure", _pressure(pressure, _tightest(years))
+    if gists := dict.fromkeys(each.partition(":")[0] for each in result.cautions):
+        yield "Take care", f"{'. '.join(gists)}. The warnings say what to change"
 
 
 def _oldest_first(model: RenewalModel) -> str:
     if model.budget.min() == float("inf"):
         return "means replacing each pipe as its life ends, as most utilities aim to"
-    order = "oldest pipes" if model.lifetimes.service_life is None else "fewest years left"
+    order = "oldest pipes"
+    if model.lifetimes.service_life is not None:
+        order = "pipes with the fewest years left"
     return f"means spending the same budget on the {order}, as most utilities do"
 
 

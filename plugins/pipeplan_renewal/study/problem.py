@@ -37,7 +37,9 @@ class RenewalProblem(PlanningProblem):
         filled, baselines, need = self._register.filled, self._baselines, self._need
         result = result_of(model, pressure, paths, evidence, baselines, filled, need, whole=whole)
         if evidence.final:
-            for caution in cautions(model, paths, need, result.cost or 0):
+            found = cautions(model, paths, need, result.cost or 0)
+            result = result.model_copy(update={"cautions": found})
+            for caution in found:
                 self._context.warn(caution)
         further = FurtherSearches(self, self._study.optimizer, self._context, evidence.prices)
         if evidence.final and not (self._study.brief or self._study.optimizer.first_feasible):

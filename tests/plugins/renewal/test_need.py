@@ -4,9 +4,9 @@ from math import gamma
 
 import numpy as np
 import pytest
-from support import SHARED, needs_shared, write_study
 
 import pipeplan
+from support import SHARED, needs_shared, write_study
 
 QUICK = {"optimizer.name": "worst-first"}
 LIVES = {"years": {"CI": 70, "DI": 60, "PVC": 40}, "shape": 3}

@@ -1,9 +1,9 @@
 """What a renewal result says of its plan: totals, targets, indicators and cautions."""
 
 import pytest
-from support import write_study
 
 import pipeplan
+from support import write_study
 
 WHOLE_LIFE = {"horizon": {"start": 2030, "end": 2069, "whole_life": True}}
 LIVES = {"service_life": {"years": {"CI": 100, "DI": 85, "PVC": 90}}}
@@ -85,3 +85,13 @@ def test_each_indicator_is_in_a_table_for_the_plan_and_the_baselines():
     decade = result.indicators_by_decade[0]
     assert decade.spend == pytest.approx(sum(year.spend for year in result.years[:10]) / 10)
     assert decade.ivi == result.years[9].indicators["ivi"]
+
+
+def test_a_target_that_keeps_works_going_hides_neither_caution():
+    pipes = "id,installed,material,diameter_mm,length_m\n"
+    pipes += "".join(f"P{number},{1950 + number % 50},CI,100,100\n" for number in range(100))
+    sections = {"horizon": {"start": 2030, "end": 2049}, "targets": {"spend": {"min": {"2045": 1}}}}
+    result = run(CHEAP_BREAKS, files={"pipes.csv": pipes}, **sections)
+    assert [work.year for work in result.works] == [2045, 2046, 2047, 2048, 2049]
+    assert cautions(result) == {SLOW, HORIZON}
+    assert any("a cycle of 400 years" in each for each in result.warnings)
