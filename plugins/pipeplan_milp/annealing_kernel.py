@@ -7,7 +7,7 @@ import numpy as np
 from pipeplan import Floats, Ints
 from pipeplan_milp.compiled import compiled
 
-_PARTNERS = 5  # tried for a move that fails alone
+_PARTNERS = 4  # tried for a move that fails alone
 
 
 class Moves(NamedTuple):

@@ -8,7 +8,7 @@ from scipy.sparse import csr_array, vstack
 from pipeplan import Floats, Ints, PathSpace, Shortlist
 from pipeplan_milp.candidates import Candidates, heads_of, keys_of, least_of_each, needs_of, stacked
 
-_PATIENCE = 3  # rounds that a column is kept after it was last listed or used
+_PATIENCE = 2  # rounds that a column is kept after it was last used, or its block's best
 
 
 class ColumnPool:
@@ -40,11 +40,16 @@ class ColumnPool:
         )
         moved = new.find(old.key) if old else kept
         if self._space.ties is None:
-            idle = np.zeros(len(new.key), np.intp)
+            idle = np.full(len(new.key), _PATIENCE)
             idle[moved[kept]] = self._idle[kept] + 1
-            idle[new.find(fresh)] = 0
             self._idle, self.block, self.cost, self.use = idle, new.item, new.cost, new.use
-            return
+        else:
+            self._join_blocks(new, moved, kept, fresh, prices)
+        self._idle[least_of_each(self.block, self.cost + self.use @ prices)] = 0
+
+    def _join_blocks(
+        self, new: Candidates, moved: Ints, kept: Ints, fresh: Ints, prices: Floats
+    ) -> None:
         before, added = (
             self._members[kept],
             self._whole_blocks(new, np.unique(new.find(fresh)), prices),
@@ -52,7 +57,7 @@ class ColumnPool:
         before = csr_array(
             (before.data, moved[before.indices], before.indptr), shape=(len(kept), len(new.key))
         )
-        members = csr_array(vstack([added, before], format="csr"))
+        members = csr_array(vstack([before, added], format="csr"))
         block = self._head[new.item[members.indices[members.indptr[:-1]]]]
         mixed = new.key.astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
         mixed = (mixed ^ mixed >> np.uint64(29)) * np.uint64(0xBF58476D1CE4E5B9)
@@ -60,7 +65,7 @@ class ColumnPool:
             np.add.reduceat(mixed[members.indices], members.indptr[:-1]), return_index=True
         )[1]
         first = first[np.argsort(block[first], kind="stable")]
-        self._idle = np.append(np.zeros(added.shape[0], np.intp), self._idle[kept] + 1)[first]
+        self._idle = np.append(self._idle[kept] + 1, np.full(added.shape[0], _PATIENCE))[first]
         self._members, self.block = members[first], block[first]
         self.cost, self.use = self._members @ new.cost, csr_array(self._members @ new.use)
 

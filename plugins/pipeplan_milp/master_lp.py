@@ -15,7 +15,7 @@ from pipeplan import Floats, Ints
 from pipeplan_milp.candidates import least_of_each
 from pipeplan_milp.compiled import compiled
 
-_STEPS = 60
+_STEPS, _CORRECTORS = 60, 2
 _DENSE_SHARE = 0.12  # a row that so many columns use is multiplied by BLAS
 
 
@@ -74,6 +74,14 @@ class _Point(NamedTuple):
     primal: Floats
     dual: Floats
 
+    def longest(self, step: "_Point") -> Floats:
+        """The primal and the dual length of the step, up to 1, that keep all above zero."""
+        shrinking = (step.primal / self.primal).min(), (step.dual / self.dual).min()
+        return 1 / np.maximum(1.0, np.negative(shrinking))
+
+    def moved(self, step: "_Point", lengths: Floats) -> "_Point":
+        return _Point(self.primal + lengths[0] * step.primal, self.dual + lengths[1] * step.dual)
+
 
 class _InteriorPoint:
     def __init__(
@@ -85,7 +93,8 @@ class _InteriorPoint:
         self._parts = slice(columns), slice(columns, columns + rows), slice(columns + rows, None)
         is_dense = np.bincount(use.indices, minlength=rows) > _DENSE_SHARE * columns
         self._dense_rows = np.flatnonzero(is_dense)
-        self._dense = use[:, self._dense_rows].toarray()
+        self._dense = np.ascontiguousarray(use[:, self._dense_rows].toarray())
+        self._centred = np.empty_like(self._dense)
         self._sparse = use.copy()
         self._sparse.data[is_dense[use.indices]] = 0
         self._sparse.eliminate_zeros()
@@ -98,9 +107,7 @@ class _InteriorPoint:
     def _start(self, prices: Floats) -> _Point:
         priced = self._cost + self._use @ prices
         regret = priced - np.repeat(np.minimum.reduceat(priced, self._starts), self._counts)
-        regret += self._sizes * (
-            0.3 * np.median(regret[regret > 0] / self._sizes[regret > 0]) if regret.any() else 1e-3
-        )
+        regret += self._sizes * (2 * np.mean(regret / self._sizes) or 1e-3)
         shares = 1 / regret / self._sums(1 / regret)
         spare, least = self._room - self._by_row @ shares, float(np.mean(shares * regret))
         both = np.abs(spare) / 10 + 2 * least
@@ -109,27 +116,45 @@ class _InteriorPoint:
 
     def solve(self, prices: Floats, gap: float) -> tuple[Floats, Floats]:
         """The shares and the prices. Every point on the way keeps all the equations."""
-        primal, dual = self._start(prices)
-        weights = primal * dual  # the path is weighted so that it runs through the start
+        point = self._start(prices)
+        # Large and small pipes are held equally far from their bounds, for their size.
+        weights = np.append(self._sizes, np.full(2 * len(prices), self._sizes.mean()))
         weights /= weights.sum()
         for _ in range(_STEPS):
-            if (now := float(primal @ dual)) <= gap:
+            if point.primal @ point.dual <= gap:
                 break
-            point = _Point(primal, dual)
-            factors = self._factorised(primal / dual)
-            if factors is None:
+            if (factors := self._factorised(point.primal / point.dual)) is None:
                 break
-            trial = self._direction(point, factors, -primal * dual)
-            reached = (primal + _longest(primal, trial.primal) * trial.primal) @ (
-                dual + _longest(dual, trial.dual) * trial.dual
-            )
-            aim = max((float(reached) / now) ** 2, 0.01) * now * weights
-            step = self._direction(point, factors, aim - primal * dual - trial.primal * trial.dual)
-            primal = primal + 0.98 * _longest(primal, step.primal) * step.primal
-            dual = dual + 0.98 * _longest(dual, step.dual) * step.dual
+            step = self._corrected_step(point, factors, weights)
+            point = point.moved(step, 0.93 * point.longest(step))
+        primal, dual = point
         columns, spare, _ = self._parts
         idle = primal[spare] > 1e4 * dual[spare] * self._sizes.mean()
         return primal[columns] / self._sums(primal[columns]), np.where(idle, 0, dual[spare])
+
+    def _corrected_step(self, point: _Point, factors: Any, weights: Floats) -> _Point:
+        """Mehrotra's predictor and corrector, then Gondzio's toward the central path."""
+        products = point.primal * point.dual
+        trial = self._direction(point, factors, -products)
+        lengths, now = point.longest(trial), float(products.sum())
+        reached = point.moved(trial, lengths)
+        aim = max((float(reached.primal @ reached.dual) / now) ** 2, 0.01) * now * weights
+        wanted = aim - products - lengths.prod() * trial.primal * trial.dual
+        step = self._direction(point, factors, wanted)
+        lengths = point.longest(step)
+        for _ in range(_CORRECTORS):
+            if lengths.min() > 0.7:
+                break
+            further = point.moved(step, np.minimum(1.5 * lengths + 0.2, 1))
+            products = further.primal * further.dual
+            wanted = wanted + np.maximum(
+                np.clip(products, aim / 10, 10 * aim) - products, -10 * aim
+            )
+            better = self._direction(point, factors, wanted)
+            if (longer := point.longest(better)).sum() < 1.03 * lengths.sum():
+                break
+            step, lengths = better, longer
+        return step
 
     def _factorised(self, ratio: Floats) -> Any:
         """Of how the rows' use moves with their prices: the blocks' covariances, summed."""
@@ -149,12 +174,18 @@ class _InteriorPoint:
             seen_in,
         )
         if len(dense):
-            centred = (
-                self._dense
-                - self._sums(self._dense * mobility[:, None]) / self._sums(mobility)[:, None]
+            centred, across = self._centred, np.zeros((rows, len(dense)))
+            sparse = *self._layout, self._sparse.data
+            _centre(
+                self._starts,
+                self._counts,
+                *sparse,
+                mobility,
+                self._dense,
+                centred,
+                across,
+                np.zeros(len(dense)),
             )
-            centred *= np.sqrt(mobility)[:, None]
-            across = self._sparse.T @ (centred * np.sqrt(mobility)[:, None])
             matrix[:, dense] += across
             matrix[dense] += across.T
             matrix[np.ix_(dense, dense)] += centred.T @ centred
@@ -182,11 +213,6 @@ class _InteriorPoint:
         regrets = priced - self._sums(mobility * priced) / total + level
         change = np.concatenate([regrets, prices, -prices])
         return _Point(pull - primal / dual * change, change)
-
-
-def _longest(values: Floats, change: Floats) -> float:
-    """The longest step, up to 1, that keeps the values above zero."""
-    return 1 / max(1.0, -float((change / values).min()))
 
 
 @compiled
@@ -217,3 +243,35 @@ def _add_covariances(
             mean = sums[touched[one]] / total
             for other in range(size):
                 matrix[touched[one], touched[other]] -= mean * sums[touched[other]]
+
+
+@compiled
+def _centre(
+    starts: Ints,
+    counts: Ints,
+    pointers: Ints,
+    rows: Ints,
+    values: Floats,
+    weights: Floats,
+    dense: Floats,
+    centred: Floats,
+    across: Floats,
+    mean: Floats,
+) -> None:
+    """Take each block's mean off the dense rows, and sum their covariances with the sparse ones."""
+    for block in range(len(starts)):
+        columns, total = range(starts[block], starts[block] + counts[block]), 0.0
+        for row in range(len(mean)):
+            mean[row] = 0.0
+        for column in columns:
+            total += weights[column]
+            for row in range(len(mean)):
+                mean[row] += weights[column] * dense[column, row]
+        for column in columns:
+            root, share = np.sqrt(weights[column]), 1 / total
+            for row in range(len(mean)):
+                centred[column, row] = root * (dense[column, row] - share * mean[row])
+            for entry in range(pointers[column], pointers[column + 1]):
+                into, amount = across[rows[entry]], root * values[entry]
+                for row in range(len(mean)):
+                    into[row] += amount * centred[column, row]

@@ -15,6 +15,7 @@ from pipeplan_milp.master_lp import solve_master
 
 _ROUNDS = 80
 _RIVALS = 20_000  # paths listed in a round besides each item's best
+_ENTRIES = 400_000  # and their uses of rows, in all
 _SAMPLE = 4000  # blocks
 
 
@@ -82,15 +83,17 @@ class _BoxSteps:
         self._space, self._upper, self._reach, self._every = space, upper, reach, every
         self._pool, self._centre = ColumnPool(space), prices
         self._steps = np.full(len(upper), step)  # by row: the box's half width, in money for money
-        self._most = int(np.clip(_RIVALS * every // len(space.sizes), 5, 12))
+        self._rivals = _RIVALS // 5
         self._share = 1.0  # of the whole problem
 
     def _bound_at(self, prices: Floats, also: tuple[Ints, Ints] | None = None) -> float:
         space, pool = self._space, self._pool
+        most = int(np.clip(2 * self._rivals * self._every // len(space.sizes), 4, 12))
         listed, self._reach = handy_shortlist(
-            space, prices, self._reach, self._most, _RIVALS, self._every
+            space, prices, self._reach, most, self._rivals, self._every
         )
         pool.refresh(listed, prices, also)
+        self._rivals = min(_RIVALS, _ENTRIES * len(pool.block) // max(pool.use.nnz, 1))
         if self._every == 1:
             return listed.bound + float(prices @ (space.upper - self._upper))
         self._share = space.sizes[np.unique(listed.item)].sum() / space.sizes.sum()
@@ -107,7 +110,12 @@ class _BoxSteps:
         )
         moved = np.bincount(use.indices, np.abs(use.data), rows)
         unknown = sizes.mean() / np.maximum(np.abs(self._upper), 1 / self._space.weight)
-        return np.where(moved > 0, money / np.where(moved > 0, moved, 1), unknown)
+        # Rows that most columns use, such as those of a stock, move together.
+        alone = np.minimum(
+            1,
+            0.05 * len(self._pool.block) / np.maximum(np.bincount(use.indices, minlength=rows), 1),
+        )
+        return alone * np.where(moved > 0, money / np.where(moved > 0, moved, 1), unknown)
 
     def run(
         self,
@@ -127,7 +135,7 @@ class _BoxSteps:
             unit = self._money_per_unit()
             low = np.maximum(self._centre - self._steps * unit, 0)
             high = np.minimum(self._centre + self._steps * unit, highest)
-            wanted = max(enough / 4, min(gap / 30, 1e-3 * abs(bound)))
+            wanted = max(enough / 4, min(gap / 50, 1e-2 * abs(bound)))
             master = solve_master(
                 pool.block, pool.cost, pool.use, space.sizes, upper, self._centre, low, high, wanted
             )

@@ -39,7 +39,7 @@ class Projects:
         year = np.arange(first.shape[1] - 1) % years
         self._needs = np.append(0, np.where(year < binding_years, 1 + year, 0))
         can = np.asarray(first[:, 1:].reshape(len(groups), -1, years).any(axis=1))
-        must = ~first[:, self._needs == 0].any(axis=1, keepdims=True)
+        must = np.asarray(~first[:, self._needs == 0].any(axis=1, keepdims=True))
         # Projects × years: some pipe can have works then, and so can all that must.
         self.open = self.any(can) & ~self.any(must & ~can)
         self.forced = self.any(must)[:, 0]
@@ -69,7 +69,7 @@ class Projects:
     def without_choice(self, first: Bools) -> Bools:
         """The projects that these first works, pipes × options, leave no way to keep the
         controls."""
-        stuck = self.any(~first.any(axis=1, keepdims=True))[:, 0]
+        stuck = self.any(np.asarray(~first.any(axis=1, keepdims=True)))[:, 0]
         if self.shared.any() and self.forced.any():
             by_need: list[Any] = [
                 first[:, self._needs == need].any(axis=1) for need in range(1 + self.binding_years)

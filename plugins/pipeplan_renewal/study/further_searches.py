@@ -113,7 +113,7 @@ class FurtherSearches:
     ) -> float | None:
         """The least level budget with which a plan is found; None if no amount is enough.
 
-        The relaxation, with the budget as a variable, gives a floor. Plans are sought just above it.
+        The relaxation, with the budget as a variable, gives a floor to seek plans above.
         """
         model, digits = self._model, max(2, ceil(-log10(tolerance)) + 1)
 
