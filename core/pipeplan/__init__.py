@@ -56,6 +56,7 @@ from pipeplan._engineering.hydraulics import (
     SteadyStates,
     friction_loss_m,
 )
+from pipeplan._engineering.materials import material_family
 from pipeplan._engineering.pipes import (
     Action,
     BreakLaw,
@@ -193,6 +194,7 @@ __all__ = [
     "friction_loss_m",
     "hookimpl",
     "least_value",
+    "material_family",
     "new_plugin",
     "new_study",
     "open_project",

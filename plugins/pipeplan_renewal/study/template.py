@@ -7,8 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from pipeplan import Context, StudyDraft
+from pipeplan import Context, Pipes, StudyDraft
+from pipeplan_renewal.study.placeholder_budget import placeholder_budget
+from pipeplan_renewal.study.placeholder_lives import placeholder_life, placeholder_lives
 
+_YEARS = 50
+_NEW_MATERIAL = "PVC"
 # Diameter in mm; replacing and relining a metre; repairing a break.
 _PRICES = np.array(
     [
@@ -36,12 +40,16 @@ def start_renewal(context: Context, given: Mapping[str, Path]) -> dict[str, byte
         context, given, {"network": "town.inp", "pipes": "pipes.csv", "breaks": "breaks.csv"}
     )
     model, law = draft.model, draft.network.options.head_loss if draft.network else "H-W"
-    budget, worst = 1e6, "CI"  # where the register cannot be read yet; `check` will say why
+    # These stay where the register cannot be read yet; `check` will say why.
+    budget, how, worst = 1e6, "a guess, as the register could not be read", "CI"
+    lives = placeholder_lives(np.array(["AC", "CI", "DI", "PE", "PVC", "ST"]))
     if pipes := draft.pipes:
-        values = pipes.length_m * np.interp(pipes.diameter_mm, _PRICES[:, 0], _PRICES[:, 1])
-        budget = max(values.sum() / 100, 1.1 * np.quantile(values, 0.9))
+        lives = placeholder_lives(pipes.material)
+        budget, how = _budget(pipes, lives, draft.year)
         worst = max(np.unique(pipes.material), key=lambda m: pipes.age[pipes.material == m].mean())
-    context.warn("The prices, budget and roughness are placeholders: put in your own.")
+    context.warn(
+        "The prices, budget, service lives and roughness are placeholders: put in your own."
+    )
     prices = "\n".join(
         f"{name} = {{ {', '.join(f'{row[0]} = {row[place]}' for row in _PRICES)} }}"
         for place, name in enumerate(("replace_per_m", "reline_per_m", "repair_per_break"), 1)
@@ -52,8 +60,17 @@ def start_renewal(context: Context, given: Mapping[str, Path]) -> dict[str, byte
         "Renewal plan",
         network=f"network = {draft.quoted(model.file)}" if model else '# network = "model.inp"',
         start=draft.year,
-        end=draft.year + 29,
-        budget=f"{float(f'{budget:.2g}'):_.0f}",
+        end=draft.year + _YEARS - 1,
+        budget=f"{budget:_.0f}",
+        how_found=textwrap.fill(
+            f"The most for each year's works. This placeholder is {how}.",
+            98,
+            initial_indent="# ",
+            subsequent_indent="# ",
+        ),
+        lives=", ".join(f"{draft.quoted(name)} = {life}" for name, life in lives.items()),
+        new_material=draft.quoted(_NEW_MATERIAL),
+        new_life=placeholder_life(_NEW_MATERIAL),
         prices=prices,
         roughness=roughness if model else textwrap.indent(roughness, "# "),
         oldest=draft.quoted(worst),
@@ -61,3 +78,10 @@ def start_renewal(context: Context, given: Mapping[str, Path]) -> dict[str, byte
         pressure="" if model else "# ",
     )
     return {"study.toml": study, **draft.files}
+
+
+def _budget(pipes: Pipes, lives: Mapping[str, int], start: int) -> tuple[float, str]:
+    price = pipes.length_m * np.interp(pipes.diameter_mm, _PRICES[:, 0], _PRICES[:, 1])
+    age = np.maximum(start - pipes.installed, 0)
+    years_left = pipes.by_material(lives, "service_life.years") - age
+    return placeholder_budget(price, pipes.length_m, years_left, _YEARS)

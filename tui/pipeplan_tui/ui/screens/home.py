@@ -54,7 +54,7 @@ class HomeScreen(BaseScreen):
         with Vertical(id="welcome"):
             yield Static("There are no studies or runs here yet.", classes="lead")
             yield Button(
-                "Try the demo: a 30-year plan for a made-up town", id="demo", variant="primary"
+                "Try the demo: a 50-year plan for a made-up town", id="demo", variant="primary"
             )
             yield Button("Start a study from your own files", id="new")
         for name in ("studies", "runs"):

@@ -1,0 +1,66 @@
+"""The budget that a new study suggests: one with which its backlog need not grow."""
+
+from math import ceil, floor, log10, sqrt
+
+import numpy as np
+
+from pipeplan import Floats
+from pipeplan_renewal.planning.baselines import afforded
+
+_HEADROOM = 0.05
+_USUAL_SHARE = 0.008  # of the network, renewed in a year
+
+
+def placeholder_budget(
+    price: Floats, length_m: Floats, years_left: Floats, years: int
+) -> tuple[float, str]:
+    """From arrays by pipe, for new pipes that outlast the plan. Also says how it was found."""
+    due = np.flatnonzero(years_left < years - 1)
+    due = due[np.argsort(years_left[due], kind="stable")]
+    queue = price[due], length_m[due], years_left[due]
+
+    def holds(budget: float) -> bool:
+        return _holds_backlog(budget, *queue, years)
+
+    # More money can fail where less held, by bringing a dear main into the target. So the search
+    # climbs from below, and the rounded amount is tried again.
+    least, how = _floor(price)
+    low = least
+    while not holds(least):
+        low, least = least, least * 1.3
+        how = "the least with which replacing the pipes with fewest years left holds the backlog"
+    while least > low * 1.01:
+        middle = sqrt(low * least)
+        low, least = (low, middle) if holds(middle) else (middle, least)
+    budget = _rounded_up(least * (1 + _HEADROOM))
+    while not holds(budget):
+        budget = _rounded_up(budget * 1.01)
+    return budget, f"{how}, plus {100 * (budget / least - 1):.0f} % to spare"
+
+
+def _floor(price: Floats) -> tuple[float, str]:
+    """For young or small networks. With next to nothing, every main would pass as too dear."""
+    ordinary = price[price <= 3 * np.quantile(price, 0.9, method="lower")]
+    share = float(_USUAL_SHARE * price.sum())
+    if ordinary.max() > share:
+        return float(ordinary.max()), "enough for any one ordinary main, which holds the backlog"
+    return share, f"{100 * _USUAL_SHARE:g} % of replacing every pipe, which holds the backlog"
+
+
+def _holds_backlog(
+    budget: float, price: Floats, length_m: Floats, years_left: Floats, years: int
+) -> bool:
+    """Whether replacing in this order does. Mains dearer than the budget do not count."""
+    waiting = np.flatnonzero(price <= budget)
+    today = length_m[waiting[years_left[waiting] < 0]].sum()
+    for year in range(years):
+        waiting = np.delete(waiting, afforded(price[waiting], budget))
+        if length_m[waiting[years_left[waiting] < year]].sum() > today * (1 + 1e-12):
+            return False
+    return True
+
+
+def _rounded_up(amount: float) -> float:
+    """To two figures, and to whole money."""
+    unit = 10.0 ** max(floor(log10(amount)) - 1, 0)
+    return ceil(amount / unit) * unit
