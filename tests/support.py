@@ -6,6 +6,7 @@ import os
 import subprocess
 import sys
 import textwrap
+import tomllib
 from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 from unittest.mock import patch
@@ -169,3 +170,14 @@ def command(*words):
         except SystemExit as stop:
             code = stop.code or 0
     return subprocess.CompletedProcess(words, code, out.getvalue(), err.getvalue())
+
+
+def write_quick_town(folder="."):
+    """The demo town with a lighter study: 30 years, one work a pipe, and no target."""
+    study = pipeplan.write_example("town", folder)
+    keys = tomllib.loads(study.read_text("utf-8"))
+    keys["horizon"] = {"start": 2027, "end": 2056}
+    keys["money"]["budget"] = 500_000
+    del keys["targets"], keys["service_life"]
+    study.write_text("".join(f"{key} = {toml(value)}\n" for key, value in keys.items()), "utf-8")
+    return study

@@ -13,7 +13,7 @@ import pytest
 
 import pipeplan
 import pipeplan_storage
-from support import command, write_study
+from support import command, write_quick_town, write_study
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals and limits")
 WRITER = """
@@ -100,7 +100,7 @@ def test_a_migration_backs_up_first_and_a_killed_one_changes_nothing(project):
 
 @pytest.mark.parametrize("stage", ["Reading", "Pricing", "Improving"])
 def test_a_killed_run_is_marked_and_leaves_no_process(stage):
-    words = [sys.executable, "-m", "pipeplan_tui", "run", pipeplan.write_example("town", ".")]
+    words = [sys.executable, "-m", "pipeplan_tui", "run", write_quick_town()]
     with psutil.Popen(words, stderr=subprocess.PIPE, text=True) as run:
         next(line for line in run.stderr if stage in line)
         children = run.children(recursive=True)

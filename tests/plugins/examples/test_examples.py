@@ -3,18 +3,26 @@ import pytest
 import pipeplan
 
 
-def test_in_the_town_budget_and_pressure_bind_and_a_seed_gives_one_plan():
+def test_the_towns_plan_could_be_defended_and_both_budget_and_pressure_bind():
     study = pipeplan.write_example("town", ".")
     network = pipeplan.read_network("town.inp")
     assert 900 < len(network.pipes) < 1100
     assert network.pumps and network.tanks and all(node.position for node in network.nodes)
-    result, again = (pipeplan.run(study, {"optimizer.rounds": 3}) for _ in range(2))
+    result = pipeplan.run(study, {"brief": True})
     assert result.status == "feasible"
-    assert result.works == again.works
     assert not any(baseline.feasible for baseline in result.baselines)
-    rich = pipeplan.run(study, {"money.budget": 1e9, "limits": {}})
-    assert rich.cost < 0.99 * result.lower_bound
+    rates = [year.indicators["renewal_rate"] for year in result.years]
+    assert 0.7 <= sum(rates) / 50 <= 2
+    assert all(sum(rates[decade : decade + 10]) > 1 for decade in range(0, 50, 10))
+    assert result.years[0].budget_value > 0.1
     assert 0 <= min(year.min_pressure_margin_m for year in result.years) < 0.2
+
+
+def test_a_seed_gives_one_plan_for_the_town():
+    study = pipeplan.write_example("town", ".")
+    short = {"horizon.end": 2034, "brief": True, "optimizer.rounds": 3}
+    result, again = (pipeplan.run(study, short) for _ in range(2))
+    assert result.works and result.works == again.works
 
 
 def test_five_pipes_carry_ahns_flows():

@@ -6,6 +6,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 import pipeplan
+from support import write_quick_town
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="Chromium is not on the path")
@@ -41,7 +42,7 @@ def report():
 
 
 def test_the_map_and_the_search_work_and_text_stays_text(report):
-    study = pipeplan.write_example("town", ".")
+    study = write_quick_town()
     for name in ("pipes.csv", "town.inp", "breaks.csv"):
         Path(name).write_text(Path(name).read_text().replace("P0477", NASTY))
     page, result = report(study, {"optimizer.name": "worst-first", "title": f"<b>{NASTY}"})

@@ -6,8 +6,7 @@ import sys
 
 import pytest
 
-import pipeplan
-from support import command, write_study
+from support import command, write_quick_town, write_study
 
 
 def test_an_infeasible_plan_is_printed_stored_and_flagged():
@@ -22,7 +21,7 @@ def test_an_infeasible_plan_is_printed_stored_and_flagged():
 
 @pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")
 def test_ctrl_c_stores_the_best_plan_so_far():
-    study = pipeplan.write_example("town", ".")
+    study = write_quick_town()
     words = [
         sys.executable,
         "-m",

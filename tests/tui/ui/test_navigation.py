@@ -1,7 +1,6 @@
 from pathlib import Path
 
-import pipeplan
-from support import PIPES
+from support import PIPES, write_quick_town
 from ui_driver import journey, opened, stored
 
 
@@ -9,7 +8,7 @@ from ui_driver import journey, opened, stored
 async def test_demo_run_explain_pin_replan_compare_export():
     async with opened(size=(160, 48)) as user:
         await user.sees("Try the demo")
-        study = pipeplan.write_example("town", "pipeplan-demo")
+        study = write_quick_town("pipeplan-demo")
         study.write_text(study.read_text() + "[optimizer]\nmax_evaluations = 3\n")
         await user.press("enter", until="Run 1: Millbrook")
         pipe = stored(1).works[0]["pipe"]

@@ -1,10 +1,10 @@
-import pipeplan
+from support import write_quick_town
 from ui_driver import journey, opened, stored
 
 
 @journey
 async def test_cancel_keeps_the_best_plan_so_far():
-    pipeplan.write_example("town", ".")
+    write_quick_town()
     async with opened() as user:
         await user.sees("Millbrook")
         await user.press("r", until="Best so far")
