@@ -67,8 +67,9 @@ def _target(model: RenewalModel, target: Target, outlook: Outlook) -> Iterator[V
             said = f"{year} has {over[zone, t]:.3g} breaks more than its {limit:g}"
         else:
             side = "over" if target.sign > 0 else "under"
-            said = f"in {year} {place or 'the network'} is {figure(over[zone, t])}"
-            said += f" {side} its {figure(limit)}"
+            value = limit + target.sign * over[zone, t]
+            said = f"in {year} {place or 'the network'} has {figure(value)}, "
+            said += f"{figure(over[zone, t])} {side} its limit of {figure(limit)}"
             said += f", and {count(others, 'other zone')} too" * bool(others)
         message = f"{target.key}: {said}."
         yield Violation(

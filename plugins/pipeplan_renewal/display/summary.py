@@ -251,7 +251,9 @@ def _faults(baseline: Baseline) -> str:
             known = {"money": "overspends", "group": "digs a group twice"}
             what = known.get(section, "leaves required works undone")
         faults.setdefault(what, what + when)
-    return f"{baseline.name} {' and '.join(faults.values()) or 'keeps the limits'}"
+    first, misses, rest = " and ".join(faults.values()).partition("misses ")
+    said = first + misses + rest.replace(" and misses the ", " and the ")
+    return f"{baseline.name} {said or 'keeps the limits'}"
 
 
 def _programme(result: RenewalResult, model: RenewalModel) -> str:
