@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-from pipeplan import Fault, InputError, StoredRun
+from pipeplan import Fault, InputError, Result, StoredRun
 from pipeplan.wording import count
 from pipeplan_gis.coordinates import in_degrees, points_of
 
@@ -13,10 +13,7 @@ def geojson(run: StoredRun, year: int | None) -> bytes:
     if plan is None:
         remedy = "Give the network coordinates or the register geometry, and run it to its end."
         raise InputError(Fault(f"run {result.run} has no map", remedy))
-    values: dict[str, dict[str, Any]] = {name: {"id": name} for name in plan.ids}
-    for table in result.view.tables:
-        for row in result.rows(table.field) if table.item else ():
-            values.get(row[table.item or ""], {}).update(row)
+    values = _properties(result, plan.ids, year)
     points = points_of(plan.shapes)
     head = dict[str, Any](type="FeatureCollection", name=result.title)
     degrees = in_degrees(points, plan.crs) if plan.crs else None
@@ -43,3 +40,24 @@ def geojson(run: StoredRun, year: int | None) -> bytes:
     if blank := sum(feature["geometry"] is None for feature in features):
         run.context.warn(f"There is no geometry for {count(blank, 'feature')}.")
     return json.dumps(head | {"features": features}, ensure_ascii=False).encode()
+
+
+def _properties(
+    result: Result, ids: tuple[str, ...], year: int | None
+) -> dict[str, dict[str, Any]]:
+    """By item. Of its dated rows, the first gives its own fields, and the others a list."""
+    values: dict[str, dict[str, Any]] = {name: {"id": name} for name in ids}
+    for table in result.view.tables:
+        dated = set()
+        for row in result.rows(table.field) if table.item else ():
+            if year is not None and row.get("year", year) != year:
+                continue
+            item = row[table.item or ""]
+            its = values.get(item, {})
+            if item in dated:
+                its.setdefault(f"later_{table.field}", []).append(row)
+            else:
+                its.update(row)
+            if "year" in row:
+                dated.add(item)
+    return values

@@ -48,6 +48,8 @@ def compare(store: Store, first: int, second: int) -> Result:
         sum(getattr(c, side) is None for c in changes) for side in ("first", "second")
     )
     rows = f"{added:,} added, {dropped:,} dropped, {len(changes) - added - dropped:,} changed"
+    if any(map(_has_several_rows_an_item, (a, b))):
+        rows += f", counted by {(a.view.compared or b.view.compared)[0]}"
     table = (a.view.main_table or "rows").capitalize()
     facts = (
         *((f"Run {r.run}", f"{r.title} ({r.status})") for r in (a, b)),
@@ -106,7 +108,7 @@ def _decisions(result: Result) -> dict[str, str]:
     if result.view.main_table is None or not result.view.compared:
         return {}
     key, *columns = result.view.compared
-    decided: dict[str, list[str]] = {}  # a split pipe has two rows
+    decided: dict[str, list[str]] = {}  # a pipe may have several works, or be split
     for row in result.rows(result.view.main_table):
         decided.setdefault(str(row[key]), []).append(
             " ".join(
@@ -116,6 +118,13 @@ def _decisions(result: Result) -> dict[str, str]:
             )
         )
     return {name: " + ".join(each) for name, each in decided.items()}
+
+
+def _has_several_rows_an_item(result: Result) -> bool:
+    if result.view.main_table is None or "year" not in result.view.compared:
+        return False
+    items = [row[result.view.compared[0]] for row in result.rows(result.view.main_table)]
+    return len(set(items)) < len(items)
 
 
 def _figures(a: Result, b: Result) -> Iterator[FigureChange]:

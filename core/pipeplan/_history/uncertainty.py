@@ -41,9 +41,9 @@ def uncertainty(
             for at in range(0, len(draws), _BATCH)
         ]
         judging = len(tasks)
-        tasks += [
-            base.model_copy(update={"overrides": base.overrides | draw}) for draw in draws[:replans]
-        ]
+        # Only the new plans' works are read, so their maps and further searches can go.
+        replan = base.overrides | ({"brief": True} if "brief" in type(study).model_fields else {})
+        tasks += [base.model_copy(update={"overrides": replan | draw}) for draw in draws[:replans]]
         ended = {}
         with closing(run_in_pool(tasks, scheduler, cancel)) as reports:
             on_event(Progress(stage="Trying the draws", fraction=0))

@@ -2,19 +2,17 @@
 
 import numpy as np
 
-from pipeplan import Fault, InputError, Record, Result, Violation
-from pipeplan.wording import count, suggest
-from pipeplan_renewal.answers.stored_plan import stored_paths
-from pipeplan_renewal.answers.violations import violations_of
-from pipeplan_renewal.model.paths import Paths, split
-from pipeplan_renewal.model.renewal_model import RenewalModel
-from pipeplan_renewal.pressure.checks import Pressure
+from pipeplan import Record, Result
+from pipeplan.wording import count
+from pipeplan_renewal.answers.alternatives import Case, Miss, Path
+from pipeplan_renewal.model.targets import BREAK_TARGET
 
 WAIT = 5
+_NO_SAVING = 0.5  # less than this shows as 0
 
 
 class Option(Record):
-    """One year of the pipe's life. Each intervention adds a field: its cost if done then."""
+    """One year of the pipe's life. Each intervention adds a field: its cost if done first, then."""
 
     model_config = {"extra": "allow"}
 
@@ -24,162 +22,210 @@ class Option(Record):
     chosen: str
 
 
+class PathWork(Record):
+    action: str
+    year: int
+    capital_cost: float
+    new_diameter_mm: float | None  # only where it is larger
+    after_horizon: bool  # it is costed, but held to no limit
+
+
 class Explanation(Result):
     pipe: str
-    action: str | None
+    action: str | None  # of its first work within the horizon, as is the year
     year: int | None
     reason: str
     break_years: tuple[int, ...]
     repair_only_cost: float
     waiting_cost: float | None
     options: tuple[Option, ...]
+    works: tuple[PathWork, ...]
+    years_left: float | None  # at the start
+    pays_for_itself: bool | None  # None with no works within the horizon
 
 
-class Case:
-    """One pipe in a stored plan, beside the other options that it has."""
-
-    def __init__(
-        self, model: RenewalModel, pressure: Pressure | None, result: Result, item: str
-    ) -> None:
-        ids = model.pipes.ids.tolist()
-        if item not in ids:
-            near = suggest(item, ids)
-            remedy = near if near.endswith("?") else "Use its ID in the register."
-            raise InputError(Fault(f"run {result.run} has no pipe '{item}'", remedy))
-        self.model, self._pressure, self.result = model, pressure, result
-        self.pipe = pipe = ids.index(item)
-        self.years, self.paths = model.calendar, stored_paths(model, result)
-        self.chosen, self.allowed = int(self.paths.first[pipe]), model.choices.first[pipe]
-        self.year_of = split(np.arange(len(self.allowed)), model.years)[1]
-        self.is_work = np.arange(len(self.allowed)) > 0
-        standing = violations_of(model, pressure, self.paths)
-        self.standing = {(each.limit, each.year): each.amount for each in standing}
-        works, project = self.paths.works, model.projects.of
-        self.mates = works.year[(project[works.pipe] == project[pipe]) & (works.pipe != pipe)]
-        # With other works in its street, the set-up is paid for, but the year is not its own.
-        self.dug = int(self.mates[0]) if len(self.mates) else -1
-        self.fee = model.projects.fee * self.is_work * (self.year_of != self.dug)
-        self.capital = np.append(0, np.repeat(model.costs.capital[pipe], model.years))
-        self.cost = model.costs.by_option[pipe] + self.fee * model.costs.worth[self.year_of]
-
-    def money(self, amount: float) -> str:
-        return f"{amount:,.0f} {self.result.currency}"
-
-    def label(self, intervention: int) -> str:
-        each = self.model.interventions[intervention]
-        return each.name + f" at {each.after.diameter_mm[self.pipe]:g} mm" * bool(each.steps_up)
-
-    def name(self, option: int) -> str:
-        intervention, year = divmod(option - 1, len(self.years))
-        return f"{self.label(intervention)} in {self.years[year]}" if option else "repair only"
-
-    def broken_by(self, option: int, kind: str) -> Violation | None:
-        """The first limit of a kind that changing this pipe alone would break, or break further."""
-        paths = self.paths.changed(self.pipe, np.array([option]))
-        return next(
-            (
-                each
-                for each in violations_of(self.model, self._pressure, paths)
-                if kind in each.limit
-                and each.amount > self.standing.get((each.limit, each.year), 0) + 1e-9
-            ),
-            None,
+def works_of(case: Case) -> tuple[PathWork, ...]:
+    model, pipe = case.model, case.pipe
+    works = model.extended(case.plan).works
+    its = works.pipe == pipe
+    return tuple(
+        PathWork(
+            action=model.interventions[intervention].name,
+            year=case.years.start + year,
+            capital_cost=model.costs.capital[pipe, intervention],
+            new_diameter_mm=model.interventions[intervention].new_diameter_mm(pipe),
+            after_horizon=year >= len(case.years),
         )
+        for intervention, year in np.column_stack(works[1:])[its].tolist()
+    )
 
-    def prices(self, field: str) -> np.ndarray:
-        return np.array([year[field] or 0 for year in self.result.rows("years")])
+
+def reason_for(case: Case) -> tuple[str, str]:
+    """In a word, and in a sentence."""
+    choices = case.model.choices
+    if choices.excluded[case.pipe]:
+        return "excluded", "controls.exclude leaves it out of the plan and its totals."
+    if not case.allowed[1:].any():
+        return "barred", "No works are open to it: none suits it, or every year is barred."
+    if not choices.committed[case.pipe]:
+        return _Rivals(case).reason()
+    if not case.whole_life:
+        return "committed", "These works were committed in the study."
+    reason, why = _Rivals(case).reason()
+    rest = "From then on it takes its cheapest path." if reason == "economics" else why
+    return "committed", f"Its first work was committed in the study. {rest}"
+
+
+class _Rivals:
+    """The paths that the study allows the pipe, and what keeps it from the cheaper ones."""
+
+    def __init__(self, case: Case) -> None:
+        self.case = case
+        allowed = (case.by_first_work[option] for option in np.flatnonzero(case.allowed))
+        paths = list(dict.fromkeys([*allowed, case.chosen]))
+        costs, spend = case.costs(paths), case.spend(paths)
+        self.budget_value = np.array([y["budget_value"] or 0 for y in case.result.rows("years")])
+        self.cost = dict(zip(paths, costs.tolist(), strict=True))
+        self.spend = dict(zip(paths, spend, strict=True))
+        # With what its spend would save on other pipes.
+        self.priced = dict(zip(paths, (costs + spend @ self.budget_value).tolist(), strict=True))
+        self.best = min(paths, key=self.cost.__getitem__)
+        self.saving = self.cost[case.chosen] - self.cost[self.best]
 
     def reason(self) -> tuple[str, str]:
-        chosen = self.chosen
-        if self.model.choices.excluded[self.pipe]:
-            return "excluded", "controls.exclude leaves it out of the plan and its totals."
-        if self.model.choices.committed[self.pipe]:
-            return "committed", "These works were committed in the study."
-        if not self.allowed[1:].any():
-            return "barred", "No works are open to it: none suits it, or every year is barred."
-        own = np.where(self.allowed, self.cost, np.inf)
-        best = int(own.argmin())
-        saving = self.money(own[chosen] - own[best])
-        if own[chosen] - own[best] < 0.5:
-            return "economics", self.own_best(own)
-        rather = f"On its own, {self.name(best)} would be {saving} cheaper"
-        budget_price = self.prices("budget_value")[self.year_of]
-        spend = self.capital + self.fee
-        priced = own + budget_price * spend
-        fits = self.is_work * spend <= self.model.budget[self.year_of]
-        in_step = (self.dug < 0) | ~self.is_work | (self.year_of == self.dug)
-        rival = int(
-            np.where(fits & in_step | (np.arange(len(own)) == chosen), priced, np.inf).argmin()
+        case, best = self.case, self.best
+        if self.saving < _NO_SAVING:
+            return "economics", self._own_best()
+        but = f"{self._rather()}, but"
+        within_reach = (p for p in self.cost if p == case.chosen or self._could_be_done(p))
+        rival = min(within_reach, key=self.priced.__getitem__)
+        for other in dict.fromkeys(path for path in (best, rival) if path != case.chosen):
+            instead = but if other == best else f"{but} with that, or with {case.name(other)},"
+            if other != best and case.whole_life:
+                reason, obstacle = self._obstacle()
+                if reason not in ("budget", "project"):
+                    break
+                instead = f"{but} {obstacle} With {case.name(other)} instead,"
+            if failure := case.pressure_failure(other):
+                return "pressure", f"{instead} pressure would fail. {failure.message}"
+            if self.priced[other] < self.priced[case.chosen] and case.targets_missed(other):
+                return "target", f"{instead} {self._targets(other)}"
+        reason, obstacle = self._obstacle()
+        if reason == "method":
+            return reason, f"{self._rather()}, and {obstacle}"
+        return reason, f"{but} {obstacle}"
+
+    def _rather(self) -> str:
+        case, best = self.case, self.best
+        saving, done = case.money(self.saving), _shared_works(case.chosen, best)
+        if not done:
+            return f"On its own, {case.name(best)} would be {saving} cheaper"
+        rest = case.name(best[done:]) if best[done:] else f"no more works until {case.years[-1]}"
+        return f"After {case.name(best[:done])}, {rest} would be {saving} cheaper on its own"
+
+    def _could_be_done(self, path: Path) -> bool:
+        return bool((self.spend[path] <= self.case.model.budget).all()) and self.case.in_step(path)
+
+    def _obstacle(self) -> tuple[str, str]:
+        """What stands in the way of its cheapest path, other than pressure."""
+        case, best = self.case, self.best
+        if case.dug is not None and not case.in_step(best):
+            street, mates = case.model.projects.group[case.pipe], len(case.mates)
+            when = case.years[case.dug]
+            return "project", f"{street} is dug once, in {when}, with {count(mates, 'other pipe')}."
+        if len(too_dear := self.spend[best][self.spend[best] > case.model.budget]):
+            return "budget", f"its {case.money(too_dear[0])} is over a year's budget."
+        if (year := case.year_over_budget(best)) is not None:
+            return "budget", f"the budget of {case.years[year]} is taken{self._taken_by(year)}."
+        if case.targets_missed(best):
+            return "target", self._targets(best)
+        return "method", "no limit forbids that: the search did not find this change."
+
+    def _taken_by(self, year: int) -> str:
+        value, gain = self.budget_value[year], self.saving / self.spend[self.best][year]
+        if self.priced[self.case.chosen] > self.priced[self.best] or gain > value:
+            return ""
+        if any(target.key != BREAK_TARGET for target in self.case.model.targets[1:]):
+            return " by works that save more, or that the targets need"
+        return f" by works that save more: {value:.2f} for each 1 spent, against {gain:.2f}"
+
+    def _targets(self, path: Path) -> str:
+        misses = self.case.targets_missed(path)
+        names = dict.fromkeys(
+            "break" if each.target.key == BREAK_TARGET else each.target.indicator for each in misses
         )
-        for other in dict.fromkeys(option for option in (best, rival) if option != chosen):
-            instead = f"{rather}, but" + f" with that, or with {self.name(other)}," * (
-                other != best
-            )
-            if broken := self.broken_by(other, "pressure"):
-                return "pressure", f"{instead} pressure would fail. {broken.message}"
-            if (broken := self.broken_by(other, "targets")) and priced[other] < priced[chosen]:
-                return "target", f"{instead} the break target would be missed. {broken.message}"
-        if self.dug >= 0 and not in_step[best]:
-            street = (
-                f"{self.model.projects.group[self.pipe]} is dug once, in {self.years[self.dug]}"
-            )
-            return (
-                "project",
-                f"{rather}, but {street}, with {count(len(self.mates), 'other pipe')}.",
-            )
-        if not fits[best]:
-            return "budget", f"{rather}, but its {self.money(spend[best])} is over a year's budget."
-        if broken := self.broken_by(best, "budget"):
-            said = f"{rather}, but the budget of {broken.year} is taken"
-            if priced[chosen] <= priced[best]:
-                gain = (own[chosen] - own[best]) / spend[best]
-                said += (
-                    f" by works that save more: {budget_price[best]:.2f} for each 1 spent, "
-                    f"against {gain:.2f}"
-                )
-            return "budget", f"{said}."
-        return (
-            "method",
-            f"{rather}, and no limit forbids that: the search did not find this change.",
+        said = f"the {' and '.join(names)} target{'s' * (len(names) > 1)} would be missed."
+        first = min(misses, key=lambda each: each.year)
+        return " ".join(
+            [said, *(each.message for each in misses), *self._why_so_early(path, first)]
         )
 
-    def own_best(self, own: np.ndarray) -> str:
-        if not self.chosen:
-            next_best = int(own[1:].argmin()) + 1
-            extra = self.money(own[next_best] - own[0])
+    def _why_so_early(self, path: Path, miss: Miss) -> list[str]:
+        """A work may come years before the target needs it."""
+        case, step = self.case, _shared_works(self.case.chosen, path)
+        if miss.target.key == BREAK_TARGET or step == len(case.chosen):
+            return []
+        years_early = miss.year - case.year_of(case.chosen[step])
+        put_off = (*case.chosen[:step], case.chosen[step] + years_early, *case.chosen[step + 1 :])
+        if years_early <= 0 or not case.is_allowed(put_off) or case.targets_missed(put_off):
+            return []
+        if case.year_over_budget(put_off) != miss.year:
+            return []
+        return [f"It could wait until {case.years[miss.year]}, but that year's budget is taken."]
+
+    def _own_best(self) -> str:
+        case = self.case
+        if not case.chosen:
+            next_best = min((path for path in self.cost if path), key=self.cost.__getitem__)
+            extra = case.money(self.cost[next_best] - self.cost[()])
+            by_then = f" by {case.years[-1]}" * case.whole_life
             return (
-                f"Repairs cost less than any works. The cheapest, {self.name(next_best)}, costs "
-                f"{extra} more."
+                f"Repairs cost less than any works{by_then}. The cheapest, "
+                f"{case.name(next_best)}, costs {extra} more."
             )
-        if not self.allowed[0]:
+        if not case.allowed[0]:
             return "It must be renewed, and this is the cheapest way."
-        return (
-            f"This is its cheapest option: it saves {self.money(own[0] - own[self.chosen])} "
-            "against repair only."
-        )
+        saving = case.money(self.cost[()] - self.cost[case.chosen])
+        return f"This is its cheapest option: it saves {saving} against {case.name(())}."
 
-    def waiting(self) -> tuple[float | None, str]:
-        if not self.chosen:
-            spent = float(
-                self.model.costs.risk.old[self.pipe, :WAIT] @ self.model.costs.worth[:-1][:WAIT]
-            )
-            return (
-                None,
-                f"It waits anyway. Its breaks until {self.years[:WAIT][-1]} cost about "
-                f"{self.money(spent)}.",
-            )
-        within = self.year_of[self.chosen] + WAIT < len(self.years)
-        later = self.chosen + WAIT if within else 0
-        extra = float(self.cost[later] - self.cost[self.chosen])
-        more = self.model.breaks.under(
-            Paths.single(np.arange(len(self.allowed)), len(self.years)),
-            np.full(len(self.allowed), self.pipe),
-        ).sum(axis=1)
-        said = (
-            f"{self.name(later).capitalize()}{'' if within else ', as the plan ends first,'} would "
+
+def _shared_works(one: Path, other: Path) -> int:
+    """How many works two paths have in common before they part."""
+    differing = (step for step, (a, b) in enumerate(zip(one, other, strict=False)) if a != b)
+    return next(differing, min(len(one), len(other)))
+
+
+def cost_of_waiting(case: Case) -> tuple[float | None, str]:
+    """Of putting off its first work: as a number, and in sentences."""
+    costs, chosen = case.model.costs, case.chosen
+    if not chosen:
+        years = case.years[:WAIT]
+        spent = float(costs.risk.old[case.pipe, : len(years)] @ costs.worth[: len(years)])
+        return (
+            None,
+            f"It waits anyway. Its breaks until {years[-1]} cost about {case.money(spent)}.",
         )
-        said += f"cost {self.money(extra)} more" if extra >= 0 else f"save {self.money(-extra)}"
-        said += f", with {more[later] - more[self.chosen]:+.2f} breaks."
-        said += "" if self.allowed[later] else " The study does not allow it."
-        broken = (self.broken_by(later, kind) for kind in ("pressure", "targets"))
-        return extra, " ".join([said, *(each.message for each in broken if each)])
+    year = case.year_of(chosen[0]) + WAIT
+    later = _put_off(case) if year < len(case.years) else ()
+    work = case.model.interventions[(chosen[0] - 1) // len(case.years)]
+    if case.whole_life and later and case.model.pipes.age[case.pipe] + year > work.oldest:
+        return None, f"By {case.years[year]} it is too old for {work.name}."
+    extra = float(np.diff(case.costs([chosen, later]))[0])
+    breaks = np.diff(case.breaks([chosen, later]).sum(axis=1))[0]
+    subject = case.name(later).capitalize() + ", as the plan ends first," * (not later)
+    effect = f"cost {case.money(extra)} more" if extra >= 0 else f"save {case.money(-extra)}"
+    said = [f"{subject} would {effect}, with {breaks:+.2f} breaks."]
+    if not case.is_allowed(later):
+        said.append("The study does not allow it.")
+    if failure := case.pressure_failure(later):
+        said.append(failure.message)
+    return extra, " ".join([*said, *(each.message for each in case.targets_missed(later))])
+
+
+def _put_off(case: Case) -> Path:
+    """Later works move to their cheapest dates, unless a limit holds them where they are."""
+    first, *rest = case.chosen
+    if case.allowed[first + WAIT] and case.chosen == case.by_first_work[first]:
+        return case.by_first_work[first + WAIT]
+    year = case.year_of(first) + WAIT
+    return (first + WAIT, *(option for option in rest if case.year_of(option) > year))

@@ -1,13 +1,14 @@
 """Draws of a renewal study's inputs, and a fixed plan's outcome in each."""
 
 from functools import cache
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from pipeplan import Record, Result
+from pipeplan_renewal.answers.uncertainty_limits import MovingLimits
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import RenewalModel
-from pipeplan_renewal.model.targets import BREAK_TARGET
 from pipeplan_renewal.pressure.checks import Pressure
 from pipeplan_renewal.settings.uncertainty import Scenario, Uncertainty
 
@@ -24,6 +25,23 @@ class Outcome(Record):
 
 class Outcomes(Result):
     outcomes: tuple[Outcome, ...]
+
+
+class _CostParts(NamedTuple):
+    """Over all the costed years. A fixed plan keeps its works after the horizon too."""
+
+    works: float
+    breaks: float
+    rest: float
+
+    @classmethod
+    def of(cls, model: RenewalModel, paths: Paths) -> Self:
+        items = {name: float(each.sum()) for name, each in model.cost_items(paths).items()}
+        works, breaks = items.pop("works") + items.pop("residual value"), items.pop("breaks")
+        return cls(works, breaks, sum(items.values()))
+
+    def total(self, on_works: float, on_breaks: float) -> float:
+        return self.rest + on_works * self.works + on_breaks * self.breaks
 
 
 def draws_of(ranges: Uncertainty) -> list[dict[str, float]]:
@@ -46,17 +64,11 @@ def outcomes_in(
     model: RenewalModel,
     pressure: Pressure | None,
     paths: Paths,
+    limits: MovingLimits,
 ) -> Outcomes:
     """Cost and breaks are linear in the factors, so only pressure has to be worked out again."""
-    parts, untouched = (
-        {name: float(each.sum()) for name, each in model.cost_items(these).items()}
-        for these in (paths, model.repair_only())
-    )
-    capital, idle = parts["works"] + parts["residual value"], untouched["breaks"]
-    rest = model.cost(paths) - capital - parts["breaks"]
-    outlook, fees = model.outlook(paths), model.projects.fees(paths)
-    breaks, spend = model.by_year("breaks", outlook), model.by_year("spend", outlook) - fees
-    target = next((t.limit[0] for t in model.targets if t.key == BREAK_TARGET), None)
+    planned, untouched = _CostParts.of(model, paths), _CostParts.of(model, model.repair_only())
+    breaks = model.by_year("breaks", model.outlook(paths))
     growth = pressure.growth - scenario.extra_demand_growth if pressure else 0
 
     @cache
@@ -72,19 +84,14 @@ def outcomes_in(
             inputs[key] / (getattr(scenario, key) or 1)
             for key in ("break_factor", "works_factor", "break_cost_factor")
         )
-        misses = {}
-        if target is not None:
-            misses["break target"] = bool((rate * breaks > target * (1 + 1e-9)).any())
-        if np.isfinite(model.budget).any():
-            misses["budget"] = bool((price * spend + fees > model.budget * (1 + 1e-9)).any())
+        misses = limits.missed(rate, price)
         if pressure:
             misses["pressure limit"] = short(inputs["extra_demand_growth"])
-        cost = rest + price * capital + rate * harm * parts["breaks"]
         outcomes.append(
             Outcome(
                 inputs=inputs,
-                cost=cost,
-                repair_only_cost=rate * harm * idle,
+                cost=planned.total(price, rate * harm),
+                repair_only_cost=untouched.total(price, rate * harm),
                 breaks=tuple(rate * breaks),
                 misses=misses,
             )

@@ -9,6 +9,7 @@ import numpy as np
 from pipeplan import Record, Result
 from pipeplan_renewal.settings.uncertainty import Uncertainty
 
+FIRST_YEARS, _NEAR_YEARS = 10, 5
 _NAMES = {
     "break_factor": "break rates",
     "works_factor": "prices of works",
@@ -38,11 +39,13 @@ class Influence(Record):
 
 
 class ChosenWork(Record):
+    """A pipe's first work."""
+
     pipe: str
     chosen_percent: float
     planned_year: int | None
-    earliest: int
-    latest: int
+    earliest: int | None  # None if no new plan has works on it
+    latest: int | None
 
 
 class UncertaintySummary(Result):
@@ -53,10 +56,15 @@ class UncertaintySummary(Result):
     chances: tuple[Chance, ...]
     influence: tuple[Influence, ...]
     chosen_works: tuple[ChosenWork, ...]
+    chosen_within_years: int | None = None  # of the planned year; None if any year counts
 
 
 def summarise(
-    ranges: Uncertainty, plan: Result, outcomes: list[dict[str, Any]], plans: list[Result]
+    ranges: Uncertainty,
+    plan: Result,
+    outcomes: list[dict[str, Any]],
+    plans: list[Result],
+    whole_life: bool,
 ) -> UncertaintySummary:
     cost, idle, breaks = (
         np.array([each[key] for each in outcomes]) for key in ("cost", "repair_only_cost", "breaks")
@@ -89,6 +97,7 @@ def summarise(
         )
         for key, share in sorted(shares(cost).items(), key=lambda pair: -pair[1])
     )
+    chosen = _chosen(plan, plans, whole_life)
     return UncertaintySummary(
         currency=plan.currency,
         of_run=plan.run,
@@ -101,20 +110,35 @@ def summarise(
         chances=tuple(chances),
         influence=tuple(influence),
         chosen_works=tuple(
-            sorted(_chosen(plan, plans), key=lambda w: (-w.chosen_percent, w.latest, w.pipe))
+            sorted(chosen, key=lambda w: (-w.chosen_percent, w.latest or 0, w.pipe))
         ),
+        chosen_within_years=_NEAR_YEARS if whole_life else None,
     )
 
 
-def _chosen(plan: Result, plans: list[Result]) -> Iterator[ChosenWork]:
-    planned, years = {work["pipe"]: work["year"] for work in plan.rows("works")}, defaultdict(list)
-    for work in (work for each in plans for work in each.rows("works")):
-        years[work["pipe"]].append(work["year"])
-    for pipe, found in years.items():
+def _chosen(plan: Result, plans: list[Result], whole_life: bool) -> Iterator[ChosenWork]:
+    """Over a whole life nearly every pipe is chosen some time, so there the date must hold too."""
+    planned, years = _first_years(plan), defaultdict(list)
+    for each in plans:
+        for pipe, year in _first_years(each).items():
+            years[pipe].append(year)
+    pipes = list(years)
+    if whole_life and plans:
+        end = min(planned.values(), default=0) + FIRST_YEARS
+        pipes = [pipe for pipe, year in planned.items() if year < end]
+    for pipe in pipes:
+        found = years[pipe]
+        agreeing = [y for y in found if not whole_life or abs(y - planned[pipe]) <= _NEAR_YEARS]
         yield ChosenWork(
             pipe=pipe,
-            chosen_percent=100 * len(found) / len(plans),
+            chosen_percent=100 * len(agreeing) / len(plans),
             planned_year=planned.get(pipe),
-            earliest=min(found),
-            latest=max(found),
+            earliest=min(found, default=None),
+            latest=max(found, default=None),
         )
+
+
+def _first_years(plan: Result) -> dict[str, int]:
+    """By pipe, the year of its first work."""
+    latest_first = sorted(plan.rows("works"), key=lambda work: -work["year"])
+    return {work["pipe"]: work["year"] for work in latest_first}

@@ -6,105 +6,135 @@ import numpy as np
 
 from pipeplan import Column, TableView, View
 from pipeplan.wording import count
-from pipeplan_renewal.answers.explanation import WAIT, Case, Explanation, Option
+from pipeplan_renewal.answers.alternatives import Case
+from pipeplan_renewal.answers.explanation import (
+    WAIT,
+    Explanation,
+    Option,
+    PathWork,
+    cost_of_waiting,
+    reason_for,
+    works_of,
+)
 
 
-def _facts(case: Case, filled: str, history: tuple[int, ...]) -> Iterator[tuple[str, str]]:
-    pipes, pipe = case.model.pipes, case.pipe
-    group = case.model.projects.group[pipe]
-    assumed = filled.replace(" ", " and ").replace("installed", "year").removesuffix("_mm")
-    yield (
-        "Pipe",
-        (
-            f"{pipes.length_m[pipe]:,.0f} m of {pipes.diameter_mm[pipe]:.0f} mm "
-            f"{pipes.material[pipe]}, "
-            f"laid in {pipes.installed[pipe]}{f', in {group}' * bool(group)}"
-            f"{f' (assumed: {assumed})' * bool(filled)}"
-        ),
+def explanation_of(case: Case, filled: str) -> Explanation:
+    model, pipe, log = case.model, case.pipe, case.model.pipes.log
+    history = tuple(sorted(log.year[log.pipe == pipe].tolist())) if log else ()
+    (reason, why), (waiting_cost, waiting) = reason_for(case), cost_of_waiting(case)
+    works, (options, table) = works_of(case), _options(case)
+    lives = model.lifetimes.service_life
+    years_left = None if lives is None else float(lives[pipe] - model.lifetimes.age[pipe])
+    facts = (
+        *_pipe_facts(case, filled, history, years_left),
+        *_risk_facts(case),
+        *_plan_facts(case, works),
+        (f"Why: {reason}", why),
+        (f"Waiting {WAIT} years", waiting),
     )
+    same = np.isclose(model.cost(case.plan), case.result.cost or 0, rtol=1e-6)
+    changed = "A model has changed since this run, so these figures differ from its."
+    return Explanation(
+        title=f"Pipe {model.pipes.ids[pipe]} in run {case.result.run}",
+        pipe=model.pipes.ids[pipe],
+        action=works[0].action if case.chosen else None,
+        year=works[0].year if case.chosen else None,
+        reason=reason,
+        break_years=history,
+        repair_only_cost=case.costs([()])[0],
+        waiting_cost=waiting_cost,
+        options=options,
+        works=works,
+        years_left=years_left,
+        pays_for_itself=case.pays_for_itself if case.chosen else None,
+        warnings=() if same else (changed,),
+        view=View(facts=facts, tables=(table,)),
+    )
+
+
+def _pipe_facts(
+    case: Case, filled: str, history: tuple[int, ...], years_left: float | None
+) -> Iterator[tuple[str, str]]:
+    pipes, pipe = case.model.pipes, case.pipe
+    said = f"{pipes.length_m[pipe]:,.0f} m of {pipes.diameter_mm[pipe]:.0f} mm "
+    said += f"{pipes.material[pipe]}, laid in {pipes.installed[pipe]}"
+    if group := case.model.projects.group[pipe]:
+        said += f", in {group}"
+    if filled:
+        assumed = filled.replace(" ", " and ").replace("installed", "year").removesuffix("_mm")
+        said += f" (assumed: {assumed})"
+    yield "Pipe", said
+    if years_left is not None:
+        years, life = count(round(abs(years_left)), "year"), years_left + pipes.age[pipe]
+        left = f"{years} left of its" if years_left >= 0 else f"{years} past its"
+        yield "Service life", f"in {case.years[0]}, {left} {life:.0f}"
     if pipes.log is None:
         yield "History", "the study has no break records"
     else:
         listed = f": {', '.join(map(str, history))}" * bool(history)
-        yield (
-            "History",
-            f"{count(len(history), 'break')} from {pipes.log.since} to {pipes.log.until}{listed}",
-        )
-    if not case.model.choices.excluded[pipe]:
-        now, then = case.model.breaks.old[pipe, [0, -1]]
-        typical = (
-            case.model.breaks.old[:, 0].sum() / pipes.length_m[~case.model.choices.excluded].sum()
-        )
-        times = (
-            f"; per km, {now / pipes.length_m[pipe] / typical:.1f} times the average"
-            if typical
-            else ""
-        )
-        yield (
-            "Forecast",
-            f"{now:.3g} breaks a year now, {then:.3g} by {case.years[-1]} if left{times}",
-        )
-        yield (
-            "Risk",
-            f"a break costs {case.money(case.model.per_break[pipe])}, so "
-            f"{case.money(case.model.costs.risk.old[pipe, 0])} a year",
-        )
-    works = f"for {case.money(case.capital[case.chosen])}; " * bool(case.chosen)
-    yield (
-        "Plan",
-        f"{case.name(case.chosen)}, {works}lifetime cost {case.money(case.cost[case.chosen])}",
-    )
+        recorded = f"from {pipes.log.since} to {pipes.log.until}"
+        yield "History", f"{count(len(history), 'break')} {recorded}{listed}"
 
 
-def explanation_of(case: Case, filled: str) -> Explanation:
-    pipe = case.pipe
-    log = case.model.pipes.log
-    years = len(case.years)
-    history = tuple(sorted(log.year[log.pipe == pipe].tolist())) if log else ()
-    (reason, why), (waiting_cost, waiting) = case.reason(), case.waiting()
-    labels = {
-        m: case.label(m) for m, each in enumerate(case.model.interventions) if each.suits[pipe]
-    }
-    keys = {intervention: label.replace(" ", "_") for intervention, label in labels.items()}
-    cost = [each if open_ else None for each, open_ in zip(case.cost, case.allowed, strict=True)]
-    planned = case.model.breaks.under(case.paths)[pipe]
-    intervention, year = divmod(case.chosen - 1, years)
+def _risk_facts(case: Case) -> Iterator[tuple[str, str]]:
+    model, pipe, length_m = case.model, case.pipe, case.model.pipes.length_m
+    if model.choices.excluded[pipe]:
+        return
+    now, then = model.breaks.old[pipe, [0, model.years - 1]]
+    said = f"{now:.3g} breaks a year now, {then:.3g} by {case.years[-1]} if left"
+    if typical := model.breaks.old[:, 0].sum() / length_m[~model.choices.excluded].sum():
+        said += f"; per km, {now / length_m[pipe] / typical:.1f} times the average"
+    yield "Forecast", said
+    a_break, a_year = case.money(model.per_break[pipe]), case.money(model.costs.risk.old[pipe, 0])
+    yield "Risk", f"a break costs {a_break}, so {a_year} a year"
+
+
+def _plan_facts(case: Case, works: tuple[PathWork, ...]) -> Iterator[tuple[str, str]]:
+    def listed(these: list[PathWork]) -> str:
+        return "; then ".join(
+            f"{work.action}{f' at {work.new_diameter_mm:g} mm' if work.new_diameter_mm else ''} "
+            f"in {work.year}, for {case.money(work.capital_cost)}"
+            for work in these
+        )
+
+    within = listed([work for work in works if not work.after_horizon])
+    lifetime = f"lifetime cost {case.money(case.costs([case.chosen])[0])}"
+    yield "Plan", f"{within}; {lifetime}" if within else f"{case.name(())}, {lifetime}"
+    if not case.whole_life or case.model.choices.excluded[case.pipe]:
+        return
+    afterwards = listed([work for work in works if work.after_horizon]) or "no works"
+    yield "Plan after the horizon", f"{afterwards} (its own cheapest path, held to no limit)"
+    if case.chosen:
+        pays, left = ("yes", "less") if case.pays_for_itself else ("no", "more")
+        yield "Pays for itself", f"{pays}: its path costs {left} than {case.name(())}"
+
+
+def _options(case: Case) -> tuple[tuple[Option, ...], TableView]:
+    model, pipe, years = case.model, case.pipe, len(case.years)
+    labels = [each.label(pipe) for each in model.interventions]
+    suited = [number for number, each in enumerate(model.interventions) if each.suits[pipe]]
+    keys = {number: labels[number].replace(" ", "_") for number in suited}
+    keys |= {number: f"{key}_cost" for number, key in keys.items() if key in Option.model_fields}
+    costs, planned = case.costs(case.by_first_work), case.breaks([case.chosen])[0]
+    cost = [each if allowed else None for each, allowed in zip(costs, case.allowed, strict=True)]
+    chosen = {case.year_of(option): labels[(option - 1) // years] for option in case.chosen}
     options = tuple(
         Option(
-            year=calendar,
-            breaks_if_left=case.model.breaks.old[pipe, t],
+            year=year,
+            breaks_if_left=model.breaks.old[pipe, t],
             breaks=planned[t],
-            chosen=labels[intervention] if case.chosen and t == year else "",
-            **{key: cost[1 + m * years + t] for m, key in keys.items()},
+            chosen=chosen.get(t, ""),
+            **{key: cost[1 + number * years + t] for number, key in keys.items()},
         )
-        for t, calendar in enumerate(case.years)
+        for t, year in enumerate(case.years)
     )
     columns = (
         Column(key="year", heading="Year", style="whole"),
         Column.number("breaks_if_left", "Breaks if left", 3),
         Column.number("breaks", "As planned", 3),
-        *(Column.number(keys[m], label.capitalize()) for m, label in labels.items()),
+        *(Column.number(key, labels[number].capitalize()) for number, key in keys.items()),
         Column(key="chosen", heading="Chosen"),
     )
-    title = f"Lifetime cost by year of works (repair only: {case.money(case.cost[0])})"
-    facts = (
-        *_facts(case, filled, history),
-        (f"Why: {reason}", why),
-        (f"Waiting {WAIT} years", waiting),
-    )
-    same = np.isclose(case.model.cost(case.paths), case.result.cost or 0, rtol=1e-6)
-    return Explanation(
-        title=f"Pipe {case.model.pipes.ids[pipe]} in run {case.result.run}",
-        pipe=case.model.pipes.ids[pipe],
-        action=case.model.interventions[intervention].name if case.chosen else None,
-        year=case.years[year] if case.chosen else None,
-        reason=reason,
-        break_years=history,
-        repair_only_cost=case.cost[0],
-        waiting_cost=waiting_cost,
-        options=options,
-        warnings=()
-        if same
-        else ("A model has changed since this run, so these figures differ from its.",),
-        view=View(facts=facts, tables=(TableView(field="options", title=title, columns=columns),)),
-    )
+    what = "its first work" if case.whole_life else "works"
+    title = f"Lifetime cost by year of {what} ({case.name(())}: {case.money(costs[0])})"
+    return options, TableView(field="options", title=title, columns=columns)

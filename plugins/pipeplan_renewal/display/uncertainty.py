@@ -6,7 +6,7 @@ import numpy as np
 
 from pipeplan import Chart, Column, Figure, Layer, Map, Result, TableView, View
 from pipeplan.wording import briefly, count
-from pipeplan_renewal.answers.uncertainty_summary import UncertaintySummary
+from pipeplan_renewal.answers.uncertainty_summary import FIRST_YEARS, UncertaintySummary
 
 _ALMOST_ALWAYS = 90  # percent
 
@@ -43,10 +43,15 @@ def _map(plan: Map | None, result: UncertaintySummary) -> Map | None:
         return None
     chosen = {work.pipe: work.chosen_percent for work in result.chosen_works}
     values = np.array([chosen.get(name, np.nan) for name in plan.ids])
-    layer = Layer.of(
-        "Chosen in % of the new plans", values, [30, 60, _ALMOST_ALWAYS], other="never"
-    )
+    title = f"Chosen{_on_time(result)} in % of the new plans"
+    other = "later, or no works" if result.chosen_within_years else "never"
+    layer = Layer.of(title, values, [30, 60, _ALMOST_ALWAYS], other=other)
     return plan.model_copy(update={"layers": (layer,), "years": ()})
+
+
+def _on_time(result: UncertaintySummary) -> str:
+    years = result.chosen_within_years
+    return f" within {years} years of the planned year" if years else ""
 
 
 def _view(result: UncertaintySummary, unmet: int) -> View:
@@ -81,10 +86,15 @@ def _view(result: UncertaintySummary, unmet: int) -> View:
             f"{main.cost_share_percent:.0f} % of the cost's variance",
         ),
     ]
+    works = "Works"
+    if result.chosen_within_years:
+        works = f"The first {FIRST_YEARS} years of works,"
     if result.replans:
-        often = f"chosen in at least {_ALMOST_ALWAYS} % of {count(result.replans, 'new plan')}"
+        often = f"chosen{_on_time(result)} in at least {_ALMOST_ALWAYS} % of "
+        often += count(result.replans, "new plan")
+        among = f" of the {len(result.chosen_works):,} in the first {FIRST_YEARS} years of works"
         facts["Sure works"] = (
-            f"{count(sure, 'pipe')}, {often}"
+            f"{count(sure, 'pipe')}{among * bool(result.chosen_within_years)}, {often}"
             + f"; {unmet} of those plans break limits" * bool(unmet)
         )
         tiles.append(("Sure works", count(sure, "pipe"), often))
@@ -96,7 +106,7 @@ def _view(result: UncertaintySummary, unmet: int) -> View:
     tables = (
         TableView(
             field="chosen_works",
-            title="Works by how often they are chosen",
+            title=f"{works} by how often they are chosen{_on_time(result)}",
             columns=(text("pipe", "Pipe"), number("chosen_percent", "Chosen %"), *years),
             most=10,
             item="pipe",

@@ -41,27 +41,23 @@ class RenewalStudy(RenewalSettings):
     def decide(
         cls, row: Mapping[str, Any], year: int | None, settings: Mapping[str, Any]
     ) -> dict[str, Any]:
-        if not (pipes := row.get("members") or ([row["pipe"]] if "pipe" in row else [])):
+        """A pin commits a pipe's first work. A project's row may give its pipes' `actions`."""
+        pipes = list(row.get("members") or ([row["pipe"]] if "pipe" in row else []))
+        if not pipes:
             return {}
-        controls = settings.get("controls", {})
-        named = (
-            [row["project"]] if "members" in row and row["project"] != f"pipe {pipes[0]}" else pipes
-        )
+        is_group = "members" in row and row["project"] != f"pipe {pipes[0]}"
+        groups = [row["project"]] if is_group else []
+        controls, settled = settings.get("controls", {}), {*pipes, *groups}
         committed, barred = (
-            {
-                k: v
-                for k, v in controls.get(key, {}).items()
-                if k not in (*pipes, row.get("project") if "members" in row else None)
-            }
+            {name: value for name, value in controls.get(key, {}).items() if name not in settled}
             for key in ("committed", "barred")
         )
         if year is None:
-            barred |= dict.fromkeys(named, True)
+            barred |= dict.fromkeys(groups or pipes, True)
         else:
-            committed |= {
-                pipe: {"year": year} | ({"action": row["action"]} if "action" in row else {})
-                for pipe in pipes
-            }
+            for pipe in pipes:
+                action = row.get("action") or row.get("actions", {}).get(pipe)
+                committed[pipe] = {"year": year} | ({"action": action} if action else {})
         return {"controls.committed": committed, "controls.barred": barred}
 
     @classmethod

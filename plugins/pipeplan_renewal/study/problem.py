@@ -4,13 +4,14 @@ from functools import cached_property
 from typing import Any
 
 from pipeplan import Context, Evidence, Ints, Result, Variant
+from pipeplan_renewal.answers.alternatives import Case
 from pipeplan_renewal.answers.cautions import cautions
-from pipeplan_renewal.answers.explanation import Case
 from pipeplan_renewal.answers.need import USUAL_SHAPE, Need, need_of
 from pipeplan_renewal.answers.plan_tables import baseline_of, result_of
 from pipeplan_renewal.answers.result import Baseline
 from pipeplan_renewal.answers.stored_plan import network_in_year, stored_paths
 from pipeplan_renewal.answers.uncertainty_draws import draws_of, outcomes_in
+from pipeplan_renewal.answers.uncertainty_limits import MovingLimits
 from pipeplan_renewal.answers.uncertainty_summary import summarise
 from pipeplan_renewal.display.explanation import explanation_of
 from pipeplan_renewal.display.maps import Mapper
@@ -59,12 +60,14 @@ class RenewalProblem(PlanningProblem):
 
     def judge_in_draws(self, result: Result, draws: list[dict[str, float]]) -> Result:
         paths = stored_paths(self.model, result)
-        return outcomes_in(draws, self._study.scenario, self.model, self.pressure, paths)
+        limits = MovingLimits(self._study, self.model, paths, self._context)
+        return outcomes_in(draws, self._study.scenario, self.model, self.pressure, paths, limits)
 
     def summarise_draws(
         self, result: Result, outcomes: list[dict[str, Any]], plans: list[Result]
     ) -> Result:
-        summary = summarise(self._study.uncertainty, result, outcomes, plans)
+        study = self._study
+        summary = summarise(study.uncertainty, result, outcomes, plans, study.horizon.whole_life)
         view = uncertainty_view(summary, result, outcomes, plans)
         return summary.model_copy(update={"view": view})
 

@@ -55,9 +55,10 @@ class RunActions:
         for key, value in self.pending.items():
             table, _, name = key.partition(".")
             self._settings[table] = {**self._settings.get(table, {}), name: value}
-        self._said.append(
-            f"{row.get('pipe') or row.get('project')} {'barred' if year is None else f'in {year}'}"
-        )
+        pipes = [work["pipe"] for work in self._works_on(row)]
+        barred = "barred from all works" if len(set(pipes)) < len(pipes) else "barred"
+        name = row.get("pipe") or row.get("project")
+        self._said.append(f"{name} {barred if year is None else f'in {year}'}")
         self._show()
 
     def _show(self) -> None:
@@ -78,14 +79,26 @@ class RunActions:
                     pinned,
                 )
 
-        if row and self._overrides(row, years[0]):
-            self._ask(
-                f"Do the works on {row.get('pipe') or row.get('project')} in which year?",
-                row.get("year", years[0]),
-                pinned,
+        if not self._overrides(row, years[0]) or not row:
+            return
+        works, name = self._works_on(row), row.get("pipe") or row.get("project")
+        if earlier := [work for work in works if work["year"] < row.get("year", years[0])]:
+            pipe, action, year = (earlier[0][key] for key in ("pipe", "action", "year"))
+            self._screen.tell(
+                f"Only a pipe's first work can be pinned, and {pipe}'s is {action} in {year}. "
+                "Its later works follow from that one."
             )
-        elif not row:
-            self._overrides(row, None)
+            return
+        firsts = {work["pipe"]: work["action"] for work in reversed(works)}
+        row = {**row, "actions": firsts}
+        what = "first work" if len(works) > len(firsts) else "works"
+        self._ask(f"Do the {what} on {name} in which year?", row.get("year", years[0]), pinned)
+
+    def _works_on(self, row: Row) -> list[Row]:
+        """All that the plan has for a row's pipes, by year."""
+        pipes = set(row.get("members") or [row.get("pipe")])
+        works = self._result.rows("works") if hasattr(self._result, "works") else []
+        return [work for work in works if work.get("pipe") in pipes and "action" in work]
 
     def bar(self, row: Row | None) -> None:
         if self._overrides(row, None) and row:

@@ -1,0 +1,175 @@
+"""One pipe in a stored plan, beside the other paths that it could take."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from pipeplan import Fault, Floats, InputError, Ints, Result, Violation
+from pipeplan.wording import suggest
+from pipeplan_renewal.answers.stored_plan import stored_paths
+from pipeplan_renewal.answers.violations import figure, violations_of
+from pipeplan_renewal.model.paths import Paths
+from pipeplan_renewal.model.renewal_model import RenewalModel
+from pipeplan_renewal.model.targets import BREAK_TARGET, Target
+from pipeplan_renewal.pressure.checks import Pressure
+
+Path = tuple[int, ...]  # a pipe's works within the horizon, as options; empty for repair only
+
+
+@dataclass(frozen=True)
+class Miss:
+    """The first year in which a change would miss a target, or miss it by more."""
+
+    target: Target
+    year: int  # counted from 0
+    message: str
+
+
+class Case:
+    def __init__(
+        self, model: RenewalModel, pressure: Pressure | None, result: Result, item: str
+    ) -> None:
+        ids = model.pipes.ids.tolist()
+        if item not in ids:
+            near = suggest(item, ids)
+            remedy = near if near.endswith("?") else "Use its ID in the register."
+            raise InputError(Fault(f"run {result.run} has no pipe '{item}'", remedy))
+        self.model, self._pressure, self.result = model, pressure, result
+        self.pipe, self.years = ids.index(item), model.calendar
+        self.plan = stored_paths(model, result)
+        self.chosen = _path(self.plan.options[self.pipe])
+        self.allowed = model.choices.first[self.pipe]
+        self.whole_life = model.after_horizon is not None
+        # With other works in its street, the set-up is paid for, but the year is not its own.
+        works, project = self.plan.works, model.projects.of
+        self._tied_years = int(model.projects.pays_from[self.pipe])
+        in_street = (project[works.pipe] == project[self.pipe]) & (works.pipe != self.pipe)
+        self.mates = works.year[in_street & (works.year < self._tied_years)]
+        self.dug = int(self.mates[0]) if len(self.mates) else None
+        self._misses: dict[Path, list[Miss]] = {}
+
+    @cached_property
+    def by_first_work(self) -> list[Path]:
+        """For each option, the path that starts so and goes on as is cheapest for the pipe."""
+        options = np.arange(len(self.allowed))
+        paths = self.model.starting_with(options, np.full(len(options), self.pipe))
+        return [_path(each) for each in paths.options]
+
+    def year_of(self, option: int) -> int:
+        return (option - 1) % len(self.years)
+
+    def money(self, amount: float) -> str:
+        return f"{amount:,.0f} {self.result.currency}"
+
+    def name(self, path: Path) -> str:
+        if not path:
+            return f"repair only until {self.years[-1]}" if self.whole_life else "repair only"
+        works = (divmod(option - 1, len(self.years)) for option in path)
+        return " then ".join(
+            f"{self.model.interventions[intervention].label(self.pipe)} in {self.years[year]}"
+            for intervention, year in works
+        )
+
+    def costs(self, paths: list[Path]) -> Floats:
+        """By path: its lifetime cost, with any set-up that the pipe would bring about."""
+        these, pipes = self._as_arrays(paths)
+        digs = self._digs(these) @ self.model.costs.worth[: len(self.years)]
+        return np.asarray(self.model.path_costs(these, pipes) + digs)
+
+    def spend(self, paths: list[Path]) -> Floats:
+        """Paths × years."""
+        these, pipes = self._as_arrays(paths)
+        works, spend = these.works, self._digs(these)
+        fees = self.model.projects.own_fees(works._replace(pipe=pipes[works.pipe]))
+        capital = self.model.costs.capital[self.pipe, works.intervention]
+        spend[works.pipe, works.year] += capital + fees
+        return spend
+
+    def breaks(self, paths: list[Path]) -> Floats:
+        """Paths × years."""
+        return self.model.breaks.under(*self._as_arrays(paths))
+
+    @property
+    def pays_for_itself(self) -> bool:
+        planned, left = self.model.path_costs(*self._as_arrays([self.chosen, ()]))
+        return bool(planned < left)
+
+    def in_step(self, path: Path) -> bool:
+        """Whether it leaves its street dug only once."""
+        years = map(self.year_of, path)
+        return self.dug is None or all(y == self.dug or y >= self._tied_years for y in years)
+
+    def is_allowed(self, path: Path) -> bool:
+        return not self.model.choices.broken_by(self._plan_with(path))[self.pipe]
+
+    def targets_missed(self, path: Path) -> list[Miss]:
+        """If this pipe alone took that path. The budget is not among them."""
+        if path not in self._misses:
+            outlook, found = self.model.outlook(self._plan_with(path)), []
+            for target, before in zip(self.model.targets[1:], self._standing_excess, strict=True):
+                over = target.excess(outlook)
+                for year, zone in np.argwhere((over > before + 1e-9).T)[:1].tolist():
+                    message = self._missed(target, zone, year, over[zone, year])
+                    found.append(Miss(target, year, message))
+            self._misses[path] = found
+        return self._misses[path]
+
+    def year_over_budget(self, path: Path) -> int | None:
+        """The first that this path would put over its budget, or further over."""
+        budget, outlook = self.model.targets[0], self.model.outlook
+        before, after = (budget.excess(outlook(p))[0] for p in (self.plan, self._plan_with(path)))
+        return next(iter(np.flatnonzero(after > before + 1e-9).tolist()), None)
+
+    def pressure_failure(self, path: Path) -> Violation | None:
+        """The first that this path would bring about, or make worse."""
+        for each in self._pressure_failures(self._plan_with(path)):
+            if each.amount > self._standing_shortfall.get((each.limit, each.year), 0) + 1e-9:
+                return each
+        return None
+
+    def _pressure_failures(self, plan: Paths) -> list[Violation]:
+        if self._pressure is None:
+            return []
+        found = violations_of(self.model, self._pressure, plan)
+        return [each for each in found if each.limit.endswith("_pressure_m")]
+
+    @cached_property
+    def _standing_shortfall(self) -> dict[tuple[str, int | None], float]:
+        return {(v.limit, v.year): v.amount for v in self._pressure_failures(self.plan)}
+
+    @cached_property
+    def _standing_excess(self) -> list[Floats]:
+        outlook = self.model.outlook(self.plan)
+        return [target.excess(outlook) for target in self.model.targets[1:]]
+
+    def _missed(self, target: Target, zone: int, year: int, excess: float) -> str:
+        when, limit = self.years[year], target.limit[zone, year]
+        if target.key == BREAK_TARGET:
+            return f"{target.key}: {when} has {excess:.3g} breaks more than its {limit:g}."
+        place, side = target.zones.names[zone], "over" if target.sign > 0 else "under"
+        place = f"{target.zones.column} {place}" if place else "the network"
+        return (
+            f"{target.key}: in {when} {place} would be {figure(excess)} {side} its {figure(limit)}."
+        )
+
+    def _plan_with(self, path: Path) -> Paths:
+        return self.plan.changed(self.pipe, np.array(path, np.intp))
+
+    def _as_arrays(self, paths: list[Path]) -> tuple[Paths, Ints]:
+        options = np.zeros((len(paths), max(1, *map(len, paths))), np.intp)
+        for row, path in zip(options, paths, strict=True):
+            row[: len(path)] = path
+        return Paths(options, len(self.years)), np.full(len(paths), self.pipe)
+
+    def _digs(self, paths: Paths) -> Floats:
+        """Paths × years: a shared project's set-up, where no other pipe has it dug then."""
+        path, _, year = paths.works
+        alone = (year < self._tied_years) & (year != self.dug)
+        fees = np.zeros((len(paths.options), len(self.years)))
+        fees[path[alone], year[alone]] = self.model.projects.fee
+        return fees
+
+
+def _path(options: Ints) -> Path:
+    return tuple(options[options > 0].tolist())
