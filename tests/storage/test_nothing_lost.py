@@ -98,7 +98,7 @@ def test_a_migration_backs_up_first_and_a_killed_one_changes_nothing(project):
     assert statuses(backup) == ["feasible"] * 2
 
 
-@pytest.mark.parametrize("stage", ["Reading", "Pricing", "Improving"])
+@pytest.mark.parametrize("stage", ["Reading", "Pricing", "Holding"])
 def test_a_killed_run_is_marked_and_leaves_no_process(stage):
     words = [sys.executable, "-m", "pipeplan_tui", "run", write_quick_town()]
     with psutil.Popen(words, stderr=subprocess.PIPE, text=True) as run:

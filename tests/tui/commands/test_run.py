@@ -41,7 +41,7 @@ def test_ctrl_c_stores_the_best_plan_so_far():
             signal.SIGINT, signal.SIG_DFL
         ),  # a background job ignores it
     ) as run:
-        next(line for line in run.stderr if "Improving" in line)
+        next(line for line in run.stderr if "Holding" in line)
         run.send_signal(signal.SIGINT)
         printed, errors = run.communicate(timeout=60)  # also waits for the child's end of stderr
     result = json.loads(printed)
