@@ -57,8 +57,8 @@ class RunActions:
             self._settings[table] = {**self._settings.get(table, {}), name: value}
         pipes = [work["pipe"] for work in self._works_on(row)]
         barred = "barred from all works" if len(set(pipes)) < len(pipes) else "barred"
-        name = row.get("pipe") or row.get("project")
-        self._said.append(f"{name} {barred if year is None else f'in {year}'}")
+        named = row.get("pipe") or row.get("project")
+        self._said.append(f"{named} {barred if year is None else f'in {year}'}")
         self._show()
 
     def _show(self) -> None:
