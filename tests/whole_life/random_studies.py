@@ -56,6 +56,23 @@ def larger_study(seed, pipe_count):
     return _write(pipes, study, {})
 
 
+def pinned_study(seed):
+    """Each pipe is held to one or two random works, so that poor paths get priced too."""
+    draw = Draw(seed)
+    pipes, study = _unlimited(draw, 12, network=False)
+    reference = _write(pipes, study, {})
+    year = {group: draw.randrange(reference.project_years) for group in reference.groups}
+    committed, barred = {}, {}
+    for n in reference.ours:
+        name, first = pipes[n]["id"], year.get(pipes[n]["group"], draw.randint(0, 1))
+        if works := list(reference.works_after(n, None, first)):
+            committed[name] = {"year": START + first, "action": draw.choice(works).action}
+        open_years = (first, draw.randint(0, 2 * reference.years))
+        barred[name] = [START + t for t in range(reference.years) if t not in open_years]
+    study["controls"] |= {"committed": committed, "barred": barred}
+    return _write(pipes, study, {})
+
+
 def _write(pipes, study, files):
     return Reference(write_study(files | {"pipes.csv": table(pipes), "costs.csv": COSTS}, **study))
 
