@@ -16,6 +16,7 @@ _STAGES = 24
 _HEAT, _COOLING = 2, 0.03
 _STIFFNESS, _STIFFENING = 0.1, 300
 _FINE = 1
+_SPAN, _NARROW = 30, 1
 _MENDING_STAGES = 40
 
 
@@ -29,13 +30,11 @@ class Annealing:
         rivals = np.sort(np.delete(around.regret, around.start[:-1]))
         nearest = rivals[: 10 * max(int(np.count_nonzero(around.prices)), 1)]
         self._heat = float(nearest.mean() + 1e-5 * np.median(around.sizes)) * _HEAT
-        likely = np.flatnonzero(around.regret < 5 * self._heat)
-        likely = likely[np.bincount(around.item[likely])[around.item[likely]] > 1]
-        repeats = len(around.item) // max(len(likely), 1)
         self._moves = kernel.Moves(
             item=around.item,
             start=around.start,
             cost=around.cost,
+            regret=around.regret,
             need=around.need,
             head=around.head,
             follower_start=np.searchsorted(around.head[led], np.arange(len(around.head) + 1)),
@@ -45,7 +44,6 @@ class Annealing:
             entry_use=use.data,
             row_start=by_row.indptr.astype(np.intp),
             row_moves=by_row.indices.astype(np.intp),
-            proposals=np.append(np.arange(len(around.item)), np.tile(likely, repeats)),
         )
         self._touched = np.diff(by_row.indptr) > 0
         entries = np.maximum(np.diff(by_row.indptr), 1)
@@ -56,7 +54,6 @@ class Annealing:
         self._company = np.maximum(
             np.bincount(use.indices, np.repeat(touches, touches), rows) / entries / 3, 1
         )
-        self.work_per_try = 4 + float(touches[self._moves.proposals].mean())
 
     def run(
         self, start: Ints, tries: int, seed: int, stop: Callable[[], bool], warmth: float = 1
@@ -71,7 +68,9 @@ class Annealing:
         tolerance, price, fine = around.space.tolerance, around.prices.copy(), np.zeros(rows)
         each = max(tries // _STAGES, 50)
 
-        def stage(stiffness: Floats, temperature: float, tries: int, focus: Ints) -> None:
+        def stage(
+            stiffness: Floats, temperature: float, span: float, tries: int, focus: Ints
+        ) -> None:
             state.over[:] = around.over(state.choice) - self._allowed  # free of the sums' drift
             state.counts[1], state.costs[0] = (
                 (state.over > tolerance).sum(),
@@ -80,7 +79,7 @@ class Annealing:
             if not state.counts[1] and state.costs[0] < state.costs[1]:
                 state.best[:], state.costs[1] = state.choice, state.costs[0]
             penalties = kernel.Penalties(price, stiffness, -price / stiffness, fine, tolerance)
-            kernel.anneal(self._moves, penalties, state, temperature, tries, focus)
+            kernel.anneal(self._moves, penalties, state, temperature, span, tries, focus)
 
         nowhere = np.zeros(0, np.intp)
         for cooled in np.linspace(0, 1, _STAGES)[min(round((1 - warmth) * _STAGES), _STAGES - 1) :]:
@@ -88,10 +87,11 @@ class Annealing:
             stiffness = (
                 _STIFFNESS * self._heat * _STIFFENING**cooled / self._grain**2 / self._company
             )
+            span = _SPAN * self._heat * _NARROW**cooled
             fine[:] = _FINE * cooled**2 * (price + stiffness * self._grain * 0.02)
             if stop():
                 break
-            stage(stiffness, temperature, each, nowhere)
+            stage(stiffness, temperature, span, each, nowhere)
         fine += price + stiffness * self._grain * 0.01
         for _ in range(_MENDING_STAGES):
             broken = np.flatnonzero(
@@ -100,10 +100,13 @@ class Annealing:
             if not len(broken) or stop():
                 break
             fine[broken] *= 2
-            stage(stiffness, temperature, each // 4, broken)
+            span *= 1.3
+            stage(stiffness, temperature, span, each // 4, broken)
         if state.costs[1] < np.inf:
             state.choice[:] = state.best
         # Last, only what lowers the true cost, or else the violation.
         price[:], fine[:] = 0, around.space.weight * around.sizes.sum() * 1e3
-        stage(np.full(rows, 1e-300), temperature, 2 * each, nowhere)
+        stage(np.full(rows, 1e-300), temperature, span, 2 * each, nowhere)
+        idle = np.full(rows, 1e-300)
+        kernel.descend(self._moves, kernel.Penalties(price, idle, price, fine, tolerance), state)
         return min(state.best, state.choice, key=around.rank)

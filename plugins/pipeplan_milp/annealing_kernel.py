@@ -7,7 +7,8 @@ import numpy as np
 from pipeplan import Floats, Ints
 from pipeplan_milp.compiled import compiled
 
-_PARTNERS = 4  # tried for a move that fails alone
+_PARTNERS = 16  # looked at for a move that fails alone
+_LOOKS = 40  # at moves that are not tried take about as long as one try
 
 
 class Moves(NamedTuple):
@@ -16,6 +17,7 @@ class Moves(NamedTuple):
     item: Ints
     start: Ints
     cost: Floats
+    regret: Floats
     need: Ints
     head: Ints
     follower_start: Ints
@@ -25,7 +27,6 @@ class Moves(NamedTuple):
     entry_use: Floats
     row_start: Ints  # by row
     row_moves: Ints  # those that touch it
-    proposals: Ints  # moves, the likelier ones several times
 
 
 class Penalties(NamedTuple):
@@ -148,6 +149,14 @@ def _most_strained(moves: Moves, penalties: Penalties, state: State, move: int) 
 
 
 @compiled
+def _worth_trying(moves: Moves, state: State, move: int, span: float) -> bool:
+    """A move that adds much more regret than `span` is seldom made good, so it is seldom tried."""
+    left = state.choice[moves.item[move]]
+    added = max(moves.regret[move] - moves.regret[left], 0.0) / span
+    return bool(move != left and _random(state) * (1 + added) ** 2 < 1)
+
+
+@compiled
 def _touching(moves: Moves, state: State, row: int) -> int:
     """A move to or from one that touches this row."""
     first, last = moves.row_start[row], moves.row_start[row + 1]
@@ -162,16 +171,25 @@ def _touching(moves: Moves, state: State, row: int) -> int:
 
 @compiled
 def anneal(
-    moves: Moves, penalties: Penalties, state: State, temperature: float, tries: int, focus: Ints
+    moves: Moves,
+    penalties: Penalties,
+    state: State,
+    temperature: float,
+    span: float,
+    tries: int,
+    focus: Ints,
 ) -> None:
     """Half of the moves are aimed at the rows in `focus`, if there are any."""
-    for _ in range(tries):
+    tries *= _LOOKS
+    while tries > 0:
         if len(focus) and _random(state) < 0.5:
             move = _touching(moves, state, focus[int(_random(state) * len(focus))])
         else:
-            move = moves.proposals[int(_random(state) * len(moves.proposals))]
-        if state.choice[moves.item[move]] == move:
+            move = int(_random(state) * len(moves.item))
+        tries -= 1
+        if not _worth_trying(moves, state, move, span):
             continue
+        tries -= _LOOKS
         state.counts[0] = 0
         allowed = -temperature * np.log(1 - _random(state))
         change = _make(moves, penalties, state, move)
@@ -180,7 +198,7 @@ def anneal(
             alone = state.counts[0]
             for _ in range(_PARTNERS):
                 partner = _touching(moves, state, row)
-                if state.choice[moves.item[partner]] != partner:
+                if _worth_trying(moves, state, partner, span):
                     both = change + _make(moves, penalties, state, partner)
                     if both < allowed:
                         change = both
@@ -192,3 +210,19 @@ def anneal(
             state.costs[1] = state.costs[0]
             for item in range(len(state.choice)):
                 state.best[item] = state.choice[item]
+
+
+@compiled
+def descend(moves: Moves, penalties: Penalties, state: State) -> None:
+    """Make every single move that lowers the energy, until none is left."""
+    for _ in range(20):
+        moved = False
+        for move in range(len(moves.item)):
+            if state.choice[moves.item[move]] != move:
+                state.counts[0] = 0
+                if _make(moves, penalties, state, move) < -1e-6:
+                    moved = True
+                else:
+                    _undo(moves, penalties, state, 0)
+        if not moved:
+            return

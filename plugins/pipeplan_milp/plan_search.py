@@ -28,7 +28,7 @@ from pipeplan_milp.steering import Steering
 _RIVALS = 10_000  # paths that the annealing may take besides each item's best
 _TRIES = 300_000
 _SETTLING_ROUNDS = 2  # until the approximate rows stop shifting
-_SMALL = 100  # items
+_SMALL, _MEDIUM = 100, 1000  # items
 _EXACT_MOVES, _EXACT_NODES = 2000, 2000
 _FEW_ITEMS = 30
 
@@ -51,8 +51,8 @@ class PlanSearch:
         search, effort = self._search, self._effort
         if not search.only_bound:
             search.context.progress("Pricing the usual plans")
-            for plan in self._starting_plans():
-                self._offer(plan)
+            if plans := list(self._starting_plans()):
+                self._offer(min(plans, key=lambda plan: self._problem.assess(self._as_given(plan))))
             if self._stop() and search.plan is not None:
                 return
         search.context.progress("Bounding the cost")
@@ -65,7 +65,7 @@ class PlanSearch:
             self._stop,
             start=_prices_for(space, known),
             until_impossible=hasty,
-            accuracy=min(max(effort.gap / 25, 1e-7), 1e-3) if len(space.sizes) > _SMALL else 1e-6,
+            accuracy=min(max(effort.gap / 10, 1e-7), 1e-3) if len(space.sizes) > _SMALL else 1e-6,
         )
         self._note_prices(space, first)
         if first.impossible:
@@ -105,7 +105,8 @@ class PlanSearch:
                 if _worse_than(self._offer(plan), expected):
                     self._steer(plan)
                     return
-        if not self._proven() and len(space.sizes) > _SMALL and not first.impossible:
+        cheap = len(space.sizes) <= _MEDIUM or not self._near_enough()
+        if cheap and not self._proven() and len(space.sizes) > _SMALL and not first.impossible:
             moves = 300 if self._near_enough() else _EXACT_MOVES // 2
             self._offer(
                 self._closed_gap(plan, expected, moves, 1, only_whole=self._near_enough())[0]

@@ -16,7 +16,7 @@ from pipeplan_milp.master_lp import solve_master
 _ROUNDS = 80
 _RIVALS = 20_000  # paths listed in a round besides each item's best
 _ENTRIES = 400_000  # and their uses of rows, in all
-_SAMPLE = 4000  # blocks
+_SAMPLE = 1500  # blocks
 
 
 @dataclass(frozen=True)
@@ -48,15 +48,13 @@ def relax(
     blocks = len(np.unique(heads_of(space.ties, len(space.sizes))))
     prices, step, reach = (np.zeros(len(upper)), 0.5, 0.3) if start is None else (start, 0.05, 0.03)
     every = blocks // _SAMPLE if start is None and len(upper) else 1
-    while every >= 4:  # samples bring the prices near at a fraction of the work
-        rough = _BoxSteps(space, upper, prices, step, reach, every).run(stop, 1e-4, None, False)
-        if rough.solvable:
-            prices, step, reach = (
-                rough.prices,
-                0.3 / np.sqrt(blocks / every / 100),
-                rough.reach / min(every, 10),
-            )
-        every = every // 10 if rough.solvable else 1
+    while every >= 3:  # samples bring the prices near at a fraction of the work
+        rough = _BoxSteps(space, space.upper_for_sample(every), prices, step, reach, every).run(
+            stop, 1e-3, None, False
+        )
+        prices, reach = rough.prices, rough.reach / min(every, 8)
+        step = 3 / np.sqrt(blocks / every) if rough.solvable else 0.5
+        every //= 8
     return _BoxSteps(space, upper, prices, step, reach, 1).run(
         stop, accuracy, in_use, until_impossible
     )
@@ -84,7 +82,6 @@ class _BoxSteps:
         self._pool, self._centre = ColumnPool(space), prices
         self._steps = np.full(len(upper), step)  # by row: the box's half width, in money for money
         self._rivals = _RIVALS // 5
-        self._share = 1.0  # of the whole problem
 
     def _bound_at(self, prices: Floats, also: tuple[Ints, Ints] | None = None) -> float:
         space, pool = self._space, self._pool
@@ -96,11 +93,8 @@ class _BoxSteps:
         self._rivals = min(_RIVALS, _ENTRIES * len(pool.block) // max(pool.use.nnz, 1))
         if self._every == 1:
             return listed.bound + float(prices @ (space.upper - self._upper))
-        self._share = space.sizes[np.unique(listed.item)].sum() / space.sizes.sum()
         priced = pool.cost + pool.use @ prices
-        return float(
-            priced[least_of_each(pool.block, priced)].sum() - self._share * prices @ self._upper
-        )
+        return float(priced[least_of_each(pool.block, priced)].sum() - prices @ self._upper)
 
     def _money_per_unit(self) -> Floats:
         """By row: the size of the items that move it by one unit."""
@@ -126,9 +120,11 @@ class _BoxSteps:
     ) -> Relaxation:
         space, pool = self._space, self._pool
         bound = self._bound_at(self._centre, in_use)
-        upper, money = self._upper * self._share, float(space.sizes.sum()) * self._share
+        upper, money = self._upper, float(space.sizes.sum()) / self._every
         # At these prices, a unit of violation costs as much as works on every item.
         highest = np.maximum(money * space.weight, 100 * self._money_per_unit())
+        if self._every > 1:  # a sample may be unable to keep a row that the whole can
+            highest = self._centre + 20 * self._money_per_unit()
         self._centre, gap, impossible = np.minimum(self._centre, highest), np.inf, False
         for _turn in range(_ROUNDS):
             enough = accuracy * max(abs(bound), 1e-3 * money) * (30 if impossible else 1)
@@ -150,7 +146,7 @@ class _BoxSteps:
             reached = (
                 self._bound_at(master.prices) if master.value - bound > enough / 2 else -np.inf
             )
-            gained = reached - bound > 0.05 * (master.value - bound)
+            kept_promise = (reached - bound) / max(master.value - bound, enough / 2)
             moved = np.abs(master.prices - self._centre) / unit
             if reached > bound:
                 self._centre, bound = master.prices, reached
@@ -164,9 +160,12 @@ class _BoxSteps:
                 impossible = self._proves_impossible(self._centre)
             if (gap <= enough and not hemmed.any()) or stop() or (impossible and until_impossible):
                 break
-            widened = self._steps * (3 if gained or gap <= enough else 1)
-            narrowed = np.maximum(np.minimum(self._steps, 3 * moved), self._steps / 2)
-            self._steps = np.where(hemmed, widened, np.maximum(narrowed, 1e-3))
+            if kept_promise > 0.8 or gap <= enough:
+                self._steps *= np.where(hemmed, 4, 1.5 if hemmed.any() else 1)
+            else:
+                narrowed = np.maximum(np.minimum(self._steps, 3 * moved), self._steps / 2)
+                widened = self._steps * (2 if kept_promise > 0.05 else 0.7)
+                self._steps = np.maximum(np.where(hemmed, widened, narrowed), 1e-3)
         excess = np.where(at_top, -master.spare, 0)
         if self._every == 1 and not impossible and excess.any():
             impossible = self._proves_impossible(self._centre)

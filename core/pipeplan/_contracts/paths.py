@@ -59,6 +59,10 @@ class PathSpace(ABC):
         tied to it. A sample's bound means nothing.
         """
 
+    def upper_for_sample(self, every: int) -> Floats:
+        """What the rows would allow such a sample."""
+        return self.upper / every
+
     @abstractmethod
     def columns(self, item: Ints, path: Ints) -> tuple[Floats, "csr_array[Any]"]:
         """These paths' costs, and their uses as paths × rows."""

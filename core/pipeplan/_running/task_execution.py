@@ -1,5 +1,6 @@
 """Carries out a task, the same way in the caller's process and in a child."""
 
+import time
 from collections.abc import Callable
 from contextlib import closing
 from importlib.metadata import version
@@ -15,6 +16,8 @@ from pipeplan._contracts.search import Optimizer, Search
 from pipeplan._contracts.store import LIBRARIES, Provenance
 from pipeplan._results.view_check import with_checked_view
 from pipeplan._running.task import Message, Task
+
+_QUICK_S = 0.05
 
 
 def execute(task: Task, registry: Registry, send: Callable[[Message], None]) -> None:
@@ -73,15 +76,20 @@ def optimise(
     about: dict[str, str],
     send: Callable[[Message], None],
 ) -> None:
+    reported, seconds = None, 0.0  # the latest plan's verdict, and how long its result took
+
     def send_best(search: Search, final: bool = False) -> None:
+        nonlocal reported, seconds
         if search.best is None:
             raise RunError(f"The optimizer '{optimizer.name}' offered no plan.")
-        cost, bound = search.best.cost, search.lower_bound
-        proof = search.conflict is not None, search.conflict or ()
-        evidence = Evidence(bound, search.prices, search.evaluations, final, *proof)
-        result = problem.report(search.plan, evidence)
-        outcome = {"status": search.status, "cost": cost, "lower_bound": bound}
-        send(with_checked_view(result, about | outcome))
+        cost, bound, start = search.best.cost, search.lower_bound, time.monotonic()
+        # A better bound alone is not worth a slow result.
+        if final or search.best is not reported or seconds < _QUICK_S:
+            proof = search.conflict is not None, search.conflict or ()
+            evidence = Evidence(bound, search.prices, search.evaluations, final, *proof)
+            outcome = {"status": search.status, "cost": cost, "lower_bound": bound}
+            send(with_checked_view(problem.report(search.plan, evidence), about | outcome))
+            reported, seconds = search.best, time.monotonic() - start
         if not final:
             send(BetterPlan(cost=cost, feasible=search.best.feasible, lower_bound=bound))
 

@@ -5,7 +5,7 @@ Every bound rests on `_price`, a recursion backward over the years that covers e
 """
 
 from collections.abc import Callable
-from typing import NamedTuple, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 from numba import njit
@@ -15,11 +15,17 @@ from pipeplan_renewal.model.path_graph import Entries, Graph, Tariff
 
 Function = TypeVar("Function", bound=Callable[..., object])
 TOO_MANY_WORKS = -1
+NONE: Any = np.intp(0)  # a plain 0 would have each function compiled again for that value
 
 
 def compiled(function: Function) -> Function:
     # Nothing here allocates, and counting references would take longer than the sums.
     return cast(Function, njit(cache=True, nogil=True, error_model="numpy", _nrt=False)(function))
+
+
+def inlined(function: Function) -> Function:
+    # A call would copy every array of the graph.
+    return cast(Function, njit(error_model="numpy", _nrt=False, forceinline=True)(function))
 
 
 class Priced(NamedTuple):
@@ -68,13 +74,38 @@ class Listing(NamedTuple):
     by_need: Floats  # 3 × needs: the project's regret, the pipe's least total, and its option
 
 
-@compiled
+# These loops run over slices from 0, which lets the compiler drop its checks and use vectors.
+@inlined
+def _clear(values: Floats) -> None:
+    for place in range(len(values)):
+        values[place] = 0.0
+
+
+@inlined
+def _accumulate(values: Floats) -> None:
+    total = 0.0
+    for place in range(len(values)):
+        total += values[place]
+        values[place] = total
+
+
+@inlined
+def _least_sum(one: Floats, other: Floats, least: float) -> tuple[float, int]:
+    """The least sum under `least`, and its place; or -1."""
+    best = -1
+    for place in range(len(one)):
+        if one[place] + other[place] < least:
+            least, best = one[place] + other[place], place
+    return least, best
+
+
+@inlined
 def _add_products(into: Floats, prices: Floats, values: Floats) -> None:
     for place in range(len(into)):
         into[place] += prices[place] * values[place]
 
 
-@compiled
+@inlined
 def _run_up(
     graph: Graph,
     entries: Entries,
@@ -90,8 +121,7 @@ def _run_up(
     """
     years = graph.years
     state, done = ((option - 1) // years + 1, (option - 1) % years) if option else (0, 0)
-    for year in range(since, years + 1):
-        spent[year] = 0.0
+    _clear(spent[since:])
     for curve in range(len(graph.lag)):
         row, lag = graph.curve_row[curve, pipe], graph.lag[curve]
         if not tariff.in_use[row]:
@@ -111,11 +141,10 @@ def _run_up(
             spent[entries.year[entry] + 1] += (
                 tariff.by_entry[entry] * entries.by_option[entry, option]
             )
-    for year in range(since, years):
-        spent[year + 1] += spent[year]
+    _accumulate(spent[since:])
 
 
-@compiled
+@inlined
 def _last_year_for(graph: Graph, pipe: int, earlier: int, done: int, later: int) -> int:
     """For the intervention `later`, after `earlier` in the year `done`; -1 if there is none."""
     if not graph.follows[pipe, earlier, later]:
@@ -134,7 +163,7 @@ def _price(
     for curve in range(len(graph.lag)):
         runs_up |= tariff.in_use[graph.curve_row[curve, pipe]]
     before = priced.spent[0]
-    _run_up(graph, entries, tariff, pipe, 0, since, before)
+    _run_up(graph, entries, tariff, pipe, NONE, since, before)
     priced.as_first[0] = np.inf
     if graph.first[pipe, 0]:
         priced.as_first[0] = before[years] + tariff.of_end * graph.end[pipe, 0]
@@ -158,10 +187,13 @@ def _price(
                 least += spent[years]
             for later in range(interventions if several else 0):
                 last = _last_year_for(graph, pipe, intervention, done, later)
-                for year in range(max(done + 1, since), last + 1):
-                    total = spent[year] + priced.as_later[1 + later * years + year]
-                    if total < least:
-                        least, following = total, 1 + later * years + year
+                begin = max(done + 1, since)
+                if begin <= last:
+                    first = 1 + later * years + begin
+                    least, best = _least_sum(
+                        spent[begin : last + 1], priced.as_later[first:], least
+                    )
+                    following = following if best < 0 else first + best
             priced.onward[option], priced.following[option] = least, following
             for part in range(len(graph.amount)):
                 if done >= graph.amount_from[part, pipe]:
@@ -201,7 +233,7 @@ def cheapest_ways_on(
                 following[pipe, option] = priced.following[option]
 
 
-@compiled
+@inlined
 def _propose(
     found: Listing,
     row: int,
@@ -232,7 +264,7 @@ def _propose(
     return size + 1
 
 
-@compiled
+@inlined
 def _emphasis(request: Request, option: int, rival: int) -> float:
     """That of the first year in which two choices differ."""
     years = len(request.emphasis)
@@ -253,7 +285,7 @@ def _list_paths(
     most: int,
 ) -> int:
     """Spell out the proposed first works as paths, proposing each other way on from their works."""
-    years, limit, place = graph.years, request.limit[pipe], 0
+    years, limit, place = graph.years, request.limit[pipe], NONE
     while place < size:
         path, step = found.path[row + place], found.inherited[place]
         score, regret = max(found.score[place], 0.0), found.regret[row + place]
@@ -272,8 +304,10 @@ def _list_paths(
             )
             if best:  # stopping here is another way
                 extra = spent[years] + of_end * graph.end[pipe, option] - least
-                rank = score + extra * _emphasis(request, 0, best)
-                size = _propose(found, row, size, most, limit, rank, regret + extra, place, step, 0)
+                rank = score + extra * _emphasis(request, NONE, best)
+                size = _propose(
+                    found, row, size, most, limit, rank, regret + extra, place, step, NONE
+                )
             intervention, done = (option - 1) // years, (option - 1) % years
             for later in range(len(graph.renews) if len(graph.later) else 0):
                 for year in range(
@@ -297,7 +331,7 @@ def _list_paths(
 
 @compiled
 def _propose_alone(priced: Priced, request: Request, pipe: int, found: Listing, row: int) -> int:
-    best, limit, size = 0, request.limit[pipe], 0
+    best, limit, size = NONE, request.limit[pipe], NONE
     for option in range(len(priced.as_first)):
         if priced.as_first[option] < priced.as_first[best]:
             best = option
@@ -308,7 +342,9 @@ def _propose_alone(priced: Priced, request: Request, pipe: int, found: Listing, 
             found.totals[1] = min(found.totals[1], regret)
         elif regret < np.inf:
             score = regret * _emphasis(request, option, best) if option != best else -1.0
-            size = _propose(found, row, size, request.most, limit, score, regret, 0, 0, option)
+            size = _propose(
+                found, row, size, request.most, limit, score, regret, NONE, NONE, option
+            )
     return size
 
 
@@ -337,7 +373,7 @@ def _propose_led(
     for need in range(len(project)):
         if project[need] < np.inf:
             rest = min(rest, project[need] - least[need])
-    size, most, limit = 0, 2 * request.most, request.limit[pipe]
+    size, most, limit = NONE, 2 * request.most, request.limit[pipe]
     for option in range(len(needs)):
         need, total, score = needs[option], priced.as_first[option], np.inf
         if total == np.inf or (project[need] == np.inf and need):
@@ -350,14 +386,16 @@ def _propose_led(
         if score == np.inf:
             found.totals[1] = min(found.totals[1], regret)
         else:
-            size = _propose(found, row, size, most, limit, score, max(regret, 0.0), 0, 0, option)
+            size = _propose(
+                found, row, size, most, limit, score, max(regret, 0.0), NONE, NONE, option
+            )
     return size
 
 
 @compiled
 def _list_digs(request: Request, item: int, found: Listing, row: int) -> int:
     """Turn the project's totals into regrets, and list its best choices."""
-    project, best, size = found.by_need[0], 0, 0
+    project, best, size = found.by_need[0], NONE, NONE
     for need in range(len(project)):
         if project[need] < project[best]:
             best = need
@@ -398,7 +436,7 @@ def shortlist(
     found: Listing,
 ) -> int:
     """List the best paths of these blocks. Gives how many, or `TOO_MANY_WORKS`."""
-    row = 0
+    row = NONE
     for block in which:
         leader, pipes = (
             blocks.leader[block],
@@ -409,14 +447,14 @@ def shortlist(
             for need in range(blocks.dig.shape[1]):
                 found.by_need[0, need] = blocks.dig[leader, need]
             for pipe in pipes:
-                _price(graph, entries, tariff, pipe, 0, priced)
+                _price(graph, entries, tariff, pipe, NONE, priced)
                 _least_by_need(priced, blocks.needs, found)
                 for need in range(blocks.dig.shape[1]):
                     found.by_need[0, need] += found.by_need[1, need]
             size = _list_digs(request, len(graph.age) + leader, found, row)
             digs, row = found.path[row : row + size, 0], row + size
         for pipe in pipes:
-            _price(graph, entries, tariff, pipe, 0, priced)
+            _price(graph, entries, tariff, pipe, NONE, priced)
             if leader >= 0:
                 _least_by_need(priced, blocks.needs, found)
                 size, most = (

@@ -62,6 +62,9 @@ class _Space(PathSpace):
             least_left_out=found.least_left_out,
         )
 
+    def upper_for_sample(self, every: int) -> Floats:
+        return self._works.upper_for_sample(every) + self._grant / every
+
     def columns(self, item: Ints, path: Ints) -> tuple[Floats, "csr_array[Any]"]:
         from scipy.sparse import csr_array
 

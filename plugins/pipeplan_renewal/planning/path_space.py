@@ -120,6 +120,12 @@ class RenewalSpace(PathSpace):
         bound = found.bound - prices @ self.upper - prices[:linear] @ self._untouched
         return Shortlist(found.item, found.path, found.regret, float(bound), found.least_left_out)
 
+    def upper_for_sample(self, every: int) -> Floats:
+        sampled, upper = self._model.projects.of % every == 0, self.upper / every
+        parts = [each.upper_for_sample(sampled, every, self._model) for each in self._targets]
+        upper[: len(self._untouched)] = np.concatenate([np.zeros(0), *parts])
+        return upper
+
     def columns(self, item: Ints, path: Ints) -> tuple[Floats, "csr_array[Any]"]:
         size = _BATCH // self._model.years
         batches = [slice(start, start + size) for start in range(0, max(len(item), 1), size)]

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pipeplan import Floats, Ints
+from pipeplan import Bools, Floats, Ints
 from pipeplan_renewal.model.curves import SINCE_WORK, Curve, Effect
-from pipeplan_renewal.model.indicators import Tally
+from pipeplan_renewal.model.indicators import Tally, Zones
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.model.targets import Target
@@ -18,6 +18,7 @@ class TargetRows:
         self.keys = [target.row_key(zone, year) for zone, year in np.argwhere(holds).tolist()]
         untouched = target.tally.by_zone(model.outlook(model.repair_only()), target.zones)
         self.untouched = target.sign * untouched[holds]
+        self._today = untouched[:, :1]
         self.upper = target.sign * target.limit[holds] - self.untouched
         self.tolerance, self.weight = target.tolerance[holds] / 2, target.weight[holds]
         # These have a first row for the pipes in no zone.
@@ -27,6 +28,18 @@ class TargetRows:
         if not target.tally.curves:
             target.tally.curves.extend(_curves_of(target.tally, model))
         self.curves = target.tally.curves
+
+    def upper_for_sample(self, sampled: Bools, every: int, model: RenewalModel) -> Floats:
+        """Its share of the room that there is today, less what its own ageing takes."""
+        target, pipes = self.target, np.flatnonzero(sampled)
+        zones = Zones(target.zones.of[pipes], target.zones.names)
+        own = sum(
+            (zones.sum(curve.old[pipes, : model.years]) for curve in self.curves), 0 * self._today
+        )
+        ageing = (own - own[:, :1]) / target.tally.divisors(target.zones)
+        return np.asarray(
+            target.sign * ((target.limit - self._today) / every - ageing)[target.holds]
+        )
 
     def tariff(self, prices: Floats) -> Floats:
         """(1 + zones) × years: the price of one unit of a pipe's part."""

@@ -69,7 +69,7 @@ class FurtherSearches:
         return None if search.status == "infeasible" else problem.paths_of(search.plan)
 
     def _bound(self, model: RenewalModel) -> float:
-        problem = PlanningProblem(model, None, self._prices)
+        problem = PlanningProblem(model, None)
         return self._search(problem, only_bound=True, gap=0.0005).proven_bound
 
     def _cost_of(self, target: Target) -> float | None:
