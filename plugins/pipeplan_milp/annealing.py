@@ -46,30 +46,30 @@ class Annealing:
             row_moves=by_row.indices.astype(np.intp),
         )
         self._touched = np.diff(by_row.indptr) > 0
-        entries = np.maximum(np.diff(by_row.indptr), 1)
+        enwork = np.maximum(np.diff(by_row.indptr), 1)
         # By row: a typical move's use of it, and how many other rows such a move touches.
         self._grain = np.where(
-            self._touched, np.bincount(use.indices, np.abs(use.data), rows) / entries, 1
+            self._touched, np.bincount(use.indices, np.abs(use.data), rows) / enwork, 1
         )
         self._company = np.maximum(
-            np.bincount(use.indices, np.repeat(touches, touches), rows) / entries / 3, 1
+            np.bincount(use.indices, np.repeat(touches, touches), rows) / enwork / 3, 1
         )
 
     def run(
-        self, start: Ints, tries: int, seed: int, stop: Callable[[], bool], warmth: float = 1
+        self, start: Ints, work: int, seed: int, stop: Callable[[], bool], warmth: float = 1
     ) -> Ints:
         """With less `warmth` it skips the first stages, and so stays nearer to `start`."""
         around, rows = self._around, len(self._allowed)
         random = np.random.SeedSequence(seed).generate_state(1, np.uint64)
-        log, counts = np.zeros(2 * len(start) + 4, np.intp), np.zeros(2, np.intp)
+        log, counts = np.zeros(2 * len(start) + 4, np.intp), np.zeros(3, np.intp)
         state = kernel.State(
             start.copy(), np.zeros(rows), start.copy(), np.array([0, np.inf]), log, counts, random
         )
         tolerance, price, fine = around.space.tolerance, around.prices.copy(), np.zeros(rows)
-        each = max(tries // _STAGES, 50)
+        each = max(work // _STAGES, 50)
 
         def stage(
-            stiffness: Floats, temperature: float, span: float, tries: int, focus: Ints
+            stiffness: Floats, temperature: float, span: float, work: int, focus: Ints
         ) -> None:
             state.over[:] = around.over(state.choice) - self._allowed  # free of the sums' drift
             state.counts[1], state.costs[0] = (
@@ -79,7 +79,7 @@ class Annealing:
             if not state.counts[1] and state.costs[0] < state.costs[1]:
                 state.best[:], state.costs[1] = state.choice, state.costs[0]
             penalties = kernel.Penalties(price, stiffness, -price / stiffness, fine, tolerance)
-            kernel.anneal(self._moves, penalties, state, temperature, span, tries, focus)
+            kernel.anneal(self._moves, penalties, state, temperature, span, work, focus)
 
         nowhere = np.zeros(0, np.intp)
         for cooled in np.linspace(0, 1, _STAGES)[min(round((1 - warmth) * _STAGES), _STAGES - 1) :]:

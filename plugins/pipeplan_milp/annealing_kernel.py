@@ -8,7 +8,6 @@ from pipeplan import Floats, Ints
 from pipeplan_milp.compiled import compiled
 
 _PARTNERS = 16  # looked at for a move that fails alone
-_LOOKS = 40  # at moves that are not tried take about as long as one try
 
 
 class Moves(NamedTuple):
@@ -45,7 +44,7 @@ class State(NamedTuple):
     best: Ints  # the cheapest choice seen that keeps the rows
     costs: Floats  # of `choice`, then of `best`
     log: Ints  # the moves that were left, to go back to
-    counts: Ints  # of the moves in `log`, and of the rows broken
+    counts: Ints  # of the moves in `log`; of the rows broken; and of the work done
     random: np.ndarray
 
 
@@ -77,6 +76,8 @@ def _shift(moves: Moves, penalties: Penalties, state: State, move: int) -> float
     state.log[state.counts[0]] = left
     state.counts[0] += 1
     change = moves.cost[move] - moves.cost[left]
+    for each in (left, move):
+        state.counts[2] += 3 + moves.entry_start[each + 1] - moves.entry_start[each]
     state.costs[0] += change
     for each, sign in ((left, -1.0), (move, 1.0)):
         for entry in range(moves.entry_start[each], moves.entry_start[each + 1]):
@@ -176,20 +177,22 @@ def anneal(
     state: State,
     temperature: float,
     span: float,
-    tries: int,
+    work: int,
     focus: Ints,
 ) -> None:
-    """Half of the moves are aimed at the rows in `focus`, if there are any."""
-    tries *= _LOOKS
-    while tries > 0:
+    """Half of the moves are aimed at the rows in `focus`, if there are any.
+
+    A unit of `work` is a look at one move, or at its use of one row.
+    """
+    state.counts[2] = 0
+    while state.counts[2] < work:
         if len(focus) and _random(state) < 0.5:
             move = _touching(moves, state, focus[int(_random(state) * len(focus))])
         else:
             move = int(_random(state) * len(moves.item))
-        tries -= 1
+        state.counts[2] += 1
         if not _worth_trying(moves, state, move, span):
             continue
-        tries -= _LOOKS
         state.counts[0] = 0
         allowed = -temperature * np.log(1 - _random(state))
         change = _make(moves, penalties, state, move)

@@ -72,6 +72,11 @@ class Candidates:
         uses = csr_array(vstack([known.use, use], format="csr"))
         return cls(key, item, path, np.append(known.cost, cost)[source], uses[source])
 
+    def only(self, these: Ints) -> "Candidates":
+        return Candidates(
+            self.key[these], self.item[these], self.path[these], self.cost[these], self.use[these]
+        )
+
     def find(self, keys: Ints) -> Ints:
         """Their places; -1 for those that are not here."""
         place = np.minimum(np.searchsorted(self.key, keys), len(self.key) - 1)

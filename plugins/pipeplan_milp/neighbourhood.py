@@ -15,6 +15,7 @@ class Neighbourhood:
         self, space: PathSpace, upper: Floats, candidates: Candidates, prices: Floats
     ) -> None:
         self.space, self.prices, self._candidates = space, prices, candidates
+        self._upper = upper
         item, items = candidates.item, len(space.sizes)
         priced, head = candidates.cost + candidates.use @ prices, heads_of(space.ties, items)
         self._base = least_of_each(item, priced)
@@ -54,6 +55,36 @@ class Neighbourhood:
         total[led[(self.need[led] != 0) & (self.need[led] != dug)]] = np.inf
         return least_of_each(self.item, total)
 
+    def narrowed(self, choice: Ints, moves: int, random: np.random.Generator) -> "Neighbourhood":
+        """With only this choice and about so many promising moves, picked partly at random."""
+        size = (
+            np.bincount(self.item, np.abs(self.use) @ self.prices) / np.diff(self.start)
+            + 1e-3 * self.sizes
+        )
+        # Small items have small regrets. Dividing by size now and then gives the big ones a turn.
+        handicap = random.lognormal(0, 1, len(size)) / size ** random.uniform()
+        handicap /= 1 + 30 * self.regret[choice] / size  # favours misplaced items
+        is_head = self.head[self.item] == self.item
+        score = np.where(
+            is_head, (self.regret + 1e-6 * size[self.item]) * handicap[self.item], np.inf
+        )
+        score[choice] = np.inf
+        number = min(moves * int(is_head.sum()) // len(score), int(np.isfinite(score).sum()))
+        picked = np.argsort(score)[:number]
+        # With a leader's move come those of its followers that go with it, or with its present one.
+        open_to = np.zeros((len(self.head), self.need.max() + 1), bool)  # leaders × needs
+        leaders = self.item[picked]
+        open_to[leaders, self.need[picked]] = open_to[leaders, self.need[choice[leaders]]] = True
+        open_to[leaders, 0] = True
+        led = np.flatnonzero(~is_head & open_to[self.head[self.item], self.need])
+        kept = np.union1d(self._chosen(choice), self._moves[np.append(picked, led)])
+        return Neighbourhood(self.space, self._upper, self._candidates.only(kept), self.prices)
+
+    def _chosen(self, choice: Ints) -> Ints:
+        chosen = self._base.copy()
+        chosen[self._free] = self._moves[choice]
+        return chosen
+
     def choice_of(self, plan: Ints) -> Ints:
         """Its paths must be among the candidates."""
         move = np.zeros(len(self._candidates.key), np.intp)
@@ -61,9 +92,7 @@ class Neighbourhood:
         return move[self._candidates.of_plan(plan)[self._free]]
 
     def plan_of(self, choice: Ints) -> Ints:
-        chosen = self._base.copy()
-        chosen[self._free] = self._moves[choice]
-        plan = self._candidates.path[chosen]
+        plan = self._candidates.path[self._chosen(choice)]
         return plan[:, : max(1, int(plan.any(axis=0).sum()))]
 
     def over(self, choice: Ints) -> Floats:

@@ -26,7 +26,8 @@ from pipeplan_milp.shortlist_milp import best_choice
 from pipeplan_milp.steering import Steering
 
 _RIVALS = 10_000  # paths that the annealing may take besides each item's best
-_TRIES = 300_000
+_WORK = 8_000_000  # of a quick annealing
+_NEAR_MOVES = 300  # in one small MILP
 _SETTLING_ROUNDS = 2  # until the approximate rows stop shifting
 _SMALL, _MEDIUM = 100, 1000  # items
 _EXACT_MOVES, _EXACT_NODES = 2000, 2000
@@ -82,75 +83,115 @@ class PlanSearch:
             )
 
     def _find_plan(self) -> None:
-        space, first = self._space, self._first
-        self._search.context.progress("Making a plan")
+        space, first, search = self._space, self._first, self._search
+        search.context.progress("Making a plan")
         around = self._neighbourhood(space, space.upper, first)
-        choice = self._annealed(around, first, around.least_regret(), _TRIES)
+        choice = self._annealed(around, first, around.least_regret(), _WORK)
         plan, expected = around.plan_of(choice), around.rank(choice)
-        if len(space.sizes) <= _SMALL:
+        small = len(space.sizes) <= _SMALL
+        if small:
             plan, expected = self._closed_gap(plan, expected, _EXACT_MOVES, _EXACT_NODES)
-        if _worse_than(self._offer(plan), expected):
-            self._steer(plan)
-            return
-        tries, idle = _TRIES, 0
+        steered, idle = _worse_than(self._offer(plan), expected), 0
         for turn in range(self._effort.rounds):
-            if self._near_enough() or idle == 2 or first.impossible:
+            if steered or self._near_enough() or idle == 2 or search.conflict is not None:
                 break
-            self._search.context.progress("Improving the plan", turn / self._effort.rounds)
-            tries, before = min(3 * tries, 10 * _TRIES), around.rank(choice)
-            choice = min(choice, self._annealed(around, first, choice, tries), key=around.rank)
+            search.context.progress("Improving the plan", turn / self._effort.rounds)
+            before = around.rank(choice)
+            choice = self._improved(around, first, choice, turn + 1)
             idle = 0 if self._gains(around.rank(choice), before) else idle + 1
             if around.rank(choice) < expected:
                 plan, expected = around.plan_of(choice), around.rank(choice)
-                if _worse_than(self._offer(plan), expected):
-                    self._steer(plan)
-                    return
-        cheap = len(space.sizes) <= _MEDIUM or not self._near_enough()
-        if cheap and not self._proven() and len(space.sizes) > _SMALL and not first.impossible:
-            moves = 300 if self._near_enough() else _EXACT_MOVES // 2
+                steered = _worse_than(self._offer(plan), expected)
+        if steered:
+            if search.conflict is None:
+                self._steer(plan)
+        elif not (small or self._proven()) and len(space.sizes) <= _MEDIUM:
+            near = self._near_enough()
             self._offer(
-                self._closed_gap(plan, expected, moves, 1, only_whole=self._near_enough())[0]
+                self._closed_gap(
+                    plan, expected, _NEAR_MOVES if near else _EXACT_MOVES // 2, 1, only_whole=near
+                )[0]
             )
 
     def _steer(self, plan: Ints) -> None:
         """With no feasible plan after its rounds, it goes on for as many again."""
-        search, rounds, idle = self._search, self._effort.rounds, 0
+        search, rounds, idle, held = self._search, self._effort.rounds, 0, 0
         steering, relaxed, space = (
             Steering(self._space, self._space_around),
             self._first,
             self._space,
         )
-        for turn in range(-_SETTLING_ROUNDS, 2 * rounds):
-            enough = turn >= rounds and search.status != "infeasible"
-            if self._near_enough() or enough or idle >= 3:
-                break
-            search.context.progress("Holding the other limits", min(max(turn, 0) / rounds, 1))
+        for turn in range(2 * rounds):
+            search.context.progress("Holding the other limits", min(turn / rounds, 1))
             known = dict(zip(space.keys, relaxed.prices, strict=True))
             space, upper = steering.space_at(plan)
+            start, accuracy = _prices_for(space, known), max(self._effort.gap / 5, 1e-6)
             relaxed = relax(
-                space,
-                upper,
-                self._stop,
-                start=_prices_for(space, known),
-                in_use=relaxed.in_use,
-                accuracy=1e-4,
+                space, upper, self._stop, start=start, in_use=relaxed.in_use, accuracy=accuracy
             )
             steering.note_prices(relaxed.prices)
             self._note_prices(space, relaxed)
             around = self._neighbourhood(space, upper, relaxed, plan)
-            if turn < 0:
-                plan = around.plan_of(
-                    self._annealed(around, relaxed, around.least_regret(), _TRIES // 5)
+            if turn < _SETTLING_ROUNDS:
+                choice = self._annealed(around, relaxed, around.choice_of(plan), _WORK)
+            else:
+                choice = self._improved(
+                    around, relaxed, around.choice_of(plan), 0 if steering.misses else held
                 )
-                continue
-            choice = self._annealed(
-                around, relaxed, around.choice_of(plan), _TRIES, 0.4 if steering.misses else 1
-            )
             before, plan = search.best, around.plan_of(choice)
             verdict = self._offer(plan)
             missed = _worse_than(verdict, around.rank(choice))
-            steering.misses = (steering.misses + 1) * missed
-            idle = 0 if before is None or self._gains(verdict, before) else idle + (not missed)
+            steering.misses = (steering.misses + 1) * (missed and turn >= _SETTLING_ROUNDS - 1)
+            held += verdict.feasible
+            if before is None or self._gains(verdict, before):
+                idle = 0
+            else:
+                idle += not (missed and relaxed.solvable)
+            if search.status == "infeasible" or search.best is None:
+                if idle >= 3 or self._stop():
+                    break
+                continue
+            # These rows give no bound, but they do show how much more there may be to gain.
+            to_gain = (search.best.cost - relaxed.bound) / max(abs(search.best.cost), 1e-9)
+            patience = np.searchsorted(self._effort.gap * np.array([1.5, 4]), to_gain)
+            if self._near_enough() or turn >= rounds or (turn >= 1 and idle >= patience):
+                break
+
+    def _improved(
+        self, around: Neighbourhood, relaxed: Relaxation, choice: Ints, effort: int
+    ) -> Ints:
+        """With no `effort`, it stays near the choice, and only mends it.
+
+        Annealing places the many small items well. Where that leaves a wide gap, the few large ones
+        are the cause, and small MILPs place those better.
+        """
+
+        def is_wide(verdict: Assessment) -> bool:
+            return verdict.cost - relaxed.bound > 4 * self._effort.gap * abs(verdict.cost)
+
+        work = _WORK * 3 ** min(effort, 1 if is_wide(around.rank(choice)) else 2)
+        annealed = self._annealed(around, relaxed, choice, work, 1 if effort else 0.4)
+        choice = min(choice, annealed, key=around.rank)
+        verdict = around.rank(choice)
+        wide = is_wide(verdict)
+        if (
+            not (len(around) and relaxed.solvable and ((effort and wide) or not verdict.feasible))
+            or self._stop()
+        ):
+            return choice
+        plan, seconds = around.plan_of(choice), self._search.seconds_left
+
+        def solved(near: Neighbourhood, seed: int) -> Ints:
+            start = near.choice_of(plan)
+            found = best_choice(
+                near, start, nodes=1, seed=seed, seconds=seconds, elastic=not verdict.feasible
+            )[0]
+            return around.choice_of(near.plan_of(found))
+
+        nears = [around.narrowed(choice, _NEAR_MOVES, self._random) for _ in range(2)]
+        with ThreadPoolExecutor(2) as pool:
+            found = pool.map(solved, nears, self._random.integers(2**31, size=2).tolist())
+            return min(choice, *found, key=around.rank)
 
     def _neighbourhood(
         self, space: PathSpace, upper: Floats, relaxed: Relaxation, *plans: Ints
@@ -161,16 +202,17 @@ class PlanSearch:
         return _around(space, upper, relaxed, listed, *plans)
 
     def _annealed(
-        self, around: Neighbourhood, relaxed: Relaxation, start: Ints, tries: int, warmth: float = 1
+        self, around: Neighbourhood, relaxed: Relaxation, start: Ints, work: int, warmth: float = 1
     ) -> Ints:
         """The better of two runs, side by side."""
         if not len(around):
             return start
-        annealing, tries = Annealing(around, relaxed.excess), min(tries, 300 * len(around))
+        annealing = Annealing(around, relaxed.excess)
+        work = int(work * min(1, len(around) / 2000))
         with self._search.context.compiling("the annealing"), ThreadPoolExecutor(2) as pool:
             seeds = self._random.integers(2**31, size=2).tolist()
             runs = pool.map(
-                lambda seed: annealing.run(start, tries, seed, self._stop, warmth), seeds
+                lambda seed: annealing.run(start, work, seed, self._stop, warmth), seeds
             )
             return min(runs, key=around.rank)
 

@@ -63,7 +63,12 @@ def projects_of(
     groups, years = pipes.table.ids("group"), len(study.horizon.years)
     binding = min(study.projects.years, years) if study.horizon.whole_life else years
     projects = Projects(
-        groups, pipes.length_m, study.costs.per_project, choices.first, years, binding
+        groups,
+        pipes.length_m * ~choices.excluded,
+        study.costs.per_project,
+        choices.first,
+        years,
+        binding,
     )
     torn = projects.forced & projects.shared & ~projects.open[:, :binding].any(axis=1)
     if torn.any():

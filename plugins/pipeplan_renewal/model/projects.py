@@ -18,7 +18,7 @@ class Projects:
     def __init__(
         self,
         groups: list[str],
-        length_m: Floats,
+        length_m: Floats,  # 0 for a pipe that is left out
         fee: float,
         first: Bools,
         years: int,
@@ -30,10 +30,11 @@ class Projects:
             number: dict[object, int] = {}
             keys = (group.casefold() or pipe for pipe, group in enumerate(groups))
             self.of = np.array([number.setdefault(key, len(number)) for key in keys], np.intp)
-        self.first_pipe = np.unique(self.of, return_index=True)[1]
+        order = np.argsort(length_m == 0, kind="stable")
+        self.first_pipe = order[np.unique(self.of[order], return_index=True)[1]]
         self.count = len(self.first_pipe)
         self.shared = np.bincount(self.of) > 1
-        self.share = length_m / np.bincount(self.of, length_m)[self.of]
+        self.share = length_m / np.maximum(np.bincount(self.of, length_m), 1e-300)[self.of]
         self.pays_from = np.where(self.shared[self.of], binding_years, 0)  # by pipe
         # By option: 1 + its year if its project must be dug then, or else 0.
         year = np.arange(first.shape[1] - 1) % years

@@ -2,7 +2,7 @@
 possible."""
 
 from bisect import bisect_left
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable
 from math import ceil, floor, log10, sqrt
 
 import numpy as np
@@ -15,6 +15,8 @@ from pipeplan_renewal.model.targets import Target
 from pipeplan_renewal.planning.flexible_budget import FlexibleBudget
 from pipeplan_renewal.planning.problem import PlanningProblem
 
+_FEW_PIPES = 100
+
 
 class FurtherSearches:
     """They use `milp`, whatever the study's optimizer, each within that one's time limit."""
@@ -24,10 +26,9 @@ class FurtherSearches:
         problem: PlanningProblem,
         optimizer: Optimizer,
         context: Context,
-        prices: Mapping[Hashable, float],
     ) -> None:
         self._model, self._pressure, self._context = problem.model, problem.pressure, context
-        self._optimizer, self._prices = optimizer, prices
+        self._optimizer = optimizer
 
     def added_to(self, result: RenewalResult) -> RenewalResult:
         if self._optimizer.name != "milp":
@@ -35,8 +36,8 @@ class FurtherSearches:
         targets, outcomes = self._model.targets[1:], list(result.targets)
         if not result.violations:
             self._context.progress("Pricing the targets")
-            for number, target in enumerate(targets if self._prices else ()):
-                cost = self._cost_of(target) if outcomes[number].binding_years else 0.0
+            for number, target in enumerate(targets):
+                cost = self._cost_of(target, result) if outcomes[number].binding_years else 0.0
                 outcomes[number] = outcomes[number].model_copy(update={"cost": cost})
             return result.model_copy(update={"targets": tuple(outcomes)})
         self._context.progress("Looking for what would do")
@@ -50,9 +51,14 @@ class FurtherSearches:
         )
 
     def _search(
-        self, problem: PlanningProblem, *, only_bound: bool = False, gap: float = 0.002
+        self,
+        problem: PlanningProblem,
+        *,
+        hasty: bool = True,
+        only_bound: bool = False,
+        gap: float = 0.002,
     ) -> Search:
-        settings = {"first_feasible": True, "gap": gap, "rounds": 3, "seed": self._optimizer.seed}
+        settings = {"first_feasible": hasty, "gap": gap, "rounds": 3, "seed": self._optimizer.seed}
         milp = self._context.registry.find(Optimizer, "milp").model_validate(
             settings | {"time_limit_s": self._optimizer.time_limit_s}
         )
@@ -68,18 +74,16 @@ class FurtherSearches:
         search = self._search(problem := PlanningProblem(model, self._pressure))
         return None if search.status == "infeasible" else problem.paths_of(search.plan)
 
-    def _bound(self, model: RenewalModel) -> float:
-        problem = PlanningProblem(model, None)
-        return self._search(problem, only_bound=True, gap=0.0005).proven_bound
-
-    def _cost_of(self, target: Target) -> float | None:
-        """The rise in the bound that is due to it."""
+    def _cost_of(self, target: Target, result: RenewalResult) -> float | None:
+        """The fall in the bound without it; in a small study, the fall in the best plan's cost."""
         others = self._model.with_targets(*(t for t in self._model.targets if t is not target))
-        with_it = PlanningProblem(self._model, None).space
-        prices = np.array([self._prices.get(key, 0.0) for key in with_it.keys])
-        bound = self._bound(self._model) if self._pressure else with_it.shortlist(prices).bound
-        rise = bound - self._bound(others)
-        return max(rise, 0.0) if np.isfinite(rise) else None
+        if len(others.pipes) <= _FEW_PIPES:
+            best = self._search(PlanningProblem(others, self._pressure), hasty=False).best
+            saving = (result.cost or 0) - best.cost if best and best.feasible else 0
+        else:
+            without = self._search(PlanningProblem(others, None), only_bound=True, gap=0.0005)
+            saving = (result.lower_bound or np.nan) - without.proven_bound
+        return max(saving, 0.0) if np.isfinite(saving) else None
 
     def _first_year(self, missed: list[Target]) -> int | None:
         """From which these can hold, with every other limit as it is."""

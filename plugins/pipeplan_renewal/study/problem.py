@@ -42,7 +42,7 @@ class RenewalProblem(PlanningProblem):
             result = result.model_copy(update={"cautions": found})
             for caution in found:
                 self._context.warn(caution)
-        further = FurtherSearches(self, self._study.optimizer, self._context, evidence.prices)
+        further = FurtherSearches(self, self._study.optimizer, self._context)
         if evidence.final and not (self._study.brief or self._study.optimizer.first_feasible):
             result = further.added_to(result)
         drawn = self._mapper.draw(paths) if whole else None
