@@ -66,7 +66,8 @@ class OptionSpace(PathSpace):
             regret[led] = priced[led] + rest[:, needs]
             to_beat = np.where(listed[head[led], : best.shape[1]], best, -np.inf)
             to_beat[:, 0] = to_beat.max(axis=1)
-            listed[led] = is_open[led] & (priced[led] <= to_beat[:, needs] + limit[led, None])
+            behind = np.where(is_open[led], priced[led], 0) - to_beat[:, needs]
+            listed[led] = is_open[led] & (behind < np.inf) & (behind <= limit[led, None])
         left_out = float(regret[~listed].min(initial=np.inf))
         listed[np.unique(head, return_inverse=True)[1] % every != 0] = False
         item, option = np.nonzero(listed)

@@ -69,11 +69,12 @@ class PlanSearch:
             accuracy=min(max(effort.gap / 10, 1e-7), 1e-3) if len(space.sizes) > _SMALL else 1e-6,
         )
         self._note_prices(space, first)
-        if first.impossible:
-            search.prove_infeasible(_conflict(space, first), all_paths=True)
+        if space.conflict or first.impossible:
+            search.prove_infeasible(space.conflict or _conflict(space, first), all_paths=True)
+            search.context.progress("No plan can keep the limits; finding the nearest")
         else:
             search.prove(first.bound, all_paths=True)
-        if search.only_bound or (first.impossible and effort.first_feasible):
+        if search.only_bound or (search.conflict is not None and effort.first_feasible):
             return
         self._find_plan()
         if not self._proven() and len(space.sizes) <= _FEW_ITEMS:
@@ -103,8 +104,12 @@ class PlanSearch:
                 plan, expected = around.plan_of(choice), around.rank(choice)
                 steered = _worse_than(self._offer(plan), expected)
         if steered:
-            if search.conflict is None:
-                self._steer(plan)
+            # With no hope, one round is enough to keep what can be kept.
+            hopeless = search.status == "infeasible" and bool(
+                self._paths and self._paths.is_hopeless(plan)
+            )
+            if search.conflict is None and not (hopeless and self._effort.first_feasible):
+                self._steer(plan, 1 if hopeless else 2 * self._effort.rounds)
         elif not (small or self._proven()) and len(space.sizes) <= _MEDIUM:
             near = self._near_enough()
             self._offer(
@@ -113,15 +118,15 @@ class PlanSearch:
                 )[0]
             )
 
-    def _steer(self, plan: Ints) -> None:
-        """With no feasible plan after its rounds, it goes on for as many again."""
+    def _steer(self, plan: Ints, most_rounds: int) -> None:
+        """It goes on past the usual rounds only while it has no feasible plan."""
         search, rounds, idle, held = self._search, self._effort.rounds, 0, 0
         steering, relaxed, space = (
             Steering(self._space, self._space_around),
             self._first,
             self._space,
         )
-        for turn in range(2 * rounds):
+        for turn in range(most_rounds):
             search.context.progress("Holding the other limits", min(turn / rounds, 1))
             known = dict(zip(space.keys, relaxed.prices, strict=True))
             space, upper = steering.space_at(plan)

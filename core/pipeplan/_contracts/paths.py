@@ -40,6 +40,8 @@ class PathSpace(ABC):
     """By item: about how much money its choices move."""
     ties: Ties | None = None
     """They bind each path's first option."""
+    conflict: Sequence[Hashable] = ()
+    """The keys of rows that are already known to leave some item no path."""
 
     @abstractmethod
     def shortlist(
@@ -84,6 +86,10 @@ class PathProblem(OptionProblem):
     ) -> PathSpace | None:
         """The same, followed by the rows of `linearise`; None if there are no other limits."""
         return None
+
+    def is_hopeless(self, plan: Ints) -> bool:
+        """Whether no plan can keep the other limits that this one breaks, as far as is known."""
+        return False
 
     def starting_paths(self) -> Iterator[Ints]:
         """As `starting_plans`, but items × works."""

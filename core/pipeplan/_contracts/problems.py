@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar, runtime_checkable
 
@@ -68,6 +68,12 @@ class Analysis:
         raise InputError(
             Fault(f"run {result.run} has no hydraulic model", "Export another format.")
         )
+
+    def least_value(
+        self, key: str, tolerance: float, on_trial: Callable[[float, bool], None]
+    ) -> float | None:
+        """As `pipeplan.least_value`, where it knows a quicker way than many whole runs."""
+        raise NotImplementedError
 
     def close(self) -> None:
         """Free what it holds."""

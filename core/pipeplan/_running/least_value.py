@@ -3,9 +3,14 @@
 import math
 import os
 from collections.abc import Callable, Mapping
+from contextlib import closing, suppress
+from pathlib import Path
 from typing import Any
 
+from pipeplan._contracts.context import Context
 from pipeplan._running.runner import run
+from pipeplan._studies.building import build_study
+from pipeplan._studies.study_file import study_file_of
 
 _PLENTY = 1e15
 
@@ -22,6 +27,10 @@ def least_value(
 
     None was found at `tolerance` below it. Gives None if no value is enough.
     """
+    path = Path(study_file_of(study))
+    analysis = build_study(path, {**(overrides or {}), key: _PLENTY}, Context(path.parent))[1]
+    with closing(analysis), suppress(NotImplementedError):
+        return analysis.least_value(key, tolerance, on_trial)
 
     def enough(value: float) -> bool:
         settings = {**(overrides or {}), key: value, "optimizer.first_feasible": True}

@@ -94,6 +94,14 @@ class NeedYear(Record):
     length_km: float
 
 
+class Conflict(Record):
+    """One of the limits that are proven not to go together, and the years that the proof needs."""
+
+    limit: str
+    first_year: int
+    last_year: int
+
+
 class RenewalResult(Result):
     works: tuple[Work, ...]
     projects: tuple[Project, ...]
@@ -105,6 +113,8 @@ class RenewalResult(Result):
     cost_within_horizon: float
     cost_after_horizon: float  # with the residual value
     proven_infeasible: bool
+    conflict: tuple[Conflict, ...] = ()
+    out_of_reach: str | None = None  # a pressure limit that no works can hold, and why
     targets: tuple[TargetOutcome, ...] = ()
     budget_that_would_do: float | None = None  # a level one, if this plan misses its limits
     cautions: tuple[str, ...] = ()  # those of the warnings that are about the plan itself

@@ -24,6 +24,16 @@ def target_facts(result: RenewalResult, model: RenewalModel) -> Iterator[tuple[s
             sum(each.indicator == target.indicator for each in result.targets) > 1
         )
         yield label, f"{_asked(target, model.calendar)}: {_outcome(outcome, result.currency)}"
+    if result.out_of_reach:
+        yield "Why", result.out_of_reach
+    elif result.conflict:
+        limits = " and ".join(
+            f"{each.limit} (in {each.first_year}"
+            + f" to {each.last_year}" * (each.last_year > each.first_year)
+            + ")"
+            for each in result.conflict
+        )
+        yield "Why", f"no plan can keep {limits}" + " together" * (len(result.conflict) > 1)
     if result.violations and (said := _what_would_do(result)):
         yield "What would do", said
 
@@ -66,10 +76,7 @@ def _what_would_do(result: RenewalResult) -> str:
     if late := [each for each in result.targets if each.year_that_would_do]:
         names = " and ".join(dict.fromkeys(target_named(each.target) for each in late))
         ways.append(f"putting off {names} to {late[0].year_that_would_do}")
-    proof = "As they stand, it is proven that no plan keeps the limits" * result.proven_infeasible
-    if not ways:
-        return proof and f"easier limits. {proof}"
-    return ", or ".join(ways) + f". {proof}" * bool(proof)
+    return ", or ".join(ways)
 
 
 def spend_reasons(result: RenewalResult, *, with_pressure: bool) -> str:

@@ -42,7 +42,8 @@ class RenewalSpace(PathSpace):
         own = np.maximum(own, 1e-6 * own.mean() or 1)
         self.sizes = np.append(own, projects.sum(own[:, None])[projects.shared, 0])
         self.ties = projects.ties()
-        first, later, self._digs = _within_budget(model)
+        first, later, self._digs, stuck = _within_budget(model)
+        self.conflict = self._targets[0].keys if stuck else ()
         self._graph, self._worth = self._graph_of(first, later)
         self._entries = Entries.none(len(own))
         order = np.argsort(projects.of, kind="stable")
@@ -169,10 +170,11 @@ class RenewalSpace(PathSpace):
         return cost, use
 
 
-def _within_budget(model: RenewalModel) -> tuple[Bools, Bools | None, Bools]:
+def _within_budget(model: RenewalModel) -> tuple[Bools, Bools | None, Bools, bool]:
     """First works, later works and digs, less the works that alone break their year's budget.
 
-    That tightens the bound. A project that would have no choice left keeps them all.
+    That tightens the bound. A project that would have no choice left keeps them all, and the
+    last answer says whether there is one.
     """
     choices, projects = model.choices, model.projects
     fits = np.pad(
@@ -181,4 +183,9 @@ def _within_budget(model: RenewalModel) -> tuple[Bools, Bools | None, Bools]:
     first = choices.first & fits
     stuck = projects.without_choice(first)[projects.of]
     first[stuck] = choices.first[stuck]
-    return first, None if choices.later is None else choices.later & fits, projects.dig_options()
+    return (
+        first,
+        None if choices.later is None else choices.later & fits,
+        projects.dig_options(),
+        bool(stuck.any()),
+    )

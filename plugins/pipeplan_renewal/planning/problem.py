@@ -37,6 +37,7 @@ class PlanningProblem(PathProblem, SearchProblem[Ints]):
         pressure: Pressure | None,
         prices: Mapping[Hashable, float] | None = None,
     ) -> None:
+        self.out_of_reach: str | None = None  # why no works can hold pressure, once that is found
         self._prices = dict(prices or {})
         self.model, self.pressure = model, pressure
         self.table = OptionTable(model)
@@ -109,6 +110,18 @@ class PlanningProblem(PathProblem, SearchProblem[Ints]):
         return self.space.with_pressure(
             self._pressure_rows.around(self.paths_of(plan), keep, cautious)
         )
+
+    def is_hopeless(self, plan: Ints) -> bool:
+        if self.pressure and self.out_of_reach is None:
+            from pipeplan_renewal.pressure.out_of_reach import OutOfReach  # it brings in SciPy
+
+            model, choices = self.model, self.model.choices
+            works = choices.first if choices.later is None else choices.first | choices.later
+            may_have = works[:, 1:].reshape(len(works), -1, model.years)
+            self.out_of_reach = OutOfReach(self.pressure, may_have, model.calendar).reason(
+                self.paths_of(plan)
+            )
+        return self.out_of_reach is not None
 
     @cached_property
     def worst_first(self) -> Paths:

@@ -52,7 +52,7 @@ class Pressure:
         self.link, self.bore, self.growth = register.link, bore, growth
         self.cases = cases_of(limits, network)
         self._calendar, self._last_short_year = calendar, len(calendar) - 1
-        self._epanet = EpanetPool(network, context)
+        self.epanet = EpanetPool(network, context)
         self._solved: OrderedDict[bytes, list[SteadyState]] = OrderedDict()
         size = len(self.cases) * (20 * len(network.links) + 2000)
         self._room = min(int(_CACHE_BYTES / size), 50_000)
@@ -73,7 +73,7 @@ class Pressure:
         self.already_missed = len(set(self.junction[self._held_m != self._limit_m]))
 
     def close(self) -> None:
-        self._epanet.close()
+        self.epanet.close()
 
     def name(self, check: int | np.intp) -> str:
         """The ID of a check's junction, and its case if that is not the main one."""
@@ -86,7 +86,7 @@ class Pressure:
         moments = self._moments(paths, wanted)
         keys = [_fingerprint(moment) for moment in moments]
         new = {key: m for key, m in zip(keys, moments, strict=True) if key not in self._solved}
-        self._solved.update(zip(new, self._epanet.each(self._solve, [*new.values()]), strict=True))
+        self._solved.update(zip(new, self.epanet.each(self._solve, [*new.values()]), strict=True))
         found = []
         for year, key, moment in zip(wanted, keys, moments, strict=True):
             self._solved.move_to_end(key)
@@ -109,16 +109,21 @@ class Pressure:
                 return False
         return True
 
+    def moment(self, roughness: Floats, larger_mm: Floats | None, year: int) -> Moment:
+        """From values by pipe of the register."""
+        own = self.epanet
+        sizes = None if larger_mm is None else self._by_link(larger_mm, own.diameters_mm)
+        return Moment(self._by_link(roughness, own.roughness), sizes, (1 + self.growth) ** year)
+
+    def state(self, moment: Moment, year: int) -> YearState:
+        states = self._solve(moment)
+        return YearState(moment, states, self._margins(states, year))
+
     def _moments(self, paths: Paths, years: list[int]) -> list[Moment]:
-        roughness, own = self.bore.roughness.under(paths), self._epanet
+        roughness = self.bore.roughness.under(paths)
         sizes = self.bore.larger_mm.under(paths) if self.bore.larger_mm else None
         return [
-            Moment(
-                self._by_link(roughness[:, year], own.roughness),
-                None if sizes is None else self._by_link(sizes[:, year], own.diameters_mm),
-                (1 + self.growth) ** year,
-            )
-            for year in years
+            self.moment(roughness[:, t], None if sizes is None else sizes[:, t], t) for t in years
         ]
 
     def _by_link(self, by_pipe: Floats, own: Floats) -> Floats:
@@ -129,7 +134,7 @@ class Pressure:
     def _solve(self, moment: Moment) -> list[SteadyState]:
         pipes = {"roughness": moment.roughness, "diameters_mm": moment.diameters_mm}
         return [
-            self._epanet.solve(case.time_s, demands_m3s=case.demands(moment.growth), **pipes)
+            self.epanet.solve(case.time_s, demands_m3s=case.demands(moment.growth), **pipes)
             for case in self.cases
         ]
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import block_diag, csr_array
@@ -20,6 +20,17 @@ _NEW_ROWS = 6  # a year
 _PIPES_PER_YEAR = 400
 _NEGLIGIBLE_M = 1e-4
 _PROBES = 6
+_AT_ONCE = 8  # years whose factorised equations are held
+
+
+class _Wanted(NamedTuple):
+    """The checks of one year and loading case that may get rows."""
+
+    year: int
+    now: YearState
+    case: int
+    kept: list[int]
+    near: Ints
 
 
 @dataclass(frozen=True)
@@ -89,24 +100,38 @@ class PressureRows:
         self, paths: Paths, keep: Sequence[Hashable], cautious: bool
     ) -> Iterator[_YearRows]:
         pressure = self._pressure
+        wanted = []
         for year, now in enumerate(pressure.years(paths)):
             solved = now.margin_m > -UNSOLVED_M
-            wanted = [k[1] for k in keep if isinstance(k, tuple) and k[0] == year and solved[k[1]]]
-            for case, state in enumerate(now.states):
-                kept = [check for check in wanted if pressure.case[check] == case]
+            held = [k[1] for k in keep if isinstance(k, tuple) and k[0] == year and solved[k[1]]]
+            for case in range(len(now.states)):
+                kept = [check for check in held if pressure.case[check] == case]
                 near = np.flatnonzero(solved & (now.margin_m < _NEAR_M) & (pressure.case == case))
-                if not (kept or len(near)):
-                    continue
-                moment = now.moment
-                sensitivity = Sensitivity(
-                    self._layout, state, moment.roughness, moment.diameters_mm
+                if kept or len(near):
+                    wanted.append(_Wanted(year, now, case, kept, near))
+        for start in range(0, len(wanted), _AT_ONCE):
+            these = wanted[start : start + _AT_ONCE]
+            for each, (sensitivity, checks, pipes, loses) in zip(
+                these, pressure.epanet.each(self._felt, these), strict=True
+            ):
+                extra = self._extra_loss(pipes, each.year, sensitivity, cautious)
+                yield _YearRows(
+                    each.year,
+                    checks,
+                    pipes,
+                    extra - extra[:, :1],
+                    loses,
+                    self._spare(checks, each.now),
                 )
-                swing = self._swing(year, sensitivity)
-                checks = self._distinct_checks(kept, near, now, sensitivity, swing)
-                pipes, loses = self._felt_pipes(checks, sensitivity, swing)
-                extra = self._extra_loss(pipes, year, sensitivity, cautious)
-                spare = self._spare(checks, now)
-                yield _YearRows(year, checks, pipes, extra - extra[:, :1], loses, spare)
+
+    def _felt(self, wanted: _Wanted) -> tuple[Sensitivity, list[int], Ints, Floats]:
+        year, now, case, kept, near = wanted
+        sensitivity = Sensitivity(
+            self._layout, now.states[case], now.moment.roughness, now.moment.diameters_mm
+        )
+        swing = self._swing(year, sensitivity)
+        checks = self._distinct_checks(kept, near, now, sensitivity, swing)
+        return sensitivity, checks, *self._felt_pipes(checks, sensitivity, swing)
 
     def _spare(self, checks: list[int], now: YearState) -> Floats:
         """Aim a little inside the limit, but never so as to reject a plan that keeps it."""

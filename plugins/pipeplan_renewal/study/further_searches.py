@@ -2,7 +2,7 @@
 possible."""
 
 from bisect import bisect_left
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Mapping
 from math import ceil, floor, log10, sqrt
 
 import numpy as np
@@ -16,10 +16,11 @@ from pipeplan_renewal.planning.flexible_budget import FlexibleBudget
 from pipeplan_renewal.planning.problem import PlanningProblem
 
 _FEW_PIPES = 100
+_PLENTY = 1e15
 
 
 class FurtherSearches:
-    """They use `milp`, whatever the study's optimizer, each within that one's time limit."""
+    """They need the `milp` optimizer, and each has its time limit."""
 
     def __init__(
         self,
@@ -30,22 +31,30 @@ class FurtherSearches:
         self._model, self._pressure, self._context = problem.model, problem.pressure, context
         self._optimizer = optimizer
 
-    def added_to(self, result: RenewalResult) -> RenewalResult:
+    def added_to(self, result: RenewalResult, prices: Mapping[Hashable, float]) -> RenewalResult:
         if self._optimizer.name != "milp":
             return result
         targets, outcomes = self._model.targets[1:], list(result.targets)
         if not result.violations:
             self._context.progress("Pricing the targets")
             for number, target in enumerate(targets):
-                cost = self._cost_of(target, result) if outcomes[number].binding_years else 0.0
+                cost = (
+                    self._cost_of(target, result, prices) if outcomes[number].binding_years else 0.0
+                )
                 outcomes[number] = outcomes[number].model_copy(update={"cost": cost})
             return result.model_copy(update={"targets": tuple(outcomes)})
+        if result.out_of_reach:
+            return result
         self._context.progress("Looking for what would do")
         missed = [number for number, each in enumerate(outcomes) if each.missed_from]
         year = self._first_year([targets[number] for number in missed]) if missed else None
         for number in missed:
             outcomes[number] = outcomes[number].model_copy(update={"year_that_would_do": year})
-        budget = self.least_budget(0.02) if np.isfinite(self._model.budget).any() else None
+        budget = (
+            self.least_budget(0.05, above=self._model.budget.min())
+            if np.isfinite(self._model.budget).any()
+            else None
+        )
         return result.model_copy(
             update={"targets": tuple(outcomes), "budget_that_would_do": budget}
         )
@@ -56,12 +65,11 @@ class FurtherSearches:
         *,
         hasty: bool = True,
         only_bound: bool = False,
-        gap: float = 0.002,
+        gap: float | None = None,
     ) -> Search:
-        settings = {"first_feasible": hasty, "gap": gap, "rounds": 3, "seed": self._optimizer.seed}
-        milp = self._context.registry.find(Optimizer, "milp").model_validate(
-            settings | {"time_limit_s": self._optimizer.time_limit_s}
-        )
+        """With no `gap` of its own, it goes the way that a run of that study would."""
+        settings = {"first_feasible": hasty} | ({} if gap is None else {"gap": gap})
+        milp = self._optimizer.model_copy(update=settings)
         search = Search(
             problem, Context(registry=self._context.registry, publish=lambda event: None), milp
         )
@@ -74,14 +82,18 @@ class FurtherSearches:
         search = self._search(problem := PlanningProblem(model, self._pressure))
         return None if search.status == "infeasible" else problem.paths_of(search.plan)
 
-    def _cost_of(self, target: Target, result: RenewalResult) -> float | None:
+    def _cost_of(
+        self, target: Target, result: RenewalResult, prices: Mapping[Hashable, float]
+    ) -> float | None:
         """The fall in the bound without it; in a small study, the fall in the best plan's cost."""
         others = self._model.with_targets(*(t for t in self._model.targets if t is not target))
         if len(others.pipes) <= _FEW_PIPES:
             best = self._search(PlanningProblem(others, self._pressure), hasty=False).best
             saving = (result.cost or 0) - best.cost if best and best.feasible else 0
         else:
-            without = self._search(PlanningProblem(others, None), only_bound=True, gap=0.0005)
+            # With no target left, the budget's prices are nothing like they were.
+            problem = PlanningProblem(others, None, prices if others.targets[1:] else None)
+            without = self._search(problem, only_bound=True, gap=0.001)
             saving = (result.lower_bound or np.nan) - without.proven_bound
         return max(saving, 0.0) if np.isfinite(saving) else None
 
@@ -110,41 +122,60 @@ class FurtherSearches:
                 return model.calendar[year]
         return None
 
+    def _floor(self, ceiling: float, tolerance: float) -> float:
+        """Under the least level budget: the relaxation's, with the budget as a variable."""
+        flexible = FlexibleBudget(self._model.with_budget(ceiling))
+        search = self._search(flexible, only_bound=True, gap=4 * tolerance)
+        if search.conflict is not None:
+            return np.inf
+        floor = max(search.proven_bound, 0) / self._model.years
+        eased = self._model.with_budget(floor).targets
+        if any(
+            np.any(new.allowance != old.allowance)
+            for new, old in zip(eased, flexible.model.targets, strict=True)
+        ):
+            return min(
+                floor, self._floor(floor, tolerance)
+            )  # with less money, more mains are allowed for
+        return floor
+
     def least_budget(
         self,
         tolerance: float,
         on_trial: Callable[[float, bool], None] = lambda amount, enough: None,
+        above: float = 0,
     ) -> float | None:
-        """The least level budget with which a plan is found; None if no amount is enough.
-
-        The relaxation, with the budget as a variable, gives a floor to seek plans above.
-        """
+        """The least level budget with which a plan is found; None if no amount is enough."""
         model, digits = self._model, max(2, ceil(-log10(tolerance)) + 1)
 
-        def enough(amount: float) -> bool:
+        def plan_with(amount: float) -> Paths | None:
             plan = self._plan_for(model.with_budget(amount))
             on_trial(amount, plan is not None)
-            return plan is not None
+            return plan
 
         def rounded(amount: float) -> float:
             unit = 10.0 ** (floor(log10(amount)) + 1 - digits)
             return ceil(amount / unit) * unit
 
-        plenty = self._plan_for(model.with_budget(np.nan))
-        on_trial(1e15, plenty is not None)
-        if plenty is None:
+        everything = float((model.costs.capital.max(axis=1) + model.projects.fee).sum()) + 1
+        if (low := max(self._floor(everything, tolerance), above)) == np.inf:
+            on_trial(_PLENTY, False)
             return None
-        if enough(0):
+        if low < 1 and plan_with(0):
             return 0.0
-        high = rounded(max(model.by_year("spend", model.outlook(plenty)).max(), 1))
-        flexible = self._search(
-            FlexibleBudget(model.with_budget(high)), only_bound=True, gap=tolerance * 2
-        )
-        low, step = max(flexible.proven_bound / model.years, high * 1e-6), tolerance / 2
-        while high > low * (1 + tolerance):
+        high, step = np.inf, 0.7 * tolerance
+        while high > (low := max(low, 1)) * (1 + tolerance):
             amount = rounded(min(low * (1 + step), sqrt(low * high)))
             if not low < amount < high:
                 break
-            low, high = (low, amount) if enough(amount) else (amount, high)
-            step *= 3
+            low, high = (low, amount) if plan_with(amount) else (amount, high)
+            step *= 4
+            if high == np.inf and step > 10 * tolerance:  # the relaxation is far off
+                if (plenty := plan_with(_PLENTY)) is None:
+                    return None
+                enough = rounded(
+                    max(model.by_year("spend", model.outlook(plenty)).max(), low * (1 + step))
+                )
+                high = enough if plan_with(enough) else _PLENTY
+                step = np.inf
         return high

@@ -1,11 +1,13 @@
 """A renewal study with its files read: it hands each question to the part that answers it."""
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
 from pipeplan import Context, Evidence, Ints, Result, Variant
 from pipeplan_renewal.answers.alternatives import Case
 from pipeplan_renewal.answers.cautions import cautions
+from pipeplan_renewal.answers.conflict import conflict_of
 from pipeplan_renewal.answers.need import USUAL_SHAPE, Need, need_of
 from pipeplan_renewal.answers.plan_tables import baseline_of, result_of
 from pipeplan_renewal.answers.result import Baseline
@@ -37,6 +39,11 @@ class RenewalProblem(PlanningProblem):
         whole = not self._study.brief and (evidence.final or len(model.pipes) <= _FEW_PIPES)
         filled, baselines, need = self._register.filled, self._baselines, self._need
         result = result_of(model, pressure, paths, evidence, baselines, filled, need, whole=whole)
+        if result.violations:
+            conflict = tuple(conflict_of(model, evidence.conflict))
+            result = result.model_copy(
+                update={"conflict": conflict, "out_of_reach": self.out_of_reach}
+            )
         if evidence.final:
             found = cautions(model, paths, need, result.cost or 0)
             result = result.model_copy(update={"cautions": found})
@@ -44,9 +51,23 @@ class RenewalProblem(PlanningProblem):
                 self._context.warn(caution)
         further = FurtherSearches(self, self._study.optimizer, self._context)
         if evidence.final and not (self._study.brief or self._study.optimizer.first_feasible):
-            result = further.added_to(result)
+            result = further.added_to(result, evidence.prices)
         drawn = self._mapper.draw(paths) if whole else None
         return result.model_copy(update={"view": view_of(result, model, pressure, drawn)})
+
+    def is_hopeless(self, plan: Ints) -> bool:
+        if hopeless := super().is_hopeless(plan):
+            self._context.warn(str(self.out_of_reach))
+        return hopeless
+
+    def least_value(
+        self, key: str, tolerance: float, on_trial: Callable[[float, bool], None]
+    ) -> float | None:
+        if key != "money.budget" or self._study.optimizer.name != "milp":
+            raise NotImplementedError
+        return FurtherSearches(self, self._study.optimizer, self._context).least_budget(
+            tolerance, on_trial
+        )
 
     def explain(self, result: Result, item: str) -> Result:
         case = Case(self.model, self.pressure, result, item)

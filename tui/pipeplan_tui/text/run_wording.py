@@ -23,6 +23,8 @@ def status_of(result: Result) -> tuple[str, str] | None:
         status = "CANCELLED before any plan was found"
     elif result.status == "infeasible" and result.cost is None:
         status = "INFEASIBLE: nothing keeps the limits"
+    elif result.status == "infeasible" and getattr(result, "proven_infeasible", False):
+        status = "INFEASIBLE: it is proven that no plan keeps the limits; this one comes nearest"
     elif result.status == "cancelled":
         status += ", and it breaks limits" if result.violations else "; it keeps every limit"
     return status, colour

@@ -1,0 +1,32 @@
+"""Names the limits that a proof of infeasibility rests on."""
+
+from collections.abc import Hashable, Iterator, Sequence
+
+import numpy as np
+
+from pipeplan_renewal.answers.result import Conflict
+from pipeplan_renewal.model.renewal_model import RenewalModel
+
+
+def conflict_of(model: RenewalModel, rows: Sequence[Hashable]) -> Iterator[Conflict]:
+    keys, calendar = set(rows), model.calendar
+    if not keys:
+        return
+    for target in model.targets:
+        held = np.argwhere(target.holds).tolist()
+        years = [year for zone, year in held if target.row_key(zone, year) in keys]
+        if not years and target is model.targets[0] and model.dear_mains().any():
+            years = [year for _, year in held]  # it rules out some works altogether
+        if years:
+            yield Conflict(
+                limit=target.key, first_year=calendar[min(years)], last_year=calendar[max(years)]
+            )
+    must, committed = ~model.choices.first[:, 0], model.choices.committed
+    for key, pipes in (("controls.committed", committed), ("limits.must_renew", must & ~committed)):
+        if pipes.any():
+            years = (
+                np.flatnonzero(model.choices.first[pipes, 1:].any(axis=0)) % model.years
+            ).tolist()
+            yield Conflict(
+                limit=key, first_year=calendar[min(years)], last_year=calendar[max(years)]
+            )
