@@ -17,6 +17,7 @@ from pipeplan_renewal.planning.problem import PlanningProblem
 
 _FEW_PIPES = 100
 _PLENTY = 1e15
+_CAPS = 6
 
 
 class FurtherSearches:
@@ -122,21 +123,32 @@ class FurtherSearches:
                 return model.calendar[year]
         return None
 
-    def _floor(self, ceiling: float, tolerance: float) -> float:
-        """Under the least level budget: the relaxation's, with the budget as a variable."""
-        flexible = FlexibleBudget(self._model.with_budget(ceiling))
-        search = self._search(flexible, only_bound=True, gap=4 * tolerance)
-        if search.conflict is not None:
-            return np.inf
-        floor = max(search.proven_bound, 0) / self._model.years
-        eased = self._model.with_budget(floor).targets
-        if any(
-            np.any(new.allowance != old.allowance)
-            for new, old in zip(eased, flexible.model.targets, strict=True)
+    def _floor(self, tolerance: float) -> float:
+        """Under the least level budget: the relaxation's, with the budget as a variable.
+
+        It would spread a dear main over the years, so works over a cap near the answer are barred.
+        """
+        model, prices = self._model, dict[Hashable, float]()
+        most = float((model.costs.capital.max(axis=1) + model.projects.fee).sum()) + 1
+
+        def needed(cap: float) -> float:
+            flexible = FlexibleBudget(model.with_budget(cap), most, prices)
+            search = self._search(flexible, only_bound=True, gap=2 * tolerance)
+            prices.update(search.prices)
+            return np.inf if search.conflict is not None else flexible.floor(search.prices)
+
+        cap, floor = most, 0.0
+        for _ in range(_CAPS):
+            amount = needed(cap)
+            floor = max(floor, amount if cap == most else min(amount, cap))
+            barred_anew = (floor < model.costs.capital) & (model.costs.capital <= cap)
+            if floor == np.inf or (amount <= cap and (cap <= 1.5 * floor or not barred_anew.any())):
+                break
+            cap = 1.3 * floor if amount <= cap else min(amount, 4 * cap)
+        if 0 < floor < np.inf and any(
+            np.any(t.allowance) for t in model.with_budget(floor).targets
         ):
-            return min(
-                floor, self._floor(floor, tolerance)
-            )  # with less money, more mains are allowed for
+            return min(floor, needed(floor))  # with less money, more mains are allowed for
         return floor
 
     def least_budget(
@@ -157,8 +169,7 @@ class FurtherSearches:
             unit = 10.0 ** (floor(log10(amount)) + 1 - digits)
             return ceil(amount / unit) * unit
 
-        everything = float((model.costs.capital.max(axis=1) + model.projects.fee).sum()) + 1
-        if (low := max(self._floor(everything, tolerance), above)) == np.inf:
+        if (low := max(self._floor(tolerance), above)) == np.inf:
             on_trial(_PLENTY, False)
             return None
         if low < 1 and plan_with(0):
