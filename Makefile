@@ -27,7 +27,6 @@ format: .venv/ready
 benchmark: .venv/ready
 	$(DEV)/python benchmarks/renewal.py
 	$(DEV)/python benchmarks/whole_life.py
-	$(DEV)/python benchmarks/scale.py
 	$(DEV)/python benchmarks/hydraulics.py
 	$(DEV)/python benchmarks/design.py
 	$(DEV)/python benchmarks/canal.py

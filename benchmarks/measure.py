@@ -23,10 +23,12 @@ class Measured:
     finished: bool
 
 
-def measure(command, most_seconds=600):
+def measure(command, most_seconds=600, environment=None):
     with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile("w+") as output:
         start, peak = time.perf_counter(), 0
-        process = psutil.Popen(command, stdout=output, stderr=subprocess.DEVNULL, cwd=folder)
+        process = psutil.Popen(
+            command, stdout=output, stderr=subprocess.DEVNULL, cwd=folder, env=environment
+        )
         while process.poll() is None:
             with suppress(psutil.NoSuchProcess):
                 family = [process, *process.children(recursive=True)]

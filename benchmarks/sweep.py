@@ -5,7 +5,7 @@ from pathlib import Path
 
 import psutil
 from measure import PIPEPLAN, heading, measure, row
-from scale import write
+from registers import write
 
 import pipeplan
 

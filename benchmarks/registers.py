@@ -1,13 +1,6 @@
-"""How the time of a 30-year plan grows with the size of the register."""
-
-import json
-import tempfile
-from pathlib import Path
+"""Made-up registers of any size, with a 30-year study on each."""
 
 import numpy as np
-from measure import PIPEPLAN, heading, measure, row
-
-import pipeplan
 
 STUDY = """
 kind = "renewal"
@@ -33,20 +26,3 @@ def write(folder, size):
     study = folder / f"{size}.toml"
     study.write_text(STUDY.format(size=size, budget=round(4 * length.sum())))
     return study
-
-
-def main(folder):
-    pipeplan.write_example("town", folder)  # for its prices
-    heading("Pipes", "Gap", "s", "MB", "Time ÷ that of 10,000")
-    first = None
-    for size in (10_000, 100_000):
-        ours = measure([*PIPEPLAN, "run", write(folder, size), "--json"])
-        result, first = json.loads(ours.output), first or ours.seconds
-        gap = 1 - result["lower_bound"] / result["cost"]
-        cells = f"{ours.seconds:.1f}", f"{ours.megabytes:.0f}", f"{ours.seconds / first:.1f}"
-        row(f"{size:,}", f"{gap:.3%}", *cells)
-
-
-if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch:
-        main(Path(scratch))
