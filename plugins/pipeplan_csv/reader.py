@@ -9,6 +9,8 @@ from itertools import islice
 
 from pipeplan import Cells, Context, Fault, InputError, TableFile, TableReader
 
+_SHIELDS = ('="', "'=", "'+", "'-", "'@")
+
 
 class CsvReader(TableReader):
     """Tables separated by commas, semicolons, tabs or bars."""
@@ -22,19 +24,28 @@ class CsvReader(TableReader):
             raise InputError(Fault("it has millions of lines", "Split the study.", source.file))
         declared = re.match(r'"?sep=(.)"?[,;]*\n', text)  # Excel's hint
         separator = declared[1] if declared else max("\t;|,", key=lambda s: _fit(text, s))
-        reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-        rows, line = [], 1
-        with suppress(csv.Error):
-            for cells in reader:
-                # An unclosed quote swallows the rows after it.
-                if any(cell.count("\n") and cell.count(separator) > len(cells) for cell in cells):
-                    break
-                rows.append((line, [_unwrapped(cell) for cell in cells]))
-                line = reader.line_num + 1
-            else:
-                return [Cells(rows, point_is_decimal=separator == ",")]
-        cause = "a quotation mark is opened and not closed"
-        raise InputError(Fault(cause, "Close it or remove it.", source.file, line))
+        rows = _rows(text, separator, source.file)
+        if any(shield in text for shield in _SHIELDS):
+            rows = [(line, [_unwrapped(cell) for cell in cells]) for line, cells in rows]
+        return [Cells(rows, point_is_decimal=separator == ",")]
+
+
+def _rows(text: str, separator: str, file: str) -> list[tuple[int, list[str]]]:
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    rows, line = [], 1
+    with suppress(csv.Error):
+        for cells in reader:
+            end = reader.line_num
+            # An unclosed quote swallows the rows after it, or the last line's end.
+            may_be_open = end > line or (cells and "\n" in cells[-1])
+            if may_be_open and any("\n" in c and c.count(separator) > len(cells) for c in cells):
+                break
+            rows.append((line, cells))
+            line = end + 1
+        else:
+            return rows
+    cause = "a quotation mark is opened and not closed"
+    raise InputError(Fault(cause, "Close it or remove it.", file, line))
 
 
 def _fit(text: str, separator: str) -> int:
@@ -51,4 +62,4 @@ def _unwrapped(cell: str) -> str:
     """Undo the two ways that text is shielded from a spreadsheet: `="007"` and `'=x`."""
     if cell.startswith('="') and cell.endswith('"'):
         return cell[2:-1]
-    return cell[1:] if cell[:2] in ("'=", "'+", "'-", "'@") else cell
+    return cell[1:] if cell[:2] in _SHIELDS[1:] else cell

@@ -14,6 +14,7 @@ from pipeplan._base.arrays import Floats
 from pipeplan._base.errors import Fault, InputError
 from pipeplan._base.events import Event
 from pipeplan._base.feedback import Feedback
+from pipeplan._base.garbage_collection import collector_paused
 from pipeplan._base.settings import Component, File
 from pipeplan._contracts.registry import Registry
 from pipeplan._engineering.hydraulics import BatchModel, Loading
@@ -127,6 +128,8 @@ class Context(Feedback):
             array = np.zeros(())
         if array.shape != shape:
             wrong = f"of the shape {array.shape}, not {shape}"
+        elif array.min(initial=0) >= 0 and array.max(initial=0) < np.inf:
+            return array
         elif bad := int((~((array >= 0) & (array < np.inf) | (gaps & np.isnan(array)))).sum()):
             wrong = f"with {count(bad, 'value')} below zero or not finite"
         else:
@@ -159,9 +162,11 @@ class Context(Feedback):
         """A table with these columns."""
         self.read_bytes(source.file)
         reader: _TableReader = self.registry.by_extension("table reader", source.file)()
-        sheets = reader.read(source, self)
-        cells = sheet_of(source, sheets, [*required, *optional], self)
-        return Table(source, cells, required, optional, self)
+        with collector_paused():
+            cells = sheet_of(source, reader.read(source, self), [*required, *optional], self)
+            table = Table(source, cells, required, optional, self)
+            del cells  # before the collector can walk its rows
+        return table
 
 
 def _unreadable(path: Path, error: Exception) -> Fault:

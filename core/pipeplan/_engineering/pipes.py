@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Annotated, Any, Literal, Protocol, TypeAlias, runtime_checkable
 
 import numpy as np
@@ -73,6 +74,10 @@ class Pipes(ReadOnly):
     def __len__(self) -> int:
         return len(self.ids)
 
+    @cached_property
+    def _materials(self) -> tuple[Texts, Ints]:
+        return np.unique(self.material, return_inverse=True)
+
     def by_material(
         self, setting: float | Mapping[str, float], key: str, context: Feedback | None = None
     ) -> Floats:
@@ -83,7 +88,7 @@ class Pipes(ReadOnly):
         if not isinstance(setting, Mapping):
             return np.full(len(self), float(setting))
         table = {name.casefold(): value for name, value in setting.items()}
-        names, place = np.unique(self.material, return_inverse=True)
+        names, place = self._materials
         values = np.array(
             [table.get(name.casefold(), table.get("default")) for name in names], float
         )

@@ -15,10 +15,10 @@ def join_network(
     table: Table, ids: Texts, values: dict[str, Floats], network: Network | None, context: Context
 ) -> Ints:
     """Find each pipe in the network, and fill in `values` from it."""
-    place = {pipe.id: index for index, pipe in enumerate(network.pipes)} if network else {}
-    link = np.array([place.get(name, -1) for name in ids], np.intp)
     if network is None:
-        return link
+        return np.full(len(ids), -1, np.intp)
+    place = {pipe.id: index for index, pipe in enumerate(network.pipes)}
+    link = np.array([place.get(name, -1) for name in ids.tolist()], np.intp)
     found, file = link >= 0, table.file
     if not found.any():
         cause = f"none of its IDs ({some(ids, 3)}) is a pipe of the network ({some(place, 3)})"

@@ -1,6 +1,7 @@
 """Reads the pipe register as it is, and says what it made of it."""
 
 from dataclasses import dataclass
+from itertools import compress
 from typing import Annotated
 
 import numpy as np
@@ -19,7 +20,7 @@ from pipeplan._tables.table import Table
 from pipeplan.network import HeadLossLaw, Network
 from pipeplan.wording import some
 
-MOST_PIPES = 500_000
+MOST_PIPES = 1_250_000
 _GONE = ("aband", "inactive", "removed", "retired", "decomm", "proposed", "out of")
 _OPTIONAL = (
     "material",
@@ -133,7 +134,7 @@ def _open_table(source: TableFile, has_model: bool, context: Context) -> Table:
             )
         )
     repeats = table.repeats()
-    which = np.array(table.ids("id"))[repeats]
+    which = compress(table.ids("id"), repeats.tolist())
     context.note(table.file, "row", "repeating an earlier one", which, "left out")
     table.drop(repeats)
     for header in table.header:
@@ -159,9 +160,14 @@ def _real_pipes(table: Table, ids: Texts, values: dict[str, Floats], context: Co
 
 def _ids(table: Table, network: Network | None) -> Texts:
     known = {pipe.id for pipe in network.pipes} if network else set()
-    ids = [a if a in known else b for a, b in zip(table.texts("id"), table.ids("id"), strict=True)]
-    table.reject(np.array([not name for name in ids]), "id", "is blank", "Give the pipe an ID.")
-    first = {name: row for row, name in reversed(list(enumerate(ids)))}
-    repeated = np.array([first[name] != row for row, name in enumerate(ids)])
-    table.reject(repeated, "id", "is the ID of an earlier row too", "Keep one row for each pipe.")
-    return np.array(ids, str)
+    ids = table.ids("id")
+    if known:
+        ids = [a if a in known else b for a, b in zip(table.texts("id"), ids, strict=True)]
+    names = np.array(ids, str)
+    table.reject(names == "", "id", "is blank", "Give the pipe an ID.")
+    if len(set(ids)) < len(ids):
+        first = {name: row for row, name in reversed(list(enumerate(ids)))}
+        repeated = np.array([first[name] != row for row, name in enumerate(ids)])
+        remedy = "Keep one row for each pipe."
+        table.reject(repeated, "id", "is the ID of an earlier row too", remedy)
+    return names

@@ -58,7 +58,7 @@ def read_numbers(table: Table, year: int, context: Context) -> dict[str, Floats]
     table.reject(values["roughness"] <= 0, "roughness", "is not above zero", "Give its real value.")
     factor = values["break_factor"]
     table.reject(factor < 0, "break_factor", "is below zero", "Give 1 for a typical pipe.")
-    if "break_factor" in table:
+    if "break_factor" in table and np.isnan(factor).any():
         which = np.array(table.ids("id"))[np.isnan(factor)]
         context.note(table.file, "pipe", "with no break_factor", which, "given 1")
     values["installed"] = laid
@@ -68,12 +68,16 @@ def read_numbers(table: Table, year: int, context: Context) -> dict[str, Floats]
 
 
 def read_materials(table: Table, ids: Texts, context: Context) -> Texts:
-    written = [unicodedata.normalize("NFKC", name) for name in table.texts("material")]
+    cells = table.texts("material")
+    place = {cell: number for number, cell in enumerate(dict.fromkeys(cells))}
+    of_pipe = np.fromiter(map(place.__getitem__, cells), np.intp, len(cells))
+    written = [unicodedata.normalize("NFKC", cell) for cell in place]
     if "material" in table:
-        blank = ids[[not name for name in written]]
+        blank = ids[of_pipe == place.get("", -1)]
         context.note(table.file, "pipe", "with no material", blank, "counted as 'unknown'")
     spelling: dict[str, str] = {}  # "pvc" and "PVC" are one material
-    return np.array([spelling.setdefault(m.casefold(), m or "unknown") for m in written], str)
+    names = [spelling.setdefault(name.casefold(), name or "unknown") for name in written]
+    return np.array(names, str)[of_pipe]
 
 
 def fill_gaps(
@@ -99,4 +103,4 @@ def fill_gaps(
         action = "given the median of the same material, and marked as filled"
         if not context.faults:
             context.note(table.file, "pipe", f"with no {what}", ids[lacking], action)
-    return np.where(lacking, f"{name} ", "")
+    return np.where(lacking, f"{name} " if lacking.any() else "", "")

@@ -4,10 +4,15 @@ import math
 import re
 import string
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, timedelta
 
+import numpy as np
+
+from pipeplan._base.arrays import Floats
+
 BLANKS = frozenset({"", "na", "n/a", "#n/a", "null", "<null>", "nan", "-", "?", "unknown"})
+_TOO_LARGE = 1e16  # for any real size or price
 _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{2,3})*,\d{3}(\.\d*)?"),
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
@@ -27,7 +32,18 @@ def number(cell: str, decimal: str) -> float | None:
         if not _PLAIN.fullmatch(cell):
             return None
     value = float(cell)
-    return value if abs(value) < 1e16 else None  # no real size or price is more
+    return value if abs(value) < _TOO_LARGE else None
+
+
+def plain_numbers(cells: Sequence[str]) -> Floats | None:
+    """As `number` with a decimal point, and NaN for empty cells. None unless all are that plain."""
+    if not re.fullmatch(r"[0-9.eE+-]*", "".join(cells)):
+        return None
+    try:
+        values = np.array([float(cell) if cell else math.nan for cell in cells])
+    except ValueError:
+        return None
+    return None if (np.abs(values) >= _TOO_LARGE).any() else values
 
 
 def without_unit(cell: str, units: Mapping[str, float]) -> tuple[str, float]:
@@ -73,4 +89,4 @@ def year(cell: str) -> float | None:
 
 def identifier(cell: str) -> str:
     """An ID without the `.0` that a spreadsheet adds to one that looks like a number."""
-    return cell[:-2] if re.fullmatch(r"\d+[.,]0", cell) else cell
+    return cell[:-2] if cell.endswith((".0", ",0")) and cell[:-2].isdecimal() else cell

@@ -13,7 +13,7 @@ from pipeplan._base.settings import File
 from pipeplan._results.map import Shape
 from pipeplan.wording import some, suggest
 
-_TITLE_ROWS = 30
+TITLE_ROWS = 30
 
 
 class TableFile(File):
@@ -78,7 +78,7 @@ def header_row(rows: list[list[str]], headers: list[str]) -> int:
     wanted = set(map(fold_header, headers))
     scores = [
         (len(wanted.intersection(map(fold_header, row))), sum(cell[:1].isalpha() for cell in row))
-        for row in rows[:_TITLE_ROWS]
+        for row in rows[:TITLE_ROWS]
     ]
     return scores.index(max(scores))
 
@@ -98,7 +98,7 @@ def sheet_of(
         return sheets[0] if sheets else Cells([], True)
     headers = {fold_header(source.columns.get(column, column)) for column in wanted}
     fits = [
-        max(len(headers.intersection(map(fold_header, row))) for _, row in s.rows[:_TITLE_ROWS])
+        max(len(headers.intersection(map(fold_header, row))) for _, row in s.rows[:TITLE_ROWS])
         for s in sheets
     ]
     most = max(fits)

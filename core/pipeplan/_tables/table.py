@@ -2,8 +2,11 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
+from itertools import chain, compress
 
 import numpy as np
 
@@ -12,10 +15,10 @@ from pipeplan._base.errors import Fault, InputError
 from pipeplan._base.feedback import Feedback
 from pipeplan._results.map import Shape
 from pipeplan._tables import cell_values
-from pipeplan._tables.sheets import Cells, TableFile, fold_header, header_row
+from pipeplan._tables.sheets import TITLE_ROWS, Cells, TableFile, fold_header, header_row
 from pipeplan.wording import count, some, suggest
 
-MOST_ROWS = 1_100_000
+MOST_ROWS = 1_500_000
 _FAULTS_SHOWN = 5
 _TOTAL = re.compile(
     r"((grand |sub-?)?totals?|sum|summe|gesamt|totale?|[합총소] ?계|合計)(?P<more> .*)?:?", re.I
@@ -34,25 +37,28 @@ class Table:
         context: Feedback,
     ) -> None:
         self.file = source.file
-        self._source, self._feedback, self._found = source, context, found
+        self._source, self._feedback, self._found = source, context, replace(found, rows=[])
         self.crs, self.has_lines = source.crs or found.crs, bool(found.lengths_m)
         self._open_marks = "," if found.point_is_decimal else ",."
         self._rejected: set[tuple[int, str]] = set()  # by line and column
         names = {column: source.columns.get(column, column) for column in (*required, *optional)}
-        rows = [(line, [cell.strip() for cell in cells]) for line, cells in found.rows]
-        rows = [row for row in rows if any(row[1])]
+        rows = [row for row in found.rows if "".join(row[1]).strip()]
         if not rows:
             raise InputError(Fault("the file is empty", "Add a header and rows.", self.file))
         if len(rows) > MOST_ROWS:
             raise InputError(
                 Fault(f"it has over {MOST_ROWS:,} rows", "Split the study.", self.file)
             )
-        top = header_row([cells for _, cells in rows], list(names.values()))
-        self._header_line, self.header = rows[top]
+        first_rows = [[cell.strip() for cell in cells] for _, cells in rows[:TITLE_ROWS]]
+        top = header_row(first_rows, list(names.values()))
+        self._header_line, self.header = rows[top][0], first_rows[top]
         self._place = self._find_columns(names, required)
-        rows = self._kept(self._without_totals(self._squared(rows[top + 1 :])))
-        self.lines = [line for line, _ in rows]
-        self._rows = [cells for _, cells in rows]
+        self.lines = [line for line, _ in rows[top + 1 :]]
+        # Rows × columns, as written. A column is tidied only when it is first asked for.
+        self._cells = self._squared([cells for _, cells in rows[top + 1 :]])
+        self._tidied: dict[int, tuple[str, ...]] = {}
+        self._drop_totals()
+        self._drop_unwanted()
 
     def _locate(self, header: str) -> int | None:
         places = [i for i, name in enumerate(self.header) if name == header] or [
@@ -85,28 +91,41 @@ class Table:
             raise InputError(*faults)
         return found
 
-    def _squared(self, rows: list[tuple[int, list[str]]]) -> list[tuple[int, list[str]]]:
+    def _squared(self, rows: list[list[str]]) -> np.ndarray:
         width = len(self.header)
-        if long := [line for line, cells in rows if any(cells[width:])]:
+        uneven = [row for row, cells in enumerate(rows) if len(cells) != width]
+        if long := [self.lines[row] for row in uneven if "".join(rows[row][width:]).strip()]:
             cause = f"the row has more cells than the header ({count(len(long), 'such row')})"
             remedy = "Put quotes round any value that holds the separator."
             raise InputError(Fault(cause, remedy, self.file, long[0]))
-        return [(line, cells + [""] * (width - len(cells))) for line, cells in rows]
+        for row in uneven:
+            rows[row] = [*rows[row], *[""] * width][:width]
+        return np.fromiter(chain.from_iterable(rows), object, len(rows) * width).reshape(-1, width)
 
-    def _without_totals(self, rows: list[tuple[int, list[str]]]) -> list[tuple[int, list[str]]]:
-        def is_total(line: int, cells: list[str]) -> bool:
+    def _row(self, row: int) -> tuple[str, ...]:
+        return tuple(map(str.strip, self._cells[row].tolist()))
+
+    def _stripped(self, place: int) -> list[str]:
+        return list(map(str.strip, self._cells[:, place].tolist()))
+
+    def _drop_totals(self) -> None:
+        def is_total(row: int) -> bool:
+            cells = self._row(row)
             if not (label := _TOTAL.fullmatch(next(filter(None, cells)))):
                 return False
             if label["more"]:  # it could be a street's name
                 return 2 * cells.count("") > len(cells)
-            return line == rows[-1][0] or not all(cells)
+            return row == len(self) - 1 or not all(cells)
 
-        totals = {line for line, cells in rows if is_total(line, cells)}
-        lines = (f"line {line}" for line in sorted(totals))
+        totals = np.zeros(len(self), bool)
+        for row, first in enumerate(self._stripped(0)):
+            if not first.isdecimal() and (not first or _TOTAL.match(first)):
+                totals[row] = is_total(row)
+        lines = (f"line {self.lines[row]}" for row in np.flatnonzero(totals))
         self._feedback.note(self.file, "row", "of totals", lines, "left out")
-        return [row for row in rows if row[0] not in totals]
+        self.drop(totals)
 
-    def _kept(self, rows: list[tuple[int, list[str]]]) -> list[tuple[int, list[str]]]:
+    def _drop_unwanted(self) -> None:
         for header, wanted in self._source.keep.items():
             place = self._place.get(header, self._locate(header))
             if place is None:
@@ -114,16 +133,15 @@ class Table:
                 raise InputError(Fault(cause, suggest(header, self.header), self.file))
             listed = [wanted] if isinstance(wanted, str) else wanted
             values = {value.strip().casefold() for value in listed}
-            cells = [cell_values.identifier(row[1][place]) for row in rows]
-            kept = [row for row, c in zip(rows, cells, strict=True) if c.casefold() in values]
-            others = (cell or "blank" for cell in cells if cell.casefold() not in values)
+            cells = [cell_values.identifier(cell) for cell in self._stripped(place)]
+            unwanted = np.array([cell.casefold() not in values for cell in cells], bool)
+            others = (cell or "blank" for cell in compress(cells, unwanted))
             problem = f"whose {header} is not {' or '.join(listed)}"
             self._feedback.note(self.file, "row", problem, others, "left out, as `keep` asks")
-            rows = kept
-        return rows
+            self.drop(unwanted)
 
     def __len__(self) -> int:
-        return len(self._rows)
+        return len(self.lines)
 
     def __contains__(self, column: str) -> bool:
         return column in self._place
@@ -140,24 +158,31 @@ class Table:
 
     def drop(self, rows: Bools) -> None:
         """Leave these rows out. The caller tells the user."""
-        kept = np.flatnonzero(~rows).tolist()
-        self.lines, self._rows = [self.lines[i] for i in kept], [self._rows[i] for i in kept]
+        if rows.any():
+            self.lines = list(compress(self.lines, (~rows).tolist()))
+            self._cells, self._tidied = self._cells[~rows], {}
 
     def repeats(self) -> Bools:
         """The rows that equal an earlier one in every cell."""
-        first: dict[tuple[str, ...], int] = {}
-        return np.array(
-            [first.setdefault(tuple(c), i) != i for i, c in enumerate(self._rows)], bool
-        )
+        # Only rows that share their key, which is the first column asked for, need comparing.
+        keys = self._column(next(iter(self._place.values()), 0))
+        repeats = np.zeros(len(self), bool)
+        if len(set(keys)) < len(keys):
+            times, first = Counter(keys), dict[tuple[str, ...], int]()
+            for row, key in enumerate(keys):
+                repeats[row] = times[key] > 1 and first.setdefault(self._row(row), row) != row
+        return repeats
 
     def is_numeric(self, column: str) -> bool:
-        cells = {cell for cell in self.texts(column) if cell.lower() not in cell_values.BLANKS}
+        cells = {cell for cell in set(self.texts(column)) if cell.lower() not in cell_values.BLANKS}
         return any(
             all(cell_values.number(cell, mark) is not None for cell in cells) for mark in ".,"
         )
 
     def shapes(self) -> list[Shape]:
         """Each row's geometry; empty where it has none."""
+        if not self._found.shapes:
+            return [()] * len(self)
         return [self._found.shapes.get(line, ()) for line in self.lines]
 
     def measured_m(self) -> Floats:
@@ -172,19 +197,33 @@ class Table:
         """A column as text; all blank if the table lacks it."""
         if column not in self:
             return [""] * len(self)
-        place = self._place[column]
-        return [unicodedata.normalize("NFC", cells[place]) for cells in self._rows]
+        return list(self._column(self._place[column]))
+
+    def _column(self, place: int) -> tuple[str, ...]:
+        if place not in self._tidied:
+            cells = self._stripped(place)
+            if not "".join(cells).isascii():
+                cells = [unicodedata.normalize("NFC", cell) for cell in cells]
+            self._tidied[place] = tuple(cells)
+        return self._tidied[place]
 
     def ids(self, column: str) -> list[str]:
         """A column of IDs, with `12.0` read as `12`."""
-        return [cell_values.identifier(cell) for cell in self.texts(column)]
+        cells = self.texts(column)
+        together = "".join(cells)
+        if ".0" in together or ",0" in together:
+            return [cell_values.identifier(cell) for cell in cells]
+        return cells
 
     def numbers(self, column: str, units: Mapping[str, float] | None = None) -> Floats:
         """A column of numbers; NaN where blank. A cell may end in one of `units`, its factor."""
-        split = {
-            cell: cell_values.without_unit(cell, units or {}) for cell in set(self.texts(column))
-        }
-        bare = [split[cell][0] for cell in self.texts(column)]
+        if column not in self:
+            return np.full(len(self), np.nan)
+        cells = self.texts(column)
+        if (plain := cell_values.plain_numbers(cells)) is not None and self._has_points(cells):
+            return plain
+        split = {cell: cell_values.without_unit(cell, units or {}) for cell in set(cells)}
+        bare = [split[cell][0] for cell in cells]
         exact = self._found.exact
         mark = self._source.decimal or cell_values.decimal_mark(c for c in bare if c not in exact)
         unsure = {
@@ -206,14 +245,25 @@ class Table:
 
         return self._values(column, parse, "a number", "Write a plain number.")
 
+    def _has_points(self, plain: list[str]) -> bool:
+        """Whether any point in these plain numbers is surely a decimal mark."""
+        if "." not in "".join(plain):
+            return True
+        if self._source.decimal:
+            return self._source.decimal == "."
+        written = (cell for cell in plain if cell not in self._found.exact)
+        return self._found.point_is_decimal or cell_values.decimal_mark(written) == "."
+
     def years(self, column: str) -> Floats:
         """The years of a column of years or dates; NaN where blank."""
+        if column not in self:
+            return np.full(len(self), np.nan)
         remedy = "Write the year in four digits, as in 1979 or 1979-03-04."
         return self._values(column, cell_values.year, "a year or a date", remedy)
 
     @cached_property
     def _mark(self) -> str | None:
-        used = (cells[place] for cells in self._rows for place in self._place.values())
+        used = map(str.strip, self._cells[:, list(self._place.values())].flat)
         return cell_values.decimal_mark(cell for cell in used if cell not in self._found.exact)
 
     def _values(
@@ -224,8 +274,10 @@ class Table:
         bad = {
             c for c, value in known.items() if value is None and c.lower() not in cell_values.BLANKS
         }
-        self.reject(np.array([cell in bad for cell in cells]), column, f"is not {what}", remedy)
-        return np.array([known[cell] for cell in cells], float)
+        if bad:
+            self.reject(np.array([cell in bad for cell in cells]), column, f"is not {what}", remedy)
+        values = {cell: np.nan if value is None else value for cell, value in known.items()}
+        return np.fromiter(map(values.__getitem__, cells), float, len(cells))
 
     def reject(self, where: Bools, column: str, cause: str, remedy: str) -> None:
         """Note a fault for each of these rows' cells that has none yet: `'x' {cause}`."""

@@ -37,7 +37,8 @@ def decode(data: bytes, file: str, warn: Callable[[str], None], encoding: str | 
     text = text.replace("\ufeff", "").rstrip("\0\x1a")
     if "\0" in text:
         raise InputError(Fault("this is not a text file", "Save it as plain text.", file))
-    return re.sub(r"\r+\n|\r", "\n", text)
+    text = text.replace("\r\n", "\n") if "\r\r" not in text else text  # the usual case, quickly
+    return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
 
 
 def _unicode_encoding(data: bytes) -> str | None:

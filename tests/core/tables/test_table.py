@@ -91,3 +91,24 @@ def test_a_row_of_totals_is_left_out_and_a_street_is_not(last, kept):
     context.inputs["t.csv"] = f"id,a,b\nP1,3,4\n{last}\n".encode()
     assert len(context.read_table(pipeplan.TableFile(file="t.csv"), ["id"])) == kept
     assert len(context.notes) == 2 - kept
+
+
+@pytest.mark.parametrize("separator", ",;")
+@given(st.lists(st.text("0123456789.eE+-", max_size=6), min_size=1, max_size=4))
+def test_plain_numbers_are_read_as_they_are_beside_others(separator, cells):
+    def outcome(last):
+        rows = [("id", "length_m"), *enumerate([*cells, last])]
+        Path("t.csv").write_text("".join(f"P{a}{separator}{b}\n" for a, b in rows)[1:])
+        context = Context()
+        table = context.read_table(TableFile(file="t.csv"), ["id", "length_m"])
+        return str(table.numbers("length_m")), context.faults
+
+    assert outcome("") == outcome("n/a")
+
+
+def test_only_rows_that_are_equal_in_every_cell_repeat():
+    Path("t.csv").write_text("id,x\nA,1\nB,1\nA,2\nA ,1 \n,3\n,3\nTotal,\n")
+    table = Context().read_table(TableFile(file="t.csv"), ["id"])
+    assert table.repeats().tolist() == [False, False, False, True, False, True]
+    table.drop(table.repeats())
+    assert (table.texts("id"), table.lines) == (["A", "B", "A", ""], [2, 3, 4, 6])
