@@ -10,6 +10,7 @@ import jinja2
 from pipeplan import Map, Result, StoredRun, TableView
 from pipeplan_report.charts import plot
 
+MOST_ROWS = 100_000  # of one table, so that a browser opens the page in seconds
 _STATIC_ROWS = 40  # a longer table is paged and searched by the script
 _STATUS = {
     "optimal": "Proven best within the limits",
@@ -62,9 +63,10 @@ def page(run: StoredRun) -> str:
 
 
 def _table(result: Result, table: TableView) -> dict[str, Any]:
+    every_row = result.rows(table.field)
     rows = [
         [column.show(row.get(column.key)) for column in table.columns]
-        for row in result.rows(table.field)
+        for row in every_row[:MOST_ROWS]
     ]
     keys = [column.key for column in table.columns]
     return {
@@ -72,6 +74,7 @@ def _table(result: Result, table: TableView) -> dict[str, Any]:
         "headings": [column.heading for column in table.columns],
         "numeric": [column.style != "text" for column in table.columns],
         "rows": rows,
+        "left_out": len(every_row) - len(rows),
         "item": keys.index(table.item) if table.item in keys else None,
         "heat": [(name, list(group)) for name, group in groupby(rows, lambda row: row[0])]
         if table.heat

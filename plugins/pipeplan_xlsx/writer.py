@@ -2,29 +2,29 @@
 
 import io
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from typing import Any
 
 import xlsxwriter
 
-from pipeplan import Column, Result, StoredRun
+from pipeplan import Column, Result, StoredRun, TableView
 
 _LONGEST_TEXT = 32_767
+SHEET_ROWS = 1_048_575  # Excel's limit, less the headings
+_MANY_ROWS = 20_000
 
 
 def workbook(run: StoredRun, year: int | None) -> bytes:
     result, output = run.result, io.BytesIO()
-    with xlsxwriter.Workbook(output, {"in_memory": True}) as book:
+    tables = list(_tables(run, year))
+    large = any(len(rows) > _MANY_ROWS for _, rows in tables)
+    # A large one goes row by row through temporary files.
+    with xlsxwriter.Workbook(output, {"constant_memory" if large else "in_memory": True}) as book:
         writer = _Writer(book)
         writer.summary(result, bool(run.provenance.settings.get("draft")))
-        for source in filter(None, (result, run.sweep())):
-            for table in source.view.by_importance():
-                rows = source.rows(table.field)
-                if table.field == result.view.main_table and year is not None:
-                    rows = [row for row in rows if row.get("year", year) == year]
-                if rows or table.field == result.view.main_table:
-                    writer.table(table.title, table.columns, rows)
+        for table, rows in tables:
+            writer.table(table.title, table.columns, rows)
         notes = [Column.text("warning", "Assumed, changed or left out")]
         writer.table("Data quality", notes, [{"warning": each} for each in result.warnings])
         settings = [{"key": key, "value": value} for key, value in run.assumptions().items()]
@@ -32,6 +32,28 @@ def workbook(run: StoredRun, year: int | None) -> bytes:
             "Assumptions", [Column.text("key", "Setting"), Column.text("value", "Value")], settings
         )
     return output.getvalue()
+
+
+def _tables(run: StoredRun, year: int | None) -> Iterator[tuple[TableView, list[dict[str, Any]]]]:
+    main = run.result.view.main_table
+    for source in filter(None, (run.result, run.sweep())):
+        for table in source.view.by_importance():
+            rows = source.rows(table.field)
+            if table.field == main and year is not None:
+                rows = [row for row in rows if row.get("year", year) == year]
+            if rows or table.field == main:
+                yield table, rows
+
+
+def _decimals(column: Column, value: float) -> int | None:
+    """As the column shows this value; None for a number that is a name, such as a year."""
+    if column.style in ("whole", "text"):
+        return None
+    return len(column.show(value).partition(".")[2]) if column.decimals is None else column.decimals
+
+
+def _pattern(decimals: int | None) -> str:
+    return "General" if decimals is None else "#,##0" + f".{'0' * decimals}" * bool(decimals)
 
 
 class _Writer:
@@ -42,15 +64,16 @@ class _Writer:
         self, sheet: Any, row: int, place: int, value: object, column: Column, **style: Any
     ) -> None:
         if isinstance(value, int | float) and not isinstance(value, bool):
-            digits = column.show(value).partition(".")[2] if column.style != "text" else ""
-            pattern = (
-                "General"
-                if column.style in ("whole", "text")
-                else "#,##0" + f".{'0' * len(digits)}" * bool(digits)
-            )
+            pattern = _pattern(_decimals(column, value))
             sheet.write_number(row, place, value, self._format(num_format=pattern, **style))
         elif value is not None:
             sheet.write_string(row, place, str(value)[:_LONGEST_TEXT], self._format(**style))
+
+    def _fixed_format(self, column: Column) -> Any:
+        """The format of all its numbers; None if that depends on their size."""
+        if column.decimals is None:
+            return None
+        return self._format(num_format=_pattern(_decimals(column, 0)))
 
     def summary(self, result: Result, draft: bool) -> None:
         sheet, view = self._book.add_worksheet("Summary"), result.view
@@ -76,6 +99,11 @@ class _Writer:
             self._put(sheet, row, 1, value, number, text_wrap=True, align="left")
 
     def table(self, title: str, columns: Sequence[Column], rows: list[dict[str, Any]]) -> None:
+        """Rows that one sheet cannot hold go on in the next."""
+        for start in range(0, len(rows) or 1, SHEET_ROWS):
+            self._sheet(title, columns, rows[start : start + SHEET_ROWS])
+
+    def _sheet(self, title: str, columns: Sequence[Column], rows: list[dict[str, Any]]) -> None:
         name = re.sub(r"[][*?/\\']", " ", re.split("[:,]", title)[0])[:28].strip() or "Table"
         taken = {sheet.name.casefold() for sheet in self._book.worksheets()}
         sheet = self._book.add_worksheet(name + f" {len(taken)}" * (name.casefold() in taken))
@@ -87,8 +115,14 @@ class _Writer:
                 for each in [column.heading, *(column.show(r.get(column.key)) for r in rows[:200])]
             )
             sheet.set_column(place, place, min(width + 4, 120))
-            for number, row in enumerate(rows, start=1):
-                self._put(sheet, number, place, row.get(column.key), column)
+        fixed = [self._fixed_format(column) for column in columns]
+        for number, row in enumerate(rows, start=1):
+            for place, column in enumerate(columns):
+                value = row.get(column.key)
+                if type(value) in (int, float) and fixed[place]:
+                    sheet.write_number(number, place, value, fixed[place])
+                else:
+                    self._put(sheet, number, place, value, column)
         sheet.freeze_panes(1, 0)
         sheet.repeat_rows(0)
         sheet.autofilter(0, 0, len(rows), len(columns) - 1)

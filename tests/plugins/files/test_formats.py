@@ -159,3 +159,21 @@ def test_an_export_that_fails_leaves_nothing_and_spares_any_runs_input(clean):
         assert {
             path: path.read_bytes() for path in Path().iterdir() if path.name != "p.db"
         } == before
+
+
+def test_a_long_table_goes_on_in_a_further_sheet(monkeypatch):
+    monkeypatch.setattr("pipeplan_xlsx.writer.SHEET_ROWS", 3)
+    monkeypatch.setattr("pipeplan_xlsx.writer._MANY_ROWS", 3)
+    write_study({"pipes.csv": PIPES.replace("P1", "=1+1").replace("P2", "<r>&</r>")}, limits=EVERY)
+    result, _ = export("out.xlsx")
+    sheets = [each for each in openpyxl.load_workbook("out.xlsx") if each.title.startswith("Works")]
+    rows = [row for sheet in sheets for row in list(sheet.values)[1:]]
+    assert [sheet.max_row for sheet in sheets] == [4, 2]
+    assert [row[:2] for row in rows] == [(work.year, work.pipe) for work in result.works]
+
+
+def test_a_report_says_when_it_holds_only_part_of_a_table(monkeypatch):
+    monkeypatch.setattr("pipeplan_report.page.MOST_ROWS", 3)
+    write_study(limits=EVERY)
+    export("out.html")
+    assert "the first 3 of 4 rows" in Path("out.html").read_text("utf-8")
