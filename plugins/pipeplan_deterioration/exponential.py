@@ -20,8 +20,10 @@ class Exponential(BreakageModel):
             rate = these.by_material(self.rate_per_km, "breakage.rate_per_km")
             growth = these.by_material(self.growth, "breakage.growth")
             # The cap only keeps an absurd setting finite, so that it can be reported.
-            ageing: Floats = np.exp(np.minimum(growth[:, None] * age, 100))
-            return (these.length_m / 1000 * rate)[:, None] * ageing
+            values: Floats = growth[:, None] * age
+            np.exp(np.minimum(values, 100, out=values), out=values)
+            values *= (these.length_m / 1000 * rate)[:, None]
+            return values
 
         for key in ("rate_per_km", "growth"):
             with context.collecting():

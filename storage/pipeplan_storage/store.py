@@ -13,6 +13,7 @@ from sqlmodel import Session, col, select
 
 from pipeplan import Event, Fault, InputError, Provenance, Result, RunSummary, Store
 from pipeplan_storage import liveness
+from pipeplan_storage.compression import compress
 from pipeplan_storage.database import connect, explained, shown
 from pipeplan_storage.tables import Content, Run, RunEvent, RunInput
 
@@ -145,7 +146,7 @@ def _status(row: Run) -> str:
 def _keep(session: Session, data: bytes) -> str:
     digest = hashlib.sha256(data).hexdigest()
     if session.exec(select(Content.sha256).where(Content.sha256 == digest)).first() is None:
-        session.add(Content(sha256=digest, compressed=zlib.compress(data, 3)))
+        session.add(Content(sha256=digest, compressed=compress(data)))
         session.flush()
     return digest
 

@@ -1,5 +1,7 @@
 """The command line. Each command imports its work only when called, so that --help is instant."""
 
+import atexit
+import gc
 import os
 import sys
 from pathlib import Path
@@ -267,6 +269,9 @@ def ui(
 
 
 def main() -> None:
+    # Imports and results make many objects and little garbage; at the end none needs searching.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     try:
         app(prog_name="pipeplan")
     except Exception as error:

@@ -1,14 +1,16 @@
 """The result of a run, with its own account of how to show it."""
 
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 from pydantic import ConfigDict
 
 from pipeplan._base.events import DataNote
 from pipeplan._base.frozen_record import Record
+from pipeplan._base.garbage_collection import collector_paused
 from pipeplan._results.view import View
 
 Status = Literal["optimal", "feasible", "infeasible", "cancelled"]
+_NESTED = frozenset({list, dict})
 
 
 class Violation(Record):
@@ -29,12 +31,18 @@ class _Row(dict[str, Any]):
             raise AttributeError(f"there is no '{key}', only {', '.join(self)}") from None
 
 
+class _Rows(list[Any]):
+    """A field's list, once its rows have their keys as attributes."""
+
+
 def _with_rows(value: Any) -> Any:
-    if isinstance(value, list):
+    if type(value) is list:
         return [_with_rows(each) for each in value]
-    if isinstance(value, dict):
-        return _Row({k: _with_rows(v) if type(v) in (list, dict) else v for k, v in value.items()})
-    return value
+    if type(value) is not dict:
+        return value
+    if _NESTED.isdisjoint(map(type, value.values())):
+        return _Row(value)
+    return _Row({key: _with_rows(each) for key, each in value.items()})
 
 
 class Result(Record):
@@ -59,23 +67,27 @@ class Result(Record):
     overrides: dict[str, Any] = {}
     view: View = View()
 
-    if TYPE_CHECKING:
-
-        def __getattr__(self, name: str) -> Any: ...
-
-    def model_post_init(self, context: Any) -> None:
-        extra = self.model_extra or {}
-        extra.update({name: _with_rows(value) for name, value in extra.items()})
+    def __getattr__(self, name: str) -> Any:
+        value = super().__getattr__(name)  # type: ignore[misc]
+        # Only now, since most tables are never read this way, and some have a million rows.
+        if name in (extra := self.__pydantic_extra__ or {}) and type(value) in _NESTED:
+            with collector_paused():
+                value = _with_rows(value)
+            extra[name] = value = _Rows(value) if type(value) is list else value
+        return value
 
     def to_json(self) -> dict[str, Any]:
         """The result as `--json` prints it."""
-        return self.model_dump(mode="json", exclude={"view"})
+        with collector_paused():
+            return self.model_dump(mode="json", exclude={"view"})
 
     def rows(self, field: str) -> list[dict[str, Any]]:
         """A field that holds a table, as plain rows."""
-        return list(self.model_dump(mode="json", include={field})[field])
+        with collector_paused():
+            return list(self.model_dump(mode="json", include={field})[field])
 
 
 def as_stored(result: Result) -> Result:
     """Without its study kind's classes, as it would come from a store or another process."""
-    return Result.model_validate_json(result.model_dump_json())
+    with collector_paused():
+        return Result.model_validate_json(result.model_dump_json())

@@ -1,6 +1,7 @@
 """Checks a result's view against its fields, before it is stored."""
 
 from collections.abc import Mapping
+from dataclasses import is_dataclass
 from typing import Any, get_args
 
 from pipeplan._base.errors import RunError
@@ -18,7 +19,11 @@ def with_checked_view(result: Result, about: Mapping[str, Any]) -> Result:
             if table.field in fields
             else None
         )
-        keys[table.field] = tuple(dict(rows[0]) if rows else getattr(row_class, "model_fields", ()))
+        if is_dataclass(row_class):
+            keys[table.field] = tuple(row_class.__dataclass_fields__)
+        else:
+            named = dict(rows[0]) if rows else getattr(row_class, "model_fields", ())
+            keys[table.field] = tuple(named)
         if rows and (unknown := [c.key for c in table.columns if c.key not in keys[table.field]]):
             raise RunError(f"The rows of '{table.field}' have no '{unknown[0]}' to show.")
     main = view.main_table or next(reversed(keys), None)

@@ -1,5 +1,6 @@
 """The child's side of `child_process`. It is run as a program, and never imported."""
 
+import gc
 import os
 import signal
 import sys
@@ -11,11 +12,14 @@ from pipeplan._contracts.registry import Registry
 from pipeplan._contracts.store import Provenance
 from pipeplan._results.result import Result
 from pipeplan._running.child_process import FAULTS_JSON, TEXT_JSON
-from pipeplan._running.task import Message, Task
+from pipeplan._running.task import Message, Task, UnreadResult
 from pipeplan._running.task_execution import execute
+
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000  # imports and results make many, and few are garbage
 
 
 def _main() -> None:
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     channel = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a plugin prints must not mix with the messages
@@ -26,12 +30,14 @@ def _main() -> None:
         os._exit(1)
 
     def write(tag: bytes, body: bytes) -> None:
-        channel.write(tag + b" " + body + b"\n")
+        channel.write(b"%s %d\n" % (tag, len(body)))
+        channel.write(body)
         channel.flush()
 
     def send(message: Message) -> None:
         tag = b"result" if isinstance(message, Result) else b"event"
         tag = b"provenance" if isinstance(message, Provenance) else tag
+        assert not isinstance(message, UnreadResult)
         write(tag, message.model_dump_json().encode())
 
     if os.name == "posix":  # on Windows a pending read can block the loading of libraries

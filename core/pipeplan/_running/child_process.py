@@ -1,7 +1,7 @@
 """Runs the work in a child process, which can be stopped at once whatever HiGHS is doing.
 
 The child is a fresh interpreter, so this needs neither `fork` nor a `__main__` guard. It gets
-its task on standard input, and answers with one line of JSON a message.
+its task on standard input, and answers each message with a line of its tag and size, then its JSON.
 """
 
 import os
@@ -10,31 +10,28 @@ import subprocess
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from typing import IO
+from contextlib import contextmanager
+from functools import partial
+from typing import IO, TypeAlias
 
-from pydantic import TypeAdapter
+from pydantic import ConfigDict, TypeAdapter
 
 from pipeplan._base.errors import Fault, InputError, RunError
 from pipeplan._base.events import Event
 from pipeplan._contracts.store import Provenance
-from pipeplan._results.result import Result
-from pipeplan._running.task import Message, Task
+from pipeplan._running.task import Message, Task, UnreadResult
 
-FAULTS_JSON = TypeAdapter(tuple[Fault, ...])
-TEXT_JSON = TypeAdapter(str)
-_READ: dict[bytes, Callable[[bytes], Message]] = {
-    b"result": Result.model_validate_json,
-    b"provenance": Provenance.model_validate_json,
-    b"event": TypeAdapter(Event).validate_json,
-}
+_WHEN_USED = ConfigDict(defer_build=True)
+FAULTS_JSON = TypeAdapter(tuple[Fault, ...], config=_WHEN_USED)
+TEXT_JSON = TypeAdapter(str, config=_WHEN_USED)
+
+Relay: TypeAlias = Callable[[Callable[[Message], None], Callable[[], None]], None]
+"""Hands the child's messages to its first argument, and calls its second often while it waits."""
 
 
-def execute_in_child(
-    task: Task,
-    send: Callable[[Message], None],
-    poll: Callable[[], None],
-) -> None:
-    """As `execute`, calling `poll` often while it waits. The child never outlives this call."""
+@contextmanager
+def started_child(task: Task) -> Iterator[Relay]:
+    """The child sets to work at once, and never outlives this block."""
     command = [sys.executable, "-P", "-m", f"{__package__}.child_main"]
     pipe = subprocess.PIPE
     # In a session of its own, the child does not get the terminal's Ctrl-C.
@@ -47,39 +44,56 @@ def execute_in_child(
         try:
             child.stdin.write(task.model_dump_json().encode() + b"\n")
             child.stdin.flush()
-            for line in _lines(child.stdout, poll):
-                tag, _, body = line.partition(b" ")
-                if tag == b"done":
-                    return
-                if tag == b"faults":
-                    raise InputError(*FAULTS_JSON.validate_json(body))
-                if tag == b"failed":
-                    raise RunError(TEXT_JSON.validate_json(body))
-                send(_READ[tag](body))
-            raise RunError(f"The solver's process died (code {child.wait()}). Is memory short?")
+            yield partial(_relay, child, _frames(child.stdout))
         finally:
             child.kill()
 
 
-def _lines(stream: IO[bytes], poll: Callable[[], None]) -> Iterator[bytes]:
+def _relay(
+    child: subprocess.Popen[bytes],
+    frames: queue.SimpleQueue[tuple[bytes, bytes]],
+    send: Callable[[Message], None],
+    poll: Callable[[], None],
+) -> None:
+    read: dict[bytes, Callable[[bytes], Message]] = {
+        b"result": UnreadResult,
+        b"provenance": Provenance.model_validate_json,
+        b"event": TypeAdapter(Event).validate_json,
+    }
+    try:
+        while True:
+            poll()
+            try:
+                tag, body = frames.get(timeout=0.1)
+            except queue.Empty:
+                continue
+            if tag == b"done":
+                return
+            if tag == b"faults":
+                raise InputError(*FAULTS_JSON.validate_json(body))
+            if tag == b"failed":
+                raise RunError(TEXT_JSON.validate_json(body))
+            if not tag:
+                raise RunError(f"The solver's process died (code {child.wait()}). Is memory short?")
+            send(read[tag](body))
+    finally:
+        child.kill()  # now, as storing the result needs its memory and its core
+
+
+def _frames(stream: IO[bytes]) -> queue.SimpleQueue[tuple[bytes, bytes]]:
+    """Each whole message's tag and body, and at the end an empty tag."""
     # On Windows, Ctrl-C does not break into a blocking read, so a thread does the reading.
-    lines: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    frames: queue.SimpleQueue[tuple[bytes, bytes]] = queue.SimpleQueue()
 
     def pump() -> None:
         try:
-            for line in stream:
-                lines.put(line)
+            while (head := stream.readline()).endswith(b"\n"):
+                tag, size = head.split()
+                if len(body := stream.read(int(size))) == int(size):
+                    frames.put((tag, body))
         except ValueError:
             pass  # closed by a run that was interrupted
-        lines.put(b"")
+        frames.put((b"", b""))
 
     threading.Thread(target=pump, daemon=True).start()
-    while True:
-        poll()
-        try:
-            line = lines.get(timeout=0.1)
-        except queue.Empty:
-            continue
-        if not line.endswith(b"\n"):
-            return
-        yield line
+    return frames

@@ -3,8 +3,8 @@
 import os
 import threading
 import time
-from collections.abc import Callable, Mapping
-from contextlib import nullcontext, suppress
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from typing import Any
 
 from pipeplan._base.errors import InputError
@@ -14,7 +14,8 @@ from pipeplan._contracts.components import Subscriber
 from pipeplan._contracts.registry import Registry
 from pipeplan._contracts.store import Provenance, RunWriter, open_project
 from pipeplan._results.result import Result, as_stored
-from pipeplan._running.task import Message, Task
+from pipeplan._running.child_process import Relay, started_child
+from pipeplan._running.task import Message, Task, UnreadResult
 from pipeplan._running.task_execution import execute
 from pipeplan._studies.overrides import as_toml
 from pipeplan._studies.study_file import study_file_of
@@ -52,30 +53,54 @@ def run(
     another thread sets `cancel`.
     """
     task = Task(study=study_file_of(study), overrides=as_toml(dict(overrides or {})))
-    with nullcontext() if project is None else open_project(project, create=True) as store:
-        return run_task(task, store, on_event, isolate, cancel)
+    store = nullcontext() if project is None else _opened(project)
+    return run_task(task, store, on_event, isolate, cancel)
+
+
+@contextmanager
+def _opened(project: str | os.PathLike[str]) -> Iterator[RunWriter]:
+    with open_project(project, create=True) as store:
+        yield store
 
 
 def run_task(
     task: Task,
-    store: RunWriter | None,
+    store: AbstractContextManager[RunWriter | None],
     on_event: Callable[[Event], None] | None,
     isolate: bool,
     cancel: threading.Event | None,
 ) -> Result:
-    registry = Registry()
-    recorder = _EventRecorder(store, registry, on_event, task.overrides)
+    start = time.monotonic()
+    # A child reads the study while this process opens the store and loads the plugins.
+    with _child_if(isolate, task) as child, store as writer:
+        registry = Registry()
+        recorder = _EventRecorder(writer, registry, on_event, task.overrides, start)
+        return _record(task, registry, recorder, child, cancel)
+
+
+def _child_if(isolate: bool, task: Task) -> AbstractContextManager[Relay | None]:
+    return started_child(task) if isolate else nullcontext()
+
+
+def _record(
+    task: Task,
+    registry: Registry,
+    recorder: "_EventRecorder",
+    child: Relay | None,
+    cancel: threading.Event | None,
+) -> Result:
     try:
         recorder.receive(RunStarted(study=task.study))
         for message in registry.warnings:
             recorder.receive(RunWarning(message=message))
-        _execute_here_or_in_child(task, registry, recorder.receive, isolate, cancel)
+        _execute_here_or_in_child(task, registry, recorder.receive, child, cancel)
+        status = recorder.best().status
     except KeyboardInterrupt:
         raise Interrupted(recorder.finish("cancelled")) from None
     except Exception as error:
         recorder.fail(error)
         raise
-    return recorder.finish(recorder.best.status)
+    return recorder.finish(status)
 
 
 class Checked(Record):
@@ -101,8 +126,9 @@ def check(
             warned.append(message)
 
     task = Task(study=study_file_of(study), overrides=changes, text=text, only_check=True)
-    registry = Registry()
-    _execute_here_or_in_child(task, registry, receive, isolate, cancel)
+    with _child_if(isolate, task) as child:
+        registry = Registry()
+        _execute_here_or_in_child(task, registry, receive, child, cancel)
     warnings = (*registry.warnings, *(each.message for each in warned))
     return Checked(warnings=warnings, data_quality=tuple(each.note for each in warned if each.note))
 
@@ -111,7 +137,7 @@ def _execute_here_or_in_child(
     task: Task,
     registry: Registry,
     receive: Callable[[Message], None],
-    isolate: bool,
+    child: Relay | None,
     cancel: threading.Event | None,
 ) -> None:
     def poll() -> None:
@@ -122,11 +148,8 @@ def _execute_here_or_in_child(
         receive(message)
         poll()
 
-    if isolate:
-        # Imported here for a quick start-up: it builds validators as it loads.
-        from pipeplan._running.child_process import execute_in_child
-
-        execute_in_child(task, send, poll)
+    if child:
+        child(send, poll)
     else:
         execute(task, registry, send)
 
@@ -140,12 +163,13 @@ class _EventRecorder:
         registry: Registry,
         on_event: Callable[[Event], None] | None,
         overrides: dict[str, Any],
+        start: float,
     ) -> None:
         self._overrides = overrides
-        self.best = Result()
+        self._best: Result | UnreadResult = Result()
         self._store = store
         self._run: int | None = None
-        self._start = time.monotonic()
+        self._start = start
         self._log: list[Event] = []
         self._bus = EventBus()
         self._bus.subscribe("run log", self._log.append)
@@ -155,19 +179,25 @@ class _EventRecorder:
             self._bus.subscribe(name, _made_on_first_event(subscriber))
 
     def receive(self, message: Message) -> None:
-        if isinstance(message, Result):
-            self.best = message
+        if isinstance(message, Result | UnreadResult):
+            self._best = message
         elif isinstance(message, Provenance):
-            self.best = Result(kind=message.kind, title=message.title)
+            self._best = Result(kind=message.kind, title=message.title)
             self._run = self._store.begin(message) if self._store else None
         else:
             self._bus.publish(message.model_copy(update={"seconds": self._seconds()}))
 
+    def best(self) -> Result:
+        if isinstance(self._best, UnreadResult):
+            self._best = self._best.read()
+        elif type(self._best) is not Result:
+            self._best = as_stored(self._best)
+        return self._best
+
     def finish(self, status: str) -> Result:
         self.receive(RunFinished(status=status, run=self._run or None))
         warned = [event for event in self._log if isinstance(event, RunWarning)]
-        best = self.best if type(self.best) is Result else as_stored(self.best)
-        result = best.model_copy(
+        result = self.best().model_copy(
             update={
                 "run": self._run,
                 "status": status,

@@ -1,5 +1,6 @@
 """A run's orders, and the messages that come back."""
 
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -7,6 +8,7 @@ from pydantic import ConfigDict
 
 from pipeplan._base.events import Event
 from pipeplan._base.frozen_record import Record
+from pipeplan._base.garbage_collection import collector_paused
 from pipeplan._contracts.components import StudyKind
 from pipeplan._contracts.context import Context
 from pipeplan._contracts.problems import Analysis
@@ -14,7 +16,19 @@ from pipeplan._contracts.store import Provenance
 from pipeplan._results.result import Result
 from pipeplan._studies.building import build_study
 
-Message: TypeAlias = Event | Provenance | Result
+
+@dataclass(frozen=True)
+class UnreadResult:
+    """A result from another process. Most are overtaken by a better one, and never read."""
+
+    json: bytes
+
+    def read(self) -> Result:
+        with collector_paused():
+            return Result.model_validate_json(self.json)
+
+
+Message: TypeAlias = Event | Provenance | Result | UnreadResult
 
 
 class Task(Record):

@@ -17,13 +17,15 @@ from pipeplan._contracts.store import LIBRARIES, Provenance
 from pipeplan._results.view_check import with_checked_view
 from pipeplan._running.task import Message, Task
 
-_QUICK_S = 0.05
+_QUICK_S, _SLOW_S = 0.05, 1.0  # to make a result
+_SEARCH_PER_RESULT = 5  # the search's time, for each second that a slow result takes
 
 
 def execute(task: Task, registry: Registry, send: Callable[[Message], None]) -> None:
     """Send the provenance, events, and a whole result each time that it improves.
 
-    So whoever listens holds the best plan so far, and can stop the work at any moment.
+    So whoever listens holds the best plan so far, and can stop the work at any moment. Results
+    that take seconds to make are sent less often.
     """
     try:
         _execute(task, registry, send)
@@ -77,19 +79,24 @@ def optimise(
     send: Callable[[Message], None],
 ) -> None:
     reported, seconds = None, 0.0  # the latest plan's verdict, and how long its result took
+    sent_at = 0.0
 
     def send_best(search: Search, final: bool = False) -> None:
-        nonlocal reported, seconds
+        nonlocal reported, seconds, sent_at
         if search.best is None:
             raise RunError(f"The optimizer '{optimizer.name}' offered no plan.")
         cost, bound, start = search.best.cost, search.lower_bound, time.monotonic()
+        too_soon = seconds > _SLOW_S and start - sent_at < _SEARCH_PER_RESULT * seconds
+        if too_soon and not final and reported and reported.feasible == search.best.feasible:
+            return  # a plan is announced only with its result, which an interrupted run keeps
         # A better bound alone is not worth a slow result.
         if final or search.best is not reported or seconds < _QUICK_S:
             proof = search.conflict is not None, search.conflict or ()
             evidence = Evidence(bound, search.prices, search.evaluations, final, *proof)
             outcome = {"status": search.status, "cost": cost, "lower_bound": bound}
             send(with_checked_view(problem.report(search.plan, evidence), about | outcome))
-            reported, seconds = search.best, time.monotonic() - start
+            sent_at = time.monotonic()
+            reported, seconds = search.best, sent_at - start
         if not final:
             send(BetterPlan(cost=cost, feasible=search.best.feasible, lower_bound=bound))
 

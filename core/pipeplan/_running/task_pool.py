@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from importlib.util import find_spec
 
 from pipeplan._base.cpu_cores import cores
@@ -55,7 +55,7 @@ class _ReportRecorder:
 def _run_and_report(task: bytes, cancel: threading.Event | None = None) -> bytes:
     recorder, trouble = _ReportRecorder(), dict[str, object]()
     try:
-        run_task(Task.model_validate_json(task), recorder, None, True, cancel)
+        run_task(Task.model_validate_json(task), nullcontext(recorder), None, True, cancel)
     except InputError as error:
         trouble["faults"] = error.faults
     except (RunError, Interrupted) as error:

@@ -1,6 +1,7 @@
 """A renewal plan as the rows of a result."""
 
 from collections.abc import Iterator
+from dataclasses import fields
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from pipeplan_renewal.answers.result import (
 from pipeplan_renewal.answers.risk import pipe_risks, risk_matrix
 from pipeplan_renewal.answers.violations import violations_of
 from pipeplan_renewal.model.indicators import Outlook
+from pipeplan_renewal.model.interventions import Intervention
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.model.targets import BREAK_TARGET
@@ -126,24 +128,29 @@ def _works(model: RenewalModel, paths: Paths, filled: Texts) -> tuple[Work, ...]
     capital = model.costs.capital[works.pipe, works.intervention]
     pays = model.pays_for_itself(paths)
     order = np.lexsort((-capital, works.year))
-    rows = zip(*(each[order].tolist() for each in (*works, capital)), strict=True)
-    return tuple(
-        Work(
-            pipe=pipes.ids[pipe],
-            action=model.interventions[intervention].name,
-            year=model.calendar[year],
-            capital_cost=cost,
-            project=model.projects.group[pipe] or None,
-            material=pipes.material[pipe],
-            installed=int(pipes.installed[pipe]),
-            diameter_mm=round(float(pipes.diameter_mm[pipe]), 3),
-            new_diameter_mm=model.interventions[intervention].new_diameter_mm(pipe),
-            length_m=round(float(pipes.length_m[pipe]), 3),
-            filled=filled[pipe] or None,
-            pays_for_itself=bool(pays[pipe]),
-        )
-        for pipe, intervention, year, cost in rows
-    )
+    pipe, intervention, year = (each[order] for each in works)
+    kinds = [model.interventions[number] for number in intervention.tolist()]
+    places = pipe.tolist()
+    columns = {
+        "pipe": pipes.ids[pipe].tolist(),
+        "action": [kind.name for kind in kinds],
+        "year": (model.calendar.start + year).tolist(),
+        "capital_cost": capital[order].tolist(),
+        "project": [model.projects.group[place] or None for place in places],
+        "material": pipes.material[pipe].tolist(),
+        "installed": pipes.installed[pipe].tolist(),
+        "diameter_mm": _rounded(pipes.diameter_mm[pipe]),
+        "new_diameter_mm": list(map(Intervention.new_diameter_mm, kinds, places)),
+        "length_m": _rounded(pipes.length_m[pipe]),
+        "filled": [each or None for each in filled[pipe].tolist()],
+        "pays_for_itself": pays[pipe].tolist(),
+    }
+    return tuple(map(Work, *(columns[each.name] for each in fields(Work))))
+
+
+def _rounded(sizes: Floats) -> list[float]:
+    distinct, place = np.unique(sizes, return_inverse=True)
+    return list(np.array([round(size, 3) for size in distinct.tolist()])[place].tolist())
 
 
 def _projects(works: tuple[Work, ...], model: RenewalModel) -> tuple[Project, ...]:
@@ -151,7 +158,8 @@ def _projects(works: tuple[Work, ...], model: RenewalModel) -> tuple[Project, ..
     share = dict(zip(model.pipes.ids.tolist(), projects.share.tolist(), strict=True))
 
     def fee(these: list[Work]) -> float:
-        return projects.fee * (these[0].year in binding or sum(share[work.pipe] for work in these))
+        whole = these[0].year in binding
+        return projects.fee * (1.0 if whole else sum(share[work.pipe] for work in these))
 
     digs: dict[tuple[int, str | None, str], list[Work]] = {}
     for work in works:

@@ -1,11 +1,14 @@
 """The fields of a renewal result."""
 
+from dataclasses import dataclass
 from typing import Any
 
 from pipeplan import Record, Result, Violation
 
 
-class Work(Record):
+# Rows that come by the hundred thousand are dataclasses, which are far quicker to make.
+@dataclass(slots=True)
+class Work:
     pipe: str
     action: str
     year: int
@@ -20,7 +23,8 @@ class Work(Record):
     pays_for_itself: bool  # its pipe's path costs less than no works within the horizon
 
 
-class Project(Record):
+@dataclass(slots=True)
+class Project:
     project: str
     year: int
     pipes: int
@@ -57,7 +61,8 @@ class Baseline(Record):
     indicators: dict[str, tuple[float, ...]]  # by year
 
 
-class PipeRisk(Record):
+@dataclass(slots=True)
+class PipeRisk:
     pipe: str
     likelihood: float  # breaks a year, in the first year
     consequence: float  # the cost of one break

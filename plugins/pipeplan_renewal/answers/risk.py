@@ -15,15 +15,12 @@ LIKELIHOODS = {"very_low_km": 0, "low_km": 2, "medium_km": 5, "high_km": 15, "ve
 
 def pipe_risks(model: RenewalModel, paths: Paths, filled: Texts) -> tuple[PipeRisk, ...]:
     """The riskiest first."""
-    risk, after = model.costs.risk.old[:, 0], model.costs.risk.under(paths)[:, -1]
+    risk, after = model.costs.risk.old[:, 0], model.costs.risk.in_last_year(paths)
     order = np.argsort(-risk, kind="stable")
     order = order[~model.choices.excluded[order]]
     values = model.pipes.ids, model.breaks.old[:, 0], model.per_break, risk, after
-    rows = zip(*(each[order].tolist() for each in (*values, filled)), strict=True)
-    return tuple(
-        PipeRisk(pipe=p, likelihood=b, consequence=c, risk=r, risk_after=a, filled=gaps or None)
-        for p, b, c, r, a, gaps in rows
-    )
+    gaps = [each or None for each in filled[order].tolist()]
+    return tuple(map(PipeRisk, *(each[order].tolist() for each in values), gaps))
 
 
 def risk_matrix(model: RenewalModel, paths: Paths) -> tuple[RiskRow, ...]:
@@ -42,7 +39,7 @@ def risk_matrix(model: RenewalModel, paths: Paths) -> tuple[RiskRow, ...]:
     for when, breaks in (
         (f"{years[0]}", model.breaks.old[:, 0]),
         (f"{years[-1]} repair only", model.breaks.old[:, model.years - 1]),
-        (f"{years[-1]} this plan", model.breaks.under(paths)[:, -1]),
+        (f"{years[-1]} this plan", model.breaks.in_last_year(paths)),
     ):
         likelihood = np.digitize(breaks[ours] / km * 100, list(LIKELIHOODS.values())[1:])
         for number, name in reversed(list(enumerate(names))):

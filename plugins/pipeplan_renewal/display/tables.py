@@ -1,7 +1,8 @@
 """The tables of a renewal plan."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
+from operator import attrgetter
 
 from pipeplan import Column, TableView
 from pipeplan_renewal.answers.result import RenewalResult
@@ -12,12 +13,14 @@ from pipeplan_renewal.model.renewal_model import RenewalModel
 number = Column.number
 
 
+def _has_values(rows: Iterable[object], key: str) -> bool:
+    return not {None}.issuperset(map(attrgetter(key), rows))
+
+
 def tables_of(result: RenewalResult, model: RenewalModel) -> Iterator[TableView]:
     def used(field: str, *columns: Column) -> tuple[Column, ...]:
         rows = getattr(result, field)
-        return tuple(
-            c for c in columns if not rows or any(getattr(r, c.key) is not None for r in rows)
-        )
+        return tuple(c for c in columns if not rows or _has_values(rows, c.key))
 
     year = Column(key="year", heading="Year", style="whole")
     pipe = Column(key="pipe", heading="Pipe")

@@ -31,7 +31,8 @@ from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.pressure.checks import Pressure
 from pipeplan_renewal.settings.renewal import RenewalSettings
 
-MOST_OPTIONS = 40_000_000
+# Either makes a model of about 5 GB. A whole-life study also holds each pipe's later works.
+MOST_OPTIONS, MOST_WHOLE_LIFE_OPTIONS = 80_000_000, 60_000_000
 
 
 def register_of(study: RenewalSettings, context: Context) -> Register:
@@ -49,9 +50,15 @@ def register_of(study: RenewalSettings, context: Context) -> Register:
         law=law,
     )
     works = sum(1 + each.steps_up for each in study.interventions.by_name().values())
-    if len(register.pipes) * study.horizon.years_costed * max(works, 2) > MOST_OPTIONS:
-        cause = f"these pipes, costed years and interventions make over {MOST_OPTIONS:,} options"
-        raise InputError(Fault(cause, "Shorten it, or plan by district.", key="horizon"))
+    options = len(register.pipes) * study.horizon.years_costed * max(works, 2)
+    most = MOST_WHOLE_LIFE_OPTIONS if study.horizon.whole_life else MOST_OPTIONS
+    if options > most:
+        cause = (
+            f"these pipes, costed years and interventions make {options:,} options, "
+            f"and the most is {most:,}"
+        )
+        shorten = "Lower horizon.costed_years" if study.horizon.whole_life else "Shorten it"
+        raise InputError(Fault(cause, f"{shorten}, or plan by district.", key="horizon"))
     if study.roughness and register.pipes.head_loss != law:
         known = context.registry.of_kind(RoughnessModel.kind).items()
         fit = [name for name, model in known if model.head_loss == register.pipes.head_loss]

@@ -26,9 +26,11 @@ def choices_of(
     if isinstance(must, list):
         forced[[place[name] for name in _known(must, place, "limits.must_renew", context)]] = True
     may_dig = ~excluded[:, None] & ~_barred(controls, pipes, place, years, context)
-    ages = pipes.age[:, None] + np.arange(len(years))
     # Pipes × interventions × years.
-    works = np.stack([may_dig & i.suits[:, None] & (ages <= i.oldest) for i in interventions], 1)
+    works = np.stack([may_dig & each.suits[:, None] for each in interventions], 1)
+    for number, each in enumerate(interventions):
+        if np.isfinite(each.oldest):
+            works[:, number] &= pipes.age[:, None] + np.arange(len(years)) <= each.oldest
     committed = np.zeros(len(pipes), bool)
     for name in _known(list(controls.committed), place, "controls.committed", context):
         work, pipe = controls.committed[name], place[name]

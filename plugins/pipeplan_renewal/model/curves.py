@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pipeplan import Floats, Ints
-from pipeplan_renewal.model.paths import Paths
+from pipeplan_renewal.model.paths import Paths, split
 
 FOR_EVER = 10_000  # years
 SINCE_WORK, BY_YEAR = 0, 1  # strides
+_PIPES_AT_ONCE = 2048  # so that the steps between stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -40,8 +41,8 @@ class Curve:
     def under(self, paths: Paths, pipes: Ints | None = None) -> Floats:
         """Paths × years. The paths are those of these pipes: by default, of all."""
         years = paths.years
+        values = self.old[:, :years].copy() if pipes is None else self.old[pipes, :years]
         pipes = np.arange(len(self.old)) if pipes is None else pipes
-        values = self.old[pipes, :years]
         # Each work overwrites the years after it. Only a first work can wear out.
         for options in paths.options.T:
             working = np.flatnonzero(options)
@@ -53,6 +54,20 @@ class Curve:
                 span, first = min(years - year, effect.lasts + 1), year * effect.stride
                 after = effect.values[effect.rows(pipes[these]), first + self.lag : first + span]
                 values[these, year + self.lag : year + span] = after
+        return values
+
+    def in_last_year(self, paths: Paths) -> Floats:
+        """By pipe: the last column of `under`."""
+        last = paths.years - 1
+        values = self.old[:, last].copy()
+        for options in paths.options.T:
+            intervention, year = split(options, paths.years)
+            since = last - year
+            for number, effect in enumerate(self.after):
+                shows = (intervention == number) & (self.lag <= since) & (since <= effect.lasts)
+                pipes = np.flatnonzero(shows)
+                places = year[pipes] * effect.stride + since[pipes]
+                values[pipes] = effect.values[effect.rows(pipes), places]
         return values
 
     def in_year(self, year: int, years: int, pipes: Ints) -> Floats:
@@ -77,8 +92,10 @@ class Curve:
             SINCE_WORK: np.where(counts, worth[(step + work) % years], 0),
             BY_YEAR: worth[step] - worth_before,
         }
-        before = self.old @ worth_before
-        totals[:, 0] += self.old @ worth
-        for number, effect in enumerate(self.after):
-            options = slice(1 + number * years, 1 + (number + 1) * years)
-            totals[:, options] += before + effect.values @ worth_after[effect.stride]
+        for start in range(0, len(totals), _PIPES_AT_ONCE):
+            these = slice(start, start + _PIPES_AT_ONCE)
+            before = self.old[these] @ worth_before
+            totals[these, 0] += self.old[these] @ worth
+            for number, effect in enumerate(self.after):
+                options = slice(1 + number * years, 1 + (number + 1) * years)
+                totals[these, options] += before + effect.values[these] @ worth_after[effect.stride]
