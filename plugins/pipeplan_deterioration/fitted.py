@@ -20,7 +20,7 @@ class Fitted(BreakageModel):
     """The most that a rate may grow in a year of age, at age 50."""
 
     def law(self, pipes: Pipes, context: Context) -> BreakLaw:
-        from pipeplan_deterioration.fitted_law import FittedLaw  # loads scipy
+        from pipeplan_deterioration.fitted_law import FittedLaw  # keeps start-up quick
 
         return FittedLaw(
             pipes,

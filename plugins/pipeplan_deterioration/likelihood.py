@@ -10,11 +10,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import block_diag
-from scipy.optimize import minimize
-from scipy.special import digamma, gammaln
 
 from pipeplan import Floats, Ints
+from pipeplan_deterioration.newton import minimise
 
 USUAL_GROWTH = 0.025  # a year, at age 50: a doubling in 28 years
 _PIVOT_AGE = 50.0
@@ -66,6 +64,8 @@ class BreakFit:
     def __init__(self, records: BreakRecords, offset: float, max_growth: float) -> None:
         self.records, self.offset = records, offset
         self.breaks_by_pipe = np.bincount(records.break_pipe, minlength=len(records.km))
+        # For 0, 1, 2, ... breaks: the pipes that had more than that.
+        self._pipes_with_more = len(records.km) - np.cumsum(np.bincount(self.breaks_by_pipe))
         self.prior_growth = min(USUAL_GROWTH, max_growth) * _PIVOT_AGE
         self._groups, self._terms = len(records.published_per_km), records.terms.shape[1]
         self._scaled_ages = scaled_age(np.arange(records.end_age.max() + 1.0), offset)
@@ -73,15 +73,9 @@ class BreakFit:
         self._prior_precision = np.linalg.inv(self._prior_covariance())
         self.low = self._vector(-30, 0, -5)
         self.high = self._vector(30, max_growth * _PIVOT_AGE, 5)
-        found = minimize(
-            self._misfit,
-            self._prior_mean,
-            jac=True,
-            method="L-BFGS-B",
-            bounds=list(zip(self.low, self.high, strict=True)),
-            options={"ftol": 1e-13, "maxiter": 1000},
+        self.best, self.misfit = minimise(
+            self._misfit, self._hessian, self._prior_mean, self.low, self.high
         )
-        self.best, self.misfit = found.x, float(found.fun)
 
     def _vector(self, level: Floats | float, growth: float, others: float) -> Floats:
         """A vector of parameters. `others` stands for each effect and for the shape's log."""
@@ -103,19 +97,23 @@ class BreakFit:
     def _prior_covariance(self) -> Floats:
         # A utility may differ from the survey as a whole, and each of its materials from that.
         shared_and_own = np.ones((self._groups, self._groups)) + np.eye(self._groups)
-        levels, growths = 0.7**2 * shared_and_own, 0.6**2 * shared_and_own
-        effects, log_shape = 0.5**2 * np.eye(self._terms), np.eye(1)
-        return np.asarray(block_diag(levels, growths, effects, log_shape))
+        covariance = np.diag(self._vector(0, 0, 0.5**2))  # for the effects
+        levels, growths = slice(self._groups), slice(self._groups, 2 * self._groups)
+        covariance[levels, levels] = 0.7**2 * shared_and_own
+        covariance[growths, growths] = 0.6**2 * shared_and_own
+        covariance[-1, -1] = 1  # for the shape's log
+        return covariance
 
-    def expected_on_record(self, vector: Floats) -> tuple[Floats, Floats]:
-        """By pipe: its expected breaks while on record, and their derivative by its growth."""
+    def expected_on_record(self, vector: Floats, derivatives: int = 0) -> list[Floats]:
+        """By pipe: its expected breaks while on record, then their derivatives by its growth."""
         records = self.records
         level, growth, effects, _ = self.split(vector)
         at_pivot_age = records.km * np.exp(level[records.group] + records.terms @ effects)
         ageing = np.exp(growth[:, None] * self._scaled_ages)  # groups × ages
-        expected = at_pivot_age * self._sum_on_record(ageing)
-        by_growth = at_pivot_age * self._sum_on_record(ageing * self._scaled_ages)
-        return expected, by_growth
+        return [
+            at_pivot_age * self._sum_on_record(ageing * self._scaled_ages**order)
+            for order in range(derivatives + 1)
+        ]
 
     def _sum_on_record(self, values: Floats) -> Floats:
         """From groups × ages, each pipe's sum over the ages at which it was on record."""
@@ -138,19 +136,18 @@ class BreakFit:
         level, growth, effects, shape = self.split(vector)
         # By pipe
         seen = self.breaks_by_pipe
-        expected, expected_by_growth = self.expected_on_record(vector)
+        expected, expected_by_growth = self.expected_on_record(vector, 1)
         own_factor = (seen + shape) / (expected + shape)
         log_exposure = np.log1p(expected / shape)
         unexplained = seen - own_factor * expected
-        # By pipe that broke; the others add nothing to the gamma functions
-        broken = seen[seen > 0]
+        earlier_breaks = np.arange(len(self._pipes_with_more))
         # By break
         break_group = records.group[records.break_pipe]
         break_age = scaled_age(records.break_age, self.offset)
 
         from_ages = (level[break_group] + growth[break_group] * break_age).sum()
         from_terms = seen @ records.terms @ effects
-        from_repeats = (gammaln(broken + shape) - gammaln(shape) - broken * np.log(shape)).sum()
+        from_repeats = self._pipes_with_more @ np.log1p(earlier_breaks / shape)
         from_exposure = (seen + shape) @ log_exposure
         log_likelihood = (from_ages + from_terms) + (from_repeats - from_exposure)
 
@@ -159,9 +156,35 @@ class BreakFit:
         ages_expected = np.bincount(records.group, own_factor * expected_by_growth, groups)
         by_growth = ages_seen - ages_expected
         by_effect = unexplained @ records.terms
-        repeats_by_shape = (digamma(broken + shape) - digamma(shape)).sum()
+        repeats_by_shape = self._pipes_with_more @ (1 / (shape + earlier_breaks))
         by_log_shape = (repeats_by_shape + (1 - own_factor - log_exposure).sum()) * shape
         return log_likelihood, np.concatenate([by_level, by_growth, by_effect, [by_log_shape]])
+
+    def _hessian(self, vector: Floats) -> Floats:
+        """Of the misfit."""
+        records, groups, shape = self.records, self._groups, self.split(vector).shape
+        # By pipe
+        seen = self.breaks_by_pipe
+        expected, by_growth, by_growth_twice = self.expected_on_record(vector, 2)
+        mean_age = np.divide(by_growth, expected, np.zeros(len(seen)), where=expected > 0)
+        total = expected + shape
+        own_factor, own_factor_by_shape = (seen + shape) / total, (expected - seen) / total**2
+        # Pipes × all parameters but the shape: the derivatives of the log of `expected`
+        in_group = records.group[:, None] == np.arange(groups)
+        slopes = np.hstack([in_group, in_group * mean_age[:, None], records.terms])
+
+        hessian = np.zeros((len(vector), len(vector)))
+        hessian[:-1, :-1] = (slopes.T * (own_factor * expected * shape / total)) @ slopes
+        growths, age_spread = np.arange(groups, 2 * groups), by_growth_twice - by_growth * mean_age
+        hessian[growths, growths] += np.bincount(records.group, own_factor * age_spread, groups)
+        hessian[-1, :-1] = hessian[:-1, -1] = shape * (expected * own_factor_by_shape) @ slopes
+        inverses = 1 / (shape + np.arange(len(self._pipes_with_more)))
+        by_shape = self._pipes_with_more @ inverses
+        by_shape += (1 - own_factor - np.log1p(expected / shape)).sum()
+        by_shape_twice = (expected / (shape * total) - own_factor_by_shape).sum()
+        by_shape_twice -= self._pipes_with_more @ inverses**2
+        hessian[-1, -1] = -shape * by_shape - shape**2 * by_shape_twice
+        return np.asarray(hessian + self._prior_precision)
 
     def covariance_root(self) -> Floats:
         """A matrix that turns standard normal draws into the parameters' errors."""
