@@ -1,6 +1,7 @@
 """pipeplan's public API, for scripts and plugins, with `network`, `testing` and `wording`."""
 
 from pipeplan._base.arrays import Bools, Floats, Ints, Texts
+from pipeplan._base.compiling import compiler
 from pipeplan._base.cpu_cores import cores
 from pipeplan._base.errors import Fault, InputError, RunError
 from pipeplan._base.events import (
@@ -188,6 +189,7 @@ __all__ = [
     "Year",
     "check",
     "compare",
+    "compiler",
     "cores",
     "explain",
     "export",

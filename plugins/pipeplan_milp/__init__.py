@@ -26,7 +26,8 @@ class Milp(Optimizer):
         from pipeplan_milp.plan_search import Effort, PlanSearch  # it brings in numba and HiGHS
 
         effort = Effort(self.seed, self.rounds, self.gap, self.first_feasible)
-        PlanSearch(problem, search, effort).run()
+        with search.context.compiling("the optimizer"):
+            PlanSearch(problem, search, effort).run()
 
 
 @hookimpl

@@ -1,16 +1,6 @@
-"""Compiles a function of arrays, once for each installation."""
+"""How this package's functions of arrays are compiled."""
 
-from collections.abc import Callable
-from typing import TypeVar, cast
+from pipeplan import compiler
 
-from numba import njit
-
-Function = TypeVar("Function", bound=Callable[..., object])
-
-
-def compiled(function: Function) -> Function:
-    # Nothing compiled here allocates, and counting references would take longer than the sums.
-    return cast(
-        Function,
-        njit(cache=True, nogil=True, error_model="numpy", _nrt=False, forceinline=True)(function),
-    )
+# None of them allocates, and counting references would take longer than the sums.
+compiled = compiler(nogil=True, _nrt=False, forceinline=True)

@@ -214,7 +214,7 @@ class PlanSearch:
             return start
         annealing = Annealing(around, relaxed.excess)
         work = int(work * min(1, len(around) / 2000))
-        with self._search.context.compiling("the annealing"), ThreadPoolExecutor(2) as pool:
+        with ThreadPoolExecutor(2) as pool:
             seeds = self._random.integers(2**31, size=2).tolist()
             runs = pool.map(
                 lambda seed: annealing.run(start, work, seed, self._stop, warmth), seeds

@@ -2,6 +2,7 @@
 
 import os
 import sys
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
@@ -54,6 +55,7 @@ class Context(Feedback):
         self.folder = folder
         self._registry = registry
         self.inputs: dict[str, bytes] = {}
+        self.seconds_compiling = 0.0  # which no time limit counts
         self.sealed = False  # then it reads nothing but `inputs`
 
     @cached_property
@@ -68,12 +70,17 @@ class Context(Feedback):
         say = self.progress if self._heard else lambda stage: print(f"{stage}...", file=sys.stderr)
         untold = [f"Compiling {what}, this once"]
 
+        context, begun = self, list[float]()  # one compilation sets off others
+
         class Teller(event.Listener):  # type: ignore[misc]
             def on_start(self, _: object) -> None:
+                begun.append(time.monotonic())
                 if untold:
                     say(untold.pop())
 
-            on_end = on_start
+            def on_end(self, _: object) -> None:
+                if begun and (start := begun.pop()) and not begun:
+                    context.seconds_compiling += time.monotonic() - start
 
         with event.install_listener("numba:compile", Teller()):
             yield

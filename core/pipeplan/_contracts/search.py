@@ -64,10 +64,13 @@ class Search:
         self.only_bound = False  # set where the bound is all that is wanted, and no plan
         self._problem, self._who = problem, context.registry.describe(optimizer)
         self._bound = -math.inf
-        self._deadline = time.monotonic() + (optimizer.time_limit_s or math.inf)
+        self._deadline = self._clock() + (optimizer.time_limit_s or math.inf)
         self._max_evaluations = optimizer.max_evaluations or math.inf
         self._first_feasible = optimizer.first_feasible
         self._on_better = on_better
+
+    def _clock(self) -> float:
+        return time.monotonic() - self.context.seconds_compiling
 
     def offer(self, plan: Any) -> Assessment:
         """Have a plan judged, and keep it if it is the best so far."""
@@ -133,7 +136,7 @@ class Search:
 
     @property
     def seconds_left(self) -> float:
-        return max(0.0, self._deadline - time.monotonic())
+        return max(0.0, self._deadline - self._clock())
 
     @property
     def should_stop(self) -> bool:

@@ -9,10 +9,9 @@ from collections.abc import Callable
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
-from numba import njit
 from numba.extending import register_jitable
 
-from pipeplan import Floats
+from pipeplan import Floats, compiler
 from pipeplan_hydraulics import head_loss as laws
 from pipeplan_hydraulics.gradient.simd import WIDTH, gather, load, scatter, splat, store
 from pipeplan_hydraulics.gradient.sparsity import Sparsity
@@ -337,4 +336,4 @@ def _solve(
         _blank_the_cut_off(net, work, first, out)
 
 
-solve = njit(cache=True, nogil=True, error_model="numpy")(_solve)
+solve = compiler(nogil=True)(_solve)

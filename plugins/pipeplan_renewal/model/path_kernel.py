@@ -4,28 +4,20 @@ Every bound rests on `_price`, a recursion backward over the years that covers e
 `_list_paths` then walks from the cheapest path to its nearest rivals.
 """
 
-from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
 
-from pipeplan import Floats, Ints
+from pipeplan import Floats, Ints, compiler
 from pipeplan_renewal.model.path_graph import Entries, Graph, Tariff
 
-Function = TypeVar("Function", bound=Callable[..., object])
 TOO_MANY_WORKS = -1
 NONE: Any = np.intp(0)  # a plain 0 would have each function compiled again for that value
 
 
-def compiled(function: Function) -> Function:
-    # Nothing here allocates, and counting references would take longer than the sums.
-    return cast(Function, njit(cache=True, nogil=True, error_model="numpy", _nrt=False)(function))
-
-
-def inlined(function: Function) -> Function:
-    # A call would copy every array of the graph.
-    return cast(Function, njit(error_model="numpy", _nrt=False, forceinline=True)(function))
+# Nothing here allocates, and counting references would take longer than the sums.
+compiled = compiler(nogil=True, _nrt=False)
+inlined = compiler(_nrt=False, forceinline=True)  # a call would copy every array of the graph
 
 
 class Priced(NamedTuple):
