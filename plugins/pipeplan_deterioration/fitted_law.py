@@ -35,7 +35,11 @@ class FittedLaw:
         records = _records(pipes, self._predictors)
         offsets = _OFFSETS if pipes.log else _OFFSETS[:1]
         with threadpool_limits(1):  # on sums this small, threads take eight times as long
-            fits = [BreakFit(records, offset, max_growth) for offset in offsets]
+            fits = context.reuse(
+                "fitted break law",
+                (records.digest(), offsets, max_growth),
+                lambda: [BreakFit(records, offset, max_growth) for offset in offsets],
+            )
         self._fit = min(fits, key=lambda fit: fit.misfit - _CLEARLY_BETTER * (fit is fits[0]))
         groups = range(len(self._predictors.group_names))
         self._oldest_seen = np.array(

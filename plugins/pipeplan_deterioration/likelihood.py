@@ -6,6 +6,7 @@ The factor is integrated out, which leaves a negative binomial likelihood. A pip
 the years in which it was both in the ground and on record.
 """
 
+import hashlib
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -47,6 +48,10 @@ class BreakRecords:
     break_age: Floats
     # By group
     published_per_km: Floats  # breaks a year, today
+
+    def digest(self) -> list[bytes]:
+        """Equal only for equal records."""
+        return [hashlib.sha256(values.tobytes()).digest() for values in vars(self).values()]
 
 
 class Parameters(NamedTuple):

@@ -15,6 +15,7 @@ class Feedback:
         self.warnings: list[str] = []
         self.notes: list[DataNote] = []
         self.faults: list[Fault] = []
+        self._told: list[RunWarning] = []
         self._publish = publish or (lambda event: None)
 
     def note(
@@ -38,7 +39,8 @@ class Feedback:
         if message not in self.warnings:
             self.warnings.append(message)
             self.notes += [note] if note else []
-            self._publish(RunWarning(message=message, note=note))
+            self._told.append(RunWarning(message=message, note=note))
+            self._publish(self._told[-1])
 
     def progress(self, stage: str, fraction: float | None = None) -> None:
         self._publish(Progress(stage=stage, fraction=fraction))

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from pipeplan._base.errors import Fault, InputError
 from pipeplan._base.events import Event
 from pipeplan._base.feedback import Feedback
 from pipeplan._base.garbage_collection import collector_paused
+from pipeplan._base.memory import Memory, Remembered
 from pipeplan._base.settings import Component, File
 from pipeplan._contracts.registry import Registry
 from pipeplan._engineering.hydraulics import BatchModel, Loading
@@ -26,6 +27,7 @@ from pipeplan.network import Network
 from pipeplan.wording import count, suggest
 
 MOST_BYTES = 300_000_000
+Value = TypeVar("Value")
 
 
 # Components are given the context, so it cannot import them. These say what it needs of them.
@@ -49,8 +51,10 @@ class Context(Feedback):
         folder: Path = Path(),
         registry: Registry | None = None,
         publish: Callable[[Event], None] | None = None,
+        memory: Memory | None = None,
     ) -> None:
         super().__init__(publish)
+        self._memory = memory
         self._heard = publish is not None
         self.folder = folder
         self._registry = registry
@@ -84,6 +88,27 @@ class Context(Feedback):
 
         with event.install_listener("numba:compile", Teller()):
             yield
+
+    def reuse(self, name: str, key: object, make: Callable[[], Value]) -> Value:
+        """What `make` gives. A worker of a sweep or of draws keeps it for its next run.
+
+        It is made again unless the study's files and `key` are equal; otherwise its warnings are
+        repeated. So `key` must hold all else that it depends on, and no run may change it.
+        """
+        if self._memory is None or not self.sealed or self.faults:
+            return make()
+        # A warning is given only once, so the earlier ones bear on which `make` adds.
+        basis, earlier = (key, dict(self.inputs), list(self.warnings)), len(self._told)
+        if name in self._memory and self._memory[name].basis == basis:
+            for warning in self._memory[name].warnings:
+                self.warn(warning.message, warning.note)
+            kept: Value = self._memory[name].value
+            return kept
+        self._memory.pop(name, None)  # before the new one takes room
+        value = make()
+        if not self.faults:
+            self._memory[name] = Remembered(basis, value, self._told[earlier:])
+        return value
 
     def path(self, file: str) -> Path:
         path = self.folder / file

@@ -1,6 +1,6 @@
 """Reads the pipe register as it is, and says what it made of it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import compress
 from typing import Annotated
 
@@ -61,6 +61,23 @@ def read_register(
     law: HeadLossLaw = "H-W",
 ) -> Register:
     """The register as it stands in a year. Faults in its cells go to the context."""
+    register = context.reuse(
+        "register",
+        (source, model, breaks, year, law),
+        lambda: _read(source, context, model, breaks, year, law),
+    )
+    pipes = replace(register.pipes, table=register.pipes.table._copy_for(context))
+    return replace(register, pipes=pipes)
+
+
+def _read(
+    source: TableFile,
+    context: Context,
+    model: File | None,
+    breaks: BreakFile | None,
+    year: int,
+    law: HeadLossLaw,
+) -> Register:
     network = table = None
     if model is not None:
         with context.collecting():

@@ -1,5 +1,6 @@
 """One way in for tables: finds the header, maps the columns and reads the values."""
 
+import copy
 import re
 import unicodedata
 from collections import Counter
@@ -145,6 +146,13 @@ class Table:
 
     def __contains__(self, column: str) -> bool:
         return column in self._place
+
+    def _copy_for(self, context: Feedback) -> "Table":
+        """The same cells for another run, with its own columns in use and its own faults."""
+        table = copy.copy(self)
+        table._feedback, table._place = context, dict(self._place)
+        table._rejected = set(self._rejected)
+        return table
 
     def use(self, header: str, key: str) -> str:
         """Make a column that the study's `key` names readable under that name."""

@@ -6,6 +6,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from pipeplan import Record, Result
+from pipeplan_renewal.answers.halton import halton_points
 from pipeplan_renewal.answers.uncertainty_limits import MovingLimits
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import RenewalModel
@@ -46,10 +47,8 @@ class _CostParts(NamedTuple):
 
 def draws_of(ranges: Uncertainty) -> list[dict[str, float]]:
     """Each input is uniform over its range. The first draws, too, cover the ranges evenly."""
-    from scipy.stats import qmc
-
     keys = list(Scenario.model_fields)
-    shares = qmc.Halton(len(keys), seed=ranges.seed).random(ranges.draws)
+    shares = halton_points(ranges.draws, len(keys), ranges.seed)
     shares[:, -1] = (np.floor(shares[:, -1] * _GROWTH_STEPS) + 0.5) / _GROWTH_STEPS
     low, high = np.array([getattr(ranges, key) for key in keys]).T
     return [
