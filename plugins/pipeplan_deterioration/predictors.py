@@ -62,7 +62,8 @@ def _group_materials(pipes: Pipes, rare_below: int, context: Context) -> dict[st
     enough = min(rare_below, 0.02 * len(pipes))
     common = [material for material, number in counts.most_common() if number >= enough]
     groups = {material.casefold(): _group_of(material, common) for material in counts}
-    moved = [f"{m} as {groups[m.casefold()]}" for m in pipes.material if groups[m.casefold()] != m]
+    rare = {m: f"{m} as {groups[m.casefold()]}" for m in counts if groups[m.casefold()] != m}
+    moved = [rare[material] for material in pipes.material.tolist() if material in rare]
     context.note(pipes.table.file, "pipe", "of a rare material", moved, "grouped for the forecast")
     return groups
 

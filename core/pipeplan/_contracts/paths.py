@@ -1,12 +1,13 @@
 """Problems whose items each take a path of several options: too many to put in a table."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from pipeplan._base.arrays import Floats, Ints
 from pipeplan._contracts.problems import OptionProblem, Ties
+from pipeplan._results.result import Result
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -98,3 +99,11 @@ class PathProblem(OptionProblem):
     def starting_prices(self) -> dict[Hashable, float]:
         """Of a problem much like this one, by row, to save time."""
         return {}
+
+    def prices_in(self, result: Result) -> dict[tuple[str | int, ...], float]:
+        """The rows' prices in a stored result of this problem, for `start_from`."""
+        return {}
+
+    def start_from(self, prices: Mapping[Hashable, float]) -> None:
+        """Take these as the `starting_prices`."""
+        return

@@ -3,20 +3,22 @@
 import threading
 import time
 from collections.abc import Callable, Mapping
-from contextlib import closing
+from contextlib import ExitStack, closing
 from typing import Any
 
 from pipeplan._base.errors import Fault, InputError, RunError
 from pipeplan._base.events import Event, Progress
+from pipeplan._contracts.paths import PathProblem
 from pipeplan._contracts.problems import UncertainAnalysis
 from pipeplan._contracts.store import Store
 from pipeplan._history.stored_run import StoredRun
 from pipeplan._results.result import Result, as_stored
 from pipeplan._results.view_check import with_checked_view
-from pipeplan._running.task_pool import run_in_pool
+from pipeplan._running.task_pool import open_pool
 from pipeplan._studies.overrides import as_toml
 
-_BATCH = 125  # draws of the fixed plan in one task
+_BATCH = 1000  # draws of the fixed plan in one task
+_USUAL_TASKS = 10  # workers start before it is known how many there are
 
 
 def uncertainty(
@@ -31,8 +33,10 @@ def uncertainty(
     """Judge a stored plan in the draws of `[uncertainty]`, and store the answer as a run."""
     stored, start = StoredRun(store, run), time.monotonic()
     base = stored._task(as_toml(dict(overrides or {})))
-    study, analysis = base.build(stored.context)
-    with closing(analysis):
+    with ExitStack() as stack:
+        pool = stack.enter_context(open_pool(scheduler, _USUAL_TASKS, like=base))
+        study, analysis = base.build(stored.context)
+        stack.callback(analysis.close)
         if not isinstance(analysis, UncertainAnalysis) or stored.result.kind != study.name:
             raise InputError(Fault(f"run {run} has no inputs to draw", "Name a renewal run."))
         draws, replans = analysis.uncertainty_draws()
@@ -43,9 +47,12 @@ def uncertainty(
         judging = len(tasks)
         # Only the new plans' works are read, so their maps and further searches can go.
         replan = base.overrides | ({"brief": True} if "brief" in type(study).model_fields else {})
-        tasks += [base.model_copy(update={"overrides": replan | draw}) for draw in draws[:replans]]
+        # They start from the stored prices, but not the stored plan, which would favour its works.
+        prices = _prices_in(stored.result, analysis)
+        anew = base.model_copy(update={"prices": list(prices.items()), "only_final": True})
+        tasks += [anew.model_copy(update={"overrides": replan | draw}) for draw in draws[:replans]]
         ended = {}
-        with closing(run_in_pool(tasks, scheduler, cancel)) as reports:
+        with closing(pool.run(tasks, cancel)) as reports:
             on_event(Progress(stage="Trying the draws", fraction=0))
             for place, report in reports:
                 ended[place] = report.outcome
@@ -84,3 +91,7 @@ def uncertainty(
     )
     store.finish(number, answer, [])
     return as_stored(answer)
+
+
+def _prices_in(result: Result, analysis: object) -> dict[tuple[str | int, ...], float]:
+    return analysis.prices_in(result) if isinstance(analysis, PathProblem) else {}

@@ -2,12 +2,16 @@
 
 import gc
 import os
+import queue
 import signal
 import sys
 import threading
 import traceback
+from collections.abc import Iterator
+from typing import IO
 
 from pipeplan._base.errors import InputError, RunError
+from pipeplan._base.memory import Memory
 from pipeplan._contracts.registry import Registry
 from pipeplan._contracts.store import Provenance
 from pipeplan._results.result import Result
@@ -23,12 +27,32 @@ def _main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     channel = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a plugin prints must not mix with the messages
-    task = Task.model_validate_json(sys.stdin.buffer.readline())
+    orders, registry = _orders(), Registry()
+    memory: Memory = {}
+    for number, order in enumerate(orders):
+        _carry_out(Task.model_validate_json(order), registry, memory, channel)
+        gc.collect()  # the task's arrays, before the next one's are made
+        if number == 0:
+            gc.freeze()  # the libraries, which need not be searched again
 
-    def leave_with_parent() -> None:
-        os.read(0, 1)
+
+def _orders() -> Iterator[bytes]:
+    """Each task's JSON. The process ends when its parent does."""
+    stream = os.fdopen(os.dup(0), "rb")
+    if os.name != "posix":  # on Windows a pending read can block the loading of libraries
+        return stream
+    orders: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+
+    def read_until_parent_leaves() -> None:
+        for line in stream:
+            orders.put(line)
         os._exit(1)
 
+    threading.Thread(target=read_until_parent_leaves, daemon=True).start()
+    return iter(orders.get, b"")
+
+
+def _carry_out(task: Task, registry: Registry, memory: Memory, channel: IO[bytes]) -> None:
     def write(tag: bytes, body: bytes) -> None:
         channel.write(b"%s %d\n" % (tag, len(body)))
         channel.write(body)
@@ -40,10 +64,8 @@ def _main() -> None:
         assert not isinstance(message, UnreadResult)
         write(tag, message.model_dump_json().encode())
 
-    if os.name == "posix":  # on Windows a pending read can block the loading of libraries
-        threading.Thread(target=leave_with_parent, daemon=True).start()
     try:
-        execute(task, Registry(), send)
+        execute(task, registry, send, memory)
     except InputError as error:
         write(b"faults", FAULTS_JSON.dump_json(error.faults))
     except Exception as error:

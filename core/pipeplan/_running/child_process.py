@@ -1,7 +1,7 @@
 """Runs the work in a child process, which can be stopped at once whatever HiGHS is doing.
 
 The child is a fresh interpreter, so this needs neither `fork` nor a `__main__` guard. It gets
-its task on standard input, and answers each message with a line of its tag and size, then its JSON.
+each task as a line on standard input. Each message back is a line of its tag and size, then JSON.
 """
 
 import os
@@ -10,8 +10,7 @@ import subprocess
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from functools import partial
+from contextlib import closing, contextmanager, suppress
 from typing import IO, TypeAlias
 
 from pydantic import ConfigDict, TypeAdapter
@@ -29,44 +28,48 @@ Relay: TypeAlias = Callable[[Callable[[Message], None], Callable[[], None]], Non
 """Hands the child's messages to its first argument, and calls its second often while it waits."""
 
 
-@contextmanager
-def started_child(task: Task) -> Iterator[Relay]:
-    """The child sets to work at once, and never outlives this block."""
-    command = [sys.executable, "-P", "-m", f"{__package__}.child_main"]
-    pipe = subprocess.PIPE
-    # In a session of its own, the child does not get the terminal's Ctrl-C.
-    # Our matrices are too small for BLAS threads, which would only spin on the solvers' cores.
-    env = {"OPENBLAS_NUM_THREADS": "1", **os.environ}
-    with subprocess.Popen(
-        command, stdin=pipe, stdout=pipe, start_new_session=True, env=env
-    ) as child:
-        assert child.stdin is not None and child.stdout is not None
-        try:
-            child.stdin.write(task.model_dump_json().encode() + b"\n")
-            child.stdin.flush()
-            yield partial(_relay, child, _frames(child.stdout))
-        finally:
-            child.kill()
+class Child:
+    """A process that takes one task after another, until it is closed."""
 
+    def __init__(self) -> None:
+        command = [sys.executable, "-P", "-m", f"{__package__}.child_main"]
+        pipe = subprocess.PIPE
+        # In a session of its own, the child does not get the terminal's Ctrl-C.
+        # Our matrices are too small for BLAS threads, which would only spin on the solvers' cores.
+        env = {"OPENBLAS_NUM_THREADS": "1", **os.environ}
+        self._process = subprocess.Popen(
+            command, stdin=pipe, stdout=pipe, start_new_session=True, env=env
+        )
+        assert self._process.stdin is not None and self._process.stdout is not None
+        self._orders, self._answers = self._process.stdin, self._process.stdout
+        self._frames = _frames(self._answers)
+        self._busy = False
 
-def _relay(
-    child: subprocess.Popen[bytes],
-    frames: queue.SimpleQueue[tuple[bytes, bytes]],
-    send: Callable[[Message], None],
-    poll: Callable[[], None],
-) -> None:
-    read: dict[bytes, Callable[[bytes], Message]] = {
-        b"result": UnreadResult,
-        b"provenance": Provenance.model_validate_json,
-        b"event": TypeAdapter(Event).validate_json,
-    }
-    try:
+    @property
+    def ready(self) -> bool:
+        """Whether it lives, and ended its last task in good order."""
+        return not self._busy and self._process.poll() is None
+
+    def start(self, task: Task) -> None:
+        self._busy = True
+        with suppress(OSError):  # if it is dead, `relay` says so
+            self._orders.write(task.model_dump_json().encode() + b"\n")
+            self._orders.flush()
+
+    def relay(self, send: Callable[[Message], None], poll: Callable[[], None]) -> None:
+        """A `Relay` for the task that was started."""
+        read: dict[bytes, Callable[[bytes], Message]] = {
+            b"result": UnreadResult,
+            b"provenance": Provenance.model_validate_json,
+            b"event": TypeAdapter(Event).validate_json,
+        }
         while True:
             poll()
             try:
-                tag, body = frames.get(timeout=0.1)
+                tag, body = self._frames.get(timeout=0.1)
             except queue.Empty:
                 continue
+            self._busy = tag not in (b"done", b"faults")
             if tag == b"done":
                 return
             if tag == b"faults":
@@ -74,10 +77,35 @@ def _relay(
             if tag == b"failed":
                 raise RunError(TEXT_JSON.validate_json(body))
             if not tag:
-                raise RunError(f"The solver's process died (code {child.wait()}). Is memory short?")
+                code = self._process.wait()
+                raise RunError(f"The solver's process died (code {code}). Is memory short?")
             send(read[tag](body))
-    finally:
-        child.kill()  # now, as storing the result needs its memory and its core
+
+    def kill(self) -> None:
+        """Any thread may call this."""
+        self._process.kill()
+
+    def close(self) -> None:
+        self.kill()
+        with suppress(OSError):  # part of a task may be unsent
+            self._orders.close()
+        self._answers.close()
+        self._process.wait()
+
+
+@contextmanager
+def started_child(task: Task) -> Iterator[Relay]:
+    """The child sets to work at once, and never outlives this block."""
+
+    def relay(send: Callable[[Message], None], poll: Callable[[], None]) -> None:
+        try:
+            child.relay(send, poll)
+        finally:
+            child.kill()  # now, as storing the result needs its memory and its core
+
+    with closing(Child()) as child:
+        child.start(task)
+        yield relay
 
 
 def _frames(stream: IO[bytes]) -> queue.SimpleQueue[tuple[bytes, bytes]]:

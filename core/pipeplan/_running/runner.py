@@ -14,7 +14,7 @@ from pipeplan._contracts.components import Subscriber
 from pipeplan._contracts.registry import Registry
 from pipeplan._contracts.store import Provenance, RunWriter, open_project
 from pipeplan._results.result import Result, as_stored
-from pipeplan._running.child_process import Relay, started_child
+from pipeplan._running.child_process import Child, Relay, started_child
 from pipeplan._running.task import Message, Task, UnreadResult
 from pipeplan._running.task_execution import execute
 from pipeplan._studies.overrides import as_toml
@@ -67,7 +67,7 @@ def run_task(
     task: Task,
     store: AbstractContextManager[RunWriter | None],
     on_event: Callable[[Event], None] | None,
-    isolate: bool,
+    isolate: bool | Child,
     cancel: threading.Event | None,
 ) -> Result:
     start = time.monotonic()
@@ -78,7 +78,10 @@ def run_task(
         return _record(task, registry, recorder, child, cancel)
 
 
-def _child_if(isolate: bool, task: Task) -> AbstractContextManager[Relay | None]:
+def _child_if(isolate: bool | Child, task: Task) -> AbstractContextManager[Relay | None]:
+    if isinstance(isolate, Child):
+        isolate.start(task)
+        return nullcontext(isolate.relay)
     return started_child(task) if isolate else nullcontext()
 
 

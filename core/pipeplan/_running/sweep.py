@@ -7,7 +7,7 @@ import math
 import os
 import threading
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import closing, nullcontext
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +17,7 @@ from pipeplan._contracts.context import Context
 from pipeplan._contracts.registry import Registry
 from pipeplan._contracts.store import Store, finished_runs_of_sweep, open_project
 from pipeplan._running.task import Task
-from pipeplan._running.task_pool import Outcome, TaskReport, run_in_pool
+from pipeplan._running.task_pool import Outcome, TaskReport, open_pool
 from pipeplan._studies.building import build_study
 from pipeplan._studies.overrides import as_toml
 from pipeplan._studies.study_file import study_file_of
@@ -59,12 +59,13 @@ def sweep(
             )
         )
 
-    tasks = _tasks_with_files(
-        Path(study_file_of(study)),
-        [{**as_toml(dict(overrides or {})), **case} for case in cases],
-        tell,
-    )
-    with nullcontext() if project is None else open_project(project, create=True) as store:
+    path = Path(study_file_of(study))
+    with ExitStack() as stack:
+        pool = stack.enter_context(open_pool(scheduler, len(cases)))
+        tasks = _tasks_with_files(
+            path, [{**as_toml(dict(overrides or {})), **case} for case in cases], tell
+        )
+        store = None if project is None else stack.enter_context(open_project(project, create=True))
         name = next((task.sweep for task in tasks.values()), None)
         if store and name and resume:
             for each in finished_runs_of_sweep(store, name):
@@ -72,7 +73,7 @@ def sweep(
                     del tasks[place]
                     tell(place, store.result(each.run))
         places = list(tasks)
-        with closing(run_in_pool(list(tasks.values()), scheduler, cancel)) as reports:
+        with closing(pool.run(list(tasks.values()), cancel)) as reports:
             for number, report in reports:
                 tell(places[number], _store_report(report, tasks[places[number]], store))
     return [(values, found[place]) for place, values in enumerate(cases)]

@@ -47,6 +47,8 @@ class Task(Record):
     sweep: str | None = None
     fixed: Result | None = None  # only judge this plan, under each of these draws
     draws: list[dict[str, float]] = []
+    prices: list[tuple[tuple[str | int, ...], float]] = []  # a like run's, by row, to start from
+    only_final: bool = False  # nobody will ask for the best plan so far
 
     def build(self, context: Context) -> tuple[StudyKind, Analysis]:
         context.folder = Path(self.study).parent

@@ -9,7 +9,9 @@ from typing import Any
 
 from pipeplan._base.errors import InputError, RunError
 from pipeplan._base.events import BetterPlan
+from pipeplan._base.memory import Memory
 from pipeplan._contracts.context import Context
+from pipeplan._contracts.paths import PathProblem
 from pipeplan._contracts.problems import Evidence, Problem, UncertainAnalysis
 from pipeplan._contracts.registry import Registry
 from pipeplan._contracts.search import Optimizer, Search
@@ -21,14 +23,16 @@ _QUICK_S, _SLOW_S = 0.05, 1.0  # to make a result
 _SEARCH_PER_RESULT = 5  # the search's time, for each second that a slow result takes
 
 
-def execute(task: Task, registry: Registry, send: Callable[[Message], None]) -> None:
+def execute(
+    task: Task, registry: Registry, send: Callable[[Message], None], memory: Memory | None = None
+) -> None:
     """Send the provenance, events, and a whole result each time that it improves.
 
     So whoever listens holds the best plan so far, and can stop the work at any moment. Results
     that take seconds to make are sent less often.
     """
     try:
-        _execute(task, registry, send)
+        _execute(task, registry, send, memory)
     except (InputError, RunError):
         raise
     except Exception as error:
@@ -37,8 +41,10 @@ def execute(task: Task, registry: Registry, send: Callable[[Message], None]) -> 
         raise
 
 
-def _execute(task: Task, registry: Registry, send: Callable[[Message], None]) -> None:
-    context, path = Context(registry=registry, publish=send), Path(task.study)
+def _execute(
+    task: Task, registry: Registry, send: Callable[[Message], None], memory: Memory | None
+) -> None:
+    context, path = Context(registry=registry, publish=send, memory=memory), Path(task.study)
     context.progress("Reading the study")
     study, problem = task.build(context)
     if study.draft:
@@ -66,7 +72,9 @@ def _execute(task: Task, registry: Registry, send: Callable[[Message], None]) ->
         if task.fixed is not None and isinstance(problem, UncertainAnalysis):
             send(problem.judge_in_draws(task.fixed, task.draws))
         elif study.optimizer and isinstance(problem, Problem):
-            optimise(problem, study.optimizer, context, about, send)
+            if task.prices and isinstance(problem, PathProblem):
+                problem.start_from(dict(task.prices))
+            optimise(problem, study.optimizer, context, about, send, task.only_final)
         else:
             send(with_checked_view(problem.result(), about))
 
@@ -77,6 +85,7 @@ def optimise(
     context: Context,
     about: dict[str, str],
     send: Callable[[Message], None],
+    only_final: bool = False,
 ) -> None:
     reported, seconds = None, 0.0  # the latest plan's verdict, and how long its result took
     sent_at = 0.0
@@ -101,7 +110,7 @@ def optimise(
             send(BetterPlan(cost=cost, feasible=search.best.feasible, lower_bound=bound))
 
     problem.prepare()
-    search = Search(problem, context, optimizer, send_best)
+    search = Search(problem, context, optimizer, (lambda search: None) if only_final else send_best)
     optimizer.optimize(problem, search)
     if search.should_stop and search.status != "optimal" and not optimizer.first_feasible:
         context.warn("The search stopped at its limit; with more, it may find a better plan.")

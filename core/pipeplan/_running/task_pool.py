@@ -2,8 +2,9 @@
 
 import threading
 from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager, nullcontext
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from dataclasses import dataclass
 from importlib.util import find_spec
 
 from pipeplan._base.cpu_cores import cores
@@ -14,10 +15,11 @@ from pipeplan._contracts.store import Provenance
 from pipeplan._results.result import Result
 from pipeplan._running.runner import Interrupted, run_task
 from pipeplan._running.task import Task
+from pipeplan._running.workers import Workers
 
 Outcome = Result | InputError | RunError
 _PATIENCE_S = 15
-_Pool = tuple[Executor, Callable[[], int]]  # and how many tasks it can run at once just now
+_CLUSTER_WORKERS = Workers(idle_s=10)  # a Dask worker's own: it is not told when the tasks end
 
 
 class TaskReport(Record):
@@ -52,10 +54,11 @@ class _ReportRecorder:
         self.report = TaskReport(provenance=self.report.provenance, result=result, events=events)
 
 
-def _run_and_report(task: bytes, cancel: threading.Event | None = None) -> bytes:
+def _run_and_report(workers: Workers, cancel: threading.Event | None, task: bytes) -> bytes:
     recorder, trouble = _ReportRecorder(), dict[str, object]()
     try:
-        run_task(Task.model_validate_json(task), nullcontext(recorder), None, True, cancel)
+        with workers.lend() as child:
+            run_task(Task.model_validate_json(task), nullcontext(recorder), None, child, cancel)
     except InputError as error:
         trouble["faults"] = error.faults
     except (RunError, Interrupted) as error:
@@ -63,22 +66,27 @@ def _run_and_report(task: bytes, cancel: threading.Event | None = None) -> bytes
     return recorder.report.model_copy(update=trouble).model_dump_json().encode()
 
 
-def run_in_pool(
-    tasks: Sequence[Task], scheduler: str | None, cancel: threading.Event | None
-) -> Generator[tuple[int, TaskReport], None, None]:
-    """Each task's place and outcome, as it ends. Setting `cancel` acts as Ctrl-C."""
-    stop = threading.Event()
-    running: dict[Future[bytes], int] = {}
-    waiting, tried_again = list(range(len(tasks)))[::-1], set()
-    with _cluster(scheduler) if scheduler else _this_computer() as (pool, threads):
+def _run_on_cluster(task: bytes) -> bytes:
+    return _run_and_report(_CLUSTER_WORKERS, None, task)
+
+
+@dataclass(frozen=True)
+class TaskPool:
+    submit: Callable[[bytes], Future[bytes]]
+    threads: Callable[[], int]  # how many tasks it can run at once just now
+
+    def run(
+        self, tasks: Sequence[Task], cancel: threading.Event | None
+    ) -> Generator[tuple[int, TaskReport], None, None]:
+        """Each task's place and outcome, as it ends. Setting `cancel` acts as Ctrl-C."""
+        running: dict[Future[bytes], int] = {}
+        waiting, tried_again = list(range(len(tasks)))[::-1], set()
         try:
             while waiting or running:
                 # A few at a time, since each task carries the study's files.
-                while waiting and len(running) < 2 * threads():
-                    task = tasks[waiting[-1]].model_dump_json().encode()
-                    running[pool.submit(_run_and_report, task, None if scheduler else stop)] = (
-                        waiting.pop()
-                    )
+                while waiting and len(running) < 2 * self.threads():
+                    place = waiting.pop()
+                    running[self.submit(tasks[place].model_dump_json().encode())] = place
                 for future in wait(running, 0.1, FIRST_COMPLETED).done:
                     place = running.pop(future)
                     if (error := future.exception()) is None:
@@ -92,19 +100,41 @@ def run_in_pool(
                 if cancel is not None and cancel.is_set():
                     raise KeyboardInterrupt
         finally:
-            stop.set()
             for future in running:
                 future.cancel()
 
 
-@contextmanager
-def _this_computer() -> Iterator[_Pool]:
-    with ThreadPoolExecutor(cores()) as pool:
-        yield pool, cores
+def open_pool(
+    scheduler: str | None, tasks_expected: int, like: Task | None = None
+) -> AbstractContextManager[TaskPool]:
+    """Local workers start at once, and read the files of `like` while they wait for tasks."""
+    return _cluster(scheduler) if scheduler else _this_computer(tasks_expected, like)
 
 
 @contextmanager
-def _cluster(scheduler: str) -> Iterator[_Pool]:
+def _this_computer(tasks_expected: int, like: Task | None) -> Iterator[TaskPool]:
+    workers, stop, early = Workers(), threading.Event(), min(cores(), tasks_expected)
+    with ThreadPoolExecutor(cores()) as threads:
+        try:
+            workers.start(early)
+            if like is not None:
+                for _ in range(early):
+                    threads.submit(_read_files, workers, like)
+            yield TaskPool(lambda task: threads.submit(_run_and_report, workers, stop, task), cores)
+        finally:
+            stop.set()
+            workers.close()
+
+
+def _read_files(workers: Workers, task: Task) -> None:
+    """Whatever goes wrong here is told by the tasks that follow."""
+    with workers.lend() as child:
+        child.start(task.model_copy(update={"only_check": True}))
+        child.relay(lambda message: None, lambda: None)
+
+
+@contextmanager
+def _cluster(scheduler: str) -> Iterator[TaskPool]:
     if not find_spec("distributed"):
         remedy = 'Install the cluster extra: pip install ".[cluster]" in pipeplan\'s folder.'
         raise InputError(Fault("this needs Dask", remedy, "--scheduler"))
@@ -125,4 +155,8 @@ def _cluster(scheduler: str) -> Iterator[_Pool]:
                 Fault("the cluster has no workers", "Start some.", "--scheduler")
             ) from None
         # Dask itself gives a lost worker's tasks to another.
-        yield client.get_executor(pure=False), lambda: max(1, sum(client.nthreads().values()))
+        executor = client.get_executor(pure=False)
+        yield TaskPool(
+            lambda task: executor.submit(_run_on_cluster, task),
+            lambda: max(1, sum(client.nthreads().values())),
+        )

@@ -10,6 +10,7 @@ from pipeplan_renewal.answers.indicator_tables import indicator_fields
 from pipeplan_renewal.answers.need import Need, need_fields
 from pipeplan_renewal.answers.result import (
     Baseline,
+    BindingLimit,
     PlanYear,
     Project,
     RenewalResult,
@@ -97,6 +98,11 @@ def _targets(model: RenewalModel, paths: Paths, evidence: Evidence) -> Iterator[
             cost=None,
             missed_from=model.calendar[missed[0]] if missed else None,
             year_that_would_do=None,
+            binding=tuple(
+                BindingLimit(year=model.calendar[year], zone=target.zones.names[zone], value=price)
+                for (zone, year), price in zip(rows, prices.tolist(), strict=True)
+                if price > 0
+            ),
         )
 
 

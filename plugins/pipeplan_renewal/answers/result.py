@@ -83,6 +83,12 @@ class RiskRow(Record):
     very_high_km: float
 
 
+class BindingLimit(Record):
+    year: int
+    zone: str
+    value: float  # the fall in the plan's cost from easing it by one unit
+
+
 class TargetOutcome(Record):
     target: str  # its key in the study
     indicator: str
@@ -91,6 +97,7 @@ class TargetOutcome(Record):
     cost: float | None  # about how much less the best plan would cost without it
     missed_from: int | None
     year_that_would_do: int | None  # if it is missed: a plan keeps it from this year on
+    binding: tuple[BindingLimit, ...] = ()
 
 
 class NeedYear(Record):

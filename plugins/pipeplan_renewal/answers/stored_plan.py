@@ -23,6 +23,26 @@ def stored_paths(model: RenewalModel, result: Result) -> Paths:
     return Paths.of(Works(*np.array(works, np.intp).reshape(-1, 3).T), len(place), model.years)
 
 
+def stored_prices(model: RenewalModel, result: Result) -> dict[tuple[str | int, ...], float]:
+    """By row, for the limits that bind. Empty if the result does not tell them all."""
+    budget, *targets = model.targets
+    prices: dict[tuple[str | int, ...], float] = {}
+    years, outcomes = result.rows("years"), getattr(result, "targets", [])
+    binding = {each["target"]: each.get("binding") for each in outcomes}
+    if any(binding.get(target.key) is None for target in targets):
+        return {}
+    for t, year in enumerate(years):
+        if year["budget_value"] is not None:
+            prices[budget.row_key(0, t)] = year["budget_value"]
+    for target in targets:
+        zones = {name: zone for zone, name in enumerate(target.zones.names)}
+        for each in binding[target.key]:
+            if each["zone"] in zones:
+                t = each["year"] - model.calendar.start
+                prices[target.row_key(zones[each["zone"]], t)] = each["value"]
+    return prices
+
+
 def network_in_year(
     study: RenewalSettings,
     register: Register,

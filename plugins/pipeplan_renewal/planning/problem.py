@@ -141,6 +141,9 @@ class PlanningProblem(PathProblem, SearchProblem[Ints]):
     def starting_prices(self) -> dict[Hashable, float]:
         return self._prices
 
+    def start_from(self, prices: Mapping[Hashable, float]) -> None:
+        self._prices = dict(prices)
+
     def report(self, plan: Ints, evidence: Evidence) -> Result:
         return Result(cost=self.model.cost(self.paths_of(plan)))
 

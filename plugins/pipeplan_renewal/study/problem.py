@@ -11,7 +11,7 @@ from pipeplan_renewal.answers.conflict import conflict_of
 from pipeplan_renewal.answers.need import USUAL_SHAPE, Need, need_of
 from pipeplan_renewal.answers.plan_tables import baseline_of, result_of
 from pipeplan_renewal.answers.result import Baseline
-from pipeplan_renewal.answers.stored_plan import network_in_year, stored_paths
+from pipeplan_renewal.answers.stored_plan import network_in_year, stored_paths, stored_prices
 from pipeplan_renewal.answers.uncertainty_draws import draws_of, outcomes_in
 from pipeplan_renewal.answers.uncertainty_limits import MovingLimits
 from pipeplan_renewal.answers.uncertainty_summary import summarise
@@ -75,6 +75,9 @@ class RenewalProblem(PlanningProblem):
 
     def variant(self, result: Result, year: int | None) -> Variant:
         return network_in_year(self._study, self._register, self.model, self.pressure, result, year)
+
+    def prices_in(self, result: Result) -> dict[tuple[str | int, ...], float]:
+        return stored_prices(self.model, result)
 
     def uncertainty_draws(self) -> tuple[list[dict[str, float]], int]:
         return draws_of(self._study.uncertainty), self._study.uncertainty.replans

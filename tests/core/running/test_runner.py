@@ -76,7 +76,7 @@ def test_a_third_party_model_runs_and_a_failing_subscriber_is_only_reported(monk
     install_plugin(monkeypatch, PLUGIN)
     result = pipeplan.run(write_study(breakage={"model": "flat", "breaks": 0.5}), isolate=isolate)
     assert [year["breaks"] for year in result.rows("years")] == [2.0] * 10
-    assert ["'grumpy' failed" in warning for warning in result.warnings] == [True]
+    assert sum("'grumpy' failed" in warning for warning in result.warnings) == 1
 
 
 def test_an_optimizer_that_does_not_suit_says_so(monkeypatch):

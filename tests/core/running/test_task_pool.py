@@ -1,6 +1,7 @@
 import subprocess
 import sys
 import threading
+from bisect import bisect_left
 from pathlib import Path
 
 import numpy as np
@@ -76,7 +77,8 @@ def test_a_cluster_with_no_shared_disk_loses_a_worker_and_gives_the_local_result
         assert len(store.runs()) == 4 and "pipes.csv" in store.provenance(4).inputs
 
 
-def test_an_interrupted_sweep_resumes_unless_a_file_has_changed(study):
+def test_an_interrupted_sweep_resumes_unless_a_file_has_changed():
+    study = write_study(optimizer={"name": "worst-first"})
     vary, stop = {"money.budget": [7e4, 1e5, 1.4e5, 1e6]}, threading.Event()
     with pytest.raises(KeyboardInterrupt):
         pipeplan.sweep(study, vary, project="p.db", on_outcome=lambda *_: stop.set(), cancel=stop)
@@ -121,12 +123,14 @@ def test_a_fixed_plans_percentiles_are_those_of_running_it_under_each_draw(study
         100,
     )
     growths = (np.arange(20) + 0.5) * 0.015
-    failing = np.mean(
-        [
+    holding = bisect_left(
+        growths,
+        True,
+        key=lambda g: (
             pipeplan.run(study, fixed | {"limits.demand_growth": g}).status == "infeasible"
-            for g in growths
-        ]
+        ),
     )
+    failing = 1 - holding / len(growths)
     chances = {each.limit: each.missed_percent for each in answer.chances}
     assert chances == {
         "break target": 0,
