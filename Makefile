@@ -3,12 +3,13 @@ BIN := $(if $(filter Windows_NT,$(OS)),Scripts,bin)
 DEV := .venv/$(BIN)
 DEMO := .venv-demo/$(BIN)
 
-.PHONY: demo test test-slow lint format benchmark
+.PHONY: demo test test-slow lint compile format benchmark
 
 demo: .venv-demo/ready
 	$(DEMO)/pipeplan demo
 
-test: lint
+test: .venv/ready
+	$(MAKE) -j2 lint compile
 	$(DEV)/pytest -n auto --dist worksteal
 
 test-slow: .venv/ready
@@ -19,6 +20,10 @@ lint: .venv/ready
 	$(DEV)/ruff format --check .
 	$(DEV)/mypy
 	$(DEV)/lint-imports
+
+# Once, so that the tests' many processes do not each compile at the same time.
+compile: .venv/ready
+	$(DEV)/python tests/compile_kernels.py
 
 format: .venv/ready
 	$(DEV)/ruff format .

@@ -1,7 +1,6 @@
 """The method: bound the cost, anneal a plan from the bound's prices, then close the gap."""
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,20 +13,14 @@ from pipeplan import (
     PathProblem,
     PathSpace,
     Search,
-    Shortlist,
 )
-from pipeplan_milp.annealing import Annealing
-from pipeplan_milp.candidates import Candidates, stacked
 from pipeplan_milp.exhaustive_search import try_cheaper_plans
-from pipeplan_milp.neighbourhood import Neighbourhood
 from pipeplan_milp.option_space import OptionSpace
-from pipeplan_milp.relaxation import Relaxation, handy_shortlist, relax
+from pipeplan_milp.plan_making import NEAR_MOVES, WORK, PlanMaker, neighbourhood_of
+from pipeplan_milp.relaxation import Relaxation, relax
 from pipeplan_milp.shortlist_milp import best_choice
 from pipeplan_milp.steering import Steering
 
-_RIVALS = 10_000  # paths that the annealing may take besides each item's best
-_WORK = 8_000_000  # of a quick annealing
-_NEAR_MOVES = 300  # in one small MILP
 _SETTLING_ROUNDS = 2  # until the approximate rows stop shifting
 _SMALL, _MEDIUM = 100, 1000  # items
 _EXACT_MOVES, _EXACT_NODES = 2000, 2000
@@ -46,7 +39,6 @@ class PlanSearch:
     def __init__(self, problem: OptionProblem, search: Search, effort: Effort) -> None:
         self._problem, self._search, self._effort = problem, search, effort
         self._paths = problem if isinstance(problem, PathProblem) else None
-        self._random = np.random.default_rng(effort.seed)
 
     def run(self) -> None:
         search, effort = self._search, self._effort
@@ -86,10 +78,11 @@ class PlanSearch:
     def _find_plan(self) -> None:
         space, first, search = self._space, self._first, self._search
         search.context.progress("Making a plan")
-        around = self._neighbourhood(space, space.upper, first)
-        choice = self._annealed(around, first, around.least_regret(), _WORK)
-        plan, expected = around.plan_of(choice), around.rank(choice)
         small = len(space.sizes) <= _SMALL
+        self._maker = PlanMaker(search, self._effort.seed, self._effort.gap, small)
+        around = self._maker.neighbourhood(space, space.upper, first)
+        choice = self._maker.annealed(around, first, around.least_regret(), WORK // 2)
+        plan, expected = around.plan_of(choice), around.rank(choice)
         if small:
             plan, expected = self._closed_gap(plan, expected, _EXACT_MOVES, _EXACT_NODES)
         steered, idle = _worse_than(self._offer(plan), expected), 0
@@ -98,7 +91,7 @@ class PlanSearch:
                 break
             search.context.progress("Improving the plan", turn / self._effort.rounds)
             before = around.rank(choice)
-            choice = self._improved(around, first, choice, turn + 1)
+            choice = self._maker.improved(around, first, choice, turn + 1)
             idle = 0 if self._gains(around.rank(choice), before) else idle + 1
             if around.rank(choice) < expected:
                 plan, expected = around.plan_of(choice), around.rank(choice)
@@ -114,18 +107,15 @@ class PlanSearch:
             near = self._near_enough()
             self._offer(
                 self._closed_gap(
-                    plan, expected, _NEAR_MOVES if near else _EXACT_MOVES // 2, 1, only_whole=near
+                    plan, expected, NEAR_MOVES if near else _EXACT_MOVES // 2, 1, only_whole=near
                 )[0]
             )
 
     def _steer(self, plan: Ints, most_rounds: int) -> None:
         """It goes on past the usual rounds only while it has no feasible plan."""
         search, rounds, idle, held = self._search, self._effort.rounds, 0, 0
-        steering, relaxed, space = (
-            Steering(self._space, self._space_around),
-            self._first,
-            self._space,
-        )
+        steering = Steering(self._space, self._space_around)
+        relaxed, space = self._first, self._space
         for turn in range(most_rounds):
             search.context.progress("Holding the other limits", min(turn / rounds, 1))
             known = dict(zip(space.keys, relaxed.prices, strict=True))
@@ -136,11 +126,11 @@ class PlanSearch:
             )
             steering.note_prices(relaxed.prices)
             self._note_prices(space, relaxed)
-            around = self._neighbourhood(space, upper, relaxed, plan)
+            around = self._maker.neighbourhood(space, upper, relaxed, plan)
             if turn < _SETTLING_ROUNDS:
-                choice = self._annealed(around, relaxed, around.choice_of(plan), _WORK)
+                choice = self._maker.annealed(around, relaxed, around.choice_of(plan), WORK)
             else:
-                choice = self._improved(
+                choice = self._maker.improved(
                     around, relaxed, around.choice_of(plan), 0 if steering.misses else held
                 )
             before, plan = search.best, around.plan_of(choice)
@@ -158,68 +148,10 @@ class PlanSearch:
                 continue
             # These rows give no bound, but they do show how much more there may be to gain.
             to_gain = (search.best.cost - relaxed.bound) / max(abs(search.best.cost), 1e-9)
-            patience = np.searchsorted(self._effort.gap * np.array([1.5, 4]), to_gain)
-            if self._near_enough() or turn >= rounds or (turn >= 1 and idle >= patience):
+            patience = np.searchsorted(self._effort.gap * np.array([2, 4]), to_gain)
+            trusted = relaxed.solvable and to_gain > -self._effort.gap
+            if self._near_enough() or turn >= rounds or idle >= (patience if trusted else 2):
                 break
-
-    def _improved(
-        self, around: Neighbourhood, relaxed: Relaxation, choice: Ints, effort: int
-    ) -> Ints:
-        """With no `effort`, it stays near the choice, and only mends it.
-
-        Annealing places the many small items well. Where that leaves a wide gap, the few large ones
-        are the cause, and small MILPs place those better.
-        """
-
-        def is_wide(verdict: Assessment) -> bool:
-            return verdict.cost - relaxed.bound > 4 * self._effort.gap * abs(verdict.cost)
-
-        work = _WORK * 3 ** min(effort, 1 if is_wide(around.rank(choice)) else 2)
-        annealed = self._annealed(around, relaxed, choice, work, 1 if effort else 0.4)
-        choice = min(choice, annealed, key=around.rank)
-        verdict = around.rank(choice)
-        wide = is_wide(verdict)
-        if (
-            not (len(around) and relaxed.solvable and ((effort and wide) or not verdict.feasible))
-            or self._stop()
-        ):
-            return choice
-        plan, seconds = around.plan_of(choice), self._search.seconds_left
-
-        def solved(near: Neighbourhood, seed: int) -> Ints:
-            start = near.choice_of(plan)
-            found = best_choice(
-                near, start, nodes=1, seed=seed, seconds=seconds, elastic=not verdict.feasible
-            )[0]
-            return around.choice_of(near.plan_of(found))
-
-        nears = [around.narrowed(choice, _NEAR_MOVES, self._random) for _ in range(2)]
-        with ThreadPoolExecutor(2) as pool:
-            found = pool.map(solved, nears, self._random.integers(2**31, size=2).tolist())
-            return min(choice, *found, key=around.rank)
-
-    def _neighbourhood(
-        self, space: PathSpace, upper: Floats, relaxed: Relaxation, *plans: Ints
-    ) -> Neighbourhood:
-        most = int(np.clip(2 * _RIVALS // len(space.sizes), 10, 40))
-        reach = relaxed.reach if len(space.sizes) > _SMALL else np.inf
-        listed = handy_shortlist(space, relaxed.prices, reach, most, _RIVALS)[0]
-        return _around(space, upper, relaxed, listed, *plans)
-
-    def _annealed(
-        self, around: Neighbourhood, relaxed: Relaxation, start: Ints, work: int, warmth: float = 1
-    ) -> Ints:
-        """The better of two runs, side by side."""
-        if not len(around):
-            return start
-        annealing = Annealing(around, relaxed.excess)
-        work = int(work * min(1, len(around) / 2000))
-        with ThreadPoolExecutor(2) as pool:
-            seeds = self._random.integers(2**31, size=2).tolist()
-            runs = pool.map(
-                lambda seed: annealing.run(start, work, seed, self._stop, warmth), seeds
-            )
-            return min(runs, key=around.rank)
 
     def _closed_gap(
         self, plan: Ints, verdict: Assessment, moves: int, nodes: int, *, only_whole: bool = False
@@ -234,7 +166,7 @@ class PlanSearch:
                 return plan, verdict
             cut = np.partition(listed.regret, len(space.sizes) + moves)[len(space.sizes) + moves]
             listed = space.shortlist(first.prices, most=most, within=max(cut * (1 - 1e-9), 1e-12))
-        around = _around(space, space.upper, first, listed, plan)
+        around = neighbourhood_of(space, space.upper, first, listed, plan)
         if self._stop() or len(around) > 3 * moves:
             return plan, verdict
         search.context.progress("Closing the gap")
@@ -308,16 +240,6 @@ class PlanSearch:
         if not old.feasible:
             return new.violation < 0.99 * old.violation
         return new.feasible and old.cost - new.cost > self._effort.gap / 10 * abs(old.cost)
-
-
-def _around(
-    space: PathSpace, upper: Floats, relaxed: Relaxation, listed: Shortlist, *plans: Ints
-) -> Neighbourhood:
-    items = [listed.item, relaxed.in_use[0], *(np.arange(len(plan)) for plan in plans)]
-    candidates = Candidates.of(
-        space, np.concatenate(items), stacked(listed.path, relaxed.in_use[1], *plans)
-    )
-    return Neighbourhood(space, upper, candidates, relaxed.prices)
 
 
 def _prices_for(space: PathSpace, known: Mapping[Hashable, float]) -> Floats | None:
