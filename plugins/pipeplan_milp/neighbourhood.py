@@ -58,7 +58,7 @@ class Neighbourhood:
     def narrowed(self, choice: Ints, moves: int, random: np.random.Generator) -> "Neighbourhood":
         """With only this choice and about so many promising moves, picked partly at random."""
         size = (
-            np.bincount(self.item, np.abs(self.use) @ self.prices) / np.diff(self.start)
+            np.bincount(self.item, abs(self.use) @ self.prices) / np.diff(self.start)
             + 1e-3 * self.sizes
         )
         # Small items have small regrets. Dividing by size now and then gives the big ones a turn.

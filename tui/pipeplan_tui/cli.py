@@ -9,6 +9,8 @@ from typing import Annotated
 
 import typer
 
+from pipeplan_launcher import head_start
+
 app = typer.Typer(
     help="Which water main to replace, reline or keep repairing, in which year.",
     epilog="New here? Try: pipeplan demo, or pipeplan ui",
@@ -65,9 +67,10 @@ def demo(
     as_json: Json = False,
 ) -> None:
     """Copy an example to ./pipeplan-demo and run it."""
-    from pipeplan_tui.commands import demo
+    with head_start():
+        from pipeplan_tui.commands import demo
 
-    demo.demo(example, _project(context, project), as_json)
+        demo.demo(example, _project(context, project), as_json)
 
 
 @app.command()
@@ -102,9 +105,10 @@ def run(
     as_json: Json = False,
 ) -> None:
     """Run a study and store it. Ctrl-C keeps the best plan so far."""
-    from pipeplan_tui.commands import run
+    with head_start():
+        from pipeplan_tui.commands import run
 
-    run.run(study, sets or [], _project(context, project), as_json)
+        run.run(study, sets or [], _project(context, project), as_json)
 
 
 @app.command()

@@ -4,10 +4,7 @@ The child is a fresh interpreter, so this needs neither `fork` nor a `__main__` 
 each task as a line on standard input. Each message back is a line of its tag and size, then JSON.
 """
 
-import os
 import queue
-import subprocess
-import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
@@ -15,6 +12,7 @@ from typing import IO, TypeAlias
 
 from pydantic import ConfigDict, TypeAdapter
 
+import pipeplan_launcher
 from pipeplan._base.errors import Fault, InputError, RunError
 from pipeplan._base.events import Event
 from pipeplan._contracts.store import Provenance
@@ -32,14 +30,7 @@ class Child:
     """A process that takes one task after another, until it is closed."""
 
     def __init__(self) -> None:
-        command = [sys.executable, "-P", "-m", f"{__package__}.child_main"]
-        pipe = subprocess.PIPE
-        # In a session of its own, the child does not get the terminal's Ctrl-C.
-        # Our matrices are too small for BLAS threads, which would only spin on the solvers' cores.
-        env = {"OPENBLAS_NUM_THREADS": "1", **os.environ}
-        self._process = subprocess.Popen(
-            command, stdin=pipe, stdout=pipe, start_new_session=True, env=env
-        )
+        self._process = pipeplan_launcher.child()
         assert self._process.stdin is not None and self._process.stdout is not None
         self._orders, self._answers = self._process.stdin, self._process.stdout
         self._frames = _frames(self._answers)

@@ -1,5 +1,6 @@
 """Draws of a renewal study's inputs, and a fixed plan's outcome in each."""
 
+from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple, Self
 
@@ -7,7 +8,6 @@ import numpy as np
 
 from pipeplan import Record, Result
 from pipeplan_renewal.answers.halton import halton_points
-from pipeplan_renewal.answers.uncertainty_limits import MovingLimits
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.pressure.checks import Pressure
@@ -63,7 +63,7 @@ def outcomes_in(
     model: RenewalModel,
     pressure: Pressure | None,
     paths: Paths,
-    limits: MovingLimits,
+    missed_at: Callable[[float, float], dict[str, bool]],
 ) -> Outcomes:
     """Cost and breaks are linear in the factors, so only pressure has to be worked out again."""
     planned, untouched = _CostParts.of(model, paths), _CostParts.of(model, model.repair_only())
@@ -83,7 +83,7 @@ def outcomes_in(
             inputs[key] / (getattr(scenario, key) or 1)
             for key in ("break_factor", "works_factor", "break_cost_factor")
         )
-        misses = limits.missed(rate, price)
+        misses = missed_at(rate, price)
         if pressure:
             misses["pressure limit"] = short(inputs["extra_demand_growth"])
         outcomes.append(

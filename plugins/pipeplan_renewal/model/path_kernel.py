@@ -4,7 +4,7 @@ Every bound rests on `_price`, a recursion backward over the years that covers e
 `_list_paths` then walks from the cheapest path to its nearest rivals.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from pipeplan import Floats, Ints, compiler
 from pipeplan_renewal.model.path_graph import Entries, Graph, Tariff
 
 TOO_MANY_WORKS = -1
-NONE: Any = np.intp(0)  # a plain 0 would have each function compiled again for that value
+NONE = cast(int, np.intp(0))  # a plain 0 would have each function compiled again for that value
 
 
 # Nothing here allocates, and counting references would take longer than the sums.

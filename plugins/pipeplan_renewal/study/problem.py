@@ -13,7 +13,6 @@ from pipeplan_renewal.answers.plan_tables import baseline_of, result_of
 from pipeplan_renewal.answers.result import Baseline
 from pipeplan_renewal.answers.stored_plan import network_in_year, stored_paths, stored_prices
 from pipeplan_renewal.answers.uncertainty_draws import draws_of, outcomes_in
-from pipeplan_renewal.answers.uncertainty_limits import MovingLimits
 from pipeplan_renewal.answers.uncertainty_summary import summarise
 from pipeplan_renewal.display.explanation import explanation_of
 from pipeplan_renewal.display.maps import Mapper
@@ -23,6 +22,7 @@ from pipeplan_renewal.inputs.assembly import model_of, pressure_of, register_of
 from pipeplan_renewal.planning.problem import PlanningProblem
 from pipeplan_renewal.settings.renewal import RenewalSettings
 from pipeplan_renewal.study.further_searches import FurtherSearches
+from pipeplan_renewal.study.moving_limits import MovingLimits
 
 _FEW_PIPES = 2000  # with more, only the final result has the map and the risk by pipe
 
@@ -85,7 +85,9 @@ class RenewalProblem(PlanningProblem):
     def judge_in_draws(self, result: Result, draws: list[dict[str, float]]) -> Result:
         paths = stored_paths(self.model, result)
         limits = MovingLimits(self._study, self.model, paths, self._context)
-        return outcomes_in(draws, self._study.scenario, self.model, self.pressure, paths, limits)
+        return outcomes_in(
+            draws, self._study.scenario, self.model, self.pressure, paths, limits.missed
+        )
 
     def summarise_draws(
         self, result: Result, outcomes: list[dict[str, Any]], plans: list[Result]

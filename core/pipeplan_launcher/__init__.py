@@ -1,0 +1,37 @@
+"""Starts a run's child process. It is not public.
+
+It stands apart from `pipeplan`, whose import takes most of a second, so that a command can have
+its child importing at the same time as itself.
+"""
+
+import os
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+_waiting: list[subprocess.Popen[bytes]] = []
+
+
+def child() -> subprocess.Popen[bytes]:
+    """A process that waits for its task. The caller ends it."""
+    if _waiting:
+        return _waiting.pop()
+    command = [sys.executable, "-P", "-m", "pipeplan._running.child_main"]
+    pipe = subprocess.PIPE
+    # In a session of its own, the child does not get the terminal's Ctrl-C.
+    # Our matrices are too small for BLAS threads, which would only spin on the solvers' cores.
+    env = {"OPENBLAS_NUM_THREADS": "1", **os.environ}
+    return subprocess.Popen(command, stdin=pipe, stdout=pipe, start_new_session=True, env=env)
+
+
+@contextmanager
+def head_start() -> Iterator[None]:
+    """Start now the child that the first run in this block will take."""
+    _waiting.append(child())
+    try:
+        yield
+    finally:
+        while _waiting:
+            with _waiting.pop() as unused:
+                unused.kill()
