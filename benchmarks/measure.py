@@ -36,7 +36,8 @@ def measure(command, most_seconds=600, environment=None):
                 if time.perf_counter() - start > most_seconds or peak > _MOST_MB:
                     for each in family:
                         each.kill()
-            time.sleep(0.02)
+            with suppress(psutil.TimeoutExpired):
+                process.wait(0.2)  # looking more often would take time from the work itself
         output.seek(0)
         return Measured(time.perf_counter() - start, peak, output.read(), process.returncode == 0)
 

@@ -15,6 +15,7 @@ from pipeplan_milp.master_lp import solve_master
 
 _ROUNDS = 80
 _RIVALS = 20_000  # paths listed in a round besides each item's best
+_RIVAL_SHARE = 0.15  # of the items, if that is more
 _ENTRIES = 400_000  # and their uses of rows, in all
 _SAMPLE = 1500  # blocks
 
@@ -81,7 +82,9 @@ class _BoxSteps:
         self._space, self._upper, self._reach, self._every = space, upper, reach, every
         self._pool, self._centre = ColumnPool(space), prices
         self._steps = np.full(len(upper), step)  # by row: the box's half width, in money for money
-        self._rivals = _RIVALS // 5
+        # With too few rivals a step overshoots, and that brings in far more columns.
+        self._fewest_rivals = int(_RIVAL_SHARE * len(space.sizes) / every)
+        self._rivals = max(_RIVALS // 5, self._fewest_rivals)
 
     def _bound_at(self, prices: Floats, also: tuple[Ints, Ints] | None = None) -> float:
         space, pool = self._space, self._pool
@@ -91,6 +94,7 @@ class _BoxSteps:
         )
         pool.refresh(listed, prices, also)
         self._rivals = min(_RIVALS, _ENTRIES * len(pool.block) // max(pool.use.nnz, 1))
+        self._rivals = max(self._rivals, self._fewest_rivals)
         if self._every == 1:
             return listed.bound + float(prices @ (space.upper - self._upper))
         priced = pool.cost + pool.use @ prices
