@@ -77,7 +77,7 @@ class PlanSearch:
 
     def _find_plan(self) -> None:
         space, first, search = self._space, self._first, self._search
-        search.context.progress("Making a plan")
+        search.context.progress("Making a plan", 0.0)
         small = len(space.sizes) <= _SMALL
         self._maker = PlanMaker(search, self._effort.seed, self._effort.gap, small)
         around = self._maker.neighbourhood(space, space.upper, first)

@@ -106,9 +106,10 @@ def test_costs_after_the_horizon_scale_and_each_target_moves_with_its_own_factor
         "controls": {"barred": {"P2": True}},  # so it is in the backlog from 2041, at 70,000
         "indicators": {"lost": {"model": "quantity", "per_break": 10}},
     }
-    most_lost = max(year["indicators"]["lost"] for year in planned(**study).rows("years"))
-    targets = {
-        "backlog": {"max": 70_000 * 1.075},
+    backlog = {"backlog": {"max": 70_000 * 1.075}}
+    years = planned(**study, targets=backlog).rows("years")
+    most_lost = max(year["indicators"]["lost"] for year in years)
+    targets = backlog | {
         "lost": {"max": most_lost * 1.2},
         "spend": {"min": "today"},
         "mean_age": {"max": 500},

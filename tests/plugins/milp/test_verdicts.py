@@ -75,7 +75,14 @@ def test_a_proof_names_the_limits_that_conflict_and_what_would_do():
     assert needed <= result.budget_that_would_do <= 1.08 * needed
     enough = pipeplan.run(study, settings | {"money.budget": result.budget_that_would_do})
     assert enough.status != "infeasible"
-    least = pipeplan.least_value(study, "money.budget", settings)
+
+
+@pytest.mark.slow
+def test_the_least_budget_is_what_the_backlog_target_needs():
+    study = write_study(many_pipes(150), service_life={"years": 80})
+    untouched = pipeplan.run(study).baselines[0].indicators["backlog_km"]
+    needed = (untouched[3] - 5) * 100_000 / 4
+    least = pipeplan.least_value(study, "money.budget", {"targets.backlog_km.max": {2033: 5}})
     assert needed <= least <= 1.005 * needed
 
 
