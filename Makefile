@@ -32,6 +32,7 @@ format: .venv/ready
 benchmark: .venv/ready
 	$(DEV)/python benchmarks/renewal.py
 	$(DEV)/python benchmarks/whole_life.py
+	$(DEV)/python benchmarks/segments.py
 	$(DEV)/python benchmarks/hydraulics.py
 	$(DEV)/python benchmarks/design.py
 	$(DEV)/python benchmarks/canal.py

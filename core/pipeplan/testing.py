@@ -122,9 +122,13 @@ def _costs(model: pipeplan.CostModel, context: Context) -> None:
 def _indicator(indicator: pipeplan.Indicator, context: Context) -> None:
     pipes = sample_pipes()
     with_lives = Assets(pipes, 500 * pipes.length_m, np.array([100.0, 100, 85, 90]))
-    lacking = indicator.lacks(with_lives)
+    customers = np.array([12.0, 0, 30, 8])
+    with_all = replace(
+        with_lives, customers=customers, customers_cut_off=customers + 20, outage_hours=6
+    )
+    lacking = indicator.lacks(with_all)
     _require(not lacking, f"suit the sample pipes, for this check to try it; it lacks {lacking}")
-    for assets in (with_lives, replace(with_lives, service_life=None)):
+    for assets in (with_all, with_lives, replace(with_lives, service_life=None)):
         if not indicator.lacks(assets):
             _indicator_parts(indicator, assets)
     heading = indicator.heading(indicator.name, "EUR")

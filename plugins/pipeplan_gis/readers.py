@@ -13,13 +13,15 @@ import numpy as np
 from pipeplan import Cells, Context, Fault, InputError, Shape, TableFile
 from pipeplan_gis.coordinates import INSTALL, WGS84, is_wgs84, lengths_m, points_of
 
-_DEPTH = {"Point": 0, "LineString": 1, "MultiLineString": 2}
+_DEPTH = {"Point": 0, "MultiPoint": 2, "LineString": 1, "MultiLineString": 2}
 
 
 def _shape(geometry: Any) -> Shape:
     if not geometry or geometry["type"] not in _DEPTH or not geometry["coordinates"]:
         return ()
     lines = geometry["coordinates"]
+    if geometry["type"] == "MultiPoint":
+        lines = [[point] for point in lines]
     for _ in range(2 - _DEPTH[geometry["type"]]):
         lines = [lines]
     return tuple(tuple((float(p[0]), float(p[1])) for p in line) for line in lines if line)
@@ -48,8 +50,13 @@ def _table(
         )[0]
         places = [[each * metre for each in shape[0][0]] if shape else [] for shape in shapes]
         rows = [row + place for row, place in zip(rows, [["x_m", "y_m"], *places], strict=True)]
+    cells = Cells.typed(rows, name, start=0)
+    if not lines and any(shapes) and not all("".join(row).strip() for _, row in cells.rows):
+        # A point needs no values, but a blank row would be skipped.
+        numbered = ([*row, number or "feature"] for number, row in enumerate(rows))
+        cells = Cells.typed(numbered, name, start=0)
     return replace(
-        Cells.typed(rows, name, start=0),
+        cells,
         shapes=dict(enumerate(shapes, 1)),
         lengths_m=lengths,
         crs=crs,
@@ -120,6 +127,8 @@ def read_layers(source: TableFile, context: Context) -> list[Cells]:
             list(about["fields"]),
             *map(list, zip(*(each.tolist() for each in fields), strict=True)),
         ]
+        if not len(fields):
+            rows += [[] for _ in drawn[name]]
         if guess:  # with no .cpg file, its bytes are decoded like any text's
             texts = list(
                 {

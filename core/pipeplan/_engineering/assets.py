@@ -13,6 +13,9 @@ class Assets(ReadOnly):
     pipes: Pipes
     replacement_cost: Floats  # the capital of `replace`, at start-year prices
     service_life: Floats | None  # years; None where the study has no service lives
+    customers: Floats | None = None  # each pipe's own; None where the study counts none
+    customers_cut_off: Floats | None = None  # by one break, with those beyond it
+    outage_hours: float | None = None  # how long they are cut off; None where it is not given
 
 
 @dataclass(frozen=True)

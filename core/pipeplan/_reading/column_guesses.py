@@ -31,6 +31,15 @@ _PATTERNS = {
         r".*(length|leng|länge|longueur|연장).*",
     ],
 }
+# In the singular, or ending in "no", such a header is likelier to hold an account's number.
+_SERVED = "(customer|cust|connection|conn|service|consumer|account|household|dwelling|prop)"
+_CUSTOMERS = [
+    r"customers",
+    rf"(n|no|nr|num|number|total)?(of)?({_SERVED}s|properties|premises)(served|count)?",
+    rf"(n|no|nr|num|number)(of)?{_SERVED}|{_SERVED}(count|cnt|qty)",
+    r"(anzahl)?(kunden|hausanschl(ü|ue)sse)|abonn[eé]s|(수용가|급수전)수",
+]
+_CRITICAL = [rf"(n|no|num|number)?(of)?(critical|crit|sensitive|key){_SERVED}s"]
 _ID = [
     r"id|(pipe|main|asset|facility|link|segment)(id|no|number|ref|code|name)?",
     r".*(main|pipe).*id",
@@ -50,6 +59,9 @@ def register_columns(file: str, network: Network | None, context: Context) -> Ta
     found = {name: _matching(patterns, table.header)[:1] for name, patterns in _PATTERNS.items()}
     if table.has_lines:  # a GIS's own length column is in units that it does not state
         found["length_m"] = [h for h in found["length_m"] if h.casefold() == "length_m"]
+    for name, patterns in (("customers", _CUSTOMERS), ("critical_customers", _CRITICAL)):
+        headers = _matching(patterns, table.header)
+        found[name] = [h for h in headers if any(table.texts(h)) and table.is_numeric(h)]
     # An ID is different in every row, and with a network it is one that the network uses.
     known = {pipe.id for pipe in network.pipes} if network else None
 

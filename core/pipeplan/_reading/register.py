@@ -26,6 +26,7 @@ _OPTIONAL = (
     "material",
     *(column for columns in SIZES.values() for column in columns),
     *("group", "no_dig_until", "break_factor", "roughness", "flow_m3s"),
+    *("customers", "critical_customers"),
 )
 
 

@@ -42,6 +42,8 @@ class Explanation(Result):
     works: tuple[PathWork, ...]
     years_left: float | None  # at the start
     pays_for_itself: bool | None  # None with no works within the horizon
+    segment: int | None = None  # given valves
+    customers_cut_off: int | float | None = None  # by one break, where the study counts them
 
 
 def works_of(case: Case) -> tuple[PathWork, ...]:

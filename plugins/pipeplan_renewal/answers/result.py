@@ -69,6 +69,32 @@ class PipeRisk:
     risk: float  # their product
     risk_after: float  # in the last year, with the plan
     filled: str | None
+    segment: int | None = None  # given valves
+    customers_cut_off: int | float | None = None  # by one break, where the study counts them
+
+
+@dataclass(slots=True)
+class SegmentRisk:
+    segment: int
+    pipes: int  # of the register, as is the length
+    length_m: float
+    valves: int  # that are shut to isolate it
+    customers_cut_off: int | float
+    critical_cut_off: int | float
+    breaks: float  # in the first year, as is the risk
+    risk: float
+    risk_after: float  # in the last year, with the plan
+    riskiest_pipe: str
+
+
+class NewValve(Record):
+    """The best place for one more valve in a segment."""
+
+    link: str
+    node: str
+    segment: int
+    interruptions_avoided: float  # Σ breaks · fewer customers cut off, in a mean year of the plan
+    valve_saving: float | None  # their price within the horizon, at present value
 
 
 class RiskRow(Record):
@@ -131,6 +157,9 @@ class RenewalResult(Result):
     budget_that_would_do: float | None = None  # a level one, if this plan misses its limits
     cautions: tuple[str, ...] = ()  # those of the warnings that are about the plan itself
     spend_shares: dict[str, float] = {}  # of the works' capital, by what it is there for
+    segments: tuple[SegmentRisk, ...] = ()  # given valves, as are the next two
+    new_valves: tuple[NewValve, ...] = ()
+    every_valve_site_tried: bool | None = None  # or ruled out; None where none was sought
     need: tuple[NeedYear, ...] = ()  # given service lives, as are the next four
     level_need: float | None = None  # its mean
     need_within_horizon: float | None = None  # likewise a year

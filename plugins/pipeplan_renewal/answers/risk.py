@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from pipeplan import Texts
+from pipeplan import Floats, Texts
 from pipeplan_renewal.answers.result import PipeRisk, RiskRow
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import RenewalModel
@@ -20,7 +20,19 @@ def pipe_risks(model: RenewalModel, paths: Paths, filled: Texts) -> tuple[PipeRi
     order = order[~model.choices.excluded[order]]
     values = model.pipes.ids, model.breaks.old[:, 0], model.per_break, risk, after
     gaps = [each or None for each in filled[order].tolist()]
-    return tuple(map(PipeRisk, *(each[order].tolist() for each in values), gaps))
+    columns = [*(each[order].tolist() for each in values), gaps]
+    if customers := model.customers:
+        segment = (
+            customers.isolation.segment[order] if customers.isolation else -np.ones_like(order)
+        )
+        columns.append([number or None for number in (segment + 1).tolist()])
+        columns.append(as_counts(customers.cut_off[order]))
+    return tuple(map(PipeRisk, *columns))
+
+
+def as_counts(customers: Floats) -> list[int | float]:
+    """Whole numbers where they are whole. Those counted from demand seldom are."""
+    return [int(each) if each.is_integer() else each for each in customers.tolist()]
 
 
 def risk_matrix(model: RenewalModel, paths: Paths) -> tuple[RiskRow, ...]:

@@ -16,6 +16,8 @@ from pipeplan_renewal.answers.explanation import (
     reason_for,
     works_of,
 )
+from pipeplan_renewal.answers.risk import as_counts
+from pipeplan_renewal.display.customers import break_fact
 
 
 def explanation_of(case: Case, filled: str) -> Explanation:
@@ -28,10 +30,14 @@ def explanation_of(case: Case, filled: str) -> Explanation:
     facts = (
         *_pipe_facts(case, filled, history, years_left),
         *_risk_facts(case),
+        *break_fact(model, pipe),
         *_plan_facts(case, works),
         (f"Why: {reason}", why),
         (f"Waiting {WAIT} years", waiting),
     )
+    customers, segment = model.customers, None
+    if customers and customers.isolation:
+        segment = int(customers.isolation.segment[pipe]) + 1 or None
     same = np.isclose(model.cost(case.plan), case.result.cost or 0, rtol=1e-6)
     changed = "A model has changed since this run, so these figures differ from its."
     return Explanation(
@@ -47,6 +53,8 @@ def explanation_of(case: Case, filled: str) -> Explanation:
         works=works,
         years_left=years_left,
         pays_for_itself=case.pays_for_itself if case.chosen else None,
+        segment=segment,
+        customers_cut_off=as_counts(customers.cut_off[[pipe]])[0] if customers else None,
         warnings=() if same else (changed,),
         view=View(facts=facts, tables=(table,)),
     )

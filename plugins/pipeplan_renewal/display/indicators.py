@@ -11,7 +11,7 @@ from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.model.targets import BREAK_TARGET
 
 LONG_HORIZON = 30  # years; a longer one is summed up by decade
-_IN_BRIEF = ("spend", "renewal_rate", "breaks", "backlog_km", "ivi")
+_IN_BRIEF = ("spend", "renewal_rate", "breaks", "customer_minutes", "backlog_km", "ivi")
 
 
 def _columns(model: RenewalModel, names: Iterable[str]) -> Iterator[Column]:
@@ -40,7 +40,7 @@ def indicator_tables(result: RenewalResult, model: RenewalModel) -> Iterator[Tab
         field="indicators_by_plan",
         title=f"Beside the baselines: works a year, and the state in {model.calendar[-1]}",
         columns=(plan, *brief),
-        most=None if model.after_horizon or result.need else 0,
+        most=None if model.after_horizon or result.need or model.customers else 0,
     )
     if model.years > LONG_HORIZON:
         needed = [Column.number("need", "Need")] if result.need else []
@@ -65,10 +65,11 @@ def need_chart(result: RenewalResult, budget: list[float | None]) -> Chart:
 
 
 def indicator_charts(result: RenewalResult, model: RenewalModel) -> Iterator[Chart]:
-    """Of those with a target, and of the network's condition."""
+    """Of those with a target, of the service and of the network's condition."""
     targets = [each for each in model.targets[1:] if each.key != BREAK_TARGET]
     plans, years = plans_of(result), model.calendar
-    for name in dict.fromkeys([*(each.indicator for each in targets), "backlog_km", "ivi"]):
+    always = ("customer_minutes", "backlog_km", "ivi")
+    for name in dict.fromkeys([*(each.indicator for each in targets), *always]):
         if name not in model.indicators or name in ("spend", "breaks"):  # those have their own
             continue
         heading = model.indicators[name].heading

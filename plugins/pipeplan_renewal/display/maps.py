@@ -3,6 +3,7 @@
 import numpy as np
 
 from pipeplan import Layer, Map, Shape
+from pipeplan_renewal.display.customers import customer_layers
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.pressure.checks import Pressure
@@ -20,6 +21,7 @@ class Mapper:
         layers = [_works(self._model.calendar, paths), _risk(self._model, paths)]
         if self._pressure:
             layers.append(_pressure(self._pressure, paths))
+        layers += customer_layers(self._model, paths)
         return Map(
             ids=tuple(self._model.pipes.ids.tolist()),
             shapes=tuple(self._shapes),

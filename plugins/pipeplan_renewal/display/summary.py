@@ -8,6 +8,7 @@ from pipeplan import Figure, Loading, Map, View
 from pipeplan.wording import briefly, count
 from pipeplan_renewal.answers.result import Baseline, PlanYear, RenewalResult, Work
 from pipeplan_renewal.display.charts import charts_of
+from pipeplan_renewal.display.customers import MINUTES, customer_facts
 from pipeplan_renewal.display.tables import tables_of
 from pipeplan_renewal.display.targets import spend_reasons, target_facts, target_named
 from pipeplan_renewal.model.renewal_model import RenewalModel
@@ -24,6 +25,8 @@ def view_of(
         "Renewed km": sum(year.replaced_km + year.relined_km for year in years),
         "Breaks at the end": years[-1].breaks,
     }
+    if MINUTES in model.indicators:
+        figures["Customer minutes"] = years[-1].indicators[MINUTES]
     figures["Rate %"] = _renewal_rate(result)
     if "backlog_km" in model.indicators:
         figures["Backlog km"] = years[-1].indicators["backlog_km"]
@@ -159,6 +162,7 @@ def _facts(
         f"{years[0].breaks:,.1f} now, {years[-1].breaks:,.1f} in {years[-1].year} "
         f"({left_alone:,.1f} with repair only)",
     )
+    yield from customer_facts(result, model)
     best = max(years, key=lambda year: year.budget_value or 0)
     if best.budget_value is not None:
         yield "Budget", _budget(result, best)

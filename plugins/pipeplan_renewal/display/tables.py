@@ -7,6 +7,7 @@ from operator import attrgetter
 from pipeplan import Column, TableView
 from pipeplan_renewal.answers.result import RenewalResult
 from pipeplan_renewal.answers.risk import LIKELIHOODS
+from pipeplan_renewal.display.customers import segment_tables
 from pipeplan_renewal.display.indicators import LONG_HORIZON, indicator_tables
 from pipeplan_renewal.model.renewal_model import RenewalModel
 
@@ -32,10 +33,12 @@ def tables_of(result: RenewalResult, model: RenewalModel) -> Iterator[TableView]
         number("risk", "Risk a year"),
         number("risk_after", "After the plan"),
     )
+    segment = Column(key="segment", heading="Segment", style="whole")
+    shuts = (segment, number("customers_cut_off", "Cuts off")) if model.customers else ()
     yield TableView(
         field="pipes",
         title="Risk by pipe",
-        columns=used("pipes", pipe, *risks, filled),
+        columns=used("pipes", pipe, *shuts, *risks, filled),
         most=0,
         item="pipe",
     )
@@ -51,6 +54,7 @@ def tables_of(result: RenewalResult, model: RenewalModel) -> Iterator[TableView]
             *(number(key, band, 1) for key, band in zip(LIKELIHOODS, bands, strict=True)),
         ),
     )
+    yield from segment_tables(result)
     yield from indicator_tables(result, model)
     treatments = {each.name for each in model.interventions if not each.renews}
     renews = any(each.renews for each in model.interventions)

@@ -19,6 +19,7 @@ from pipeplan_renewal.inputs.ageing import bore_of, break_effect, lifetimes_of, 
 from pipeplan_renewal.inputs.benefits import benefits_of
 from pipeplan_renewal.inputs.consequence import damage
 from pipeplan_renewal.inputs.controls import choices_of, projects_of
+from pipeplan_renewal.inputs.customers import customers_of
 from pipeplan_renewal.inputs.indicators import indicators_of
 from pipeplan_renewal.inputs.interventions import interventions_of, succession_of
 from pipeplan_renewal.inputs.prices import present_value, prices_of
@@ -83,8 +84,12 @@ def model_of(study: RenewalSettings, register: Register, context: Context) -> Re
     with context.collecting():
         lives = lives_of(study, pipes, interventions, context)
         benefits = benefits_of(study, lives, interventions, register, context)
+    customers = None
     with context.collecting():
-        harm = damage(study.consequence, study.costs.damage_per_break, register, context)
+        customers = customers_of(study, register, context)
+    with context.collecting():
+        isolation = customers.isolation if customers else None
+        harm = damage(study.consequence, study.costs.damage_per_break, register, isolation, context)
     with context.collecting():
         lifetimes = lifetimes_of(study.service_life, pipes, interventions, context)
     context.stop_on_faults()
@@ -96,6 +101,8 @@ def model_of(study: RenewalSettings, register: Register, context: Context) -> Re
         return Curve(by_life[0], after, lag=1).times(ours)
 
     per_break = [(repair + harm) * scenario.break_cost_factor for repair in repairs]
+    if customers:
+        per_break = [cost + customers.cost_of_break for cost in per_break]
     costs = Costs(
         capital=np.nan_to_num(capital) * scenario.works_factor,
         lives=[each.life for each in interventions],
@@ -113,6 +120,7 @@ def model_of(study: RenewalSettings, register: Register, context: Context) -> Re
     assets = Assets(
         pipes, np.nan_to_num(today.replace) * scenario.works_factor, lifetimes.service_life
     )
+    assets = customers.added_to(assets) if customers else assets
     model = RenewalModel(
         pipes=pipes,
         calendar=horizon.years,
@@ -128,6 +136,7 @@ def model_of(study: RenewalSettings, register: Register, context: Context) -> Re
         bore=bore_of(lives, interventions),
         lifetimes=lifetimes,
         indicators=indicators_of(study, assets, costs.capital, lifetimes, context),
+        customers=customers,
     )
     context.stop_on_faults()
     model = model.with_targets(*targets_of(study, model, context))

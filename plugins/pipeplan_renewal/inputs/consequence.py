@@ -1,14 +1,22 @@
-"""What one break of each pipe costs besides its repair."""
+"""What one break of each pipe costs besides its repair and its customers' hours."""
 
 import numpy as np
 
 from pipeplan import Context, Fault, Floats, InputError, Pipes, Register
 from pipeplan.wording import some
 from pipeplan_renewal.inputs.outage import lost_supply_m3s
+from pipeplan_renewal.inputs.segment_outage import lost_by_segment_m3s
+from pipeplan_renewal.model.customers import Isolation
 from pipeplan_renewal.settings.consequence import Consequence
 
 
-def damage(settings: Consequence, usual: float, register: Register, context: Context) -> Floats:
+def damage(
+    settings: Consequence,
+    usual: float,
+    register: Register,
+    isolation: Isolation | None,
+    context: Context,
+) -> Floats:
     pipes = register.pipes
     each = np.full(len(pipes), usual)
     if settings.column is not None:
@@ -22,7 +30,10 @@ def damage(settings: Consequence, usual: float, register: Register, context: Con
         if register.network is None:
             remedy = 'Add network = "model.inp", or remove this table.'
             raise InputError(Fault("it needs a network", remedy, key="consequence.outage"))
-        lost = lost_supply_m3s(register.network, register.link, settings.outage, context)
+        if isolation:
+            lost = lost_by_segment_m3s(isolation, settings.outage, context)
+        else:
+            lost = lost_supply_m3s(register.network, register.link, settings.outage, context)
         each += lost * settings.outage.hours * 3600 * settings.outage.price_per_m3
     return each
 

@@ -1,56 +1,76 @@
 """The demand that is cut off, or left short of pressure, while a pipe is closed for repair."""
 
+from collections.abc import Callable
 from contextlib import closing
 
 import numpy as np
 
-from pipeplan import Context, Fault, Floats, InputError, Ints, Network
+from pipeplan import Bools, Context, Fault, Floats, InputError, Ints, Network, SteadyState
 from pipeplan_renewal.inputs.average_demand import AVERAGE
 from pipeplan_renewal.pressure.epanet_pool import EpanetPool
 from pipeplan_renewal.settings.consequence import Outage
 
 # A share of its diameter. Unlike a status, this shuts a check valve too, and no control undoes it.
-_SHUT = 0.005
-_IDLE_M3S = 1e-7
+SHUT = 0.005
+IDLE_M3S = 1e-7
 _BATCH = 200
+
+
+class Shortfall:
+    """What a state of the network fails to supply, of what it supplies with nothing shut."""
+
+    def __init__(self, network: Network, epanet: EpanetPool, outage: Outage) -> None:
+        self._outage, self._demand = outage, np.maximum(AVERAGE.demands_m3s(network), 0)
+        self._ground = np.array([junction.elevation_m for junction in network.junctions])
+        self.normal = epanet.solve(None)
+        if not self.normal.converged:
+            cause = "EPANET does not converge at average demand"
+            raise InputError(Fault(cause, "Mend the model.", key="consequence.outage"))
+        self._already = self._unserved(self.normal)
+        self.served_m3s = self._demand * (1 - self._already)  # by junction
+
+    def _unserved(self, state: SteadyState) -> Floats:
+        pressure, outage = state.heads_m[: len(self._ground)] - self._ground, self._outage
+        return np.where(pressure > 0, outage.short_share * (pressure < outage.min_pressure_m), 1)
+
+    def lost_m3s(self, state: SteadyState, cut_off: Bools | bool = False) -> float:
+        unserved = np.where(cut_off, 1, self._unserved(state))
+        return float(self._demand @ np.maximum(unserved - self._already, 0))
+
+    def is_unsure(self, state: SteadyState) -> bool:
+        # Where water has no other way, heads plunge, and EPANET may not settle on how far.
+        return bool(not state.converged and np.nanmin(state.heads_m) > self._ground.min() - 100)
+
+
+def each_in_turn(
+    epanet: EpanetPool, loses: Callable[[int], float], these: Ints, stage: str, context: Context
+) -> list[float]:
+    lost = []
+    for start in range(0, len(these), _BATCH):
+        context.progress(stage, start / len(these))
+        lost += epanet.each(loses, these[start : start + _BATCH].tolist())
+    return lost
 
 
 def lost_supply_m3s(network: Network, link: Ints, outage: Outage, context: Context) -> Floats:
     """By pipe of the register, at average demand. Demand left short counts at its share."""
-    demand = np.maximum(AVERAGE.demands_m3s(network), 0)
-    ground = np.array([junction.elevation_m for junction in network.junctions])
     with closing(EpanetPool(network, context)) as epanet:
-        normal = epanet.solve(None)
-        if not normal.converged:
-            cause = "EPANET does not converge at average demand"
-            raise InputError(Fault(cause, "Mend the model.", key="consequence.outage"))
-
-        def unserved(heads_m: Floats) -> Floats:
-            pressure = heads_m[: len(ground)] - ground
-            return np.where(
-                pressure > 0, outage.short_share * (pressure < outage.min_pressure_m), 1
-            )
-
-        def closing_loses(pipe: np.intp) -> float:
-            diameters = epanet.diameters_mm.copy()
-            diameters[pipe] *= _SHUT
-            state = epanet.solve(None, diameters_mm=diameters)
-            # Where water has no other way, heads plunge, and EPANET may not settle on how far.
-            if not state.converged and np.nanmin(state.heads_m) > ground.min() - 100:
-                unsure.append(network.pipes[pipe].id)
-            return float(demand @ np.maximum(unserved(state.heads_m) - already, 0))
-
-        already = unserved(normal.heads_m)
+        shortfall = Shortfall(network, epanet, outage)
         unsure: list[str] = []
-        lost = _behind_each(network, demand * (1 - already))[: len(network.pipes)]
-        modelled = link[link >= 0]
-        looped = modelled[
-            np.isnan(lost[modelled]) & (np.abs(normal.flows_m3s[modelled]) > _IDLE_M3S)
-        ]
-        for start in range(0, len(looped), _BATCH):
-            context.progress("Closing each pipe in turn", start / len(looped))
-            batch = looped[start : start + _BATCH]
-            lost[batch] = epanet.each(closing_loses, list(batch))
+
+        def closing_loses(pipe: int) -> float:
+            diameters = epanet.diameters_mm.copy()
+            diameters[pipe] *= SHUT
+            state = epanet.solve(None, diameters_mm=diameters)
+            if shortfall.is_unsure(state):
+                unsure.append(network.pipes[pipe].id)
+            return shortfall.lost_m3s(state)
+
+        lost = _behind_each(network, shortfall.served_m3s)[: len(network.pipes)]
+        modelled, flows = link[link >= 0], shortfall.normal.flows_m3s
+        looped = modelled[np.isnan(lost[modelled]) & (np.abs(flows[modelled]) > IDLE_M3S)]
+        stage = "Closing each pipe in turn"
+        lost[looped] = each_in_turn(epanet, closing_loses, looped, stage, context)
     problem = "whose closure EPANET did not converge on"
     context.note("the network", "pipe", problem, sorted(unsure), "priced from its last iteration")
     return np.where(link >= 0, np.nan_to_num(lost[link]), 0)

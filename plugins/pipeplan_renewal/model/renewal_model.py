@@ -10,6 +10,7 @@ from pipeplan_renewal.model.after_horizon import AfterHorizon, cost_parts
 from pipeplan_renewal.model.choices import Choices
 from pipeplan_renewal.model.costs import Costs
 from pipeplan_renewal.model.curves import Curve
+from pipeplan_renewal.model.customers import Customers
 from pipeplan_renewal.model.indicators import Outlook, Tally, Zones
 from pipeplan_renewal.model.interventions import Intervention
 from pipeplan_renewal.model.lifetimes import Lifetimes
@@ -47,6 +48,7 @@ class RenewalModel:
     lifetimes: Lifetimes
     indicators: dict[str, Tally]
     targets: tuple[Target, ...] = ()  # the budget first, even where there is none
+    customers: Customers | None = None  # only where the study counts them
 
     @property
     def years(self) -> int:

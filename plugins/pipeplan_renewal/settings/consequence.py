@@ -23,13 +23,29 @@ class Outage(Settings):
     """Demand short of pressure costs this share of demand cut off."""
 
 
+class CustomerSettings(Settings):
+    hours: Annotated[float, Field(gt=0, le=8760)] = 8
+    """How long a break leaves them without water."""
+    price_per_hour: NonNegativeFloat = 0
+    """The cost of one customer's hour without water. With 0 they are only counted."""
+    use_l_per_day: Annotated[float, Field(ge=1)] = 500
+    """One customer's use. It counts them from the network's demand, where the register has no
+    column `customers`."""
+    critical_weight: Annotated[float, Field(ge=1)] = 1
+    """Each of the register's `critical_customers`, such as a hospital, is priced as this many. In
+    `customer_minutes` it is still one."""
+
+
 class Consequence(Settings):
     column: str | None = None
     """The register's column that holds each pipe's damage per break, or its class."""
     classes: dict[str, NonNegativeFloat] | None = None
     """The damage for each class in that column; `default` covers the rest."""
     outage: Outage | None = None
-    """Also price the supply lost while the pipe is closed. Needs a network."""
+    """Also price the supply lost while the pipe, or its valve segment, is shut. Needs a
+    network."""
+    customers: CustomerSettings | None = None
+    """Also price the customers that a break cuts off, and report `customer_minutes`."""
 
     @model_validator(mode="after")
     def _whole(self) -> Self:

@@ -27,6 +27,7 @@ from pipeplan_renewal.settings.projects import ProjectSettings
 from pipeplan_renewal.settings.service_life import ServiceLife
 from pipeplan_renewal.settings.targets import Targets
 from pipeplan_renewal.settings.uncertainty import Scenario, Uncertainty
+from pipeplan_renewal.settings.valves import Valves
 
 
 class RenewalSettings(StudyKind):
@@ -53,6 +54,8 @@ class RenewalSettings(StudyKind):
     limits: Limits = Limits()
     targets: Targets = Targets()
     controls: Controls = Controls()
+    valves: Valves | None = None
+    """The isolation valves. A break then shuts its pipe's whole segment. Needs a network."""
     consequence: Consequence = Consequence()
     scenario: Scenario = Scenario()
     uncertainty: Uncertainty = Uncertainty()

@@ -54,6 +54,7 @@ def _scaled(
     """Only its indicators, so the mains that a target allows for stay the same."""
     lifetimes, capital = model.lifetimes, price * model.costs.capital
     assets = Assets(model.pipes, price * model.replacement_cost, lifetimes.service_life)
+    assets = model.customers.added_to(assets) if model.customers else assets
     return replace(
         model,
         breaks=model.breaks.times(np.full(len(model.pipes), float(rate))),

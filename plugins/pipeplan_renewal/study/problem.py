@@ -11,6 +11,7 @@ from pipeplan_renewal.answers.conflict import conflict_of
 from pipeplan_renewal.answers.need import USUAL_SHAPE, Need, need_of
 from pipeplan_renewal.answers.plan_tables import baseline_of, result_of
 from pipeplan_renewal.answers.result import Baseline
+from pipeplan_renewal.answers.segments import segment_fields
 from pipeplan_renewal.answers.stored_plan import network_in_year, stored_paths, stored_prices
 from pipeplan_renewal.answers.uncertainty_draws import draws_of, outcomes_in
 from pipeplan_renewal.answers.uncertainty_summary import summarise
@@ -52,6 +53,8 @@ class RenewalProblem(PlanningProblem):
         further = FurtherSearches(self, self._study.optimizer, self._context)
         if evidence.final and not (self._study.brief or self._study.optimizer.first_feasible):
             result = further.added_to(result, evidence.prices)
+        if whole:
+            result = result.model_copy(update=segment_fields(model, paths, final=evidence.final))
         drawn = self._mapper.draw(paths) if whole else None
         return result.model_copy(update={"view": view_of(result, model, pressure, drawn)})
 

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from pipeplan import Context, Pipes, StudyDraft
+from pipeplan_renewal.study.customer_keys import customer_keys
 from pipeplan_renewal.study.placeholder_budget import placeholder_budget
 from pipeplan_renewal.study.placeholder_lives import placeholder_life, placeholder_lives
 
@@ -72,6 +73,7 @@ def start_renewal(context: Context, given: Mapping[str, Path]) -> dict[str, byte
         new_material=draft.quoted(_NEW_MATERIAL),
         new_life=placeholder_life(_NEW_MATERIAL),
         prices=prices,
+        customers=customer_keys(draft, context),
         roughness=roughness if model else textwrap.indent(roughness, "# "),
         oldest=draft.quoted(worst),
         new_roughness=_NEW_ROUGHNESS[law],

@@ -1,0 +1,62 @@
+"""The dominators of a directed graph: the vertices that every path to another must pass."""
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from pipeplan import Floats
+
+
+def dominated_sums(graph: csr_array, root: int, amounts: Floats) -> Floats:
+    """By vertex: the sum of `amounts` over itself and all that the root reaches only through it.
+
+    `amounts` is vertices × anything. A vertex that the root does not reach has 0.
+    """
+    order, parent = _depth_first(graph, root)
+    dominator = _immediate_dominators(csr_array(graph[order][:, order].T), parent)
+    sums = np.zeros(amounts.shape)
+    for column in np.flatnonzero(amounts.any(axis=0)).tolist():
+        total = amounts[order, column].tolist()
+        for vertex in range(len(order) - 1, 0, -1):
+            total[dominator[vertex]] += total[vertex]
+        sums[order, column] = total
+    return sums
+
+
+def _depth_first(graph: csr_array, root: int) -> tuple[list[int], list[int]]:
+    """The vertices in the order of their first visit, and each one's parent's place in that."""
+    starts, heads = graph.indptr.tolist(), graph.indices.tolist()
+    seen = [False] * graph.shape[0]
+    order: list[int] = []
+    parent: list[int] = []
+    stack = [(root, 0)]
+    while stack:
+        vertex, came_from = stack.pop()
+        if not seen[vertex]:
+            seen[vertex], place = True, len(order)
+            order.append(vertex)
+            parent.append(came_from)
+            stack += [(v, place) for v in heads[starts[vertex] : starts[vertex + 1]] if not seen[v]]
+    return order, parent
+
+
+def _immediate_dominators(tails_of: csr_array, parent: list[int]) -> list[int]:
+    """By the semi-NCA form of Lengauer and Tarjan's method. Vertices are in depth-first order."""
+    starts, tails, size = tails_of.indptr.tolist(), tails_of.indices.tolist(), len(parent)
+    # `least` is the least semidominator from a vertex up to, but without, its `ancestor`.
+    semi, least, ancestor = list(range(size)), list(range(size)), parent.copy()
+    for vertex in range(size - 1, 0, -1):
+        for tail in tails[starts[vertex] : starts[vertex + 1]]:
+            path, top = [], tail
+            while ancestor[top] > vertex:
+                path.append(top)
+                top = ancestor[top]
+            for step in reversed(path):
+                least[step] = min(least[step], least[ancestor[step]])
+                ancestor[step] = ancestor[top]
+            semi[vertex] = min(semi[vertex], least[tail])
+        least[vertex] = semi[vertex]
+    dominator = parent.copy()
+    for vertex in range(1, size):
+        while dominator[vertex] > semi[vertex]:
+            dominator[vertex] = dominator[dominator[vertex]]
+    return dominator
