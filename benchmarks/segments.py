@@ -63,7 +63,7 @@ def whole_run(folder, network, valved):
     command += ["--set", "optimizer.name=worst-first"]
     keys = ["--set", "valves=valves.csv", "--set", "consequence.customers.price_per_hour=10"]
     without, valves = measure(command), measure([*command, *keys])
-    assert without.finished and json.loads(valves.output)["new_valves"]
+    assert without.finished and json.loads(valves.output)["segments"]
     return f"{without.seconds:.1f}", f"{valves.seconds:.1f}"
 
 

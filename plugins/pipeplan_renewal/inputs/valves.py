@@ -1,5 +1,7 @@
 """Reads the isolation valves, and parts the network into segments by them."""
 
+from unicodedata import normalize
+
 import numpy as np
 
 from pipeplan import (
@@ -119,12 +121,13 @@ def _named_ends(
     place = {link.id: number for number, link in enumerate(links)}
     ends, is_named = [-1] * len(table), [False] * len(table)
     unknown, astray = [], []
-    # An ID is taken as it is written, or else with 12.0 as 12.
+    # An ID is taken as it is written, or else with 12.0 as 12 and wide characters as plain ones.
     cells = (read(column) for column in ("link", "node") for read in (table.texts, table.ids))
     for row, (link, plain_link, node, plain_node) in enumerate(zip(*cells, strict=True)):
         if not (link and node):
             continue
         is_named[row] = True
+        plain_link, plain_node = normalize("NFKC", plain_link), normalize("NFKC", plain_node)
         if (number := place.get(link, place.get(plain_link))) is None:
             unknown.append(f"{names[row]}: {link}")
             continue

@@ -36,6 +36,7 @@ def best_sites(
     joints = csr_array(segments.joints + segments.joints.T)
     found: list[Site] = []
     work, complete = 0, True
+    risk = risk * (np.bincount(segments.of) > 1)  # a lone pipe already has both its valves
     for segment in np.argsort(-risk, kind="stable").tolist():
         to_beat = found[-1].gain if len(found) == most else 0.0
         if risk[segment] <= to_beat:
@@ -58,13 +59,14 @@ class _SegmentSearch:
         members = segments.members(segment)
         order, bridges = _bridges(csr_array(joints[members][:, members]))
         self._order, self._bridges = members[order], np.array(bridges, np.intp).reshape(-1, 3)
-        self.work, self.complete = _WORK_A_TRIAL, True
+        self.work, self.complete = 0, True
 
     def best(self, risk: float, to_beat: float) -> Site | None:
         segments, order, best = self._segments, self._order, None
         # No part of a segment can cut off more than the whole does.
         district = segments.paths.district(segments.dry_without(self._segment))
         trial = 2 * len(district.elements) + _WORK_A_TRIAL
+        self.work += trial
         for tried, (bound, (parent, first, last)) in enumerate(self._by_promise(risk)):
             if bound <= to_beat:
                 break

@@ -117,7 +117,7 @@ def test_customers_from_demand():
 
 
 def test_rows_that_match_nothing_are_counted():
-    rows = "Pipe;At\nP2;A\nP4;C\nP5;B\nP5;B\nP9;A\nP1;D\nP3;\n"
+    rows = "Pipe;At\nP2;A\nP\uff14;C\nP5;B\nP5;B\nP9;A\nP1;D\nP3;\n"
     valves = {"file": "valves.csv", "columns": {"link": "Pipe", "node": "At"}}
     result = run({"valves.csv": rows}, valves=valves)
     assert shuts(result) == SHUTS
