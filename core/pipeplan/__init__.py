@@ -53,8 +53,10 @@ from pipeplan._engineering.hydraulics import (
     Designs,
     HydraulicModel,
     Loading,
+    PeriodModel,
     SteadyState,
     SteadyStates,
+    Steps,
     friction_loss_m,
 )
 from pipeplan._engineering.materials import material_family
@@ -142,6 +144,7 @@ __all__ = [
     "OptionProblem",
     "PathProblem",
     "PathSpace",
+    "PeriodModel",
     "Pipes",
     "PressureLimits",
     "Prices",
@@ -170,6 +173,7 @@ __all__ = [
     "Solver",
     "SteadyState",
     "SteadyStates",
+    "Steps",
     "Store",
     "StoredRun",
     "StudyDraft",

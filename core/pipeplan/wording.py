@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
-__all__ = ["briefly", "count", "some", "suggest"]
+__all__ = ["briefly", "clock", "count", "some", "suggest"]
 
 
 def some(names: Iterable[object], most: int = 5) -> str:
@@ -33,3 +33,8 @@ def suggest(word: str, known: Iterable[str]) -> str:
     if near := get_close_matches(word.lower(), by_lower, n=1) or longer:
         return f"Did you mean '{by_lower[near[0]]}'?"
     return f"Use one of: {some(by_lower.values(), 16)}." if by_lower else "Remove it."
+
+
+def clock(seconds: int) -> str:
+    """Hours and minutes, as "7:30"."""
+    return f"{seconds // 3600}:{seconds // 60 % 60:02}"

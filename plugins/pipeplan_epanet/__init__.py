@@ -1,6 +1,6 @@
 """EPANET as a solver: the judge of every plan."""
 
-from pipeplan import HydraulicModel, Loading, Network, Solver, hookimpl
+from pipeplan import HydraulicModel, Loading, Network, PeriodModel, Solver, hookimpl
 
 
 class Epanet(Solver):
@@ -12,6 +12,11 @@ class Epanet(Solver):
         from pipeplan_epanet.model import EpanetModel
 
         return EpanetModel(network, loading)
+
+    def open_period(self, network: Network, duration_s: int) -> PeriodModel:
+        from pipeplan_epanet.period import EpanetPeriod
+
+        return EpanetPeriod(network, duration_s)
 
 
 @hookimpl

@@ -1,13 +1,14 @@
-"""Writes the model that EPANET sees: one moment, plain IDs, and nothing that it could misread.
+"""Writes the model that EPANET sees: plain IDs, and nothing that it could misread.
 
 It is in cubic feet and feet, EPANET's own units. In SI, version 2.3.6 gives a constant-power
 pump 1.341 times its power; in these units it is right, and stays so once that is mended.
-Patterns are applied here, so the model has none.
+Here are the parts that do not depend on the time.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple, Self
 
-from pipeplan import Bools, Loading, Network
+from pipeplan import Bools, Network
 from pipeplan.network import Control, Curve
 
 FOOT = 0.3048
@@ -15,7 +16,22 @@ CUBIC_FOOT = FOOT**3
 INCH_MM = 25.4
 _PSI = FOOT / 0.4333
 _HORSEPOWER_KW = 0.7457
-_DAY = 86400
+
+Lines = Iterator[tuple[object, ...]]  # each a section's name, then the words
+
+
+class Names(NamedTuple):
+    """The plain ID of each node and link that EPANET gets: N or L, and its place."""
+
+    node: dict[str, str]
+    link: dict[str, str]
+
+    @classmethod
+    def of(cls, network: Network, nodes: Bools, links: Bools) -> Self:
+        return cls(
+            {n.id: f"N{i}" for i, n in enumerate(network.nodes) if nodes[i]},
+            {k.id: f"L{i}" for i, k in enumerate(network.links) if links[i]},
+        )
 
 
 def roughness_unit(network: Network) -> float:
@@ -23,19 +39,19 @@ def roughness_unit(network: Network) -> float:
     return FOOT if network.options.head_loss == "D-W" else 1.0
 
 
-def write(network: Network, loading: Loading, nodes: Bools, links: Bools) -> str:
-    """The model of the marked nodes and links. Their IDs are N or L and their place."""
-    node = {n.id: f"N{i}" for i, n in enumerate(network.nodes) if nodes[i]}
-    link = {k.id: f"L{i}" for i, k in enumerate(network.links) if links[i]}
+def model_text(
+    network: Network, names: Names, timed: Iterable[tuple[object, ...]], *, over_time: bool
+) -> str:
+    """`timed` holds the junctions, the reservoirs, and all else that depends on the time."""
     sections: dict[str, list[Sequence[object]]] = {}
     for section, *words in (
         *_options(network),
-        *_nodes(network, loading, node),
-        *_links(network, loading, node, link),
-        *_controls(network, loading, node, link),
+        *_outlets_and_tanks(network, names.node, over_time),
+        *_links(network, names, pattern_names(network) if over_time else {}),
+        *timed,
     ):
         sections.setdefault(str(section), []).append(words)
-    order = ("OPTIONS", "CURVES", "JUNCTIONS", "RESERVOIRS", "TANKS", "PIPES", "PUMPS", "VALVES")
+    order = "OPTIONS PATTERNS CURVES JUNCTIONS RESERVOIRS TANKS PIPES PUMPS VALVES".split()
     text = [
         f"[{name}]\n" + "".join(" ".join(map(str, words)) + "\n" for words in sections[name])
         for name in dict.fromkeys([*order, *sections])
@@ -44,7 +60,8 @@ def write(network: Network, loading: Loading, nodes: Bools, links: Bools) -> str
     return "".join(text) + "[END]\n"
 
 
-Lines = Iterator[tuple[object, ...]]
+def pattern_names(network: Network) -> dict[str | None, str]:
+    return {name: f"P{place}" for place, name in enumerate(network.patterns)}
 
 
 def _options(network: Network) -> Lines:
@@ -66,20 +83,21 @@ def _options(network: Network) -> Lines:
     yield "REPORT", "MESSAGES NO"
 
 
-def _nodes(network: Network, loading: Loading, node: dict[str, str]) -> Lines:
+def _outlets_and_tanks(network: Network, node: dict[str, str], shapes: bool) -> Lines:
     emitter_unit = CUBIC_FOOT / _PSI**network.options.emitter_exponent
-    for junction, demand in zip(network.junctions, loading.demands_m3s(network), strict=True):
-        if name := node.get(junction.id):
-            yield "JUNCTIONS", name, junction.elevation_m / FOOT, demand / CUBIC_FOOT
-            if junction.emitter:
-                yield "EMITTERS", name, junction.emitter / emitter_unit
-    for reservoir in network.reservoirs:
-        head = reservoir.head_m * network.multiplier(reservoir.pattern, loading.time_s)
-        yield "RESERVOIRS", node[reservoir.id], head / FOOT
+    for junction in network.junctions:
+        if junction.emitter and junction.id in node:
+            yield "EMITTERS", node[junction.id], junction.emitter / emitter_unit
     for tank in network.tanks:
+        name = node[tank.id]
         sizes = tank.elevation_m, tank.level_m, tank.min_level_m, tank.max_level_m, tank.diameter_m
+        shape = (
+            (tank.min_volume_m3 / CUBIC_FOOT, name) if shapes and tank.volume_curve else (0, "*")
+        )
         overflow = "YES" if tank.overflows else "NO"
-        yield "TANKS", node[tank.id], *(size / FOOT for size in sizes), 0, "*", overflow
+        yield "TANKS", name, *(size / FOOT for size in sizes), *shape, overflow
+        if shapes and tank.volume_curve:
+            yield from _curve(name, tank.volume_curve, FOOT, CUBIC_FOOT)
 
 
 def _curve(name: str, curve: Curve, x_unit: float, y_unit: float) -> Lines:
@@ -87,8 +105,8 @@ def _curve(name: str, curve: Curve, x_unit: float, y_unit: float) -> Lines:
         yield "CURVES", name, x / x_unit, y / y_unit
 
 
-def _links(network: Network, loading: Loading, node: dict[str, str], link: dict[str, str]) -> Lines:
-    unit = roughness_unit(network)
+def _links(network: Network, names: Names, patterns: dict[str | None, str]) -> Lines:
+    (node, link), unit = names, roughness_unit(network)
     for pipe in network.pipes:
         if name := link.get(pipe.id):
             sizes = pipe.length_m / FOOT, pipe.diameter_mm / INCH_MM, pipe.roughness / unit
@@ -105,13 +123,13 @@ def _links(network: Network, loading: Loading, node: dict[str, str], link: dict[
             if pump.head_curve:
                 rating = f"HEAD {name}"
                 yield from _curve(name, pump.head_curve, CUBIC_FOOT, FOOT)
-            yield "PUMPS", name, node[pump.start], node[pump.end], rating
-            yield "STATUS", name, loading.speed(network, pump)
+            pattern = f"PATTERN {patterns[pump.pattern]}" if pump.pattern in patterns else ""
+            yield "PUMPS", name, node[pump.start], node[pump.end], rating, pattern
     for valve in network.valves:
         if name := link.get(valve.id):
-            setting = name if valve.kind == "GPV" else _setting(valve.kind, valve.setting)
+            target = name if valve.kind == "GPV" else setting(valve.kind, valve.setting)
             start = "VALVES", name, node[valve.start], node[valve.end], valve.diameter_mm / INCH_MM
-            yield *start, valve.kind, setting, valve.minor_loss, name if valve.curve else ""
+            yield *start, valve.kind, target, valve.minor_loss, name if valve.curve else ""
             if valve.curve:
                 units = (CUBIC_FOOT, FOOT) if valve.kind == "GPV" else (1, 1)
                 yield from _curve(name, valve.curve, *units)
@@ -119,35 +137,22 @@ def _links(network: Network, loading: Loading, node: dict[str, str], link: dict[
                 yield "STATUS", name, valve.status
 
 
-def _setting(kind: str | None, value: float) -> float:
+def setting(kind: str | None, value: float) -> float:
     return value / CUBIC_FOOT if kind == "FCV" else value
 
 
-def _controls(
-    network: Network, loading: Loading, node: dict[str, str], link: dict[str, str]
-) -> Lines:
-    """Timed controls that have acted, in the order that they did; then those acting now."""
-    now = loading.time_s or 0
+def control_lines(network: Network, names: Names, timed: Iterable[tuple[Control, str]]) -> Lines:
+    """Each control comes with the words for its time, which one on a node does not use."""
     kinds = {valve.id: valve.kind for valve in network.valves}
-    on_pattern = {pump.id for pump in network.pumps if pump.pattern}
     junctions = {junction.id for junction in network.junctions}
-
-    def acted_at(control: Control) -> float:
-        if control.when == "CLOCKTIME":
-            return now - (now + network.times.start_clock_s - control.threshold) % _DAY
-        return control.threshold if control.when == "TIME" else now
-
-    for control in sorted(network.controls, key=acted_at):
-        when = acted_at(control)
-        # A pump's pattern resets its speed at every step, undoing an earlier control.
-        lapsed = when < now and control.link in on_pattern
-        if not (control.enabled and 0 <= when <= now and control.link in link) or lapsed:
+    for control, time in timed:
+        if not (control.enabled and control.link in names.link):
             continue
         action = control.action
-        action = action if isinstance(action, str) else _setting(kinds.get(control.link), action)
-        start = "CONTROLS", "LINK", link[control.link], action
+        action = action if isinstance(action, str) else setting(kinds.get(control.link), action)
+        start = "CONTROLS", "LINK", names.link[control.link], action
         if control.node is None:
-            yield *start, "AT TIME 0"
-        elif control.node in node:
+            yield *start, time
+        elif control.node in names.node:
             level = control.threshold / (1 if control.node in junctions else FOOT)
-            yield *start, "IF NODE", node[control.node], control.when, level
+            yield *start, "IF NODE", names.node[control.node], control.when, level

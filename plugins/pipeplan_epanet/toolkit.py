@@ -20,16 +20,22 @@ from pipeplan import Floats
 
 # The toolkit's codes for link values, node values, statistics and options.
 DIAMETER, ROUGHNESS, MINOR_LOSS, FIRST_STATUS, FIRST_SETTING, FLOW, STATE = 0, 2, 3, 4, 5, 8, 16
+LEAK_AREA, LEAK_EXPANSION = 26, 27
 DEMAND, HEAD = 1, 10
 ITERATIONS, FLOW_CHANGE, HEAD_ERROR = 0, 1, 2
 TRIALS, ACCURACY, HEAD_ERROR_LIMIT, EXTRA_TRIALS, CHECK_EVERY, CHECK_UNTIL = 0, 1, 5, 14, 15, 16
-DAMP_BELOW = 17
+DEMAND_FACTOR, DAMP_BELOW = 4, 17
 CLOSED, ACTIVE = 2, 4  # states: up to 2 is closed; past 4 is open and short of its setting
 FIRST_ERROR = 100  # lower codes are warnings
 
 _COLD_START = 10
 _library = ctypes.CDLL(epanet.__file__)
 _parsing = threading.Lock()  # EPANET's parser keeps its place in a global
+
+
+def is_balanced(code: int) -> bool:
+    # Warnings 1 and 2: out of trials, or balanced only with the valves held still.
+    return code < FIRST_ERROR and code not in (1, 2)
 
 
 class Refused(Exception):
@@ -112,8 +118,25 @@ class Project:
 
     def run(self) -> int:
         """Solve from a cold start, which leaves no file and owes nothing to earlier solves."""
+        self.start()
+        return self.solve_step()[0]
+
+    def start(self) -> None:
         self._require("EN_initH", _COLD_START)
-        return self._call("EN_runH", ctypes.byref(ctypes.c_long()))
+
+    def solve_step(self) -> tuple[int, int]:
+        """EPANET's code, and the step's time."""
+        time_s = ctypes.c_long()
+        return self._call("EN_runH", ctypes.byref(time_s)), time_s.value
+
+    def advance(self) -> bool:
+        """Go on to the next step, if there is one."""
+        step_s = ctypes.c_long()
+        return self._call("EN_nextH", ctypes.byref(step_s)) < FIRST_ERROR and step_s.value > 0
+
+    def reopen(self) -> None:
+        self._require("EN_closeH")
+        self._require("EN_openH")
 
 
 def _c_path(path: Path) -> bytes:

@@ -8,6 +8,7 @@ from typing import Annotated, Any, ClassVar, Literal
 from pydantic import NonNegativeFloat
 
 from pipeplan._base.arrays import Floats
+from pipeplan._base.errors import Fault, InputError
 from pipeplan._base.events import Event
 from pipeplan._base.settings import Chosen, Component, File
 from pipeplan._contracts.context import Context
@@ -15,7 +16,7 @@ from pipeplan._contracts.problems import Analysis
 from pipeplan._contracts.search import Optimizer
 from pipeplan._engineering.assets import Assets, Condition, Work
 from pipeplan._engineering.batch_fallback import FallbackBatch
-from pipeplan._engineering.hydraulics import BatchModel, HydraulicModel, Loading
+from pipeplan._engineering.hydraulics import BatchModel, HydraulicModel, Loading, PeriodModel
 from pipeplan._engineering.pipes import BreakLaw, Life, Pipes, Prices, Service
 from pipeplan._tables.sheets import Cells, TableFile
 from pipeplan.network import HeadLossLaw, Network
@@ -70,6 +71,10 @@ class Solver(Component):
         """For many designs at once. By default, they are solved one by one."""
         sizes = len(network.junctions), len(network.links)
         return FallbackBatch(lambda: self.open(network, loading), *sizes)
+
+    def open_period(self, network: Network, duration_s: int) -> PeriodModel:
+        """For extended-period simulations. By default, it says that it has none."""
+        raise InputError(Fault(f"the solver '{self.name}' has only steady states", "Use epanet."))
 
 
 class CostModel(Component):

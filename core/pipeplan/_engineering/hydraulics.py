@@ -1,12 +1,14 @@
 """What a hydraulic solver is asked, and what it answers."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 
-from pipeplan._base.arrays import Bools, Floats
+from pipeplan._base.arrays import Bools, Floats, Ints
 from pipeplan.network import HeadLossLaw, Network, Pump
+from pipeplan.wording import clock
 
 _FOOT = 0.3048
 _GRAVITY = 32.2 * _FOOT  # EPANET's value
@@ -30,8 +32,7 @@ class Loading:
         return np.multiply(asked, network.options.demand_multiplier * self.demand_factor)
 
     def __str__(self) -> str:
-        minutes = (self.time_s or 0) // 60
-        when = "average demand" if self.time_s is None else f"{minutes // 60}:{minutes % 60:02}"
+        when = "average demand" if self.time_s is None else clock(self.time_s)
         return f"at {when}" + f" with demand × {self.demand_factor:.6g}" * (self.demand_factor != 1)
 
     def speed(self, network: Network, pump: Pump) -> float:
@@ -79,10 +80,51 @@ class HydraulicModel(Protocol):
         diameters_mm: Floats | None = None,
         demands_m3s: Floats | None = None,
         speeds: Floats | None = None,
+        leaking: Bools | None = None,
     ) -> SteadyState:
         """Solve with these values, by pipe, junction or pump, in place of the network's own.
 
-        A pipe of diameter 0 is not built.
+        A pipe of diameter 0 is not built. `leaking` marks the pipes that keep their leakage. It is
+        passed only for a network that has some.
+        """
+
+    def close(self) -> None:
+        """Free what the model holds."""
+
+
+@dataclass(frozen=True)
+class Steps:
+    """Hydraulic steps of an extended-period simulation, a row each, as in `SteadyState`."""
+
+    times_s: Ints
+    heads_m: Floats
+    flows_m3s: Floats
+    open: Bools
+    regulating: Bools
+    converged: Bools
+
+    def state(self, step: int) -> SteadyState:
+        rows = self.heads_m[step], self.flows_m3s[step], self.open[step], self.regulating[step]
+        heads, flows, is_open, regulating = (row.copy() for row in rows)
+        return SteadyState(heads, flows, is_open, regulating, 0, 0.0, bool(self.converged[step]))
+
+
+class PeriodModel(Protocol):
+    """A network with its patterns, tanks, controls and rules, ready to be simulated many times."""
+
+    warnings: tuple[str, ...]  # about what it had to leave out
+
+    def simulate(
+        self,
+        *,
+        roughness: Floats | None = None,
+        diameters_mm: Floats | None = None,
+        demand_factor: float = 1.0,
+        leaking: Bools | None = None,
+    ) -> Iterator[Steps]:
+        """Every step from the model's start, in stretches, so that a long run fits in memory.
+
+        `leaking` marks the pipes that keep their leakage: by default, all.
         """
 
     def close(self) -> None:

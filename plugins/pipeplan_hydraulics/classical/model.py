@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pipeplan import Floats, SteadyState
+from pipeplan import Bools, Floats, SteadyState
 from pipeplan_hydraulics.classical.loop_equations import LoopEquations
 from pipeplan_hydraulics.network_arrays import ROUNDING, TOLERANCE_M, NetworkArrays
 
@@ -28,6 +28,7 @@ class ClassicalModel:
         diameters_mm: Floats | None = None,
         demands_m3s: Floats | None = None,
         speeds: Floats | None = None,
+        leaking: Bools | None = None,  # it takes no network that has leaks
     ) -> SteadyState:
         arrays = self._arrays
         sizes = arrays.diameters_mm if diameters_mm is None else diameters_mm

@@ -5,7 +5,17 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from pipeplan import Context, Designs, Floats, Loading, Network, SteadyState, SteadyStates, cores
+from pipeplan import (
+    Bools,
+    Context,
+    Designs,
+    Floats,
+    Loading,
+    Network,
+    SteadyState,
+    SteadyStates,
+    cores,
+)
 from pipeplan_hydraulics.gradient.sparsity import sparsity_of
 from pipeplan_hydraulics.network_arrays import NetworkArrays
 
@@ -49,6 +59,7 @@ class GradientModel:
         diameters_mm: Floats | None = None,
         demands_m3s: Floats | None = None,
         speeds: Floats | None = None,
+        leaking: Bools | None = None,  # it takes no network that has leaks
     ) -> SteadyState:
         arrays = self._arrays
         sizes = arrays.diameters_mm if diameters_mm is None else np.asarray(diameters_mm)

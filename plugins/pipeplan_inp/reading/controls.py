@@ -52,7 +52,15 @@ def read_rules(builder: NetworkBuilder) -> list[Rule]:
         else:
             rules[-1]["clauses"].append(Clause(**{"keyword": start} | _clause(builder, line)))
 
-    builder.each("RULES", read, vital=False)
+    def read_or_disable(line: Line) -> None:
+        try:
+            read(line)
+        except LineError:
+            if rules:  # with a line missing, it would act when it should not
+                rules[-1]["enabled"] = False
+            raise
+
+    builder.each("RULES", read_or_disable, vital=False)
     return [Rule(**rule) for rule in rules]
 
 

@@ -1,0 +1,97 @@
+"""An extended-period simulation, as EPANET runs it."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
+
+import numpy as np
+
+from pipeplan import Bools, Floats, Network, Steps
+from pipeplan.wording import count, some
+from pipeplan_epanet import toolkit as en
+from pipeplan_epanet.clean_input import CUBIC_FOOT, FOOT
+from pipeplan_epanet.open_network import OpenNetwork
+from pipeplan_epanet.period_input import write_period
+
+_TOLERANCE_M = 0.01
+_USUAL = {en.TRIALS: 40, en.EXTRA_TRIALS: 0, en.ACCURACY: 1e-5, en.HEAD_ERROR_LIMIT: 0}
+# Rounding can keep the flows from that accuracy, and EPANET can stop while heads are still out.
+_FURTHER = {
+    en.TRIALS: 100,
+    en.EXTRA_TRIALS: 10,
+    en.ACCURACY: 1e-3,
+    en.HEAD_ERROR_LIMIT: _TOLERANCE_M / FOOT,
+}
+# How often statuses are checked can decide which way a valve settles, so the model's own hold.
+_FROM_THE_FILE = {
+    "CHECKFREQ": en.CHECK_EVERY,
+    "MAXCHECK": en.CHECK_UNTIL,
+    "DAMPLIMIT": en.DAMP_BELOW,
+}
+_VALUES_A_STRETCH = 500_000
+
+
+class EpanetPeriod:
+    def __init__(self, network: Network, duration_s: int) -> None:
+        left_out: list[str] = []
+        self._open = OpenNetwork(network, partial(write_period, network, duration_s, left_out))
+        self._project = self._open.project
+        self._project.set_options(_USUAL)
+        for key, option in _FROM_THE_FILE.items():
+            with suppress(KeyError, ValueError, RuntimeError):
+                self._project.set_options({option: float(network.options.other[key])})
+        self._steps_a_stretch = max(_VALUES_A_STRETCH // len(network.links), 1)
+        said = (
+            f"The simulation leaves out {count(len(left_out), 'rule')} ({some(left_out)}): each is "
+            "not whole, has a word that EPANET does not know, or names a part with no source."
+        )
+        self.warnings: tuple[str, ...] = (said,) if left_out else ()
+
+    def close(self) -> None:
+        self._project.close()
+
+    def simulate(
+        self,
+        *,
+        roughness: Floats | None = None,
+        diameters_mm: Floats | None = None,
+        demand_factor: float = 1.0,
+        leaking: Bools | None = None,
+    ) -> Iterator[Steps]:
+        project = self._project
+        self._open.change(roughness, diameters_mm, leaking)
+        project.set_options({en.DEMAND_FACTOR: demand_factor})
+        project.start()
+        rows, going = [], True
+        while going:
+            time_s, settled, solved = self._solve_step()
+            values = project.nodes(en.HEAD), project.links(en.FLOW), project.links(en.STATE)
+            rows.append((time_s, settled, *values))
+            going = solved and project.advance()
+            if len(rows) == self._steps_a_stretch or not going:
+                yield self._stretch(*map(np.array, zip(*rows, strict=True)))
+                rows = []
+
+    def _solve_step(self) -> tuple[int, bool, bool]:
+        """Its time, whether it converged, and whether EPANET can go on from it."""
+        project = self._project
+
+        def settled(code: int) -> bool:
+            return en.is_balanced(code) and project.statistic(en.HEAD_ERROR) * FOOT <= _TOLERANCE_M
+
+        code, time_s = project.solve_step()
+        if not settled(code):
+            project.set_options(_FURTHER)
+            code = project.solve_step()[0]
+            project.set_options(_USUAL)
+        return time_s, settled(code), code < en.FIRST_ERROR
+
+    def _stretch(
+        self, times_s: np.ndarray, settled: Bools, heads: Floats, flows: Floats, states: Floats
+    ) -> Steps:
+        opened = self._open
+        settled &= np.isfinite(flows).all(axis=1)
+        heads = opened.whole(heads, opened.nodes, np.nan)
+        flows, states = (opened.whole(each, opened.links, 0.0) for each in (flows, states))
+        is_open, regulating, _ = opened.supply.judge(heads, flows, states)
+        return Steps(times_s, heads * FOOT, flows * CUBIC_FOOT, is_open, regulating, settled)
