@@ -8,7 +8,7 @@ import numpy as np
 from pipeplan import Fault, Floats, InputError, Ints, Result, Violation
 from pipeplan.wording import suggest
 from pipeplan_renewal.answers.stored_plan import stored_paths
-from pipeplan_renewal.answers.violations import figure, violations_of
+from pipeplan_renewal.answers.violations import TANKS, figure, violations_of
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.model.targets import BREAK_TARGET, Target
@@ -132,7 +132,7 @@ class Case:
         if self._pressure is None:
             return []
         found = violations_of(self.model, self._pressure, plan)
-        return [each for each in found if each.limit.endswith("_pressure_m")]
+        return [each for each in found if each.limit.endswith(("_pressure_m", TANKS))]
 
     @cached_property
     def _standing_shortfall(self) -> dict[tuple[str, int | None], float]:

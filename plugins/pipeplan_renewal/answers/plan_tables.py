@@ -24,7 +24,7 @@ from pipeplan_renewal.model.interventions import Intervention
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.model.targets import BREAK_TARGET
-from pipeplan_renewal.pressure.checks import Pressure
+from pipeplan_renewal.pressure.checks import Pressure, YearState
 
 
 def result_of(
@@ -198,10 +198,9 @@ def _years(
     target = next(
         (t.limit[0] for t in model.targets if t.key == BREAK_TARGET), np.full(model.years, np.nan)
     )
-    worst: list[tuple[float | None, str | None]] = [(None, None)] * model.years
+    worst: list[tuple[float | None, str | None, float | None]] = [(None, None, None)] * model.years
     if pressure:
-        margins = [each.margin_m for each in pressure.years(paths)]
-        worst = [(margin.min(), pressure.name(margin.argmin())) for margin in margins]
+        worst = [_critical(pressure, now) for now in pressure.years(paths)]
     return tuple(
         PlanYear(
             year=calendar,
@@ -215,7 +214,14 @@ def _years(
             break_value=evidence.prices.get(("breaks", t)),
             min_pressure_margin_m=worst[t][0],
             critical_junction=worst[t][1],
+            critical_hour=worst[t][2],
             indicators={name: values[t] for name, values in indicators.items()},
         )
         for t, calendar in enumerate(model.calendar)
     )
+
+
+def _critical(pressure: Pressure, now: YearState) -> tuple[float, str, float | None]:
+    check = pressure.tightest(now)
+    hour = round(pressure.time_s(check, now) / 3600, 4) if pressure.all_day else None
+    return now.margin_m[check], pressure.name(check), hour

@@ -45,6 +45,7 @@ class PlanYear(Record):
     break_value: float | None  # the fall in the plan's cost from allowing one more break
     min_pressure_margin_m: float | None
     critical_junction: str | None
+    critical_hour: float | None = None  # after the model's start; given `limits.hours`
     indicators: dict[str, float]
 
 

@@ -74,7 +74,7 @@ def outcomes_in(
     def short(extra_growth: float) -> bool:
         assert pressure
         pressure.growth = growth + extra_growth
-        return bool(pressure.margins_m(paths).min() < 0)
+        return not pressure.holds(paths)
 
     outcomes = []
     for draw in drawn:

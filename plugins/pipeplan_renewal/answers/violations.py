@@ -5,12 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from pipeplan import Violation
-from pipeplan.wording import count, some
+from pipeplan.wording import clock, count, some
 from pipeplan_renewal.model.indicators import Outlook
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.model.targets import BREAK_TARGET, Target
-from pipeplan_renewal.pressure.checks import UNSOLVED_M, Pressure
+from pipeplan_renewal.pressure.checks import UNSOLVED_M, Pressure, YearState
+
+TANKS = "limits.hours"  # the limit that a tank breaks by running empty
 
 
 def violations_of(
@@ -82,22 +84,31 @@ def figure(value: float) -> str:
 
 
 def _pressure(pressure: Pressure, calendar: range, paths: Paths) -> Iterator[Violation]:
+    kinds = np.column_stack([pressure.case, pressure.is_tank, pressure.sign])
     for year, now in zip(calendar, pressure.years(paths), strict=True):
         failed = now.margin_m < 0
-        for case, sign in sorted(
-            set(zip(pressure.case[failed], pressure.sign[failed], strict=True))
-        ):
-            margin = np.where((pressure.case == case) & (pressure.sign == sign), now.margin_m, 0)
-            limit = f"{pressure.cases[case].key}.{'min' if sign > 0 else 'max'}_pressure_m"
-            short, others = -margin.min(), int((margin < 0).sum()) - 1
-            place = pressure.name(margin.argmin())
-            said = f"junction {place} is {short:.3g} m too {'low' if sign > 0 else 'high'}"
-            said += (
-                f", as {'is' if others == 1 else 'are'} {count(others, 'other')}" if others else ""
-            )
-            if not now.states[case].converged:
-                said = "EPANET does not converge"
-            elif short == UNSOLVED_M:
-                said = f"junction {place} is cut off"
-            message = f"{limit}: in {year} {said}."
+        for kind in np.unique(kinds[failed], axis=0):
+            checks = np.flatnonzero(failed & (kinds == kind).all(axis=1))
+            worst = int(checks[now.margin_m[checks].argmin()])
+            key = pressure.cases[kind[0]].key
+            limit = TANKS if kind[1] else f"{key}.{'min' if kind[2] > 0 else 'max'}_pressure_m"
+            message = f"{limit}: in {year} {_failure(pressure, now, worst, len(checks) - 1)}."
+            place, short = pressure.name(worst), -now.margin_m[worst]
             yield Violation(limit=limit, place=place, year=year, amount=short, message=message)
+
+
+def _failure(pressure: Pressure, now: YearState, check: int, others: int) -> str:
+    case, place, short = pressure.case[check], pressure.name(check), -now.margin_m[check]
+    solved, all_day = now.solved[case], bool(pressure.cases[case].duration_s)
+    at = f" at {clock(pressure.time_s(check, now))}" * all_day
+    if not pressure.converges(case, solved):
+        return "EPANET does not converge" + f" at {clock(solved.unsettled_at_s[0])}" * all_day
+    if short == UNSOLVED_M:
+        return f"junction {place} is cut off{at}"
+    if pressure.is_tank[check]:
+        said, verb = f"tank {place} runs empty{at}", "does" if others == 1 else "do"
+    else:
+        side, verb = "low" if pressure.sign[check] > 0 else "high", "is" if others == 1 else "are"
+        by = f"over {short:g}" if all_day and short == UNSOLVED_M - 1 else f"{short:.3g}"
+        said = f"junction {place} is {by} m too {side}{at}"
+    return said + f", as {verb} {count(others, 'other')}" * (others > 0)

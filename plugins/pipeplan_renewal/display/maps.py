@@ -53,7 +53,7 @@ def _risk(model: RenewalModel, paths: Paths) -> Layer:
 
 def _pressure(pressure: Pressure, paths: Paths) -> Layer:
     network, link = pressure.network, pressure.link
-    at_nodes = np.array([each.states[0].heads_m for each in pressure.years(paths)])  # years × nodes
+    at_nodes = np.array([now.solved[0].lowest_m for now in pressure.years(paths)])  # years × nodes
     at_nodes -= [getattr(node, "elevation_m", np.nan) for node in network.nodes]
     at_nodes[:, len(network.junctions) :] = np.nan
     start, end = np.array(network.link_ends())[link].T
@@ -63,4 +63,10 @@ def _pressure(pressure: Pressure, paths: Paths) -> Layer:
         edges = Layer.edges(lowest, falling=True)
     else:
         edges = [least + more for more in (0, 3, 10, 25)]
-    return Layer.of("Pressure, m", lowest, edges, falling=True, other="not modelled")
+    return Layer.of(
+        "Lowest pressure, m" if pressure.all_day else "Pressure, m",
+        lowest,
+        edges,
+        falling=True,
+        other="not modelled",
+    )

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from statistics import fmean
 
 from pipeplan import Figure, Loading, Map, View
-from pipeplan.wording import briefly, count
+from pipeplan.wording import briefly, clock, count
 from pipeplan_renewal.answers.result import Baseline, PlanYear, RenewalResult, Work
+from pipeplan_renewal.answers.violations import TANKS
 from pipeplan_renewal.display.charts import charts_of
 from pipeplan_renewal.display.customers import MINUTES, customer_facts
 from pipeplan_renewal.display.tables import tables_of
@@ -251,6 +252,8 @@ def _faults(baseline: Baseline) -> str:
         elif each.limit.endswith("pressure_m"):
             short = -(baseline.min_pressure_margin_m or 0)
             what, when = "fails pressure", f" from {each.year}, by up to {short:.2f} m"
+        elif each.limit == TANKS:
+            what, when = "empties a tank", f" from {each.year}"
         else:
             known = {"money": "overspends", "group": "digs a group twice"}
             what = known.get(section, "leaves required works undone")
@@ -279,9 +282,22 @@ def _pressure(pressure: Pressure | None, worst: PlanYear) -> str:
     (first, *others), missed = pressure.cases, pressure.already_missed
     under = str(Loading(first.time_s, first.limits.demand_factor))
     under = f"in {len(others) + 1} loading cases" if others else under
-    return (
-        f"checked by EPANET in every year, {under}; least margin "
-        f"{worst.min_pressure_margin_m:.3f} m, at {worst.critical_junction} in {worst.year}"
-    ) + f"; a limit is already missed at {count(missed, 'junction')}, held to the allowance" * (
-        missed > 0
-    )
+    if pressure.all_day:
+        under = f"over {first.duration_s / 3600:g} hours"
+        under += f" with demand × {first.limits.demand_factor:g}" * (
+            first.limits.demand_factor != 1
+        )
+        under += f" and in {count(len(others), 'further case')}" * bool(others)
+    at = "" if worst.critical_hour is None else f" at {clock(round(worst.critical_hour * 3600))}"
+    said = [
+        f"checked by EPANET in every year, {under}",
+        f"least margin {worst.min_pressure_margin_m:.3f} m, "
+        f"at {worst.critical_junction}{at} in {worst.year}",
+    ]
+    if missed:
+        said.append(
+            f"a limit is already missed at {count(missed, 'junction')}, held to the allowance"
+        )
+    if pressure.set_aside:
+        said.append(f"set aside, as the model fails there today: {', '.join(pressure.set_aside)}")
+    return "; ".join(said)

@@ -70,6 +70,7 @@ def tables_of(result: RenewalResult, model: RenewalModel) -> Iterator[TableView]
         number("max_breaks", "Target"),
         number("min_pressure_margin_m", "Margin m", 2),
         Column(key="critical_junction", heading="At"),
+        number("critical_hour", "Hour", 1),
     )
     most = 5 if model.years > LONG_HORIZON else None
     yield TableView(field="years", title="By year", columns=by_year, most=most)

@@ -91,7 +91,7 @@ def bore_of(lives: list[Life], interventions: list[Intervention]) -> Bore:
         roughness_effect(i, roughness(life))
         for i, life in zip(interventions, lives[1:], strict=True)
     ]
-    return Bore(Curve(roughness(old), after), larger)
+    return Bore(Curve(roughness(old), after), larger, np.array([i.renews for i in interventions]))
 
 
 def lifetimes_of(

@@ -29,6 +29,14 @@ class Bore:
 
     roughness: Curve
     larger_mm: Curve | None  # NaN until a pipe is larger than it was; None if none can be
+    renews: Bools  # by intervention: it leaves a new pipe, without the old one's leaks
+
+    def first_renewal(self, paths: Paths) -> Ints:
+        """By pipe: its year, or one past the horizon."""
+        pipe, intervention, year = paths.works
+        first = np.full(len(paths.options), paths.years)
+        np.minimum.at(first, pipe, np.where(self.renews[intervention], year, paths.years))
+        return first
 
 
 @dataclass(frozen=True)

@@ -154,7 +154,7 @@ def economic_life(model: RenewalModel, pressure: Pressure | None) -> Paths:
         if pressure is None:
             return True
         paths = model.starting_with(digs.first_works(*brought_forward(projects, t)))
-        return bool(pressure.years(paths, [t])[0].margin_m.min() >= 0)
+        return not pressure.shortfalls_m(paths, [t])[0]
 
     def fewest(later: Ints, t: int) -> int:
         return bisect_left(range(len(later)), True, key=lambda number: holds(later[:number], t))

@@ -83,7 +83,7 @@ class PlanningProblem(PathProblem, SearchProblem[Ints]):
         paths = self.paths_of(plan)
         violation = self.model.violation(paths)
         if self.pressure:
-            violation += float(np.maximum(-self.pressure.margins_m(paths), 0).sum())
+            violation += self.pressure.violation_m(paths)
         return Assessment(violation, self.model.cost(paths))
 
     def is_feasible(self, plan: Ints) -> bool:

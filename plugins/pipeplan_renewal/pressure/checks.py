@@ -1,42 +1,36 @@
 """The pressure limits, and EPANET's verdict on them in each year of a plan."""
 
-import hashlib
 from collections import OrderedDict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
-from pipeplan import Context, Fault, Floats, InputError, Register, SteadyState
-from pipeplan.wording import count, some
+from pipeplan import Bools, Context, Floats, InputError, Register, SteadyState
+from pipeplan.wording import count
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import Bore
+from pipeplan_renewal.pressure.day import HeadLimits, day_of
 from pipeplan_renewal.pressure.epanet_pool import EpanetPool
-from pipeplan_renewal.pressure.loading_cases import cases_of
+from pipeplan_renewal.pressure.loading_cases import Case, cases_of
+from pipeplan_renewal.pressure.solved import Moment, Solved
+from pipeplan_renewal.pressure.standards import Checks, Standards
 from pipeplan_renewal.settings.limits import Limits
 
 UNSOLVED_M = 100.0  # the shortfall that stands for a junction cut off, or a year not converged
+NEAR_M = 0.25  # a check with less margin than this is watched, and may get a row
 _CACHE_BYTES = 200e6
-
-
-@dataclass(frozen=True)
-class Moment:
-    """The network in one year: all that its heads depend on."""
-
-    roughness: Floats  # by pipe of the network
-    diameters_mm: Floats | None  # None where no pipe can change size
-    growth: float
 
 
 @dataclass(frozen=True)
 class YearState:
     moment: Moment
-    states: list[SteadyState]  # by loading case
+    solved: list[Solved]  # by loading case
     margin_m: Floats  # by check
 
 
 class Pressure:
-    """A check is one limit at one junction in one loading case."""
+    """A check is one limit at one junction or tank in one loading case."""
 
     def __init__(
         self,
@@ -48,45 +42,74 @@ class Pressure:
         context: Context,
     ) -> None:
         assert register.network is not None
-        self.network = network = register.network
+        # A pressure-driven model would keep its pressures up by not delivering.
+        options = register.network.options.model_copy(update={"pressure_driven": False})
+        self.network = network = register.network.model_copy(update={"options": options})
         self.link, self.bore, self.growth = register.link, bore, growth
-        self.cases = cases_of(limits, network)
+        self.cases, self.all_day = cases_of(limits, network), limits.hours is not None
         self._calendar, self._last_short_year = calendar, len(calendar) - 1
+        self._leaky = np.array([bool(p.leak_area or p.leak_expansion) for p in network.pipes])
         self.epanet = EpanetPool(network, context)
-        self._solved: OrderedDict[bytes, list[SteadyState]] = OrderedDict()
-        size = len(self.cases) * (20 * len(network.links) + 2000)
+        self._solved: OrderedDict[bytes, list[Solved]] = OrderedDict()
+        size = (len(self.cases) + 12 * self.all_day) * (20 * len(network.links) + 2000)
         self._room = min(int(_CACHE_BYTES / size), 50_000)
+        self._head_limits: HeadLimits | None = None
+        self._watched: list[int] = []
         try:
-            today = self._solve(
-                self._moments(Paths.repair_only(len(self.link), len(calendar)), [0])[0]
-            )
-            checks = [
-                c for case, state in enumerate(today) for c in self._checks(case, state, context)
+            untouched = Paths.repair_only(len(self.link), len(calendar))
+            self._today = self._solve(self._moments(untouched, [0])[0])
+            standards = [
+                Standards(network, number, case, self._today[number], context)
+                for number, case in enumerate(self.cases)
             ]
+            checks = Checks.joined([part for each in standards for part in each.checks()])
         except InputError:
             self.close()
             raise
-        self.case, self.junction, self.sign, self._held_m, self._limit_m, self._comply_by = (
-            np.concatenate(part) for part in zip(*checks, strict=True)
-        )
-        self.today_m = np.maximum(self._margins(today, -1), 0)
-        self.already_missed = len(set(self.junction[self._held_m != self._limit_m]))
+        self.case, self.node, self.sign, self._held_m, self._limit_m, self._comply_by = checks
+        self.set_aside = standards[0].set_aside
+        self.is_tank = self.node >= len(network.junctions)
+        self._names = [node.id for node in network.nodes]
+        self._head_limits = _head_limits(checks, len(self._names))
+        self.today_m = np.maximum(self._margins(self._today, -1), 0)
+        self.already_missed = len(set(self.node[self._held_m != self._limit_m]))
+        self._say_what_is_left_out(register, context)
 
     def close(self) -> None:
         self.epanet.close()
 
     def name(self, check: int | np.intp) -> str:
-        """The ID of a check's junction, and its case if that is not the main one."""
+        """The ID of a check's node, and its case if that is not the main one."""
         case = self.cases[int(self.case[check])].name
-        return self.network.junctions[int(self.junction[check])].id + f" ({case})" * bool(case)
+        return self._names[int(self.node[check])] + f" ({case})" * bool(case)
+
+    def time_s(self, check: int | np.intp, now: YearState) -> int:
+        """When a check is at its worst."""
+        solved = now.solved[self.case[check]]
+        at_s = solved.lowest_at_s if self.sign[check] > 0 else solved.highest_at_s
+        return int(at_s[self.node[check]])
+
+    def worst_state(self, check: int | np.intp, now: YearState) -> SteadyState:
+        solved = now.solved[self.case[check]]
+        alone = np.array([check])
+        return solved.states[int(solved.worst_states(self.node[alone], self.sign[alone])[0])]
+
+    def tightest(self, now: YearState) -> int:
+        """The check on a junction that has the least margin."""
+        return int(np.where(self.is_tank, np.inf, now.margin_m).argmin())
+
+    def converges(self, case: int, solved: Solved) -> bool:
+        """Where today's day has steps that do not, as much again of it may be set aside."""
+        return solved.unsettled_s <= 2 * self._today[case].unsettled_s
 
     def years(self, paths: Paths, years: Iterable[int] | None = None) -> list[YearState]:
         """The network in these years of a plan: by default, in all."""
         wanted = list(range(paths.years) if years is None else years)
         moments = self._moments(paths, wanted)
-        keys = [_fingerprint(moment) for moment in moments]
+        keys = [moment.fingerprint() for moment in moments]
         new = {key: m for key, m in zip(keys, moments, strict=True) if key not in self._solved}
-        self._solved.update(zip(new, self.epanet.each(self._solve, [*new.values()]), strict=True))
+        solved = self.epanet.each(self._solve, [*new.values()], steps=25 if self.all_day else 1)
+        self._solved.update(zip(new, solved, strict=True))
         found = []
         for year, key, moment in zip(wanted, keys, moments, strict=True):
             self._solved.move_to_end(key)
@@ -98,32 +121,68 @@ class Pressure:
         return found
 
     def margins_m(self, paths: Paths) -> Floats:
-        """The least margin in each year."""
-        return np.array([year.margin_m.min() for year in self.years(paths)])
+        """The least margin at a junction in each year."""
+        return np.array([now.margin_m[self.tightest(now)] for now in self.years(paths)])
+
+    def shortfalls_m(self, paths: Paths, years: Iterable[int] | None = None) -> Floats:
+        """The greatest in each year, at a junction or a tank."""
+        return np.array([max(-now.margin_m.min(), 0) for now in self.years(paths, years)])
+
+    def violation_m(self, paths: Paths) -> float:
+        """The sum of the years' shortfalls. It is 0 only once every year has passed.
+
+        A day is slow to simulate, so the years that were lately near a limit go first, and a plan
+        that fails in those is judged by them alone.
+        """
+        for years in [self._watched] * self.all_day + [list(range(paths.years))]:
+            short = float(self.shortfalls_m(paths, years).sum())
+            if self.all_day:
+                states = zip(years, self.years(paths, years), strict=True)
+                self._watched = [year for year, now in states if self.near_limits(now).any()]
+            if short:
+                break
+        return short
+
+    def years_at_risk(self) -> list[int]:
+        """Those in which the plan last judged may be near a limit."""
+        return self._watched if self.all_day else list(range(len(self._calendar)))
+
+    def near_limits(self, now: YearState) -> Bools:
+        """By check. A pump's control may keep a tank low on purpose, so it counts once empty."""
+        return now.margin_m < np.where(self.is_tank, 0, NEAR_M)
 
     def holds(self, paths: Paths) -> bool:
         """Whether every year keeps the limits. It stops at the first that does not."""
         for year in dict.fromkeys([self._last_short_year, *range(paths.years)]):
-            if self.years(paths, [year])[0].margin_m.min() < 0:
+            if self.shortfalls_m(paths, [year])[0]:
                 self._last_short_year = year  # similar plans tend to fail in the same year
                 return False
         return True
 
-    def moment(self, roughness: Floats, larger_mm: Floats | None, year: int) -> Moment:
+    def moment(
+        self, roughness: Floats, larger_mm: Floats | None, renewed: Bools, year: int
+    ) -> Moment:
         """From values by pipe of the register."""
-        own = self.epanet
+        own, leaking = self.epanet, None
         sizes = None if larger_mm is None else self._by_link(larger_mm, own.diameters_mm)
-        return Moment(self._by_link(roughness, own.roughness), sizes, (1 + self.growth) ** year)
+        if self._leaky.any():
+            leaking = self._leaky.copy()
+            leaking[self.link[renewed & (self.link >= 0)]] = False
+        growth = (1 + self.growth) ** year
+        return Moment(self._by_link(roughness, own.roughness), sizes, leaking, growth)
 
     def state(self, moment: Moment, year: int) -> YearState:
-        states = self._solve(moment)
-        return YearState(moment, states, self._margins(states, year))
+        solved = self._solve(moment)
+        return YearState(moment, solved, self._margins(solved, year))
 
     def _moments(self, paths: Paths, years: list[int]) -> list[Moment]:
-        roughness = self.bore.roughness.under(paths)
+        if not years:
+            return []
+        roughness, renewed_in = self.bore.roughness.under(paths), self.bore.first_renewal(paths)
         sizes = self.bore.larger_mm.under(paths) if self.bore.larger_mm else None
         return [
-            self.moment(roughness[:, t], None if sizes is None else sizes[:, t], t) for t in years
+            self.moment(roughness[:, t], None if sizes is None else sizes[:, t], renewed_in <= t, t)
+            for t in years
         ]
 
     def _by_link(self, by_pipe: Floats, own: Floats) -> Floats:
@@ -131,68 +190,71 @@ class Pressure:
         values[self.link[given]] = by_pipe[given]
         return values
 
-    def _solve(self, moment: Moment) -> list[SteadyState]:
-        pipes = {"roughness": moment.roughness, "diameters_mm": moment.diameters_mm}
-        return [
-            self.epanet.solve(case.time_s, demands_m3s=case.demands(moment.growth), **pipes)
-            for case in self.cases
-        ]
+    def _solve(self, moment: Moment) -> list[Solved]:
+        return [self._solve_case(case, moment) for case in self.cases]
 
-    def _margins(self, states: list[SteadyState], year: int) -> Floats:
-        heads = np.array([state.heads_m + (0 if state.converged else np.nan) for state in states])
+    def _solve_case(self, case: Case, moment: Moment) -> Solved:
+        if not case.duration_s:
+            state = self.epanet.solve(
+                case.time_s,
+                roughness=moment.roughness,
+                diameters_mm=moment.diameters_mm,
+                demands_m3s=case.demands(moment.growth),
+                leaking=moment.leaking,
+            )
+            return Solved.steady(state, case.time_s)
+        with self.epanet.period(case.duration_s) as model:
+            steps = model.simulate(
+                roughness=moment.roughness,
+                diameters_mm=moment.diameters_mm,
+                demand_factor=case.limits.demand_factor * moment.growth,
+                leaking=moment.leaking,
+            )
+            return day_of(steps, self.network, case.duration_s, self._head_limits)
+
+    def _margins(self, solved: list[Solved], year: int) -> Floats:
+        heads = np.array([(each.lowest_m, each.highest_m) for each in solved])
+        heads[[not self.converges(*each) for each in enumerate(solved)]] = np.nan
         limit = np.where(
             self._calendar.start + year >= self._comply_by, self._limit_m, self._held_m
         )
+        head = heads[self.case, (self.sign < 0).astype(np.intp), self.node]
         # Rounding keeps the solver's last digits from failing a head that a valve holds still.
-        margin = np.round(self.sign * (heads[self.case, self.junction] - limit), 6) + 0.0
-        return np.where(np.isnan(margin), -UNSOLVED_M, margin)
+        margin = np.round(self.sign * (head - limit), 6) + 0.0
+        return np.where(np.isnan(margin), -UNSOLVED_M, np.maximum(margin, self._deepest_m))
 
-    def _checks(
-        self, number: int, today: SteadyState, context: Context
-    ) -> Iterator[list[np.ndarray]]:
-        junctions, case = self.network.junctions, self.cases[number]
-        limits, under = case.limits, f" in the case '{case.name}'" * bool(case.name)
-        if not today.converged:
-            remedy = "Mend the model until `pipeplan solve` converges, or lower the demand."
-            cause = f"EPANET does not converge on today's network{under}"
-            raise InputError(Fault(cause, remedy, key=case.key))
-        ground = np.array([junction.elevation_m for junction in junctions])
-        names = np.array([junction.id for junction in junctions])
-        pressure = today.heads_m[: len(junctions)] - ground
-        draws = np.array([any(demand.base_m3s > 0 for demand in j.demands) for j in junctions])
-        draws |= np.arange(len(draws)) == case.hydrant
-        if (dry := draws & np.isnan(pressure)).any():
+    @property
+    def _deepest_m(self) -> float:
+        """Once a tank is empty, pumps alone can drag heads down without end."""
+        return 1 - UNSOLVED_M if self.all_day else -np.inf
+
+    def _say_what_is_left_out(self, register: Register, context: Context) -> None:
+        assert register.network is not None
+        if register.network.options.pressure_driven:
             context.warn(
-                f"Pressure is not checked at {count(int(dry.sum()), 'junction')} that no open "
-                f"path reaches today: {some(names[dry])}."
+                "The model is pressure-driven, but limits are judged with all demand delivered."
             )
-        served = np.flatnonzero(draws & ~dry)
-        if not len(served):
-            cause = "no junction draws water, so there is no pressure to check"
-            raise InputError(Fault(cause, "Give the model its demands.", key=case.key))
-        for sign, limit in ((1, limits.min_pressure_m), (-1, limits.max_pressure_m)):
-            if limit is None:
-                continue
-            now, level = pressure[served], ground[served]
-            misses = np.round(sign * (now - limit), 6) < 0
-            held = level + np.where(misses, now - sign * limits.allowance_m, limit)
-            yield list(
-                np.broadcast_arrays(
-                    number, served, sign, held, level + limit, limits.comply_by or 9999
-                )
+        if self.all_day:
+            with self.epanet.period(self.cases[0].duration_s) as model:
+                for warning in model.warnings:
+                    context.warn(warning)
+        rules = sum(rule.enabled for rule in self.network.rules)
+        if rules and not self.all_day:
+            context.warn(
+                f"The model's {count(rules, 'rule')} cannot act in a check of one moment. "
+                "Set limits.hours to simulate the day, with them."
             )
-            if misses.any():
-                order = np.argsort(sign * now, kind="stable")[: misses.sum()]
-                listed = some((f"{names[served[i]]} at {now[i]:.1f} m" for i in order), 3)
-                until = f", until {limits.comply_by}" if limits.comply_by else ""
-                context.warn(
-                    f"Pressure{under} is already {'below' if sign > 0 else 'above'} {limit:g} m at "
-                    f"{count(len(order), 'junction')} ({listed}). "
-                    f"It may get up to {limits.allowance_m:g} m worse there{until}."
-                )
+        elif rules and len(self.cases) > 1:
+            context.warn(
+                f"The model's {count(rules, 'rule')} cannot act in limits.cases, since each case "
+                "is one moment."
+            )
 
 
-def _fingerprint(moment: Moment) -> bytes:
-    sizes = np.zeros(0) if moment.diameters_mm is None else moment.diameters_mm
-    values = np.concatenate([moment.roughness, sizes, [moment.growth]])
-    return hashlib.sha1(values.data, usedforsecurity=False).digest()
+def _head_limits(checks: Checks, nodes: int) -> HeadLimits:
+    """Of the main case, as they are at first."""
+    least, most = np.full((2, nodes), np.nan)
+    for limits, sign in ((least, 1), (most, -1)):
+        these = (checks.case == 0) & (checks.sign == sign)
+        limits[checks.node[these]] = checks.held_m[these]
+    return HeadLimits(least, most)

@@ -2,16 +2,28 @@
 
 import queue
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+from contextlib import AbstractContextManager, contextmanager
+from typing import Any, TypeVar
 
 import numpy as np
 
-from pipeplan import Context, Floats, HydraulicModel, Loading, Network, Solver, SteadyState, cores
+from pipeplan import (
+    Bools,
+    Context,
+    Floats,
+    Loading,
+    Network,
+    PeriodModel,
+    Solver,
+    SteadyState,
+    cores,
+)
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
+Model = TypeVar("Model")
 _WORTH_THREADS = 300  # pipes
 
 
@@ -21,9 +33,7 @@ class EpanetPool:
         self.roughness = np.array([pipe.roughness for pipe in network.pipes])
         self.diameters_mm = np.array([pipe.diameter_mm for pipe in network.pipes])
         self._solver = context.registry.find(Solver, "epanet")()
-        self._idle: dict[int | None, queue.SimpleQueue[HydraulicModel]] = defaultdict(
-            queue.SimpleQueue
-        )
+        self._idle: dict[Hashable, queue.SimpleQueue[Any]] = defaultdict(queue.SimpleQueue)
         self._pool = ThreadPoolExecutor(min(cores(), 4))
 
     def close(self) -> None:
@@ -32,17 +42,31 @@ class EpanetPool:
             while not idle.empty():
                 idle.get().close()
 
-    def solve(self, time_s: int | None, **changes: Floats | None) -> SteadyState:
-        idle = self._idle[time_s]
+    def solve(self, time_s: int | None, **changes: Floats | Bools | None) -> SteadyState:
+        given = {name: values for name, values in changes.items() if values is not None}
+        with self._lent(time_s, lambda: self._solver.open(self.network, Loading(time_s))) as model:
+            return model.solve(**given)  # type: ignore[arg-type]
+
+    def period(self, duration_s: int) -> AbstractContextManager[PeriodModel]:
+        return self._lent(
+            ("period", duration_s), lambda: self._solver.open_period(self.network, duration_s)
+        )
+
+    def each(
+        self, work: Callable[[Task], Answer], tasks: Sequence[Task], steps: int = 1
+    ) -> list[Answer]:
+        """`steps` is about how many solves a task takes."""
+        spread = len(tasks) > 1 and len(self.roughness) * steps**0.5 > _WORTH_THREADS
+        return list(self._pool.map(work, tasks) if spread else map(work, tasks))
+
+    @contextmanager
+    def _lent(self, key: Hashable, open_model: Callable[[], Model]) -> Iterator[Model]:
+        idle = self._idle[key]
         try:
             model = idle.get_nowait()
         except queue.Empty:
-            model = self._solver.open(self.network, Loading(time_s))
+            model = open_model()
         try:
-            return model.solve(**changes)
+            yield model
         finally:
             idle.put(model)
-
-    def each(self, work: Callable[[Task], Answer], tasks: Sequence[Task]) -> list[Answer]:
-        spread = len(tasks) > 1 and len(self.roughness) > _WORTH_THREADS
-        return list(self._pool.map(work, tasks) if spread else map(work, tasks))

@@ -15,6 +15,7 @@ class Case:
     demands_m3s: Floats  # today, and growing
     hydrant: int | None = None
     fire_m3s: float = 0
+    duration_s: int = 0  # of its simulation; 0 for one moment
 
     def demands(self, growth: float) -> Floats:
         demands = self.demands_m3s * growth
@@ -32,7 +33,9 @@ def cases_of(limits: Limits, network: Network) -> list[Case]:
         return each, loading.time_s or 0, loading.demands_m3s(network)
 
     if limits.min_pressure_m is not None or limits.max_pressure_m is not None:
-        cases.append(Case("", "limits", *under(limits)))
+        cases.append(
+            Case("", "limits", *under(limits), duration_s=round((limits.hours or 0) * 3600))
+        )
     for name, each in limits.cases.items():
         for title, hydrant in each.fires(name, network):
             cases.append(

@@ -11,9 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeplan import Bools, Floats
+from pipeplan.wording import clock
 from pipeplan_renewal.model.paths import Paths
-from pipeplan_renewal.pressure.checks import UNSOLVED_M, Moment, Pressure, YearState
-from pipeplan_renewal.pressure.sensitivity import Layout, Sensitivity
+from pipeplan_renewal.pressure.checks import UNSOLVED_M, Pressure, YearState
+from pipeplan_renewal.pressure.sensitivity import Layout, Sensitivity, margin_lost
+from pipeplan_renewal.pressure.solved import Moment
 
 _TURNS = 3  # of choosing each pipe's extreme; a change in one can turn another's flow
 _CHECKS = 3  # the worst, in each year that is tried
@@ -34,7 +36,7 @@ class OutOfReach:
 
     def reason(self, paths: Paths) -> str | None:
         """It looks only where this plan fails."""
-        margins = self._pressure.margins_m(paths)
+        margins = -self._pressure.shortfalls_m(paths)
         failed = np.flatnonzero(margins < 0).tolist()
         for year in dict.fromkeys(
             [*failed[:1], int(margins.argmin()), *failed[-1:]] if failed else []
@@ -50,7 +52,10 @@ class OutOfReach:
         pressure, bore = self._pressure, self._pressure.bore
         smoother = np.fmax if pressure.network.options.head_loss == "H-W" else np.fmin
         roughness, larger = bore.roughness.old[:, year], np.full(len(pressure.link), np.nan)
-        worst = pressure.moment(roughness, larger if bore.larger_mm else None, year)
+        renewed = np.asarray(self._may_have[:, bore.renews, : year + 1].any(axis=(1, 2)))
+        worst = pressure.moment(
+            roughness, larger if bore.larger_mm else None, renewed & False, year
+        )
         for number, effect in enumerate(bore.roughness.after):
             for done in range(year + 1):
                 after = effect.values[:, done * effect.stride + year - done]
@@ -61,7 +66,7 @@ class OutOfReach:
                 larger = np.where(
                     can, np.fmax(larger, bore.larger_mm.after[number].values[:, 0]), larger
                 )
-        return worst, pressure.moment(roughness, larger if bore.larger_mm else None, year)
+        return worst, pressure.moment(roughness, larger if bore.larger_mm else None, renewed, year)
 
     def _shortfall(self, year: int) -> _Shortfall | None:
         pressure, (worst, best) = self._pressure, self._extremes(year)
@@ -75,7 +80,9 @@ class OutOfReach:
                 sizes = best.diameters_mm
                 if sizes is not None and worst.diameters_mm is not None:
                     sizes = np.where(helps, sizes, worst.diameters_mm)
-                mixed = Moment(np.where(helps, best.roughness, worst.roughness), sizes, best.growth)
+                roughness = np.where(helps, best.roughness, worst.roughness)
+                leaking = best.leaking if pressure.sign[check] > 0 else worst.leaking
+                mixed = Moment(roughness, sizes, leaking, best.growth)
                 now = max(now, pressure.state(mixed, year), key=lambda each: each.margin_m[check])
             if -UNSOLVED_M < now.margin_m[check] < -_CLEARLY_M:
                 return _Shortfall(check, now, self._gain_m(check, now))
@@ -84,10 +91,9 @@ class OutOfReach:
     def _gain_m(self, check: int, now: YearState) -> Floats:
         pressure, moment = self._pressure, now.moment
         linear = Sensitivity(
-            self._layout, now.states[pressure.case[check]], moment.roughness, moment.diameters_mm
+            self._layout, pressure.worst_state(check, now), moment.roughness, moment.diameters_mm
         )
-        per_loss = linear.per_loss(pressure.junction[[check]])[:, 0]
-        return np.asarray(-pressure.sign[check] * per_loss * linear.friction_m)
+        return np.asarray(margin_lost(pressure, [check], now, linear)[:, 0] * linear.friction_m)
 
     def _said(self, year: int) -> str | None:
         if (found := self._shortfall(year)) is None:
@@ -106,15 +112,23 @@ class OutOfReach:
             cause = f"Demand has grown by {grown:.0f} % by then: allow larger_sizes_mm"
         elif not too_low:
             cause = "Its supply's head is too high for its ground: it needs a pressure valve"
-        elif not case.fire_m3s and not holds_at(0.01):
+        elif not (case.fire_m3s or pressure.is_tank[check]) and not holds_at(0.01):
             cause = "Its ground is too high for its supply, even with no demand: it needs a booster"
         elif not self._may_have[pressure.link == pipe, :, : year + 1].any():
             cause = f"Pipe {name} costs it most, and no works are open to that pipe: allow some"
         else:
             cause = f"Its pipes are too small, {name} most of all: allow larger_sizes_mm"
+        at = f" at {clock(pressure.time_s(check, now))}" * bool(case.duration_s)
+        if pressure.is_tank[check]:
+            return (
+                f"No works can keep tank {pressure.name(check)} from running empty: with every "
+                f"pipe at its best, it still does{at} in {self._calendar[year]}. "
+                f"{cause}, or pump more."
+            )
         return (
             f"No works can hold {case.key}.{'min' if too_low else 'max'}_pressure_m: with every "
             f"pipe at its best, junction {pressure.name(check)} is still "
             f"{-now.margin_m[check]:.2f} m too "
-            f"{'low' if too_low else 'high'} in {self._calendar[year]}. {cause}, or ease the limit."
+            f"{'low' if too_low else 'high'}{at} in {self._calendar[year]}. "
+            f"{cause}, or ease the limit."
         )

@@ -7,15 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.sparse import block_diag, csr_array
 
-from pipeplan import Floats, Ints
+from pipeplan import Floats, Ints, SteadyState
 from pipeplan_renewal.model.curves import Curve
 from pipeplan_renewal.model.path_graph import Entries
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.pressure.checks import UNSOLVED_M, Pressure, YearState
-from pipeplan_renewal.pressure.sensitivity import Layout, Sensitivity
+from pipeplan_renewal.pressure.sensitivity import Layout, Sensitivity, margin_lost
 
-_NEAR_M = 0.25  # a check with less margin than this may get a row
-_SAFETY_M = 0.001
+_SAFETY_M, _SAFETY_ALL_DAY_M = 0.001, 0.01  # a day's heads also depend on when each pump switches
 _NEW_ROWS = 6  # a year
 _PIPES_PER_YEAR = 400
 _NEGLIGIBLE_M = 1e-4
@@ -24,18 +23,18 @@ _AT_ONCE = 8  # years whose factorised equations are held
 
 
 class _Wanted(NamedTuple):
-    """The checks of one year and loading case that may get rows."""
+    """The checks of one year that may get rows, and that are at their worst in one state."""
 
     year: int
     now: YearState
-    case: int
+    state: SteadyState
     kept: list[int]
     near: Ints
 
 
 @dataclass(frozen=True)
 class _YearRows:
-    """The rows of one year and loading case. An option costs a check `extra_loss * loses`."""
+    """The rows of one year and state. An option costs a check `extra_loss * loses`."""
 
     year: int
     checks: list[int]
@@ -100,15 +99,13 @@ class PressureRows:
         self, paths: Paths, keep: Sequence[Hashable], cautious: bool
     ) -> Iterator[_YearRows]:
         pressure = self._pressure
-        wanted = []
-        for year, now in enumerate(pressure.years(paths)):
-            solved = now.margin_m > -UNSOLVED_M
-            held = [k[1] for k in keep if isinstance(k, tuple) and k[0] == year and solved[k[1]]]
-            for case in range(len(now.states)):
-                kept = [check for check in held if pressure.case[check] == case]
-                near = np.flatnonzero(solved & (now.margin_m < _NEAR_M) & (pressure.case == case))
-                if kept or len(near):
-                    wanted.append(_Wanted(year, now, case, kept, near))
+        held = [key for key in keep if isinstance(key, tuple)]
+        years = sorted({*pressure.years_at_risk(), *(year for year, _ in held)})
+        wanted = [
+            each
+            for year, now in zip(years, pressure.years(paths, years), strict=True)
+            for each in self._wanted(year, now, [check for t, check in held if t == year])
+        ]
         for start in range(0, len(wanted), _AT_ONCE):
             these = wanted[start : start + _AT_ONCE]
             for each, (sensitivity, checks, pipes, loses) in zip(
@@ -124,28 +121,46 @@ class PressureRows:
                     self._spare(checks, each.now),
                 )
 
+    def _wanted(self, year: int, now: YearState, held: list[int]) -> Iterator[_Wanted]:
+        pressure, solved = self._pressure, now.margin_m > -UNSOLVED_M
+        held, near = [c for c in held if solved[c]], solved & pressure.near_limits(now)
+        for check in sorted({*held, *np.flatnonzero(near & pressure.is_tank).tolist()}):
+            if pressure.is_tank[check]:
+                state = pressure.worst_state(check, now)
+                yield _Wanted(year, now, state, [check], np.zeros(0, np.intp))
+        for case, each in enumerate(now.solved):
+            at_junctions = (pressure.case == case) & ~pressure.is_tank
+            kept = np.array([check for check in held if at_junctions[check]], np.intp)
+            close = np.flatnonzero(near & at_junctions)
+            kept_at, close_at = (
+                each.worst_states(pressure.node[checks], pressure.sign[checks])
+                for checks in (kept, close)
+            )
+            for time_s in np.union1d(kept_at, close_at).tolist():
+                these = kept[kept_at == time_s].tolist(), close[close_at == time_s]
+                yield _Wanted(year, now, each.states[time_s], *these)
+
     def _felt(self, wanted: _Wanted) -> tuple[Sensitivity, list[int], Ints, Floats]:
-        year, now, case, kept, near = wanted
+        year, now, state, checks, near = wanted
+        pressure = self._pressure
         sensitivity = Sensitivity(
-            self._layout, now.states[case], now.moment.roughness, now.moment.diameters_mm
+            self._layout, state, now.moment.roughness, now.moment.diameters_mm
         )
         swing = self._swing(year, sensitivity)
-        checks = self._distinct_checks(kept, near, now, sensitivity, swing)
-        return sensitivity, checks, *self._felt_pipes(checks, sensitivity, swing)
+        if len(near):
+            checks = self._distinct_checks(checks, near, now, sensitivity, swing)
+        loses = margin_lost(pressure, checks, now, sensitivity)[self._link]
+        return sensitivity, checks, *self._felt_pipes(loses, swing)
 
     def _spare(self, checks: list[int], now: YearState) -> Floats:
         """Aim a little inside the limit, but never so as to reject a plan that keeps it."""
         margin = now.margin_m[checks]
-        spare = margin - np.minimum(_SAFETY_M, self._pressure.today_m[checks])
+        safety_m = _SAFETY_ALL_DAY_M if self._pressure.all_day else _SAFETY_M
+        spare = margin - np.minimum(safety_m, self._pressure.today_m[checks])
         return np.where(margin < 0, spare, np.maximum(spare, 1e-9))
 
-    def _felt_pipes(
-        self, checks: list[int], sensitivity: Sensitivity, swing: Floats
-    ) -> tuple[Ints, Floats]:
-        """The pipes that can move these checks most, and their `loses`."""
-        pressure = self._pressure
-        head_gained = sensitivity.per_loss(pressure.junction[checks])[self._link]
-        loses = -pressure.sign[checks] * head_gained  # modelled pipes × checks
+    def _felt_pipes(self, loses: Floats, swing: Floats) -> tuple[Ints, Floats]:
+        """The pipes that can move some checks most, and their part of modelled pipes × checks."""
         effect_m = np.abs(loses) * swing[self._link, None]
         strongest = np.argsort(-effect_m.max(axis=1), kind="stable")[:_PIPES_PER_YEAR]
         felt = np.sort(strongest[effect_m[strongest].max(axis=1) > _NEGLIGIBLE_M])
@@ -173,7 +188,8 @@ class PressureRows:
 
         Neighbouring junctions rise and fall together. A few random probes show which do.
         """
-        moves = sensitivity.heads_after(self._signs * swing[:, None])[self._pressure.junction]
+        heads = sensitivity.heads_after(self._signs * swing[:, None])
+        moves = heads[np.where(self._pressure.is_tank, 0, self._pressure.node)]
         moves *= self._pressure.sign[:, None]  # checks × probes
         chosen, margin = list(kept), now.margin_m
         for turn in range(len(kept) + _NEW_ROWS):

@@ -7,7 +7,8 @@ from scipy.sparse import coo_array
 from scipy.sparse.linalg import splu
 
 from pipeplan import Floats, Ints, Network, SteadyState, friction_loss_m
-from pipeplan.network import Pump
+from pipeplan.network import Pump, Tank
+from pipeplan_renewal.pressure.checks import Pressure, YearState
 
 _FLATTEST = 1e-3  # m per m³/s: keeps a pipe with no flow from being a short circuit
 _RIGID = 1e7  # the conductance that pins a head
@@ -63,7 +64,7 @@ class Sensitivity:
         self._along = g[: layout.pipes] * np.sign(state.flows_m3s[: layout.pipes])
         # A link's flow changes by `g_start * dH[start] - g_end * dH[end]`. A valve that holds
         # a head passes whatever flow keeps that head still.
-        g_start, g_end = g.copy(), g.copy()
+        g_start, g_end = self._g_start, self._g_end = g.copy(), g.copy()
         for place, valve in enumerate(layout.network.valves, len(g) - len(layout.network.valves)):
             if state.regulating[place] and valve.kind in ("PRV", "PSV", "FCV"):
                 g_start[place] = _RIGID * (valve.kind == "PSV")
@@ -100,6 +101,17 @@ class Sensitivity:
         across = adjoint[layout.start[: layout.pipes]] - adjoint[layout.end[: layout.pipes]]
         return np.asarray(self._along[:, None] * across)
 
+    def inflow_per_loss(self, tank: int) -> Floats:
+        """By pipe: m³/s more into this node, which has a fixed head, per metre of extra loss."""
+        layout, (start, end) = self._layout, self._layout.ends.T
+        inward = (end == tank).astype(float) - (start == tank)  # by link
+        per_head = np.zeros(layout.junctions + 1)
+        np.add.at(per_head, layout.start, inward * self._g_start)
+        np.subtract.at(per_head, layout.end, inward * self._g_end)
+        adjoint = np.append(self._factors.solve(per_head[:-1], trans="T"), 0)
+        across = adjoint[layout.start] - adjoint[layout.end] - inward
+        return np.asarray(self._along * across[: layout.pipes])
+
     def dependence(self, pipes: Ints) -> Floats:
         """1 for a pipe that is the only way between its ends; near 0 for one easily bypassed."""
         start, end, each = self._layout.start[pipes], self._layout.end[pipes], np.arange(len(pipes))
@@ -115,6 +127,29 @@ class Sensitivity:
         unit[:-1] = self._factors.solve(unit[:-1], trans=transposed)
         unit[-1] = 0
         return unit
+
+
+def margin_lost(
+    pressure: Pressure, checks: list[int], now: YearState, sensitivity: Sensitivity
+) -> Floats:
+    """Pipes × checks: metres of margin lost per metre of extra loss. A tank comes by itself.
+
+    A tank's level is taken to answer as its inflow does in this state, since it was last full.
+    """
+    nodes, network = pressure.node[checks], pressure.network
+    if not pressure.is_tank[checks[0]]:
+        return np.asarray(-pressure.sign[checks] * sensitivity.per_loss(nodes))
+    place = nodes[0] - len(network.junctions) - len(network.reservoirs)
+    refilling_s = now.solved[pressure.case[checks[0]]].refilling_s
+    assert refilling_s is not None
+    rise_m = refilling_s[place] / _area_m2(network.tanks[place])  # for each m³/s
+    return np.asarray(-rise_m * sensitivity.inflow_per_loss(nodes[0])[:, None])
+
+
+def _area_m2(tank: Tank) -> float:
+    if tank.volume_curve and len(points := tank.volume_curve.points) > 1:
+        return float((points[-1][1] - points[0][1]) / (points[-1][0] - points[0][0]))
+    return float(np.pi / 4 * tank.diameter_m**2)
 
 
 def _fitting_slopes(layout: Layout, state: SteadyState) -> Floats:

@@ -1,14 +1,18 @@
 """The study's `[limits]`: pressure, and pipes that must be renewed."""
 
-from typing import Annotated
+from typing import Annotated, Self
 
 from pydantic import (
+    Field,
     NonNegativeFloat,
     StrictBool,
+    model_validator,
 )
 
-from pipeplan import LoadingCase, PressureLimits, Rate, Year
+from pipeplan import LoadingCase, PressureLimits, Rate, Year, refuse
 from pipeplan_renewal.settings.values import either
+
+MOST_HOURS = 31 * 24
 
 
 class Standard(PressureLimits):
@@ -25,6 +29,9 @@ class FurtherCase(LoadingCase, Standard):
 
 
 class Limits(Standard):
+    hours: Annotated[float, Field(ge=1, le=MOST_HOURS)] | None = None
+    """Simulate this many hours in every year, from the model's start, with its patterns, tanks,
+    controls and rules. Without it, pressure is checked at one moment."""
     demand_growth: Rate = 0
     """The yearly rise in every demand, in every loading case."""
     cases: dict[str, FurtherCase] = {}
@@ -33,6 +40,12 @@ class Limits(Standard):
         StrictBool | list[str], either('Give true, false or a list such as ["P1"].')
     ] = False
     """true, or a list of pipes, that may not be left to repair only."""
+
+    @model_validator(mode="after")
+    def _hours_have_a_limit(self) -> Self:
+        if self.hours and (self.min_pressure_m, self.max_pressure_m) == (None, None):
+            raise refuse("`hours` has no limit to check", "Add min_pressure_m, or remove it.")
+        return self
 
     @property
     def on_pressure(self) -> bool:
