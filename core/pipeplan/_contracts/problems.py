@@ -51,6 +51,7 @@ class Variant:
     network: Network
     notes: Sequence[str]  # what it stands for
     loading: Loading | None  # that it was checked under
+    duration_s: int = 0  # of the simulation that checked it, from the start; 0 for one moment
 
 
 class Analysis:

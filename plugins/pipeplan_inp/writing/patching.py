@@ -2,7 +2,7 @@
 
 import textwrap
 
-from pipeplan import Loading, Network, Variant
+from pipeplan import Network, Variant
 from pipeplan.network import Pipe
 from pipeplan_inp.lines import is_number
 from pipeplan_inp.reading.network_builder import NetworkBuilder
@@ -34,8 +34,12 @@ def patched(text: str, variant: Variant, title: str, mends: list[str]) -> str:
     _pipes(document, builder, old, new)
     _pumps(document, builder, old, new, mends)
     text = with_plain_words(without_the_unusable(document.text(), mends), mends)
-    loading = _loading(variant.loading, new) if variant.loading else "Pressure was not checked."
-    notes = [title, *variant.notes, loading, *(["Mended for EPANET:", *mends] if mends else [])]
+    notes = [
+        title,
+        *variant.notes,
+        _loading(variant),
+        *(["Mended for EPANET:", *mends] if mends else []),
+    ]
     lines = (
         line
         for note in notes
@@ -44,17 +48,26 @@ def patched(text: str, variant: Variant, title: str, mends: list[str]) -> str:
     return "".join(f"; {line}\n" for line in lines) + "\n" + text
 
 
-def _loading(loading: Loading, network: Network) -> str:
+def _loading(variant: Variant) -> str:
     def clock(seconds: int) -> str:
         return f"{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
 
+    network, loading = variant.network, variant.loading
+    if loading is None:
+        return "Pressure was not checked."
+    factor = f"DEMAND MULTIPLIER {network.options.demand_multiplier * loading.demand_factor:.10g}"
+    if variant.duration_s:
+        return (
+            "It was checked at every hydraulic step of a simulation. To repeat that, set DURATION "
+            f"{clock(variant.duration_s)}, ACCURACY 0.00001 and {factor}."
+        )
     time_s, times = loading.time_s or 0, network.times
     said = (
         f"Loading case: {str(loading).replace('×', 'x')}, and tanks at their initial levels. It "
         "is not "
         "applied below. To solve it, set DURATION 0, PATTERN START "
         f"{clock(times.pattern_start_s + time_s)} "
-        f"and DEMAND MULTIPLIER {network.options.demand_multiplier * loading.demand_factor:.10g}"
+        f"and {factor}"
     )
     timed = time_s and any(control.node is None for control in network.controls)
     return said + ", and set links as timed controls have left them by then" * bool(timed) + "."
@@ -89,6 +102,11 @@ def _pipes(document: EditableText, builder: NetworkBuilder, old: Network, new: N
             closed.add(after.id)
     for line in builder.sections["STATUS"]:
         if len(line) == 2 and line.words[0] in closed:
+            document.comment_out(line.number)
+    tight = {pipe.id for pipe in new.pipes if not (pipe.leak_area or pipe.leak_expansion)}
+    mended = tight & {pipe.id for pipe in old.pipes if pipe.leak_area or pipe.leak_expansion}
+    for line in builder.sections["LEAKAGE"]:
+        if line.words[0] in mended:
             document.comment_out(line.number)
     for pipe in new.pipes[len(old.pipes) :]:
         document.append("PIPES", *_pipe_words(pipe, builder))

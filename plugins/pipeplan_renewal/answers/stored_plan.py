@@ -58,9 +58,11 @@ def network_in_year(
     paths, t, pipes = stored_paths(model, result), year - model.calendar.start, list(network.pipes)
     curves = {"roughness": model.bore.roughness, "diameter_mm": model.bore.larger_mm}
     values = {name: curve.under(paths)[:, t] for name, curve in curves.items() if curve}
+    renewed = model.bore.first_renewal(paths) <= t
     for row, link in enumerate(register.link.tolist()):
         if link >= 0:
             known = {name: float(each[row]) for name, each in values.items() if each[row] > 0}
+            known |= {"leak_area": 0.0, "leak_expansion": 0.0} if renewed[row] else {}
             pipes[link] = pipes[link].model_copy(update=known)
     done = len(np.unique(paths.works.pipe[paths.works.year <= t]))
     notes = [f"The network in {year}: aged, and with the works on {count(done, 'pipe')} by then."]
@@ -74,4 +76,9 @@ def network_in_year(
         else:
             loading = under
     aged = network.model_copy(update={"pipes": tuple(pipes)})
-    return Variant(study.network, aged, notes, loading)
+    if pressure and network.options.pressure_driven:
+        notes.append(
+            "Limits were judged with all demand delivered: set DEMAND MODEL DDA to see so."
+        )
+    duration_s = pressure.cases[0].duration_s if pressure else 0
+    return Variant(study.network, aged, notes, loading, duration_s)

@@ -21,7 +21,7 @@ def violations_of(
     outlook = model.outlook(paths)
     targets = (each for target in model.targets[1:] for each in _target(model, target, outlook))
     linear = (*_controls(model, paths), *_budget(model, outlook), *targets)
-    return (*linear, *_pressure(pressure, model.calendar, paths)) if pressure else linear
+    return (*linear, *pressure_violations(pressure, model.calendar, paths)) if pressure else linear
 
 
 def _controls(model: RenewalModel, paths: Paths) -> Iterator[Violation]:
@@ -83,10 +83,13 @@ def figure(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.3g}"
 
 
-def _pressure(pressure: Pressure, calendar: range, paths: Paths) -> Iterator[Violation]:
+def pressure_violations(
+    pressure: Pressure, calendar: range, paths: Paths, years: list[int] | None = None
+) -> Iterator[Violation]:
     kinds = np.column_stack([pressure.case, pressure.is_tank, pressure.sign])
-    for year, now in zip(calendar, pressure.years(paths), strict=True):
-        failed = now.margin_m < 0
+    years = years or list(range(paths.years))
+    for t, now in zip(years, pressure.years(paths, years), strict=True):
+        year, failed = calendar[t], now.margin_m < 0
         for kind in np.unique(kinds[failed], axis=0):
             checks = np.flatnonzero(failed & (kinds == kind).all(axis=1))
             worst = int(checks[now.margin_m[checks].argmin()])

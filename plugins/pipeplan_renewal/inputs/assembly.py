@@ -173,6 +173,8 @@ def pressure_of(
     pressure = Pressure(
         register, model.bore, study.limits, model.calendar, study.demand_growth, context
     )
+    if study.limits.hours and study.limits.time:
+        context.warn("limits.time is not used, since limits.hours checks every moment.")
     if study.roughness is None:
         context.warn("There is no [roughness] model, so pressure does not fall with age.")
     return pressure

@@ -100,7 +100,7 @@ class PlanningProblem(PathProblem, SearchProblem[Ints]):
         linear = self._pressure_rows.around(self.paths_of(plan), keep, cautious)
         felt = np.flatnonzero(np.diff(linear.entries.start))
         rows = self.table.rows(self.space.with_pressure(linear), len(self.space.keys), felt)
-        return replace(rows, limit=np.array([year for year, _ in linear.keys], np.intp))
+        return replace(rows, limit=np.array([key.year for key in linear.keys], np.intp))
 
     def space_around(
         self, plan: Ints, keep: Sequence[Hashable] = (), cautious: bool = False

@@ -131,20 +131,19 @@ class Pressure:
     def violation_m(self, paths: Paths) -> float:
         """The sum of the years' shortfalls. It is 0 only once every year has passed.
 
-        A day is slow to simulate, so the years that were lately near a limit go first, and a plan
+        A day is slow to simulate, so the years that have been near a limit go first, and a plan
         that fails in those is judged by them alone.
         """
-        for years in [self._watched] * self.all_day + [list(range(paths.years))]:
-            short = float(self.shortfalls_m(paths, years).sum())
-            if self.all_day:
-                states = zip(years, self.years(paths, years), strict=True)
-                self._watched = [year for year, now in states if self.near_limits(now).any()]
-            if short:
-                break
-        return short
+        if not self.all_day:
+            return float(self.shortfalls_m(paths).sum())
+        if short := float(self.shortfalls_m(paths, self._watched).sum()):
+            return short
+        near = (t for t, now in enumerate(self.years(paths)) if self.near_limits(now).any())
+        self._watched = sorted({*self._watched, *near})
+        return float(self.shortfalls_m(paths).sum())
 
     def years_at_risk(self) -> list[int]:
-        """Those in which the plan last judged may be near a limit."""
+        """Those in which the plans judged so far have been near a limit."""
         return self._watched if self.all_day else list(range(len(self._calendar)))
 
     def near_limits(self, now: YearState) -> Bools:

@@ -1,7 +1,7 @@
 """Pressure limits as linear rows: exact at one plan, and approximate around it."""
 
-from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Container, Hashable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,11 +15,19 @@ from pipeplan_renewal.pressure.checks import UNSOLVED_M, Pressure, YearState
 from pipeplan_renewal.pressure.sensitivity import Layout, Sensitivity, margin_lost
 
 _SAFETY_M, _SAFETY_ALL_DAY_M = 0.001, 0.01  # a day's heads also depend on when each pump switches
+_DOUBT_STEP_M, _MOST_DOUBT_M = 0.02, 0.1
+_TRUST = 0.3  # the share of that doubt which is kept after a plan passes
 _NEW_ROWS = 6  # a year
 _PIPES_PER_YEAR = 400
 _NEGLIGIBLE_M = 1e-4
 _PROBES = 6
 _AT_ONCE = 8  # years whose factorised equations are held
+
+
+class RowKey(NamedTuple):
+    year: int
+    check: int
+    hour: int  # at which the check was at its worst
 
 
 class _Wanted(NamedTuple):
@@ -37,18 +45,23 @@ class _YearRows:
     """The rows of one year and state. An option costs a check `extra_loss * loses`."""
 
     year: int
-    checks: list[int]
+    keys: list[RowKey]
     pipes: Ints  # those of the register that the checks feel
     extra_loss_m: Floats  # these pipes × options, beyond that of repair only
     loses: Floats  # these pipes × checks: margin lost for each metre of extra loss
-    spare_m: Floats  # by check: the margin that may still be spent
+    upper_m: Floats  # by check: the most that may be lost
+
+    def only(self, keys: Container[RowKey]) -> "_YearRows":
+        these = [place for place, key in enumerate(self.keys) if key in keys]
+        kept = [self.keys[place] for place in these]
+        return replace(self, keys=kept, loses=self.loses[:, these], upper_m=self.upper_m[these])
 
 
 @dataclass(frozen=True)
 class LinearPressure:
     """An entry is one pipe's extra head loss in one year and case, by the work then in force."""
 
-    keys: list[tuple[int, int]]  # by row: its year and its check
+    keys: list[RowKey]
     upper: Floats
     entries: Entries
     loses: "csr_array[Any]"  # entries × rows: the margin lost for each metre of it
@@ -72,9 +85,14 @@ class PressureRows:
         self._link = pressure.link[self._modelled]
         self._dependence = np.full(self._layout.pipes, np.nan)  # changes little, so found once
         self._signs = np.random.default_rng(0).choice([-1.0, 1.0], (self._layout.pipes, _PROBES))
+        self._earlier: list[_YearRows] = []
+        self._doubt_m = np.zeros(len(pressure.node))  # by check: a further safety margin
 
     def around(self, paths: Paths, keep: Sequence[Hashable], cautious: bool) -> LinearPressure:
-        parts = list(self._by_year(paths, keep, cautious))
+        held = {key for key in keep if isinstance(key, RowKey)}
+        parts = list(self._by_year(paths, held, cautious))
+        if self._pressure.all_day:
+            parts = self._earlier = [*parts, *self._at_other_hours(parts, held)]
         if not parts:
             return LinearPressure([], np.zeros(0), Entries.none(self._pipes), csr_array((0, 0)))
         pipe = np.concatenate([each.pipes for each in parts])
@@ -86,25 +104,44 @@ class PressureRows:
             ],
             by_option=np.vstack([each.extra_loss_m for each in parts])[order],
         )
-        in_force, upper = paths.in_force(), []
-        for each in parts:
-            lost = each.extra_loss_m[np.arange(len(each.pipes)), in_force[each.pipes, each.year]]
-            upper.append(lost @ each.loses + each.spare_m)
         loses = csr_array(block_diag([each.loses for each in parts], format="csr"))[order]
         loses.eliminate_zeros()
-        keys = [(each.year, check) for each in parts for check in each.checks]
-        return LinearPressure(keys, np.concatenate(upper), entries, loses)
+        keys = [key for each in parts for key in each.keys]
+        upper = np.concatenate([each.upper_m for each in parts])
+        return LinearPressure(keys, upper, entries, loses)
 
-    def _by_year(
-        self, paths: Paths, keep: Sequence[Hashable], cautious: bool
-    ) -> Iterator[_YearRows]:
+    def _at_other_hours(self, fresh: list[_YearRows], held: set[RowKey]) -> Iterator[_YearRows]:
+        """Mending a junction's worst hour can spoil another, so the rows made for those stay."""
+        renewed = {
+            key._replace(hour=key.hour + shift)
+            for each in fresh
+            for key in each.keys
+            for shift in (-1, 0, 1)
+        }
+        earlier = (each.only(held - renewed) for each in self._earlier)
+        return (each for each in earlier if each.keys)
+
+    def _learn_doubt(self, years: list[int], states: list[YearState]) -> None:
+        """Rows do not see tanks fill or pumps switch. Where they promised too much, ask more."""
+        promised = {(key.year, key.check) for each in self._earlier for key in each.keys}
+        now, missed_m = dict(zip(years, states, strict=True)), np.zeros(len(self._doubt_m))
+        for year, check in promised:
+            if year in now and now[year].margin_m[check] < 0:
+                missed_m[check] = max(missed_m[check], _SAFETY_M - now[year].margin_m[check])
+        if not any(now.margin_m.min() < 0 for now in states):
+            self._doubt_m *= _TRUST
+        self._doubt_m += np.minimum(2 * missed_m, _DOUBT_STEP_M)
+        np.minimum(self._doubt_m, _MOST_DOUBT_M, out=self._doubt_m)
+
+    def _by_year(self, paths: Paths, held: set[RowKey], cautious: bool) -> Iterator[_YearRows]:
         pressure = self._pressure
-        held = [key for key in keep if isinstance(key, tuple)]
-        years = sorted({*pressure.years_at_risk(), *(year for year, _ in held)})
+        years = sorted({*pressure.years_at_risk(), *(key.year for key in held)})
+        states, in_force = pressure.years(paths, years), paths.in_force()
+        self._learn_doubt(years, states)
         wanted = [
             each
-            for year, now in zip(years, pressure.years(paths, years), strict=True)
-            for each in self._wanted(year, now, [check for t, check in held if t == year])
+            for year, now in zip(years, states, strict=True)
+            for each in self._wanted(year, now, sorted({k.check for k in held if k.year == year}))
         ]
         for start in range(0, len(wanted), _AT_ONCE):
             these = wanted[start : start + _AT_ONCE]
@@ -112,14 +149,12 @@ class PressureRows:
                 these, pressure.epanet.each(self._felt, these), strict=True
             ):
                 extra = self._extra_loss(pipes, each.year, sensitivity, cautious)
-                yield _YearRows(
-                    each.year,
-                    checks,
-                    pipes,
-                    extra - extra[:, :1],
-                    loses,
-                    self._spare(checks, each.now),
-                )
+                extra -= extra[:, [0]]
+                lost_m = extra[np.arange(len(pipes)), in_force[pipes, each.year]] @ loses
+                hours = (round(pressure.time_s(check, each.now) / 3600) for check in checks)
+                keys = [RowKey(each.year, *pair) for pair in zip(checks, hours, strict=True)]
+                upper_m = lost_m + self._spare(checks, each.now)
+                yield _YearRows(each.year, keys, pipes, extra, loses, upper_m)
 
     def _wanted(self, year: int, now: YearState, held: list[int]) -> Iterator[_Wanted]:
         pressure, solved = self._pressure, now.margin_m > -UNSOLVED_M
@@ -156,7 +191,9 @@ class PressureRows:
         """Aim a little inside the limit, but never so as to reject a plan that keeps it."""
         margin = now.margin_m[checks]
         safety_m = _SAFETY_ALL_DAY_M if self._pressure.all_day else _SAFETY_M
-        spare = margin - np.minimum(safety_m, self._pressure.today_m[checks])
+        spare = (
+            margin - np.minimum(safety_m, self._pressure.today_m[checks]) - self._doubt_m[checks]
+        )
         return np.where(margin < 0, spare, np.maximum(spare, 1e-9))
 
     def _felt_pipes(self, loses: Floats, swing: Floats) -> tuple[Ints, Floats]:

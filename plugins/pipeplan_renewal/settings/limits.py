@@ -9,7 +9,7 @@ from pydantic import (
     model_validator,
 )
 
-from pipeplan import LoadingCase, PressureLimits, Rate, Year, refuse
+from pipeplan import LoadingCase, Network, PressureLimits, Rate, Year, refuse
 from pipeplan_renewal.settings.values import either
 
 MOST_HOURS = 31 * 24
@@ -46,6 +46,12 @@ class Limits(Standard):
         if self.hours and (self.min_pressure_m, self.max_pressure_m) == (None, None):
             raise refuse("`hours` has no limit to check", "Add min_pressure_m, or remove it.")
         return self
+
+    @staticmethod
+    def a_day_of(network: Network) -> float:
+        """In hours: a day, or the model's duration if that is less. 0 if it has none."""
+        hours = network.times.duration_s / 3600
+        return min(max(round(hours, 2), 1), 24) if hours else 0
 
     @property
     def on_pressure(self) -> bool:

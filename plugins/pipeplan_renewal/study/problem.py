@@ -8,6 +8,7 @@ from pipeplan import Context, Evidence, Ints, Result, Variant
 from pipeplan_renewal.answers.alternatives import Case
 from pipeplan_renewal.answers.cautions import cautions
 from pipeplan_renewal.answers.conflict import conflict_of
+from pipeplan_renewal.answers.day_warning import day_warning
 from pipeplan_renewal.answers.need import USUAL_SHAPE, Need, need_of
 from pipeplan_renewal.answers.plan_tables import baseline_of, result_of
 from pipeplan_renewal.answers.result import Baseline
@@ -20,6 +21,7 @@ from pipeplan_renewal.display.maps import Mapper
 from pipeplan_renewal.display.summary import view_of
 from pipeplan_renewal.display.uncertainty import uncertainty_view
 from pipeplan_renewal.inputs.assembly import model_of, pressure_of, register_of
+from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.planning.problem import PlanningProblem
 from pipeplan_renewal.settings.renewal import RenewalSettings
 from pipeplan_renewal.study.further_searches import FurtherSearches
@@ -46,7 +48,7 @@ class RenewalProblem(PlanningProblem):
                 update={"conflict": conflict, "out_of_reach": self.out_of_reach}
             )
         if evidence.final:
-            found = cautions(model, paths, need, result.cost or 0)
+            found = (*self._day_warning(paths), *cautions(model, paths, need, result.cost or 0))
             result = result.model_copy(update={"cautions": found})
             for caution in found:
                 self._context.warn(caution)
@@ -99,6 +101,14 @@ class RenewalProblem(PlanningProblem):
         summary = summarise(study.uncertainty, result, outcomes, plans, study.horizon.whole_life)
         view = uncertainty_view(summary, result, outcomes, plans)
         return summary.model_copy(update={"view": view})
+
+    def _day_warning(self, paths: Paths) -> tuple[str, ...]:
+        study, pressure = self._study, self.pressure
+        if pressure is None or study.brief or study.optimizer.first_feasible:
+            return ()
+        calendar = self.model.calendar
+        said = day_warning(self._register, pressure, study.limits, paths, calendar, self._context)
+        return (said,) if said else ()
 
     @cached_property
     def _baselines(self) -> tuple[Baseline, ...]:

@@ -8,7 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from pipeplan import Context, Pipes, StudyDraft
+from pipeplan_renewal.settings.limits import Limits
 from pipeplan_renewal.study.customer_keys import customer_keys
+from pipeplan_renewal.study.placeholder_ageing import placeholder_ageing
 from pipeplan_renewal.study.placeholder_budget import placeholder_budget
 from pipeplan_renewal.study.placeholder_lives import placeholder_life, placeholder_lives
 
@@ -27,12 +29,6 @@ _PRICES = np.array(
         [2400, 8600, 3900, 120000],
     ]
 )
-_ROUGHNESS = {
-    "H-W": '[roughness]\nmodel = "linear"\nloss_per_year = { CI = 0.8, default = 0.2 }'
-    "  # points of Hazen-Williams C",
-    "D-W": '[roughness]\nmodel = "height"\ngrowth_mm_per_year = { CI = 0.05, default = 0.005 }',
-    "C-M": "# No roughness model suits Chezy-Manning, so pipes keep their roughness.",
-}
 _NEW_ROUGHNESS = {"H-W": 145, "D-W": 0.02, "C-M": 0.009}
 
 
@@ -55,7 +51,8 @@ def start_renewal(context: Context, given: Mapping[str, Path]) -> dict[str, byte
         f"{name} = {{ {', '.join(f'{row[0]} = {row[place]}' for row in _PRICES)} }}"
         for place, name in enumerate(("replace_per_m", "reline_per_m", "repair_per_break"), 1)
     )
-    roughness = _ROUGHNESS[law].replace("CI", draft.quoted(worst))
+    roughness = placeholder_ageing(draft.pipes, law, draft.quoted)
+    hours = Limits.a_day_of(draft.network) if draft.network else 0
     study = draft.written(
         files(__package__).joinpath("renewal.toml").read_text("utf-8"),
         "Renewal plan",
@@ -77,6 +74,7 @@ def start_renewal(context: Context, given: Mapping[str, Path]) -> dict[str, byte
         roughness=roughness if model else textwrap.indent(roughness, "# "),
         oldest=draft.quoted(worst),
         new_roughness=_NEW_ROUGHNESS[law],
+        hours=f"hours = {hours:g}" if hours else "# hours = 24",
         pressure="" if model else "# ",
     )
     return {"study.toml": study, **draft.files}

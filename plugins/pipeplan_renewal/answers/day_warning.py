@@ -1,0 +1,45 @@
+"""For a study that checks one moment of a model that has a day: would its plan last that day?"""
+
+from contextlib import closing
+
+from pipeplan import Context, InputError, Register
+from pipeplan.wording import some
+from pipeplan_renewal.answers.violations import pressure_violations
+from pipeplan_renewal.model.paths import Paths
+from pipeplan_renewal.pressure.checks import Pressure
+from pipeplan_renewal.settings.limits import Limits
+
+
+def day_warning(
+    register: Register,
+    pressure: Pressure,
+    limits: Limits,
+    paths: Paths,
+    calendar: range,
+    context: Context,
+) -> str | None:
+    """It simulates the middle year, the last, and the one with the least margin."""
+    hours = limits.a_day_of(pressure.network)
+    if pressure.all_day or not hours or pressure.cases[0].name:
+        return None
+    years = sorted({paths.years // 2, paths.years - 1, int(pressure.margins_m(paths).argmin())})
+    all_day = limits.model_copy(update={"hours": hours, "cases": {}})
+    quiet = Context(registry=context.registry, publish=lambda event: None)
+    try:
+        day = Pressure(register, pressure.bore, all_day, calendar, pressure.growth, quiet)
+    except InputError as error:
+        return (
+            "Pressure was checked at one moment only, and the model's day could not be simulated: "
+            f"{error.faults[0].cause}."
+        )
+    with closing(day):
+        failures = list(pressure_violations(day, calendar, paths, years))
+    if not failures:
+        return None
+    worst = max(failures, key=lambda each: each.amount)
+    return (
+        f"This plan was checked at one moment only, and it fails over a whole day. Of "
+        f"{some(calendar[t] for t in years)}, which were simulated, it fails in "
+        f"{some(dict.fromkeys(each.year for each in failures))}: "
+        f"{worst.message.partition(': ')[2]} Set limits.hours = {hours:g} to plan for the day."
+    )
