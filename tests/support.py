@@ -11,6 +11,7 @@ from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 from unittest.mock import patch
 
+import numpy as np
 import pytest
 
 import pipeplan
@@ -49,6 +50,16 @@ class RawEpanet:
         self.call("initH", 10)
         assert self.call("runH", status=True) < 100
         return [head * self.metres for head in self.call("getnodevalues", 10)]
+
+    def day(self, hours=24):
+        """The time of every hydraulic step, and the heads then: steps × nodes."""
+        self.call("settimeparam", 0, round(hours * 3600))
+        self.call("initH", 10)
+        times_s, heads = [], []
+        while not times_s or self.call("nextH"):
+            times_s.append(self.call("runH"))
+            heads.append(self.call("getnodevalues", 10))
+        return np.array(times_s), np.array(heads) * self.metres
 
     def __enter__(self):
         return self

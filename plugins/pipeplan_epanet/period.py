@@ -14,14 +14,13 @@ from pipeplan_epanet.open_network import OpenNetwork
 from pipeplan_epanet.period_input import write_period
 
 _TOLERANCE_M = 0.01
-_USUAL = {en.TRIALS: 40, en.EXTRA_TRIALS: 0, en.ACCURACY: 1e-5, en.HEAD_ERROR_LIMIT: 0}
-# Rounding can keep the flows from that accuracy, and EPANET can stop while heads are still out.
-_FURTHER = {
-    en.TRIALS: 100,
-    en.EXTRA_TRIALS: 10,
-    en.ACCURACY: 1e-3,
-    en.HEAD_ERROR_LIMIT: _TOLERANCE_M / FOOT,
-}
+_USUAL = {en.TRIALS: 20, en.EXTRA_TRIALS: 0, en.ACCURACY: 1e-5, en.HEAD_ERROR_LIMIT: 0}
+_USUAL |= {en.CHECK_EVERY: 2, en.CHECK_UNTIL: 10, en.DAMP_BELOW: 0}
+# What a step that fails goes on with. Rounding can keep the flows from that accuracy, EPANET can
+# stop while heads are still out, and pumps and valves can hunt.
+_LOOSER = {en.TRIALS: 60, en.ACCURACY: 1e-3, en.HEAD_ERROR_LIMIT: _TOLERANCE_M / FOOT}
+_DAMPED = _LOOSER | {en.TRIALS: 200, en.CHECK_EVERY: 10, en.CHECK_UNTIL: 100, en.DAMP_BELOW: 0.01}
+_PATIENT = _LOOSER | {en.TRIALS: 200, en.CHECK_UNTIL: 1, en.EXTRA_TRIALS: 10}
 # How often statuses are checked can decide which way a valve settles, so the model's own hold.
 _FROM_THE_FILE = {
     "CHECKFREQ": en.CHECK_EVERY,
@@ -36,10 +35,13 @@ class EpanetPeriod:
         left_out: list[str] = []
         self._open = OpenNetwork(network, partial(write_period, network, duration_s, left_out))
         self._project = self._open.project
-        self._project.set_options(_USUAL)
+        self._usual = dict(_USUAL)
         for key, option in _FROM_THE_FILE.items():
             with suppress(KeyError, ValueError, RuntimeError):
-                self._project.set_options({option: float(network.options.other[key])})
+                own = {option: float(network.options.other[key])}
+                self._project.set_options(own)
+                self._usual |= own
+        self._project.set_options(self._usual)
         self._steps_a_stretch = max(_VALUES_A_STRETCH // len(network.links), 1)
         said = (
             f"The simulation leaves out {count(len(left_out), 'rule')} ({some(left_out)}): each is "
@@ -76,15 +78,21 @@ class EpanetPeriod:
         """Its time, whether it converged, and whether EPANET can go on from it."""
         project = self._project
 
-        def settled(code: int) -> bool:
-            return en.is_balanced(code) and project.statistic(en.HEAD_ERROR) * FOOT <= _TOLERANCE_M
+        def settled(code: int, accuracy: float) -> bool:
+            # A warning of negative pressures takes the place of that for no balance.
+            steady = en.is_balanced(code) and project.statistic(en.FLOW_CHANGE) <= accuracy
+            return steady and project.statistic(en.HEAD_ERROR) * FOOT <= _TOLERANCE_M
 
         code, time_s = project.solve_step()
-        if not settled(code):
-            project.set_options(_FURTHER)
+        done = settled(code, _USUAL[en.ACCURACY])
+        for options in (_LOOSER, _DAMPED, _PATIENT):
+            if done:
+                break
+            project.set_options(options)
             code = project.solve_step()[0]
-            project.set_options(_USUAL)
-        return time_s, settled(code), code < en.FIRST_ERROR
+            done = settled(code, options[en.ACCURACY])
+            project.set_options(self._usual)
+        return time_s, done, code < en.FIRST_ERROR
 
     def _stretch(
         self, times_s: np.ndarray, settled: Bools, heads: Floats, flows: Floats, states: Floats

@@ -92,6 +92,8 @@ def pressure_violations(
         year, failed = calendar[t], now.margin_m < 0
         for kind in np.unique(kinds[failed], axis=0):
             checks = np.flatnonzero(failed & (kinds == kind).all(axis=1))
+            if kind[1] and not pressure.converges(kind[0], now.solved[kind[0]]):
+                continue  # the junctions' message says so
             worst = int(checks[now.margin_m[checks].argmin()])
             key = pressure.cases[kind[0]].key
             limit = TANKS if kind[1] else f"{key}.{'min' if kind[2] > 0 else 'max'}_pressure_m"

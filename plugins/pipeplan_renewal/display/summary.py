@@ -13,7 +13,7 @@ from pipeplan_renewal.display.customers import MINUTES, customer_facts
 from pipeplan_renewal.display.tables import tables_of
 from pipeplan_renewal.display.targets import spend_reasons, target_facts, target_named
 from pipeplan_renewal.model.renewal_model import RenewalModel
-from pipeplan_renewal.pressure.checks import Pressure
+from pipeplan_renewal.pressure.checks import UNSOLVED_M, Pressure
 
 
 def view_of(
@@ -125,6 +125,11 @@ def _facts(
     result: RenewalResult, model: RenewalModel, pressure: Pressure | None
 ) -> Iterator[tuple[str, str]]:
     years, cost, unit = result.years, result.cost or 0, result.currency
+    if pressure and pressure.set_aside:
+        yield (
+            "The model today",
+            f"already fails: {'; '.join(pressure.set_aside)}. These are set aside in every year",
+        )
     said = f"{cost:,.0f} {unit} at present value, {_costed(model)}"
     if model.after_horizon:
         said += (
@@ -251,7 +256,8 @@ def _faults(baseline: Baseline) -> str:
             what = f"misses {target_named(each.limit)}"
         elif each.limit.endswith("pressure_m"):
             short = -(baseline.min_pressure_margin_m or 0)
-            what, when = "fails pressure", f" from {each.year}, by up to {short:.2f} m"
+            what, when = "fails pressure", f" from {each.year}"
+            when += f", by up to {short:.2f} m" * (short < UNSOLVED_M - 1)
         elif each.limit == TANKS:
             what, when = "empties a tank", f" from {each.year}"
         else:
@@ -298,6 +304,4 @@ def _pressure(pressure: Pressure | None, worst: PlanYear) -> str:
         said.append(
             f"a limit is already missed at {count(missed, 'junction')}, held to the allowance"
         )
-    if pressure.set_aside:
-        said.append(f"set aside, as the model fails there today: {', '.join(pressure.set_aside)}")
     return "; ".join(said)

@@ -44,7 +44,9 @@ class FurtherSearches:
                 )
                 outcomes[number] = outcomes[number].model_copy(update={"cost": cost})
             return result.model_copy(update={"targets": tuple(outcomes)})
-        if result.out_of_reach:
+        for_pressure = all(each.limit.startswith("limits.") for each in result.violations)
+        # Each trial of a budget would take minutes of simulation: that is left to `least-budget`.
+        if result.out_of_reach or (for_pressure and self._pressure and self._pressure.all_day):
             return result
         self._context.progress("Looking for what would do")
         missed = [number for number, each in enumerate(outcomes) if each.missed_from]

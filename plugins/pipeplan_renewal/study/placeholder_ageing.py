@@ -23,7 +23,7 @@ def placeholder_ageing(pipes: Pipes | None, law: str, quoted: Callable[[str], st
     place = int(law == "D-W")
     materials = ["CI", "PVC"] if pipes is None else [*np.unique(pipes.material).tolist(), "PVC"]
     rates = {name: _rates(name, pipes, law)[place] for name in materials}
-    own = [f"{quoted(name)} = {rate:g}" for name, rate in rates.items() if rate != _OTHER[place]]
+    own = [f"{quoted(name)} = {rate:g}" for name, rate in rates.items()]
     return "[roughness]\n" + _TABLES[law].format(", ".join([*own, f"default = {_OTHER[place]:g}"]))
 
 
