@@ -53,6 +53,8 @@ class RawEpanet:
 
     def day(self, hours=24):
         """The time of every hydraulic step, and the heads then: steps × nodes."""
+        self.call("setoption", 1, 1e-5)
+        self.call("setoption", 14, 10)  # extra trials, in place of stopping
         self.call("settimeparam", 0, round(hours * 3600))
         self.call("initH", 10)
         times_s, heads = [], []

@@ -85,14 +85,15 @@ class Pressure:
 
     def time_s(self, check: int | np.intp, now: YearState) -> int:
         """When a check is at its worst."""
-        solved = now.solved[self.case[check]]
+        solved = now.solved[int(self.case[check])]
         at_s = solved.lowest_at_s if self.sign[check] > 0 else solved.highest_at_s
         return int(at_s[self.node[check]])
 
     def worst_state(self, check: int | np.intp, now: YearState) -> SteadyState:
-        solved = now.solved[self.case[check]]
+        solved = now.solved[int(self.case[check])]
         alone = np.array([check])
-        return solved.states[int(solved.worst_states(self.node[alone], self.sign[alone])[0])]
+        time_s = int(solved.worst_states(self.node[alone], self.sign[alone])[0])
+        return solved.states[time_s]
 
     def tightest(self, now: YearState) -> int:
         """The check on a junction that has the least margin."""

@@ -124,4 +124,4 @@ class Standards:
                 f"{'; '.join(self.set_aside)}. These are set aside in every year, and all the rest "
                 "is checked. Mend the model before you rely on pressures near them."
             )
-        return draws & ~dry & ~negative
+        return np.asarray(draws & ~dry & ~negative)
