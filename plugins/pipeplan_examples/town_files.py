@@ -62,7 +62,8 @@ life = 50
 
 [limits]
 min_pressure_m = 25
-demand_factor = 1.5  # the peak hour of the hottest day
+hours = 24  # every year is simulated for a day
+demand_factor = 1.5  # the hottest day
 
 [targets.backlog_km]  # the length that is past its service life
 max = "today"
@@ -103,7 +104,7 @@ def _model(town: Town) -> str:
         "\n[JUNCTIONS]\n;ID Elevation Demand",
         *(f"{name(c)} {town.ground_m[c]} {town.demand_lps[c]}" for c in town.position),
         "\n[RESERVOIRS]\nWorks 40",
-        "\n[TANKS]\n;ID Elevation Level Min Max Diameter\nBeacon 108 4 0.5 6 28",
+        "\n[TANKS]\n;ID Elevation Level Min Max Diameter\nBeacon 108 5 0.5 6 44",
         "\n[PIPES]\n;ID From To Length Diameter Roughness",
         *(
             f"{m.id} {name(m.ends[0])} {name(m.ends[1])} {m.length_m} {m.diameter_mm} {m.roughness}"
@@ -113,8 +114,8 @@ def _model(town: Town) -> str:
         f"\n[PUMPS]\nHighLift Works {works} HEAD Duty",
         "\n[CURVES]\nDuty 0 92\nDuty 200 80\nDuty 340 55",
         f"\n[PATTERNS]\nDay {_DAY}",
-        "\n[CONTROLS]\nLINK HighLift CLOSED IF NODE Beacon ABOVE 5.8",
-        "LINK HighLift OPEN IF NODE Beacon BELOW 4.5",
+        "\n[CONTROLS]\nLINK HighLift CLOSED AT CLOCKTIME 1 AM",
+        "LINK HighLift OPEN AT CLOCKTIME 4 AM",
         "\n[TIMES]\nDURATION 24:00",
         "\n[OPTIONS]\nUNITS LPS\nHEADLOSS H-W\nPATTERN Day",
         "\n[COORDINATES]",
