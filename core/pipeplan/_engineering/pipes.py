@@ -51,6 +51,7 @@ class BreakLog(ReadOnly):
     year: Ints
     since: int
     until: int
+    last_year_share: float = 1.0  # of a year's breaks, in the part of `until` that is on record
 
 
 @dataclass(frozen=True)
