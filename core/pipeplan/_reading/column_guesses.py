@@ -6,7 +6,6 @@ from typing import TypeVar
 import numpy as np
 
 from pipeplan._contracts.context import Context
-from pipeplan._reading.break_log import BreakFile
 from pipeplan._tables.sheets import TableFile
 from pipeplan._tables.table import Table
 from pipeplan.network import Network
@@ -47,12 +46,6 @@ _ID = [
 _ID += [r"(?!object|global|f).*(id|번호)", r".*id"]
 
 
-_DATE = [
-    r"(break|incident|failure|burst|repair|leak|event)(date|year)|date",
-    r".*(date|datum|year|일자).*",
-]
-
-
 def register_columns(file: str, network: Network | None, context: Context) -> TableFile:
     """The register, with the header that seems to hold each column."""
     table = _whole(file, list(_PATTERNS), context)
@@ -81,24 +74,6 @@ def register_columns(file: str, network: Network | None, context: Context) -> Ta
         ),
     ]
     return _told(TableFile(file=file, columns=_in_their_units(table, columns)), needed, context)
-
-
-def break_columns(file: str, register: TableFile, context: Context) -> BreakFile:
-    table = _whole(file, ["pipe", "date"], context)
-    pipes = _whole(register.file, list(register.columns.values()), context)
-    known = set(pipes.ids(register.columns["id"])) - {""}
-    # A log's own row numbers may match IDs by chance, so a likely header counts for something.
-    likely = _matching([r"pipe", _ID[0].removeprefix("id|"), _ID[1]], table.header)
-    matches = {
-        h: sum(cell in known for cell in table.ids(h)) * (1 + (h in likely))
-        for h in _matching([".*"], table.header)
-    }
-    found = {
-        "pipe": sorted(filter(matches.get, matches), key=matches.__getitem__, reverse=True),
-        "date": _matching(_DATE, table.header),
-    }
-    columns = {name: headers[0] for name, headers in found.items() if headers}
-    return _told(BreakFile(file=file, columns=columns), list(found), context)
 
 
 def _whole(file: str, hoped_for: list[str], context: Context) -> Table:

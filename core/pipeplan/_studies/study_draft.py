@@ -13,7 +13,8 @@ from pipeplan._base.errors import Fault, InputError
 from pipeplan._base.settings import File
 from pipeplan._contracts.components import Example
 from pipeplan._contracts.context import Context
-from pipeplan._reading.column_guesses import break_columns, register_columns
+from pipeplan._reading.break_guesses import break_columns
+from pipeplan._reading.column_guesses import register_columns
 from pipeplan._reading.register import read_register
 from pipeplan._tables.sheets import TableFile
 from pipeplan.network import Network
