@@ -11,7 +11,34 @@ import numpy as np
 
 from pipeplan._base.arrays import Floats
 
-BLANKS = frozenset({"", "na", "n/a", "#n/a", "null", "<null>", "nan", "-", "?", "unknown"})
+BLANKS = frozenset(
+    {
+        "",
+        "na",
+        "n/a",
+        "n.a.",
+        "null",
+        "<null>",
+        "(null)",
+        "\\n",
+        "nan",
+        "nat",
+        "none",
+        "-",
+        "--",
+        "?",
+    }
+    | {"unknown", "unk", "unkn", "not known", "not available", "no data", "tbd", "n/d", "nd"}
+    | {"unbekannt", "k.a.", "inconnu", "inconnue", "desconocido", "sin dato", "s/d", "미상", "불명"}
+    # What a spreadsheet leaves where a formula failed.
+    | {"#n/a", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!", "#nv", "#wert!"}
+    | {"#valeur!", "#¡div/0!", "#¡valor!", "#n/d"}
+)
+# How databases and GIS programs write an unknown date.
+_NO_DATE = re.compile(
+    r"[0/.: -]+|-(1|9+)([.,][09]+)?|9{3,8}([.,]0+)?|(9999|0001)(\D.*|\d{4})"
+    r"|[\d/.-]+[/.-](9999|0001)( .*)?"
+)
 _TOO_LARGE = 1e16  # for any real size or price
 _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{2,3})*,\d{3}(\.\d*)?"),
@@ -74,15 +101,17 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
 
 def year(cell: str) -> float | None:
     """The year of `1979`, `1979.0`, `1979-03-04` or `4 Mar 1979`. Day and month do not matter."""
-    if cell == "0":  # how GIS programs write "unknown"
+    if _NO_DATE.fullmatch(cell):
         return math.nan
     if re.fullmatch(r"\d[,.'’\s]\d{3}([.,]0+)?", cell):
         cell = cell[0] + cell[2:5]
     if re.fullmatch(r"\d{5}([.,]\d+)?", cell):
         # A spreadsheet's count of days.
         return (date(1899, 12, 30) + timedelta(days=int(cell[:5]))).year
-    found = re.match(r"(\d{4})[01]\d[0-3]\d(?!\d)", cell) or re.search(
-        r"(?<![\d+:])(\d{4})(?!\d)", cell
+    found = (
+        re.match(r"((?:1[6-9]|2[0-3])\d\d)(0\d|1[0-2])([0-3]\d(\d\d){0,3})?(?!\d)", cell)
+        or re.fullmatch(r"[0-3]?\d[0-3]\d(\d{4})", cell)
+        or re.search(r"(?<![\d+:])(\d{4})(?!\d)", cell)
     )
     return int(found[1]) if found and 1600 <= int(found[1]) <= 2300 else None
 

@@ -15,7 +15,7 @@ from pipeplan._base.arrays import Bools, Floats
 from pipeplan._base.errors import Fault, InputError
 from pipeplan._base.feedback import Feedback
 from pipeplan._results.map import Shape
-from pipeplan._tables import cell_values
+from pipeplan._tables import cell_values, short_dates
 from pipeplan._tables.sheets import TITLE_ROWS, Cells, TableFile, fold_header, header_row
 from pipeplan.wording import count, some, suggest
 
@@ -267,7 +267,33 @@ class Table:
         if column not in self:
             return np.full(len(self), np.nan)
         remedy = "Write the year in four digits, as in 1979 or 1979-03-04."
-        return self._values(column, cell_values.year, "a year or a date", remedy)
+        in_full = self._dates_in_full(column)
+        return self._values(
+            column, lambda c: cell_values.year(in_full.get(c, c)), "a year or a date", remedy
+        )
+
+    def dates(self, column: str) -> list[str]:
+        """A column of dates as text: ArcGIS's milliseconds as ISO dates, and years in full."""
+        in_full = self._dates_in_full(column)
+        return [in_full.get(cell, cell) for cell in self.texts(column)]
+
+    def _dates_in_full(self, column: str) -> dict[str, str]:
+        cells = dict.fromkeys(self.texts(column))
+        (counted, unit), lengthened = (
+            short_dates.counted_dates(cells),
+            short_dates.full_years(cells),
+        )
+        for read, how in (
+            (counted, f"is read as {unit} since 1970"),
+            (lengthened, "has years of two digits, each read as the latest that is not to come"),
+        ):
+            if read:
+                by_year = sorted(read, key=lambda cell: cell_values.year(read[cell]) or 0)
+                ends = (f"{c} as {read[c]}" for c in dict.fromkeys([by_year[0], by_year[-1]]))
+                self._feedback.warn(
+                    f"{self.file}: {self.header_of(column)} {how} ({', '.join(ends)})."
+                )
+        return counted | lengthened
 
     @cached_property
     def _mark(self) -> str | None:

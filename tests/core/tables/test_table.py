@@ -75,7 +75,7 @@ def test_columns_are_mapped_and_rows_kept():
         ("id,length_m\nA,1,5\n", "line 2.*more cells"),
         ("id,length_m,id\nA,1,B\n", "2 columns are called 'id'"),
         ('id,length_m\n"A,1\nB,2\nC,3\n', "line 2.*quotation mark"),
-        ("id,length_m,laid\nA,1,3/4/79\n", "four digits"),
+        ("id,length_m,laid\nA,1,long ago\n", "four digits"),
     ],
 )
 def test_bad_tables_are_explained(text, message):

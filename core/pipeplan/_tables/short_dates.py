@@ -1,0 +1,77 @@
+"""Dates that only their whole column explains: counts of time since 1970, and two-digit years."""
+
+import re
+from collections.abc import Collection
+from datetime import date, datetime, timedelta
+
+_COUNT = re.compile(r"(?:/Date\()?(-?\d+(?:[.,]\d+)?(?:[eE]\+?\d\d)?)(?:\)/)?")
+_DIGITS_OF_A_DATE = re.compile(r"(1[89]|20)\d\d(0\d|1[0-2])[0-3]\d(([01]\d|2[0-3])([0-5]\d){0,2})?")
+_MONTH = r"[^\W\d_]{3,10}\.?"
+_TIME = r"(?:[ T,]+\d\d?:\d\d.*)?"
+_THREE_PARTS = re.compile(
+    rf"(?P<first>\d\d?|{_MONTH})[-/. ]+(?P<middle>\d\d?|{_MONTH})[-/., ]+(?P<last>\d\d)\.?{_TIME}"
+)
+_MONTH_AND_YEAR = re.compile(rf"(?:{_MONTH}[-/ ]|['’])(?P<last>\d\d)")
+_YEAR_ALONE = re.compile(r"(?P<last>\d\d?)(?:[.,]0+)?")
+_DAY_MS = 86_400_000
+
+
+def counted_dates(cells: Collection[str]) -> tuple[dict[str, str], str]:
+    """The cells that count time from 1970, as ArcGIS does, each as an ISO date; and their unit."""
+    counts = {
+        cell: float(found[1].replace(",", "."))
+        for cell in cells
+        if (found := _COUNT.fullmatch(cell))
+    }
+    large = [cell for cell, value in counts.items() if abs(value) >= 1e8]
+    if 2 * sum(bool(_DIGITS_OF_A_DATE.fullmatch(cell)) for cell in large) >= len(large):
+        return {}, ""
+    in_seconds = all(abs(counts[cell]) < 6e9 for cell in large)
+    # Zero is "unknown", unless the dates run through 1970.
+    zero_is_a_date = any(counts[cell] < 0 for cell in large)
+    times_ms = {
+        cell: value * (1000 if in_seconds else 1)
+        for cell, value in counts.items()
+        if 1e6 <= abs(value) < 1e13 or (value == 0 and zero_is_a_date)
+        if abs(value) >= 1e8 or not _DIGITS_OF_A_DATE.fullmatch(cell)
+    }
+    # Days with no time are local midnights, which east of Greenwich fall on the day before.
+    hours = {time % _DAY_MS for time in times_ms.values()}
+    are_midnights = len(hours) <= 4 and all(hour % 1_800_000 == 0 for hour in hours)
+    origin = datetime(1970, 1, 1, 13 if are_midnights else 0)
+    dates = {
+        cell: (origin + timedelta(milliseconds=time)).date().isoformat()
+        for cell, time in times_ms.items()
+        if abs(time) < 1e13
+    }
+    return dates, "seconds" if in_seconds else "milliseconds"
+
+
+def full_years(cells: Collection[str]) -> dict[str, str]:
+    """The cells whose year has two digits, each with four: the latest year that is not to come."""
+    now = date.today().year
+    whole = [found for cell in cells if (found := _THREE_PARTS.fullmatch(cell))]
+    whole = [found for found in whole if re.search("[1-9]", found.string)]  # 00/00/00 is no date
+    part = "first" if _year_is_first(whole, now % 100) else "last"
+    years = [(found, part) for found in whole]
+    years += [(found, "last") for cell in cells if (found := _MONTH_AND_YEAR.fullmatch(cell))]
+    alone = [found for cell in cells if cell != "0" and (found := _YEAR_ALONE.fullmatch(cell))]
+    # Among full years, 19 is a slip; and numbers that stop at 31 may be days or months.
+    if 2 * len(alone) > len(cells) and any(int(found["last"]) > 31 for found in alone):
+        years += [(found, "last") for found in alone]
+    return {
+        found.string: found.string[: found.start(part)]
+        + str(now - (now - int(found[part])) % 100)
+        + found.string[found.end(part) :]
+        for found, part in years
+    }
+
+
+def _year_is_first(dates: list[re.Match[str]], now: int) -> bool:
+    if not dates or not all(re.fullmatch(r"\d\d", found["first"]) for found in dates):
+        return False
+    first, last = ([int(found[part]) for found in dates] for part in ("first", "last"))
+    months = [int(found["middle"]) for found in dates if found["middle"].isdecimal()]
+    if max(months, default=0) > 12 or not 1 <= min(last) <= max(last) <= 31:
+        return False
+    return max(first) > 31 or min(first) == 0 or max(first) <= now < max(last)
