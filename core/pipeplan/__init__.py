@@ -48,6 +48,7 @@ from pipeplan._contracts.registry import Registry
 from pipeplan._contracts.search import Optimizer, Search
 from pipeplan._contracts.store import Provenance, RunSummary, Store, open_project
 from pipeplan._engineering.assets import Assets, Condition, Work
+from pipeplan._engineering.forecasts import DriftingLaw, PastForecast, TrackRecord
 from pipeplan._engineering.hydraulics import (
     BatchModel,
     Designs,
@@ -119,6 +120,7 @@ __all__ = [
     "CostModel",
     "DataNote",
     "Designs",
+    "DriftingLaw",
     "Event",
     "Evidence",
     "Example",
@@ -142,6 +144,7 @@ __all__ = [
     "NotStored",
     "Optimizer",
     "OptionProblem",
+    "PastForecast",
     "PathProblem",
     "PathSpace",
     "PeriodModel",
@@ -185,6 +188,7 @@ __all__ = [
     "TableView",
     "Texts",
     "Ties",
+    "TrackRecord",
     "UncertainLaw",
     "Variant",
     "View",

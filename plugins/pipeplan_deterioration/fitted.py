@@ -18,6 +18,9 @@ class Fitted(BreakageModel):
     """A material with fewer pipes than this, and under 2 % of all, is grouped with others."""
     max_growth: Annotated[float, Field(ge=0, le=0.2)] = 0.08
     """The most that a rate may grow in a year of age, at age 50."""
+    min_growth: Annotated[float, Field(ge=0, le=0.2)] = 0
+    """The least ageing to assume beyond the records: each year adds at least this share of a
+    pipe's rate at their end, or when it was renewed. At 0.02, a rate doubles within 50 years."""
 
     def law(self, pipes: Pipes, context: Context) -> BreakLaw:
         from pipeplan_deterioration.fitted_law import FittedLaw  # keeps start-up quick
@@ -28,4 +31,5 @@ class Fitted(BreakageModel):
             columns=self.columns,
             rare_below=self.rare_below,
             max_growth=self.max_growth,
+            min_growth=self.min_growth,
         )

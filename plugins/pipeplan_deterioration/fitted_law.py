@@ -1,17 +1,22 @@
 """The fitted break law: for today's pipes, for renewed ones, and at ages not yet seen."""
 
+from copy import copy
 from functools import cached_property
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from pipeplan import BreakLog, Context, Floats, Pipes
+from pipeplan import BreakLog, Context, Floats, Pipes, TrackRecord
 from pipeplan.wording import count, some
-from pipeplan_deterioration.likelihood import BreakFit, BreakRecords, scaled_age
+from pipeplan_deterioration.drift import Drift
+from pipeplan_deterioration.likelihood import PIVOT_AGE, BreakFit, BreakRecords, scaled_age
 from pipeplan_deterioration.predictors import Predictors
 from pipeplan_deterioration.published_rates import TYPICAL_PER_KM, published_per_km
+from pipeplan_deterioration.rolling_backtest import track_record
 
 _FEW_BREAKS = 30
+_NOTABLE_SHARE = 0.1  # of the breaks on record
+_UNKNOWN_GROWTH = 0.02  # ranges allow for up to this much ageing that the records do not show
 # Shapes of ageing. The first stands unless another is clearly better.
 _OFFSETS = 30.0, 5.0, np.inf
 _CLEARLY_BETTER = 2.0  # in log likelihood
@@ -29,8 +34,9 @@ class FittedLaw:
         columns: list[str],
         rare_below: int,
         max_growth: float,
+        min_growth: float,
     ) -> None:
-        self._context = context
+        self._context, self._max_growth, self._min_growth = context, max_growth, min_growth
         self._predictors = Predictors(pipes, columns, rare_below, context)
         records = _records(pipes, self._predictors)
         offsets = _OFFSETS if pipes.log else _OFFSETS[:1]
@@ -40,13 +46,33 @@ class FittedLaw:
                 (records.digest(), offsets, max_growth),
                 lambda: [BreakFit(records, offset, max_growth) for offset in offsets],
             )
-        self._fit = min(fits, key=lambda fit: fit.misfit - _CLEARLY_BETTER * (fit is fits[0]))
+            self._adopt(min(fits, key=lambda f: f.misfit - _CLEARLY_BETTER * (f is fits[0])), pipes)
+            self._warn_of_few_records(pipes.log)
+            self._warn_of_unknown_ageing(pipes)
+
+    def _adopt(self, fit: BreakFit, pipes: Pipes) -> None:
+        self._fit, self._pipes, records = fit, pipes, fit.records
         groups = range(len(self._predictors.group_names))
         self._oldest_seen = np.array(
             [np.quantile(records.age_now[records.group == group], 0.95) for group in groups]
         )
-        self.year_spread = self._variation_between_years(pipes)
-        self._warn_of_few_records(pipes.log)
+        self._drift = Drift(*_years_on_record(fit, pipes.log))
+        self.year_spread = self._drift.weather
+
+    def _refitted(self, pipes: Pipes) -> "FittedLaw":
+        """To the same pipes with fewer records. The shape of ageing stays."""
+        law, records = copy(self), _records(pipes, self._predictors)
+        law._adopt(BreakFit(records, self._fit.offset, self._max_growth, self._fit.best), pipes)
+        return law
+
+    def track_record(self) -> TrackRecord:
+        with threadpool_limits(1):
+            return track_record(self._pipes, self._refitted)
+
+    def year_factors(self, years: range, draws: int, random: np.random.Generator) -> Floats:
+        log = self._pipes.log
+        ahead = np.array(years, float) - (log.until if log else years[0] - 1)
+        return self._drift.factors(ahead, draws, random)
 
     def __call__(self, pipes: Pipes, age: Floats) -> Floats:
         return self._breaks(pipes, age, self._fit.best, None)
@@ -67,7 +93,8 @@ class FittedLaw:
         parameters = fit.split(vector)
         group, terms = self._predictors.of(pipes)
         # By pipe
-        level, growth = parameters.level[group], parameters.growth[group]
+        level = parameters.level[group] + np.log(self._drift.level)
+        growth = parameters.growth[group]
         oldest = self._oldest_seen[group]
         for material in np.unique(pipes.material[group < 0]):
             these = pipes.material == material
@@ -76,15 +103,16 @@ class FittedLaw:
             level[these] = np.log(self._new_material_per_km(material)) - log_ageing
         at_pivot_age = pipes.length_m / 1000 * np.exp(level + terms @ parameters.effects)
         if pipes.action != "replace":
-            at_pivot_age *= self._own_factor(vector, random)
-        return np.asarray(at_pivot_age[:, None] * _ageing(age, growth, oldest, fit.offset))
-
-    def _own_factor(self, vector: Floats, random: np.random.Generator | None) -> Floats:
-        """By pipe: its breaks on record over those expected, shrunk toward its peers' 1."""
-        shape = self._fit.split(vector).shape
-        seen = shape + self._fit.breaks_by_pipe
-        expected = shape + self._fit.expected_on_record(vector)[0]
-        return np.asarray((seen if random is None else random.gamma(seen)) / expected)
+            at_pivot_age *= fit.own_factors(vector, random)
+        ageing, least = _ageing(age, growth, oldest, fit.offset), self._min_growth
+        if random is not None:  # the records cannot say what it is
+            least = random.uniform(0, max(2 * least, _UNKNOWN_GROWTH))
+        if least:
+            recorded = np.maximum(pipes.log.until - pipes.installed, 0) if pipes.log else pipes.age
+            known_to = np.minimum(pipes.age, recorded)[:, None]
+            rising = _ageing(known_to, growth, oldest, fit.offset) * (1 + least * (age - known_to))
+            np.maximum(ageing, rising, out=ageing, where=age > known_to)
+        return np.asarray(at_pivot_age[:, None] * ageing)
 
     def _new_material_per_km(self, material: str) -> float:
         rate = published_per_km(material) or TYPICAL_PER_KM
@@ -94,19 +122,28 @@ class FittedLaw:
         )
         return rate
 
-    def _variation_between_years(self, pipes: Pipes) -> float:
-        """How far whole years stray from the model, beyond chance, as a share of their breaks."""
-        log = pipes.log
-        if log is None or log.until - log.since < 3:
-            return 0.2
-        age = np.arange(log.since, log.until + 1.0) - pipes.installed[:, None]
-        breaks_in_service = self(pipes, np.maximum(age, 0)) * (age >= 1)
-        # By year
-        expected = pipes.break_factor @ breaks_in_service
-        seen = np.bincount(log.year - log.since, minlength=len(expected))
-        beyond_chance = (seen - expected) ** 2 - expected  # a Poisson count's variance is its mean
-        variance = beyond_chance.sum() / max(expected @ expected, 1e-9)
-        return float(np.sqrt(np.clip(variance, 0, 0.5)))
+    def _warn_of_unknown_ageing(self, pipes: Pipes) -> None:
+        fit, names = self._fit, self._predictors.group_names
+        if pipes.log is None or len(pipes.log.pipe) < _FEW_BREAKS:
+            return
+        growths = slice(len(names), 2 * len(names))
+        error = np.linalg.norm(self._covariance_root[growths], axis=1) / PIVOT_AGE
+        unclear = fit.best[growths] / PIVOT_AGE < 2 * np.hypot(error, self._drift.trend_error)
+        share = np.bincount(fit.records.group, fit.breaks_by_pipe) / len(pipes.log.pipe)
+        if not (these := np.flatnonzero(unclear & (share >= _NOTABLE_SHARE)).tolist()):
+            return
+        self._context.warn(
+            f"The records cannot tell whether {some(names[group] for group in these)} mains break "
+            f"more as they age: they cover {count(pipes.log.until + 1 - pipes.log.since, 'year')}, "
+            "and only the mains that survived. "
+            + (
+                f"Rates are taken to rise by at least {self._min_growth * 100:g} % of today's a "
+                "year (breakage.min_growth)."
+                if self._min_growth
+                else "So later years may be forecast too low. To assume some ageing, set "
+                f"breakage.min_growth, such as {_UNKNOWN_GROWTH:g}."
+            )
+        )
 
     def _warn_of_few_records(self, log: BreakLog | None) -> None:
         if log and len(log.pipe) >= _FEW_BREAKS:
@@ -145,11 +182,21 @@ def _records(pipes: Pipes, predictors: Predictors) -> BreakRecords:
         terms=terms,
         first_age=first_age,
         end_age=end_age,
+        last_year_share=np.where(end_age > first_age, log.last_year_share if log else 1, 1.0),
         age_now=age_now,
         break_pipe=break_pipe,
         break_age=break_age.astype(float),
         published_per_km=np.array(published),
     )
+
+
+def _years_on_record(fit: BreakFit, log: BreakLog | None) -> tuple[Floats, Floats]:
+    """By year: the breaks seen, and those that the fit expects."""
+    if log is None:
+        return np.zeros(0), np.zeros(0)
+    years = log.until + 1 - log.since
+    seen = np.bincount(log.year - log.since, minlength=years).astype(float)
+    return seen, fit.expected_by_year(years)
 
 
 def _ageing(age: Floats, growth: Floats, oldest: Floats, offset: float) -> Floats:

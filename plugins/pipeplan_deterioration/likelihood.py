@@ -16,7 +16,7 @@ from pipeplan import Floats, Ints
 from pipeplan_deterioration.newton import minimise
 
 USUAL_GROWTH = 0.025  # a year, at age 50: a doubling in 28 years
-_PIVOT_AGE = 50.0
+PIVOT_AGE = 50.0
 
 
 def scaled_age(age: Floats, offset: float) -> Floats:
@@ -25,9 +25,9 @@ def scaled_age(age: Floats, offset: float) -> Floats:
     An infinite offset is exponential ageing; a small one is a power of age.
     """
     if np.isinf(offset):
-        return (age - _PIVOT_AGE) / _PIVOT_AGE
+        return (age - PIVOT_AGE) / PIVOT_AGE
     scaled: Floats = (
-        (offset + _PIVOT_AGE) / _PIVOT_AGE * np.log((age + offset) / (_PIVOT_AGE + offset))
+        (offset + PIVOT_AGE) / PIVOT_AGE * np.log((age + offset) / (PIVOT_AGE + offset))
     )
     return scaled
 
@@ -43,6 +43,7 @@ class BreakRecords:
     first_age: Ints  # on record from this age,
     end_age: Ints  # to the one before this
     age_now: Floats
+    last_year_share: Floats  # of the last of those years
     # By break
     break_pipe: Ints
     break_age: Floats
@@ -66,20 +67,26 @@ class Parameters(NamedTuple):
 class BreakFit:
     """The most probable parameters, and their covariance by Laplace's approximation."""
 
-    def __init__(self, records: BreakRecords, offset: float, max_growth: float) -> None:
+    def __init__(
+        self, records: BreakRecords, offset: float, max_growth: float, start: Floats | None = None
+    ) -> None:
         self.records, self.offset = records, offset
         self.breaks_by_pipe = np.bincount(records.break_pipe, minlength=len(records.km))
         # For 0, 1, 2, ... breaks: the pipes that had more than that.
         self._pipes_with_more = len(records.km) - np.cumsum(np.bincount(self.breaks_by_pipe))
-        self.prior_growth = min(USUAL_GROWTH, max_growth) * _PIVOT_AGE
+        self.prior_growth = min(USUAL_GROWTH, max_growth) * PIVOT_AGE
         self._groups, self._terms = len(records.published_per_km), records.terms.shape[1]
         self._scaled_ages = scaled_age(np.arange(records.end_age.max() + 1.0), offset)
         self._prior_mean = self._vector(self._published_level(), self.prior_growth, 0)
         self._prior_precision = np.linalg.inv(self._prior_covariance())
         self.low = self._vector(-30, 0, -5)
-        self.high = self._vector(30, max_growth * _PIVOT_AGE, 5)
+        self.high = self._vector(30, max_growth * PIVOT_AGE, 5)
         self.best, self.misfit = minimise(
-            self._misfit, self._hessian, self._prior_mean, self.low, self.high
+            self._misfit,
+            self._hessian,
+            self._prior_mean if start is None else start,
+            self.low,
+            self.high,
         )
 
     def _vector(self, level: Floats | float, growth: float, others: float) -> Floats:
@@ -120,13 +127,36 @@ class BreakFit:
             for order in range(derivatives + 1)
         ]
 
+    def own_factors(self, vector: Floats, random: np.random.Generator | None = None) -> Floats:
+        """By pipe: its breaks on record over those expected, shrunk toward its peers' 1."""
+        shape = self.split(vector).shape
+        seen, expected = shape + self.breaks_by_pipe, shape + self.expected_on_record(vector)[0]
+        return np.asarray((seen if random is None else random.gamma(seen)) / expected)
+
+    def expected_by_year(self, years: int) -> Floats:
+        """In each of the records' years, of which there are so many."""
+        records, ages = self.records, len(self._scaled_ages)
+        level, growth, effects, _ = self.split(self.best)
+        at_pivot_age = records.km * np.exp(level[records.group] + records.terms @ effects)
+        at_pivot_age *= self.own_factors(self.best) * (records.end_age > records.first_age)
+        # Groups × the age in the last year
+        place, size = records.group * ages + records.end_age - 1, self._groups * ages
+        cohorts = np.bincount(place, at_pivot_age, size).reshape(-1, ages)
+        ageing = np.exp(growth[:, None] * self._scaled_ages) * (np.arange(ages) >= 1)
+        by_year = [
+            (cohorts[:, ago:] * ageing[:, : max(ages - ago, 0)]).sum() for ago in range(years)
+        ]
+        by_year[0] *= records.last_year_share.min()
+        return np.array(by_year[::-1])
+
     def _sum_on_record(self, values: Floats) -> Floats:
         """From groups × ages, each pipe's sum over the ages at which it was on record."""
         records = self.records
         below_age = np.cumsum(values, axis=1) - values
         to_end = below_age[records.group, records.end_age]
         before_first = below_age[records.group, records.first_age]
-        return np.asarray(to_end - before_first)
+        unrecorded = (1 - records.last_year_share) * values[records.group, records.end_age - 1]
+        return np.asarray(to_end - before_first - unrecorded)
 
     def _misfit(self, vector: Floats) -> tuple[float, Floats]:
         """Minus the log of the posterior, and its gradient."""
@@ -193,10 +223,7 @@ class BreakFit:
 
     def covariance_root(self) -> Floats:
         """A matrix that turns standard normal draws into the parameters' errors."""
-        step, at_best = 1e-5, self._misfit(self.best)[1]
-        nearby = [self._misfit(self.best + step * axis)[1] for axis in np.eye(len(self.best))]
-        hessian = (np.array(nearby) - at_best) / step
-        curvatures, axes = np.linalg.eigh((hessian + hessian.T) / 2)
+        curvatures, axes = np.linalg.eigh(self._hessian(self.best))
         # No direction is less certain than the prior's least certain one.
         flattest = np.linalg.eigvalsh(self._prior_precision)[0]
         return np.asarray(axes / np.sqrt(np.maximum(curvatures, flattest)))

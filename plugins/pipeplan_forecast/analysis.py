@@ -8,6 +8,7 @@ from pipeplan import (
     Analysis,
     BreakageModel,
     Context,
+    DriftingLaw,
     Floats,
     Register,
 )
@@ -47,7 +48,7 @@ class Forecast(Analysis):
         )
 
     def result(self) -> ForecastResult:
-        pipes, context = self._pipes, self._context
+        pipes, context, law = self._pipes, self._context, self._law
         context.progress("Working out the ranges")
         ranges = simulate(self._law, pipes, self._years, np.ones(len(pipes), bool))
         if ranges is None:
@@ -66,6 +67,7 @@ class Forecast(Analysis):
             materials=tuple(sorted(self._by_material(self._breaks[:, 0]), key=lambda row: -row.km)),
             backtest=backtest,
             rankings=backtest.rankings if backtest else (),
+            track_record=law.track_record() if isinstance(law, DriftingLaw) else None,
         )
         return result.model_copy(update={"view": view_of(result, self._register)})
 

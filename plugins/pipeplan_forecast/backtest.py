@@ -74,14 +74,16 @@ def score(
         raise InputError(
             Fault("no pipe broke in the test years", "Choose others.", key="backtest.test")
         )
-    law, years = breakage.law(pipes, context), range(first, last + 1)
-    forecast, length = expected(law, pipes, years).sum(axis=1)[known], pipes.length_m[known]
+    quiet = Context(registry=context.registry)  # its doubts are about fewer records than there are
+    law, years = breakage.law(pipes, quiet), range(first, last + 1)
+    recorded = np.where(np.array(years) == log.until, log.last_year_share, 1.0)
+    forecast, length = (expected(law, pipes, years) @ recorded)[known], pipes.length_m[known]
     scores = {
         "forecast": forecast / length,
         "age": -pipes.installed[known] * 1.0,
         "past breaks": np.bincount(log.pipe[seen], minlength=len(pipes))[known] / length,
     }
-    ranges = simulate(law, pipes, years, known)
+    ranges = simulate(law, pipes, years, known, recorded)
     return Score(
         train=(since, until),
         test=(first, last),

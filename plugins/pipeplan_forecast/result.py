@@ -1,6 +1,6 @@
 """The fields of a forecast."""
 
-from pipeplan import Record, Result
+from pipeplan import Record, Result, TrackRecord
 from pipeplan_forecast.backtest import Ranking, Score
 
 
@@ -37,3 +37,4 @@ class ForecastResult(Result):
     materials: tuple[MaterialForecast, ...]
     backtest: Score | None
     rankings: tuple[Ranking, ...]
+    track_record: TrackRecord | None = None  # a rolling backtest, if the model is fitted

@@ -22,6 +22,8 @@ def view_of(result: ForecastResult, register: Register) -> View:
         (f"Breaks in {y.year}", f"{y.breaks:,.0f}", _within(y.low, y.high).strip(" ()"))
         for y in ends
     ]
+    if result.track_record:
+        facts.append(("The forecast", result.track_record.summary))
     if test := result.backtest:
         ours, age, past = (ranking.top_10 for ranking in test.rankings)
         against = f"against {age:.0f} % by age and {past:.0f} % by past breaks"
@@ -73,6 +75,17 @@ def _charts(result: ForecastResult) -> Iterator[Chart]:
             "% of breaks",
             *((each.ranking, range(0, 101, 2), each.curve, "line") for each in result.rankings),
             ("chance", (0, 100), (0, 100), "limit"),
+        )
+    if trials := result.track_record.trials if result.track_record else ():
+        made = [each.made_after for each in trials]
+        yield Chart.of(
+            f"Past forecasts of the next {trials[0].years} years' breaks",
+            "Made at the end of",
+            "Breaks",
+            ("recorded", made, [each.actual for each in trials], "line"),
+            ("forecast", made, [each.breaks for each in trials], "line"),
+            ("95th percentile", made, [each.high for each in trials], "limit"),
+            ("5th percentile", made, [each.low for each in trials], "limit"),
         )
     years, breaks, low, high = zip(
         *((y.year, y.breaks, y.low, y.high) for y in result.years), strict=True

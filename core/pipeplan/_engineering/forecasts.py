@@ -1,0 +1,37 @@
+"""What a break law that was fitted to records can tell besides its rates."""
+
+from typing import Protocol, runtime_checkable
+
+import numpy as np
+
+from pipeplan._base.arrays import Floats
+from pipeplan._base.frozen_record import Record
+from pipeplan._engineering.pipes import Pipes
+
+
+class PastForecast(Record):
+    """The breaks of some years, as the records before them would have forecast them."""
+
+    made_after: int
+    years: int
+    breaks: float
+    low: float  # its 90 % range
+    high: float
+    actual: int
+
+
+class TrackRecord(Record):
+    summary: str  # to follow "The forecast:"
+    trials: tuple[PastForecast, ...]
+
+
+@runtime_checkable
+class DriftingLaw(Protocol):
+    """A `BreakLaw` that knows how whole years stray from it, and how well it has done."""
+
+    def __call__(self, pipes: Pipes, age: Floats) -> Floats: ...
+
+    def year_factors(self, years: range, draws: int, random: np.random.Generator) -> Floats:
+        """Draws × calendar years: a factor on all of that year's rates. Its mean is about 1."""
+
+    def track_record(self) -> TrackRecord: ...
