@@ -7,7 +7,6 @@ little about how much each varies, so every pair of sizes on a grid counts by it
 """
 
 from itertools import product
-from typing import NamedTuple
 
 import numpy as np
 
@@ -19,20 +18,14 @@ _DOUBLINGS = np.linspace(-2.5, 1.5, 9)
 _PERSISTENCE = 0.0, 0.3, 0.6
 
 
-class _Sizes(NamedTuple):
-    step: float  # of the level, in a year
-    weather: float
-    persistence: float  # the share of a year's weather that the next keeps
-
-
 class Drift:
     def __init__(self, seen: Floats, expected: Floats) -> None:
         """By year on record; there may be none."""
         grid = list(product(_DOUBLINGS, _DOUBLINGS, _PERSISTENCE))
+        # Rows of: the level's step in a year, the weather's size, and the share of it that lasts.
         self._sizes = np.array([(_USUAL_STEP * 2**a, _USUAL_WEATHER * 2**b, p) for a, b, p in grid])
         log_prior = np.array([-(a**2 + b**2) / 2 for a, b, _ in grid])
-        found = [_level_now(_Sizes(*sizes), seen, expected) for sizes in self._sizes]
-        self._shift, self._shift_error, log_likelihood = np.array(found).T
+        self._shift, self._shift_error, log_likelihood = _level_now(self._sizes, seen, expected)
         weight = np.exp(log_prior + log_likelihood - (log_prior + log_likelihood).max())
         self._weight = weight / weight.sum()
         self.level = float(np.exp(self._weight @ self._shift))  # now, over the records' mean
@@ -56,19 +49,21 @@ class Drift:
         return np.asarray(np.exp(np.column_stack(logs)))
 
 
-def _level_now(sizes: _Sizes, seen: Floats, expected: Floats) -> tuple[float, float, float]:
-    """The log of the last year's level over the records' mean; its error; the log likelihood."""
+def _level_now(sizes: Floats, seen: Floats, expected: Floats) -> Floats:
+    """For each row of sizes: the log of the last year's level over the records' mean; its error;
+    and the log likelihood."""
     if not expected.sum():
-        return 0.0, 0.0, 0.0
-    year = np.arange(len(seen))
+        return np.zeros((3, len(sizes)))
+    year, (step, weather, persistence) = np.arange(len(seen)), sizes.T[:, :, None, None]
     strays = np.log((seen + 0.5) / (expected + 0.5))
-    # Covariances, years × years. The law has fitted the mean, so that is left free.
-    level = sizes.step**2 * np.minimum.outer(year, year)
-    both = level + sizes.weather**2 * sizes.persistence ** np.abs(np.subtract.outer(year, year))
+    # Covariances: sizes × years × years. The law has fitted the mean, so that is left free.
+    level = step**2 * np.minimum.outer(year, year)
+    both = level + weather**2 * (persistence[:, 0] ** year)[:, np.abs(year[:, None] - year)]
     observed = both + np.diag(1 / (expected + 0.5)) + 100
     share = expected / expected.sum()
-    with_years = level[-1] - share @ both  # the shift's covariance with each
-    own = level[-1, -1] - 2 * share @ level[-1] + share @ both @ share
-    by_strays, by_shift = np.linalg.solve(observed, np.column_stack([strays, with_years])).T
-    log_likelihood = -(strays @ by_strays + np.linalg.slogdet(observed)[1]) / 2
-    return with_years @ by_strays, np.sqrt(max(own - with_years @ by_shift, 0)), log_likelihood
+    with_years = level[:, -1] - both @ share  # the shift's covariance with each year
+    own = level[:, -1, -1] - 2 * level[:, -1] @ share + both @ share @ share
+    solved = np.linalg.solve(observed, np.stack(np.broadcast_arrays(strays, with_years), axis=2))
+    shift, explained = np.einsum("sy,syk->ks", with_years, solved)
+    log_likelihood = -(solved[:, :, 0] @ strays + np.linalg.slogdet(observed)[1]) / 2
+    return np.array([shift, np.sqrt(np.maximum(own - explained, 0)), log_likelihood])

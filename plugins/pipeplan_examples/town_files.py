@@ -39,6 +39,7 @@ damage_per_break = 25_000  # flooding, traffic and lost supply
 
 [breakage]
 model = "fitted"  # learnt from the break records
+min_growth = 0.01  # beyond them, each year adds at least 1 % of today's rate
 
 [roughness]
 model = "linear"

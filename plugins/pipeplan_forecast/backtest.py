@@ -78,9 +78,9 @@ def score(
     law, years = breakage.law(pipes, quiet), range(first, last + 1)
     recorded = np.where(np.array(years) == log.until, log.last_year_share, 1.0)
     forecast, length = (expected(law, pipes, years) @ recorded)[known], pipes.length_m[known]
-    scores = {
+    scores: dict[str, Floats] = {
         "forecast": forecast / length,
-        "age": -pipes.installed[known] * 1.0,
+        "age": -pipes.installed[known].astype(float),
         "past breaks": np.bincount(log.pipe[seen], minlength=len(pipes))[known] / length,
     }
     ranges = simulate(law, pipes, years, known, recorded)

@@ -81,7 +81,11 @@ class PlanSearch:
         small = len(space.sizes) <= _SMALL
         self._maker = PlanMaker(search, self._effort.seed, self._effort.gap, small)
         around = self._maker.neighbourhood(space, space.upper, first)
-        choice = self._maker.annealed(around, first, around.least_regret(), WORK // 2)
+        for work in (WORK // 32, WORK // 2):  # where the pipes are many and small, little will do
+            choice = self._maker.annealed(around, first, around.least_regret(), work)
+            violation, cost = around.rank(choice).violation, around.rank(choice).cost
+            if not violation and cost - first.bound <= self._effort.gap / 5 * abs(cost):
+                break
         plan, expected = around.plan_of(choice), around.rank(choice)
         if small:
             plan, expected = self._closed_gap(plan, expected, _EXACT_MOVES, _EXACT_NODES)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from pipeplan import Record, Result, Violation
+from pipeplan import Record, Result, TrackRecord, Violation
 
 
 # Rows that come by the hundred thousand are dataclasses, which are far quicker to make.
@@ -161,6 +161,7 @@ class RenewalResult(Result):
     segments: tuple[SegmentRisk, ...] = ()  # given valves, as are the next two
     new_valves: tuple[NewValve, ...] = ()
     every_valve_site_tried: bool | None = None  # or ruled out; None where none was sought
+    track_record: TrackRecord | None = None  # a rolling backtest, if the break model is fitted
     need: tuple[NeedYear, ...] = ()  # given service lives, as are the next four
     level_need: float | None = None  # its mean
     need_within_horizon: float | None = None  # likewise a year

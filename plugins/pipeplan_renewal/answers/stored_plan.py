@@ -23,6 +23,18 @@ def stored_paths(model: RenewalModel, result: Result) -> Paths:
     return Paths.of(Works(*np.array(works, np.intp).reshape(-1, 3).T), len(place), model.years)
 
 
+def changed_since(model: RenewalModel, result: Result) -> str | None:
+    """Says so if the models, as they now are, no longer give a stored plan its stored cost."""
+    now, then = model.cost(stored_paths(model, result)), result.cost or 0
+    if np.isclose(now, then, rtol=1e-6):
+        return None
+    return (
+        f"A model has changed since run {result.run}. Its plan cost {then:,.0f} {model.currency} "
+        f"then, and {now:,.0f} as pipeplan now works it out. The works are that run's, but these "
+        "figures are today's: run the study again for a plan that agrees with them."
+    )
+
+
 def stored_prices(model: RenewalModel, result: Result) -> dict[tuple[str | int, ...], float]:
     """By row, for the limits that bind. Empty if the result does not tell them all."""
     budget, *targets = model.targets

@@ -8,12 +8,14 @@ import numpy as np
 
 from pipeplan import Record, Result
 from pipeplan_renewal.answers.halton import halton_points
+from pipeplan_renewal.answers.uncertainty_ranges import AGEING, Ranges
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.pressure.checks import Pressure
-from pipeplan_renewal.settings.uncertainty import Scenario, Uncertainty
+from pipeplan_renewal.settings.uncertainty import Scenario
 
-_GROWTH_STEPS = 20  # demand growth is drawn from this many values, since each needs EPANET
+# These are drawn from so many values, since each needs EPANET or a model of its own.
+_STEPS = {"extra_demand_growth": 20, AGEING: 4}
 
 
 class Outcome(Record):
@@ -45,29 +47,41 @@ class _CostParts(NamedTuple):
         return self.rest + on_works * self.works + on_breaks * self.breaks
 
 
-def draws_of(ranges: Uncertainty) -> list[dict[str, float]]:
+def draws_of(ranges: Ranges, draws: int, seed: int) -> list[dict[str, float]]:
     """Each input is uniform over its range. The first draws, too, cover the ranges evenly."""
-    keys = list(Scenario.model_fields)
-    shares = halton_points(ranges.draws, len(keys), ranges.seed)
-    shares[:, -1] = (np.floor(shares[:, -1] * _GROWTH_STEPS) + 0.5) / _GROWTH_STEPS
-    low, high = np.array([getattr(ranges, key) for key in keys]).T
-    return [
-        dict(zip((f"scenario.{key}" for key in keys), row, strict=True))
-        for row in (low + shares * (high - low)).round(6).tolist()
-    ]
+    shares = halton_points(draws, len(ranges), seed)
+    for place, key in enumerate(ranges):
+        if steps := _STEPS.get(key):
+            shares[:, place] = (np.floor(shares[:, place] * steps) + 0.5) / steps
+    low, high = np.array([*ranges.values()]).T
+    keys = [f"breakage.{key}" if key == AGEING else f"scenario.{key}" for key in ranges]
+    rows = (low + shares * (high - low)).round(6).tolist()
+    return [dict(zip(keys, row, strict=True)) for row in rows]
+
+
+class FixedPlan:
+    """Its cost and breaks in one model, which are linear in the factors."""
+
+    def __init__(
+        self,
+        model: RenewalModel,
+        paths: Paths,
+        missed_at: Callable[[float, float], dict[str, bool]],
+    ) -> None:
+        self.planned = _CostParts.of(model, paths)
+        self.untouched = _CostParts.of(model, model.repair_only())
+        self.breaks, self.missed_at = model.by_year("breaks", model.outlook(paths)), missed_at
 
 
 def outcomes_in(
     drawn: list[dict[str, float]],
     scenario: Scenario,
-    model: RenewalModel,
     pressure: Pressure | None,
     paths: Paths,
-    missed_at: Callable[[float, float], dict[str, bool]],
+    with_ageing: Callable[[float | None], FixedPlan],
 ) -> Outcomes:
-    """Cost and breaks are linear in the factors, so only pressure has to be worked out again."""
-    planned, untouched = _CostParts.of(model, paths), _CostParts.of(model, model.repair_only())
-    breaks = model.by_year("breaks", model.outlook(paths))
+    """Only pressure, and the model for each least ageing, have to be worked out again."""
+    with_ageing = cache(with_ageing)
     growth = pressure.growth - scenario.extra_demand_growth if pressure else 0
 
     @cache
@@ -78,20 +92,21 @@ def outcomes_in(
 
     outcomes = []
     for draw in drawn:
-        inputs = {key.removeprefix("scenario."): value for key, value in draw.items()}
+        inputs = {key.partition(".")[2]: value for key, value in draw.items()}
         rate, price, harm = (
             inputs[key] / (getattr(scenario, key) or 1)
             for key in ("break_factor", "works_factor", "break_cost_factor")
         )
-        misses = missed_at(rate, price)
+        plan = with_ageing(inputs.get(AGEING))
+        misses = plan.missed_at(rate, price)
         if pressure:
             misses["pressure limit"] = short(inputs["extra_demand_growth"])
         outcomes.append(
             Outcome(
                 inputs=inputs,
-                cost=planned.total(price, rate * harm),
-                repair_only_cost=untouched.total(price, rate * harm),
-                breaks=tuple(rate * breaks),
+                cost=plan.planned.total(price, rate * harm),
+                repair_only_cost=plan.untouched.total(price, rate * harm),
+                breaks=tuple(rate * plan.breaks),
                 misses=misses,
             )
         )

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from pipeplan import Record, Result
-from pipeplan_renewal.settings.uncertainty import Uncertainty
+from pipeplan_renewal.answers.uncertainty_ranges import AGEING, Ranges
 
 FIRST_YEARS, _NEAR_YEARS = 10, 5
 _NAMES = {
@@ -15,6 +15,7 @@ _NAMES = {
     "works_factor": "prices of works",
     "break_cost_factor": "cost of a break",
     "extra_demand_growth": "demand growth",
+    AGEING: "ageing beyond the records",
 }
 
 
@@ -60,7 +61,7 @@ class UncertaintySummary(Result):
 
 
 def summarise(
-    ranges: Uncertainty,
+    ranges: Ranges,
     plan: Result,
     outcomes: list[dict[str, Any]],
     plans: list[Result],
@@ -69,7 +70,7 @@ def summarise(
     cost, idle, breaks = (
         np.array([each[key] for each in outcomes]) for key in ("cost", "repair_only_cost", "breaks")
     )
-    inputs = {key: np.array([each["inputs"][key] for each in outcomes]) for key in _NAMES}
+    inputs = {key: np.array([each["inputs"][key] for each in outcomes]) for key in ranges}
 
     def shares(values: np.ndarray) -> dict[str, float]:
         varied = {key: each for key, each in inputs.items() if np.ptp(each) and np.ptp(values)}
@@ -91,8 +92,8 @@ def summarise(
     influence = (
         Influence(
             input=_NAMES[key],
-            low=getattr(ranges, key)[0],
-            high=getattr(ranges, key)[1],
+            low=ranges[key][0],
+            high=ranges[key][1],
             cost_share_percent=share,
         )
         for key, share in sorted(shares(cost).items(), key=lambda pair: -pair[1])

@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from pipeplan import Column, TableView, View
 from pipeplan.wording import count
 from pipeplan_renewal.answers.alternatives import Case
@@ -17,6 +15,7 @@ from pipeplan_renewal.answers.explanation import (
     works_of,
 )
 from pipeplan_renewal.answers.risk import as_counts
+from pipeplan_renewal.answers.stored_plan import changed_since
 from pipeplan_renewal.display.customers import break_fact
 
 
@@ -38,8 +37,8 @@ def explanation_of(case: Case, filled: str) -> Explanation:
     customers, segment = model.customers, None
     if customers and customers.isolation:
         segment = int(customers.isolation.segment[pipe]) + 1 or None
-    same = np.isclose(model.cost(case.plan), case.result.cost or 0, rtol=1e-6)
-    changed = "A model has changed since this run, so these figures differ from its."
+    if changed := changed_since(model, case.result):
+        facts = (("Not that run's figures", changed), *facts)
     return Explanation(
         title=f"Pipe {model.pipes.ids[pipe]} in run {case.result.run}",
         pipe=model.pipes.ids[pipe],
@@ -55,7 +54,7 @@ def explanation_of(case: Case, filled: str) -> Explanation:
         pays_for_itself=case.pays_for_itself if case.chosen else None,
         segment=segment,
         customers_cut_off=as_counts(customers.cut_off[[pipe]])[0] if customers else None,
-        warnings=() if same else (changed,),
+        warnings=(changed,) if changed else (),
         view=View(facts=facts, tables=(table,)),
     )
 

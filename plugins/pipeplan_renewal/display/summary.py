@@ -168,6 +168,8 @@ def _facts(
         f"{years[0].breaks:,.1f} now, {years[-1].breaks:,.1f} in {years[-1].year} "
         f"({left_alone:,.1f} with repair only)",
     )
+    if result.track_record and result.track_record.trials:
+        yield "The forecast", result.track_record.summary
     yield from customer_facts(result, model)
     best = max(years, key=lambda year: year.budget_value or 0)
     if best.budget_value is not None:

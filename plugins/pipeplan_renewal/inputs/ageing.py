@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pipeplan import Context, Fault, Floats, InputError, Life, Pipes
+from pipeplan import BreakLaw, Context, Fault, Floats, InputError, Life, Pipes
 from pipeplan.wording import count
 from pipeplan_renewal.model.curves import BY_YEAR, SINCE_WORK, Curve, Effect
 from pipeplan_renewal.model.interventions import Intervention
@@ -17,13 +17,17 @@ _YEARS_LEFT_ALONE = 30  # over a whole life, no plan leaves the worst pipes for 
 
 
 def lives_of(
-    study: RenewalSettings, pipes: Pipes, interventions: list[Intervention], context: Context
+    study: RenewalSettings,
+    law: BreakLaw,
+    pipes: Pipes,
+    interventions: list[Intervention],
+    context: Context,
 ) -> list[Life]:
     """The old pipes' life, then one for each intervention, over the costed years.
 
     What an intervention keeps, its life gives by year; the rest, by years since the work.
     """
-    law, roughening = study.breakage.law(pipes, context), study.roughness
+    roughening = study.roughness
     years = np.arange(float(study.horizon.years_costed))
     shape, lives = (len(pipes), len(years)), list[Life]()
     for each in [None, *interventions]:

@@ -82,7 +82,8 @@ def model_of(study: RenewalSettings, register: Register, context: Context) -> Re
     choices = choices_of(study, pipes, interventions, succession, context)
     projects = projects_of(study, pipes, choices, context)
     with context.collecting():
-        lives = lives_of(study, pipes, interventions, context)
+        law = study.breakage.law(pipes, context)
+        lives = lives_of(study, law, pipes, interventions, context)
         benefits = benefits_of(study, lives, interventions, register, context)
     customers = None
     with context.collecting():
@@ -131,6 +132,7 @@ def model_of(study: RenewalSettings, register: Register, context: Context) -> Re
         costs=costs,
         after_horizon=afterwards,
         breaks=break_curve([life.breaks for life in lives]),
+        break_law=law,
         per_break=per_break[0],
         replacement_cost=assets.replacement_cost,
         bore=bore_of(lives, interventions),

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pipeplan import Bools, Floats, Ints, Pipes
+from pipeplan import Bools, BreakLaw, Floats, Ints, Pipes
 from pipeplan_renewal.model.after_horizon import AfterHorizon, cost_parts
 from pipeplan_renewal.model.choices import Choices
 from pipeplan_renewal.model.costs import Costs
@@ -50,6 +50,7 @@ class RenewalModel:
     costs: Costs
     after_horizon: AfterHorizon | None  # only in a whole-life study
     breaks: Curve
+    break_law: BreakLaw  # that they come from
     per_break: Floats  # by pipe: the cost of one break today
     replacement_cost: Floats  # by pipe
     bore: Bore

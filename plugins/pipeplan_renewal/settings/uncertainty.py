@@ -32,20 +32,23 @@ def _ordered(ends: tuple[float, float]) -> tuple[float, float]:
     return ends
 
 
+Growth = Annotated[float, Field(ge=0, le=0.2)]
 Factors = Annotated[tuple[PositiveFloat, PositiveFloat], AfterValidator(_ordered)]
 
 
 class Uncertainty(Settings):
     """The range of each key of [scenario], as [low, high], for `pipeplan uncertainty`."""
 
-    break_factor: Factors = (0.75, 1.25)
-    """On every pipe's breaks."""
+    break_factor: Factors | None = None
+    """On every pipe's breaks. By default the 90 % range of a `fitted` model, or else ±25 %."""
     works_factor: Factors = (0.85, 1.15)
     """On the prices of works."""
     break_cost_factor: Factors = (0.7, 1.3)
     """On the cost of a break."""
     extra_demand_growth: Annotated[tuple[Rate, Rate], AfterValidator(_ordered)] = (-0.005, 0.005)
     """Added to limits.demand_growth."""
+    min_growth: Annotated[tuple[Growth, Growth], AfterValidator(_ordered)] | None = None
+    """For breakage.min_growth. By default from 0 to twice its value, or to 0.02 if that is more."""
     draws: Annotated[int, Field(ge=10, le=100_000)] = 500
     """How many draws to judge the fixed plan in."""
     replans: Annotated[int, Field(ge=0, le=1000)] = 10

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
-from pipeplan import Context, Evidence, Ints, Result, Variant
+from pipeplan import Context, DriftingLaw, Evidence, Ints, Result, Variant
 from pipeplan_renewal.answers.alternatives import Case
 from pipeplan_renewal.answers.cautions import cautions
 from pipeplan_renewal.answers.conflict import conflict_of
@@ -13,8 +13,14 @@ from pipeplan_renewal.answers.need import USUAL_SHAPE, Need, need_of
 from pipeplan_renewal.answers.plan_tables import baseline_of, result_of
 from pipeplan_renewal.answers.result import Baseline
 from pipeplan_renewal.answers.segments import segment_fields
-from pipeplan_renewal.answers.stored_plan import network_in_year, stored_paths, stored_prices
-from pipeplan_renewal.answers.uncertainty_draws import draws_of, outcomes_in
+from pipeplan_renewal.answers.stored_plan import (
+    changed_since,
+    network_in_year,
+    stored_paths,
+    stored_prices,
+)
+from pipeplan_renewal.answers.uncertainty_draws import FixedPlan, draws_of, outcomes_in
+from pipeplan_renewal.answers.uncertainty_ranges import AGEING, Ranges, ranges_of
 from pipeplan_renewal.answers.uncertainty_summary import summarise
 from pipeplan_renewal.display.explanation import explanation_of
 from pipeplan_renewal.display.maps import Mapper
@@ -55,6 +61,8 @@ class RenewalProblem(PlanningProblem):
         further = FurtherSearches(self, self._study.optimizer, self._context)
         if evidence.final and not (self._study.brief or self._study.optimizer.first_feasible):
             result = further.added_to(result, evidence.prices)
+        if whole and evidence.final and isinstance(model.break_law, DriftingLaw):
+            result = result.model_copy(update={"track_record": model.break_law.track_record()})
         if whole:
             result = result.model_copy(update=segment_fields(model, paths, final=evidence.final))
         drawn = self._mapper.draw(paths) if whole else None
@@ -85,20 +93,29 @@ class RenewalProblem(PlanningProblem):
         return stored_prices(self.model, result)
 
     def uncertainty_draws(self) -> tuple[list[dict[str, float]], int]:
-        return draws_of(self._study.uncertainty), self._study.uncertainty.replans
+        settings = self._study.uncertainty
+        return draws_of(self._ranges, settings.draws, settings.seed), settings.replans
 
     def judge_in_draws(self, result: Result, draws: list[dict[str, float]]) -> Result:
-        paths = stored_paths(self.model, result)
-        limits = MovingLimits(self._study, self.model, paths, self._context)
-        return outcomes_in(
-            draws, self._study.scenario, self.model, self.pressure, paths, limits.missed
-        )
+        paths, context = stored_paths(self.model, result), self._context
+
+        def with_ageing(least: float | None) -> FixedPlan:
+            study, model = self._study, self.model
+            if least is not None:
+                breakage = study.breakage.model_copy(update={AGEING: least})
+                study = study.model_copy(update={"breakage": breakage})
+                model = model_of(study, self._register, context)
+            return FixedPlan(model, paths, MovingLimits(study, model, paths, context).missed)
+
+        return outcomes_in(draws, self._study.scenario, self.pressure, paths, with_ageing)
 
     def summarise_draws(
         self, result: Result, outcomes: list[dict[str, Any]], plans: list[Result]
     ) -> Result:
         study = self._study
-        summary = summarise(study.uncertainty, result, outcomes, plans, study.horizon.whole_life)
+        summary = summarise(self._ranges, result, outcomes, plans, study.horizon.whole_life)
+        if changed := changed_since(self.model, result):
+            self._context.warn(changed)
         view = uncertainty_view(summary, result, outcomes, plans)
         return summary.model_copy(update={"view": view})
 
@@ -116,6 +133,10 @@ class RenewalProblem(PlanningProblem):
         if self.several_works or self.model.lifetimes.service_life is not None:
             plans["oldest first"] = self.oldest_first
         return tuple(baseline_of(name, self.model, self.pressure, p) for name, p in plans.items())
+
+    @cached_property
+    def _ranges(self) -> Ranges:
+        return ranges_of(self._study.uncertainty, self._study.breakage, self.model)
 
     @cached_property
     def _need(self) -> Need:

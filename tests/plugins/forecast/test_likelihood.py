@@ -13,6 +13,7 @@ def made_up_records(seed, pipes=200):
     rate = km * random.gamma(1, 1, pipes) * np.exp(random.uniform(-0.02, 0.06) * (first_age - 50))
     pipe = np.repeat(np.arange(pipes), random.poisson(rate * years * 10 ** random.uniform(-3, 0)))
     return BreakRecords(
+        last_year_share=np.ones(1),
         group=np.arange(pipes) % 2,
         km=km,
         terms=random.normal(size=(pipes, 2)),

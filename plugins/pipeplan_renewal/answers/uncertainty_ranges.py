@@ -1,0 +1,35 @@
+"""The range that each uncertain input is drawn from: the study's, or else the fitted law's."""
+
+import numpy as np
+
+from pipeplan import BreakageModel, DriftingLaw, UncertainLaw
+from pipeplan_renewal.model.renewal_model import RenewalModel
+from pipeplan_renewal.settings.uncertainty import Scenario, Uncertainty
+
+AGEING = "min_growth"  # the key of a breakage model that has a least ageing
+_GUESSED_RATES, _UNKNOWN_AGEING = (0.75, 1.25), 0.02
+_DRAWS, _MOST_PIPE_DRAWS = 200, 1_000_000
+
+Ranges = dict[str, tuple[float, float]]
+
+
+def ranges_of(settings: Uncertainty, breakage: BreakageModel, model: RenewalModel) -> Ranges:
+    rates = settings.break_factor or fitted_rates(model) or _GUESSED_RATES
+    ranges = {key: getattr(settings, key) or rates for key in Scenario.model_fields}
+    if (least := getattr(breakage, AGEING, None)) is not None:
+        ranges[AGEING] = settings.min_growth or (0, max(2 * least, _UNKNOWN_AGEING))
+    return ranges
+
+
+def fitted_rates(model: RenewalModel) -> tuple[float, float] | None:
+    """The 90 % range of the horizon's breaks over their forecast, from today's level and drift."""
+    law, pipes, random = model.break_law, model.pipes, np.random.default_rng(0)
+    if not (isinstance(law, DriftingLaw) and isinstance(law, UncertainLaw)):
+        return None
+    age, draws = pipes.age[:, None], int(np.clip(_MOST_PIPE_DRAWS // len(pipes), 20, _DRAWS))
+    today = np.array([pipes.break_factor @ law.sample(pipes, age, random) for _ in range(draws)])
+    weight = model.costs.worth[: model.years]
+    drift = law.year_factors(model.calendar, 4000, random) @ weight / weight.sum()
+    forecast = max(float(pipes.break_factor @ law(pipes, age)[:, 0]), 1e-12)
+    low, high = np.quantile(random.choice(today[:, 0], len(drift)) / forecast * drift, (0.05, 0.95))
+    return max(round(low, 2), 0.01), max(round(high, 2), 0.01)
