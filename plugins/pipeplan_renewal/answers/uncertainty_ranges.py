@@ -4,18 +4,19 @@ import numpy as np
 
 from pipeplan import BreakageModel, DriftingLaw, UncertainLaw
 from pipeplan_renewal.model.renewal_model import RenewalModel
-from pipeplan_renewal.settings.uncertainty import Scenario, Uncertainty
+from pipeplan_renewal.settings.uncertainty import GUESSED_RATES, Scenario, Uncertainty
 
 AGEING = "min_growth"  # the key of a breakage model that has a least ageing
-_GUESSED_RATES, _UNKNOWN_AGEING = (0.75, 1.25), 0.02
+_UNKNOWN_AGEING = 0.02
 _DRAWS, _MOST_PIPE_DRAWS = 200, 1_000_000
 
 Ranges = dict[str, tuple[float, float]]
 
 
 def ranges_of(settings: Uncertainty, breakage: BreakageModel, model: RenewalModel) -> Ranges:
-    rates = settings.break_factor or fitted_rates(model) or _GUESSED_RATES
-    ranges = {key: getattr(settings, key) or rates for key in Scenario.model_fields}
+    ranges = {key: getattr(settings, key) for key in Scenario.model_fields}
+    if settings.rates_from_fit and settings.break_factor == GUESSED_RATES:
+        ranges["break_factor"] = fitted_rates(model) or GUESSED_RATES
     if (least := getattr(breakage, AGEING, None)) is not None:
         ranges[AGEING] = settings.min_growth or (0, max(2 * least, _UNKNOWN_AGEING))
     return ranges

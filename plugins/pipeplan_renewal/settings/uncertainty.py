@@ -32,6 +32,7 @@ def _ordered(ends: tuple[float, float]) -> tuple[float, float]:
     return ends
 
 
+GUESSED_RATES = 0.75, 1.25
 Growth = Annotated[float, Field(ge=0, le=0.2)]
 Factors = Annotated[tuple[PositiveFloat, PositiveFloat], AfterValidator(_ordered)]
 
@@ -39,8 +40,10 @@ Factors = Annotated[tuple[PositiveFloat, PositiveFloat], AfterValidator(_ordered
 class Uncertainty(Settings):
     """The range of each key of [scenario], as [low, high], for `pipeplan uncertainty`."""
 
-    break_factor: Factors | None = None
-    """On every pipe's breaks. By default the 90 % range of a `fitted` model, or else ±25 %."""
+    break_factor: Factors = GUESSED_RATES
+    """On every pipe's breaks."""
+    rates_from_fit: bool = True
+    """While `break_factor` is left as it is, take a `fitted` model's 90 % range in its place."""
     works_factor: Factors = (0.85, 1.15)
     """On the prices of works."""
     break_cost_factor: Factors = (0.7, 1.3)

@@ -10,6 +10,7 @@ from pipeplan_deterioration.drift import Drift
 from pipeplan_deterioration.fitted import Fitted
 from support import SHARED, needs_shared, write_study
 
+NO_MONEY = {"currency": "EUR", "discount_rate": 0.04, "budget": 0}
 YEARS = range(2000, 2025)
 
 
@@ -84,7 +85,7 @@ def test_a_year_that_is_partly_on_record_counts_for_its_part():
 
 def planned():
     fitted = {"model": "fitted", "min_growth": 0.02}
-    study = write_study(town(), breaks="breaks.csv", breakage=fitted)
+    study = write_study(town(), breaks="breaks.csv", breakage=fitted, money=NO_MONEY)
     return pipeplan.run(study, {"costs.damage_per_break": 0}, project="pipeplan.db")
 
 
@@ -124,5 +125,4 @@ def test_kitcheners_ranges_hold_and_are_narrow_enough_to_use():
     ]
     held = sum(each["low"] <= each["actual_breaks"] <= each["high"] for each in scores)
     width = np.mean([each["high"] / each["low"] for each in scores])
-    print(held, width)
     assert held >= 13 and width <= 2
