@@ -4,12 +4,12 @@ import csv
 import io
 import re
 from collections import Counter
-from contextlib import suppress
 from itertools import islice
 
 from pipeplan import Cells, Context, Fault, InputError, TableFile, TableReader
 
 _SHIELDS = ('="', "'=", "'+", "'-", "'@")
+MOST_CHARACTERS = 10_000_000  # in a cell, which may hold a long main's geometry
 
 
 class CsvReader(TableReader):
@@ -22,6 +22,7 @@ class CsvReader(TableReader):
         text = context.read_text(source)
         if text.count("\n") > 3_000_000:
             raise InputError(Fault("it has millions of lines", "Split the study.", source.file))
+        csv.field_size_limit(max(csv.field_size_limit(), MOST_CHARACTERS))
         declared = re.match(r'"?sep=(.)"?[,;]*\n', text)  # Excel's hint
         separator = declared[1] if declared else max("\t;|,", key=lambda s: _fit(text, s))
         rows = _rows(text, separator, source.file)
@@ -33,7 +34,8 @@ class CsvReader(TableReader):
 def _rows(text: str, separator: str, file: str) -> list[tuple[int, list[str]]]:
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     rows, line = [], 1
-    with suppress(csv.Error):
+    cause, remedy = "a quotation mark is opened and not closed", "Close it or remove it."
+    try:
         for cells in reader:
             end = reader.line_num
             # An unclosed quote swallows the rows after it, or the last line's end.
@@ -44,8 +46,9 @@ def _rows(text: str, separator: str, file: str) -> list[tuple[int, list[str]]]:
             line = end + 1
         else:
             return rows
-    cause = "a quotation mark is opened and not closed"
-    raise InputError(Fault(cause, "Close it or remove it.", file, line))
+    except csv.Error:
+        cause += f", or a cell has over {MOST_CHARACTERS:,} characters"
+    raise InputError(Fault(cause, remedy, file, line))
 
 
 def _fit(text: str, separator: str) -> int:

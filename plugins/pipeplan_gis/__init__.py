@@ -1,4 +1,4 @@
-"""Tables with geometry: GeoJSON; and with the `gis` extra, GeoPackage and shapefiles."""
+"""Tables with geometry: GeoJSON, WKT and zips; and with the `gis` extra, a GIS's own formats."""
 
 from pipeplan import Cells, Context, Exporter, StoredRun, TableFile, TableReader, hookimpl
 
@@ -26,6 +26,24 @@ class LayerReader(TableReader):
 
         return read_layers(source, context)
 
+    def with_geometry(self, cells: Cells, source: TableFile, context: Context) -> Cells:
+        """Another reader's table, with the shapes of any column of WKT. This needs no extra."""
+        from pipeplan_gis.wkt import with_geometry
+
+        return with_geometry(cells, source, context)
+
+
+class ArchiveReader(TableReader):
+    """Zipped tables and layers, and file geodatabases."""
+
+    name = "zip"
+    extensions = (".zip", ".gdb")  # the context gives a geodatabase's folder as a zip
+
+    def read(self, source: TableFile, context: Context) -> list[Cells]:
+        from pipeplan_gis.archives import read_archive
+
+        return read_archive(source, context)
+
 
 class GeoJsonExporter(Exporter):
     """The run's map with its tables' values, in WGS 84 if its coordinate system is known."""
@@ -39,11 +57,23 @@ class GeoJsonExporter(Exporter):
         return geojson(run, year)
 
 
+class GeoPackageExporter(Exporter):
+    """The run's map and tables as layers, in the input's own system. It needs the `gis` extra."""
+
+    name = "gpkg"
+    extensions = (".gpkg",)
+
+    def export(self, run: StoredRun, year: int | None) -> bytes:
+        from pipeplan_gis.geopackage_writer import geopackage
+
+        return geopackage(run, year)
+
+
 @hookimpl
 def register_readers() -> list[type[TableReader]]:
-    return [GeoJsonReader, LayerReader]
+    return [GeoJsonReader, LayerReader, ArchiveReader]
 
 
 @hookimpl
 def register_exporters() -> list[type[Exporter]]:
-    return [GeoJsonExporter]
+    return [GeoJsonExporter, GeoPackageExporter]

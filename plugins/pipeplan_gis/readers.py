@@ -4,8 +4,11 @@ import io
 import json
 import warnings
 import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from importlib.util import find_spec
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -27,7 +30,7 @@ def _shape(geometry: Any) -> Shape:
     return tuple(tuple((float(p[0]), float(p[1])) for p in line) for line in lines if line)
 
 
-def _table(
+def table_of(
     rows: list[list[Any]],
     shapes: list[Shape],
     crs: str | None,
@@ -87,69 +90,89 @@ def read_geojson(source: TableFile, context: Context) -> Cells:
     # The standard says degrees, but many programs write a projection's coordinates all the same.
     crs = source.crs or named or (WGS84 if (np.abs(points_of(shapes)) <= [180, 90]).all() else None)
     rows: list[list[Any]] = [keys, *([each.get(key) for key in keys] for each in values)]
-    return _table(rows, shapes, WGS84 if crs and is_wgs84(crs) else crs, "", source, context)
+    return table_of(rows, shapes, WGS84 if crs and is_wgs84(crs) else crs, "", source, context)
 
 
-def read_layers(source: TableFile, context: Context) -> list[Cells]:
+def unreadable(source: TableFile) -> InputError:
+    cause = "it cannot be read as its extension says"
+    return InputError(Fault(cause, "Export it again from your GIS.", source.file))
+
+
+@contextmanager
+def using_gdal(source: TableFile) -> Iterator[None]:
+    """Turns the lack of the libraries, and their errors, into the user's terms."""
     if not all(map(find_spec, ("pyogrio", "pyproj", "shapely"))):
         raise InputError(Fault("reading this format needs more libraries", INSTALL, source.file))
+    import shapely
+
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except InputError:
+        raise
+    except (RuntimeError, ValueError, shapely.errors.ShapelyError):
+        raise unreadable(source) from None
+
+
+def layer_names(data: bytes | Path, source: TableFile) -> list[str]:
+    """Only the one that `sheet` names, if it is there: the others may be many and large."""
+    import pyogrio
+
+    names = [str(name) for name, _ in pyogrio.list_layers(data)]
+    return [name for name in names if name.casefold() == (source.sheet or "").casefold()] or names
+
+
+def read_layer(
+    data: bytes | Path, name: str, *, numbered: bool = False, encoding: str | None = None
+) -> tuple[list[list[Any]], list[Shape], str | None]:
+    """Its rows under a header, its shapes and its system. `numbered` adds the features' numbers."""
     import pyogrio
     import shapely
 
-    data, packaged = context.read_bytes(source.file), source.file.lower().endswith(".gpkg")
-    unreadable = InputError(
-        Fault(
-            "it cannot be read as its extension says", "Export it again from your GIS.", source.file
-        )
+    about, numbers, geometry, fields = pyogrio.raw.read(
+        data, name, encoding, datetime_as_string=True, force_2d=True, return_fids=True
     )
-    # GDAL goes by content, and some of its formats reach for other files and hosts.
-    if not data.startswith(b"SQLite format 3\0" if packaged else b"\0\0\x27\x0a"):
-        raise unreadable
-    data, guess = (data, False) if packaged else _zipped(source, context)
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            options: dict[str, Any] = {"datetime_as_string": True, "force_2d": True} | (
-                {"encoding": "ISO-8859-1"} if guess else {}
-            )
-            layers = {
-                name: pyogrio.raw.read(data, layer=name, **options)
-                for name, _ in pyogrio.list_layers(data)
-            }
-            drawn: dict[str, Any] = {
-                name: [] if layer[2] is None else shapely.from_wkb(layer[2])
-                for name, layer in layers.items()
-            }
-    except (RuntimeError, ValueError, shapely.errors.ShapelyError):
-        raise unreadable from None
-    tables = []
-    for name, (about, _, _, fields) in layers.items():
-        rows = [
-            list(about["fields"]),
-            *map(list, zip(*(each.tolist() for each in fields), strict=True)),
-        ]
-        if not len(fields):
-            rows += [[] for _ in drawn[name]]
-        if guess:  # with no .cpg file, its bytes are decoded like any text's
-            texts = list(
-                {
-                    cell.replace("\r", "")
-                    for row in rows
-                    for cell in row
-                    if isinstance(cell, str) and not cell.isascii()
-                }
-            )
-            decoded = context.read_text(source, "\x1f".join(sorted(texts)).encode("latin-1")).split(
-                "\x1f"
-            )
-            known = dict(zip(sorted(texts), decoded, strict=False))
-            rows = [[known.get(cell, cell) for cell in row] for row in rows]
-        shapes = [_shape(each and shapely.geometry.mapping(each)) for each in drawn[name]]
-        tables.append(
-            _table(
-                rows, shapes, source.crs or about["crs"], name if packaged else "", source, context
-            )
+    header, columns = list(about["fields"]), [each.tolist() for each in fields]
+    if numbered:
+        header.append(pyogrio.read_info(data, name)["fid_column"] or "OBJECTID")
+        columns.append(numbers.tolist())
+    rows = list(map(list, zip(*columns, strict=True))) if columns else [[] for _ in numbers]
+    drawn = [] if geometry is None else shapely.from_wkb(geometry)
+    shapes = [_shape(each and shapely.geometry.mapping(each)) for each in drawn]
+    return [header, *rows], shapes, about["crs"]
+
+
+def read_layers(source: TableFile, context: Context) -> list[Cells]:
+    data, packaged = context.read_bytes(source.file), source.file.lower().endswith(".gpkg")
+    with using_gdal(source):
+        # GDAL goes by content, and some of its formats reach for other files and hosts.
+        if not data.startswith(b"SQLite format 3\0" if packaged else b"\0\0\x27\x0a"):
+            raise unreadable(source)
+        data, guess = (data, False) if packaged else _zipped(source, context)
+        layers = {
+            name: read_layer(data, name, encoding="ISO-8859-1" if guess else None)
+            for name in layer_names(data, source)
+        }
+    return [
+        table_of(
+            _decoded(rows, source, context) if guess else rows,
+            shapes,
+            source.crs or crs,
+            name if packaged else "",
+            source,
+            context,
         )
-    return tables
+        for name, (rows, shapes, crs) in layers.items()
+    ]
+
+
+def _decoded(rows: list[list[Any]], source: TableFile, context: Context) -> list[list[Any]]:
+    """With no .cpg file, a shapefile's bytes are decoded like any text's."""
+    cells = (cell for row in rows for cell in row if isinstance(cell, str) and not cell.isascii())
+    texts = sorted({cell.replace("\r", "") for cell in cells})
+    decoded = context.read_text(source, "\x1f".join(texts).encode("latin-1")).split("\x1f")
+    known = dict(zip(texts, decoded, strict=False))
+    return [[known.get(cell, cell) for cell in row] for row in rows]
 
 
 def _zipped(source: TableFile, context: Context) -> tuple[bytes, bool]:

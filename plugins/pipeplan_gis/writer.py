@@ -3,17 +3,21 @@
 import json
 from typing import Any
 
-from pipeplan import Fault, InputError, Result, StoredRun
+from pipeplan import Fault, InputError, Map, Result, StoredRun
 from pipeplan.wording import count
 from pipeplan_gis.coordinates import in_degrees, points_of
 
 
-def geojson(run: StoredRun, year: int | None) -> bytes:
-    result, plan = run.result, run.result.view.map
-    if plan is None:
+def map_of(result: Result) -> Map:
+    if result.view.map is None:
         remedy = "Give the network coordinates or the register geometry, and run it to its end."
         raise InputError(Fault(f"run {result.run} has no map", remedy))
-    values = _properties(result, plan.ids, year)
+    return result.view.map
+
+
+def geojson(run: StoredRun, year: int | None) -> bytes:
+    result, plan = run.result, map_of(run.result)
+    values = properties(result, plan.ids, year)
     points = points_of(plan.shapes)
     head = dict[str, Any](type="FeatureCollection", name=result.title)
     degrees = in_degrees(points, plan.crs) if plan.crs else None
@@ -42,9 +46,7 @@ def geojson(run: StoredRun, year: int | None) -> bytes:
     return json.dumps(head | {"features": features}, ensure_ascii=False).encode()
 
 
-def _properties(
-    result: Result, ids: tuple[str, ...], year: int | None
-) -> dict[str, dict[str, Any]]:
+def properties(result: Result, ids: tuple[str, ...], year: int | None) -> dict[str, dict[str, Any]]:
     """By item. Of its dated rows, the first gives its own fields, and the others a list."""
     values: dict[str, dict[str, Any]] = {name: {"id": name} for name in ids}
     for table in result.view.tables:

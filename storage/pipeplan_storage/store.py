@@ -36,10 +36,8 @@ class SqlStore(Store):
     def holds(self, data: bytes) -> bool:
         with self._session() as session:
             query = select(RunInput.run).where(RunInput.sha256 == hashlib.sha256(data).hexdigest())
-            return (
-                data.startswith(b"SQLite format 3")
-                or session.exec(query.limit(1)).first() is not None
-            )
+            may_be_store = data.startswith(b"SQLite format 3") and data[68:72] != b"GPKG"
+            return may_be_store or session.exec(query.limit(1)).first() is not None
 
     def close(self) -> None:
         self._closed.set()

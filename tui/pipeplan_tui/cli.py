@@ -239,7 +239,7 @@ def compare(
 def export(
     context: typer.Context,
     run: Run,
-    to: Annotated[Path, typer.Option(help="A .html, .xlsx, .csv, .geojson or .inp file.")],
+    to: Annotated[Path, typer.Option(help="A .html, .xlsx, .csv, .geojson, .gpkg or .inp file.")],
     year: Annotated[
         int | None, typer.Option(help="For .inp, the year to show; else only its works.")
     ] = None,

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from pipeplan._base.errors import Fault, InputError
+from pipeplan._base.file_reading import has_pending_edits, read_whole
 from pipeplan.wording import some
 
 
@@ -13,7 +14,7 @@ def write_new(folder: Path, files: Mapping[str, bytes]) -> None:
         name
         for name, data in files.items()
         if (folder / name).exists()
-        and not ((folder / name).is_file() and (folder / name).read_bytes() == data)
+        and not ((folder / name).is_file() and read_whole(folder / name) == data)
     ]
     if taken:
         cause = f"the folder already has {some(taken)}"
@@ -25,6 +26,9 @@ def write_new(folder: Path, files: Mapping[str, bytes]) -> None:
 
 def write_whole(path: Path, data: bytes) -> None:
     """Write a file whole, or else leave it as it was."""
+    if has_pending_edits(path):  # SQLite would apply the old file's edits to the new one
+        remedy = "Close it there, or choose another name."
+        raise InputError(Fault("it is open in a GIS, as its -wal file shows", remedy, str(path)))
     draft = path.with_name(f".{path.name}.{os.getpid()}.part")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)

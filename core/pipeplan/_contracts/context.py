@@ -1,6 +1,5 @@
 """What a component may ask of the run: files, other components, and the user's ear."""
 
-import os
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -15,6 +14,7 @@ from pipeplan._base.arrays import Floats
 from pipeplan._base.errors import Fault, InputError
 from pipeplan._base.events import Event
 from pipeplan._base.feedback import Feedback
+from pipeplan._base.file_reading import read_whole
 from pipeplan._base.garbage_collection import collector_paused
 from pipeplan._base.memory import Memory, Remembered
 from pipeplan._base.settings import Component, File
@@ -24,9 +24,8 @@ from pipeplan._tables.sheets import Cells, TableFile, sheet_of
 from pipeplan._tables.table import Table
 from pipeplan._tables.text_encodings import decode
 from pipeplan.network import Network
-from pipeplan.wording import count, suggest
+from pipeplan.wording import count
 
-MOST_BYTES = 300_000_000
 Value = TypeVar("Value")
 
 
@@ -37,6 +36,10 @@ class _NetworkReader(Protocol):
 
 class _TableReader(Protocol):
     def read(self, source: TableFile, context: "Context") -> Sequence[Cells]: ...
+
+
+class _GeometryReader(Protocol):
+    def with_geometry(self, cells: Cells, source: TableFile, context: "Context") -> Cells: ...
 
 
 class _Solver(Protocol):
@@ -120,23 +123,11 @@ class Context(Feedback):
 
     def read_bytes(self, file: str) -> bytes:
         if file not in self.inputs:
-            path = self.path(file)
             if self.sealed:
                 raise InputError(
                     Fault("the run does not hold this file", "Run the study again.", file)
                 )
-            try:
-                with path.open("rb") as stream:
-                    too_large = os.fstat(stream.fileno()).st_size > MOST_BYTES
-                    # A pipe or a device tells no size, and may never end.
-                    most = -1 if path.is_file() else MOST_BYTES + 1
-                    data = b"" if too_large else stream.read(most)
-            except (OSError, ValueError) as error:
-                raise InputError(_unreadable(path, error)) from None
-            if too_large or len(data) > MOST_BYTES:
-                cause = f"it is larger than {MOST_BYTES // 10**6} MB"
-                raise InputError(Fault(cause, "Export only the rows and columns needed.", file))
-            self.inputs[file] = data
+            self.inputs[file] = read_whole(self.path(file))
         return self.inputs[file]
 
     def read_text(self, source: File, data: bytes | None = None) -> str:
@@ -196,18 +187,9 @@ class Context(Feedback):
         reader: _TableReader = self.registry.by_extension("table reader", source.file)()
         with collector_paused():
             cells = sheet_of(source, reader.read(source, self), [*required, *optional], self)
+            if not cells.shapes:  # a table of any format may hold its geometry as text
+                gis: _GeometryReader = self.registry.by_name("table reader", "gis")()
+                cells = gis.with_geometry(cells, source, self)
             table = Table(source, cells, required, optional, self)
             del cells  # before the collector can walk its rows
         return table
-
-
-def _unreadable(path: Path, error: Exception) -> Fault:
-    if isinstance(error, FileNotFoundError):
-        remedy = "Check the path. In a study it is relative to the study file."
-        if path.parent.is_dir():
-            near = suggest(path.name, (p.name for p in path.parent.iterdir() if p.is_file()))
-            remedy = near if near.endswith("?") else remedy
-        return Fault("there is no such file", remedy, str(path))
-    reason = getattr(error, "strerror", None) or str(error)
-    remedy = "Name a file that you may read, and close any program that has it open."
-    return Fault(f"it cannot be read ({reason.lower()})", remedy, str(path))

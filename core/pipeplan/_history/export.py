@@ -45,6 +45,13 @@ def export(
         raise InputError(
             Fault("this is an input of another run", "Choose another name.", str(target))
         )
+    if target.is_file() and _is_users_geopackage(target.read_bytes()):
+        cause = "this GeoPackage is not an export, and its layers would be lost"
+        raise InputError(Fault(cause, "Choose another name.", str(target)))
     with closing(stored):
         write_whole(target, exporter.export(stored, year))
     return [each for each in stored.context.warnings if each not in result.warnings]
+
+
+def _is_users_geopackage(data: bytes) -> bool:
+    return data[68:72] == b"GPKG" and b"Exported by pipeplan" not in data

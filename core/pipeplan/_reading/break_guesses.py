@@ -14,9 +14,9 @@ _DATE = [
 ]
 
 
-def break_columns(file: str, register: TableFile, context: Context) -> BreakFile:
-    table = _whole(file, ["pipe", "date"], context)
-    pipes = _whole(register.file, list(register.columns.values()), context)
+def break_columns(source: TableFile, register: TableFile, context: Context) -> BreakFile:
+    table = _whole(source, ["pipe", "date"], context)
+    pipes = _whole(register, list(register.columns.values()), context)
     known = set(pipes.ids(register.columns["id"])) - {""}
     # A log's own row numbers may match IDs by chance, so a likely header counts for something.
     likely = _matching(
@@ -36,12 +36,14 @@ def break_columns(file: str, register: TableFile, context: Context) -> BreakFile
         "date": _matching(_DATE, table.header),
     }
     columns = {name: headers[0] for name, headers in found.items() if headers}
-    return _told(BreakFile(file=file, columns=columns), list(found), context)
+    return _told(
+        BreakFile(file=source.file, sheet=source.sheet, columns=columns), list(found), context
+    )
 
 
-def _whole(file: str, hoped_for: list[str], context: Context) -> Table:
+def _whole(source: TableFile, hoped_for: list[str], context: Context) -> Table:
     """A table with every column readable under its own header."""
-    source = TableFile(file=file)
+    source = TableFile(file=source.file, sheet=source.sheet)
     return context.read_table(
         source, (), _matching([".*"], context.read_table(source, (), hoped_for).header)
     )

@@ -46,9 +46,9 @@ _ID = [
 _ID += [r"(?!object|global|f).*(id|번호)", r".*id"]
 
 
-def register_columns(file: str, network: Network | None, context: Context) -> TableFile:
+def register_columns(source: TableFile, network: Network | None, context: Context) -> TableFile:
     """The register, with the header that seems to hold each column."""
-    table = _whole(file, list(_PATTERNS), context)
+    table = _whole(source, list(_PATTERNS), context)
     found = {name: _matching(patterns, table.header)[:1] for name, patterns in _PATTERNS.items()}
     if table.has_lines:  # a GIS's own length column is in units that it does not state
         found["length_m"] = [h for h in found["length_m"] if h.casefold() == "length_m"]
@@ -73,12 +73,12 @@ def register_columns(file: str, network: Network | None, context: Context) -> Ta
             if not network and name not in columns and not (name == "length_m" and table.has_lines)
         ),
     ]
-    return _told(TableFile(file=file, columns=_in_their_units(table, columns)), needed, context)
+    source = source.model_copy(update={"columns": _in_their_units(table, columns)})
+    return _told(source, needed, context)
 
 
-def _whole(file: str, hoped_for: list[str], context: Context) -> Table:
+def _whole(source: TableFile, hoped_for: list[str], context: Context) -> Table:
     """A table with every column readable under its own header."""
-    source = TableFile(file=file)
     return context.read_table(
         source, (), _matching([".*"], context.read_table(source, (), hoped_for).header)
     )

@@ -16,6 +16,8 @@ from pipeplan._contracts.context import Context
 from pipeplan._reading.break_guesses import break_columns
 from pipeplan._reading.column_guesses import register_columns
 from pipeplan._reading.register import read_register
+from pipeplan._studies.file_copies import copies_of
+from pipeplan._studies.sheet_guesses import likeliest_sheet
 from pipeplan._tables.sheets import TableFile
 from pipeplan.network import Network
 
@@ -30,20 +32,11 @@ class StudyDraft:
         self.year = datetime.date.today().year + 1
         names = {role: path.name for role, path in given.items()} or sample
         if given:
-            companions = [
-                path.with_suffix(suffix)
-                for path in given.values()
-                for suffix in (".dbf", ".shx", ".prj", ".cpg", ".DBF", ".SHX", ".PRJ", ".CPG")
-                if path.suffix.lower() == ".shp" and path.with_suffix(suffix).is_file()
-            ]
-            paths = (*given.values(), *companions)
-            self.files = {path.name: context.read_bytes(str(path)) for path in paths}
+            self.files = copies_of(given.values(), context)
         else:
             town = context.registry.find(Example, "town")().files()
             self.files = {name: town[name] for name in sample.values()}
-        if len(set(names.values())) < len(names):
-            raise InputError(Fault("two of the study's files would share a name", "Rename one."))
-        context.inputs.update(self.files)  # from here on they go by their names in the new folder
+            context.inputs.update(self.files)
         self.model = File(file=names["network"]) if "network" in names else None
         self.network = context.read_network(self.model) if self.model else None
         if "pipes" not in names:
@@ -56,10 +49,13 @@ class StudyDraft:
                 "A model holds no ages or materials. pipes.csv lists its pipes, all as 50 years "
                 "old: put in the real values before you trust a plan."
             )
-        self.register = register_columns(names["pipes"], self.network, context)
-        self.breaks = (
-            break_columns(names["breaks"], self.register, context) if "breaks" in names else None
-        )
+        mains = likeliest_sheet(names["pipes"], "pipes", context)
+        self.register = register_columns(mains, self.network, context)
+        self.breaks = None
+        if "breaks" in names:
+            taken = mains.sheet if names["breaks"] == mains.file else None
+            records = likeliest_sheet(names["breaks"], "breaks", context, taken)
+            self.breaks = break_columns(records, self.register, context)
         self.pipes = None
         with suppress(InputError):
             trial = Context(registry=context.registry)  # its notes are for `check` to give
@@ -75,8 +71,7 @@ class StudyDraft:
         )
         if self.breaks:
             breaks = (
-                f"[breaks]\nfile = {self.quoted(self.breaks.file)}\ncolumns = "
-                f"{{ {_mapping(self.breaks)} }}"
+                f"[breaks]\nfile = {_place(self.breaks)}\ncolumns = {{ {_mapping(self.breaks)} }}"
             )
             breaks += '\n# keep = { COLUMN = "value" }  # use only the rows with this value'
         if self.pipes and (log := self.pipes.log):
@@ -88,7 +83,7 @@ class StudyDraft:
             Template(template_text)
             .substitute(
                 title=self.quoted(f"{title}: {Path((self.model or self.register).file).stem}"),
-                register=self.quoted(self.register.file),
+                register=_place(self.register) + self._crs_to_fill_in(),
                 columns=_mapping(self.register),
                 breaks=breaks,
                 **values,
@@ -96,10 +91,21 @@ class StudyDraft:
             .encode()
         )
 
+    def _crs_to_fill_in(self) -> str:
+        if self.pipes and self.pipes.table.has_lines and not self.pipes.table.crs:
+            return '\n# crs = "EPSG:27700"  # name its coordinate system, or it is taken as metres'
+        return ""
+
     @staticmethod
     def quoted(text: str) -> str:
         """Any text as a TOML string."""
         return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def _place(source: TableFile) -> str:
+    """What follows `file =`."""
+    sheet = f"\nsheet = {StudyDraft.quoted(source.sheet)}" if source.sheet else ""
+    return StudyDraft.quoted(source.file) + sheet
 
 
 def _mapping(source: TableFile) -> str:

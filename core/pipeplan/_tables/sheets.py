@@ -20,7 +20,7 @@ class TableFile(File):
     """A table: a path, or a path with how to read it."""
 
     sheet: str | None = None
-    """The sheet to read, in a file that has several."""
+    """The sheet or layer to read, in a file that has several."""
     columns: dict[str, str] = {}
     """The file's header for each of pipeplan's columns: `{ id = "ASSET_ID" }`."""
     keep: dict[str, str | list[str]] = {}

@@ -199,5 +199,5 @@ class RunActions:
             else:
                 dated(target)
 
-        kinds = ".html is the report; or .xlsx, .csv, .geojson or .inp."
+        kinds = ".html is the report; or .xlsx, .csv, .geojson, .gpkg or .inp."
         self._ask(f"Write which file? {kinds}", f"run-{self._number}.html", named)

@@ -123,7 +123,7 @@ class FormEntry(Vertical):
         self.screen.focus_next()
 
     def on_button_pressed(self, event: Button.Pressed) -> None:
-        from textual_fspicker import FileOpen
+        from pipeplan_tui.ui.widgets.file_picker import FilePicker
 
         def picked(path: Path | None) -> None:
             if path:
@@ -135,4 +135,4 @@ class FormEntry(Vertical):
                 self.post_message(self.Changed(self.field, self._text, True))
 
         event.stop()
-        self.app.push_screen(FileOpen(self._folder.resolve()), picked)
+        self.app.push_screen(FilePicker(self._folder.resolve()), picked)

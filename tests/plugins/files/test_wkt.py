@@ -1,0 +1,94 @@
+"""Geometry as text in a table."""
+
+import csv
+from pathlib import Path
+
+import openpyxl
+import pyproj
+import pytest
+import shapely
+from hypothesis import given
+from hypothesis import strategies as st
+
+import pipeplan
+from gis_support import LENGTHS, LINES, MAINS, read
+
+
+def table_with(*texts, **keys):
+    with Path("a.csv").open("w", newline="") as file:
+        csv.writer(file).writerows([("id", "geom"), *enumerate(texts)])
+    return read("a.csv", "id", **keys)
+
+
+coordinates = st.floats(1000, 1e7)
+lines = st.lists(st.tuples(coordinates, coordinates, coordinates), min_size=2, max_size=4)
+
+
+@given(st.lists(lines, min_size=1, max_size=3), st.sampled_from([2, 3]))
+def test_what_shapely_writes_is_read(parts, dimensions):
+    shape = shapely.MultiLineString(parts) if parts[1:] else shapely.LineString(parts[0])
+    table, _ = table_with(shapely.to_wkt(shape, -1, output_dimension=dimensions))
+    read_back = shapely.MultiLineString(table.shapes()[0])
+    assert shapely.get_coordinates(read_back) == pytest.approx(shapely.get_coordinates(shape))
+    assert read_back.length == pytest.approx(shape.length, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "linestring(500 500,530 540)",
+        "LINESTRING ZM (500 500 1 NaN, 5.3e2 540 90 7)",
+        "LineStringM (500 500 0, 530 540 1)",
+        "MULTILINESTRING ((500 500, 500 520), (900 900, 930 900))",
+        "MultiCurve (CompoundCurve ((500 500, 530 540)))",
+    ],
+)
+def test_each_spelling_has_its_length(text):
+    assert table_with(text)[0].measured_m().tolist() == [50]
+
+
+def test_points():
+    table, _ = table_with("POINT Z (500 600 7)", "MULTIPOINT (500 600, 700 800)", "POINT EMPTY")
+    assert table.shapes() == [(((500, 600),),), (((500, 600),), ((700, 800),)), ()]
+    assert not table.has_lines
+
+
+def test_words_are_not_geometry():
+    table, warnings = table_with("Point (near school)", "Point Road")
+    assert (table.shapes(), warnings) == ([(), ()], "")
+
+
+def test_the_coordinate_system():
+    feet = "SRID=2262;LINESTRING (1100000 1000000, 1100300 1000400)"
+    assert table_with(feet)[0].measured_m() == pytest.approx([152.4], rel=1e-4)
+    assert table_with(feet, crs="EPSG:27700")[0].crs == "EPSG:27700"
+    assert "different coordinate systems" in table_with(feet, feet.replace("2262", "2263"))[1]
+    metres = pyproj.Geod(ellps="WGS84").inv(127, 37, 127.001, 37.001)[2]
+    for text in ("LINESTRING (127 37, 127.001 37.001)", "LINESTRING (37 127, 37.001 127.001)"):
+        table, _ = table_with(text)
+        assert (table.crs, table.measured_m()[0]) == ("EPSG:4326", pytest.approx(metres))
+    table, warnings = table_with("LINESTRING (0 0, 30 40)")
+    assert (table.measured_m()[0], "taken as metres" in warnings) == (50, True)
+
+
+def test_a_long_cell_is_read_and_one_cut_short_is_counted():
+    long = f"LINESTRING ({', '.join(f'{500_000 + n} 4000000' for n in range(20_001))})"
+    table, warnings = table_with(long, long[:32_767], "NULL", "LINESTRING (1,5 2,5, 3,5 4,5)")
+    assert (table.measured_m()[0], table.shapes()[1:]) == (20_000, [(), (), ()])
+    assert (
+        "2 rows whose geom is cut short, or is not a line or a point (line 3, line 5)" in warnings
+    )
+
+
+def test_a_new_study_from_a_workbook_with_geometry():
+    book = openpyxl.Workbook()
+    book.active.append([*MAINS, "SHAPE"])
+    for *row, line in zip(*MAINS.values(), LINES, strict=True):
+        book.active.append([*row, shapely.LineString(line).wkt])
+    book.save("mains.xlsx")
+    study, notes = pipeplan.new_study("forecast", "out", pipes="mains.xlsx")
+    assert "mains.xlsx: the geometry is read from the column SHAPE." in notes
+    study.write_text(study.read_text().replace('# crs = "EPSG:27700"', 'crs = "EPSG:26917"'))
+    result = pipeplan.run(study)
+    assert result.view.map.crs == "EPSG:26917"
+    assert [shapely.LineString(shape[0]).length for shape in result.view.map.shapes] == LENGTHS
