@@ -33,6 +33,7 @@ benchmark: .venv/ready
 	$(DEV)/python benchmarks/renewal.py
 	$(DEV)/python benchmarks/whole_life.py
 	$(DEV)/python benchmarks/segments.py
+	$(DEV)/python benchmarks/break_matching.py
 	$(DEV)/python benchmarks/whole_day.py
 	$(DEV)/python benchmarks/hydraulics.py
 	$(DEV)/python benchmarks/design.py

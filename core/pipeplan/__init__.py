@@ -48,6 +48,7 @@ from pipeplan._contracts.registry import Registry
 from pipeplan._contracts.search import Optimizer, Search
 from pipeplan._contracts.store import Provenance, RunSummary, Store, open_project
 from pipeplan._engineering.assets import Assets, Condition, Work
+from pipeplan._engineering.drawn_lines import DrawnLines
 from pipeplan._engineering.forecasts import DriftingLaw, PastForecast, TrackRecord
 from pipeplan._engineering.hydraulics import (
     BatchModel,
@@ -73,12 +74,13 @@ from pipeplan._engineering.pipes import (
     UncertainLaw,
 )
 from pipeplan._engineering.pressure_limits import LoadingCase, PressureLimits
+from pipeplan._engineering.projections import reprojected
 from pipeplan._history.comparison import compare
 from pipeplan._history.export import Exporter, export
 from pipeplan._history.stored_run import StoredRun, explain
 from pipeplan._history.sweep_summary import outcomes_of
 from pipeplan._history.uncertainty import uncertainty
-from pipeplan._reading.break_log import BreakFile
+from pipeplan._reading.break_log import BreakFile, BreakRecords
 from pipeplan._reading.register import Register, RegisterFile, read_register
 from pipeplan._results.chart import Chart
 from pipeplan._results.map import Layer, Map, Shape
@@ -106,6 +108,7 @@ __all__ = [
     "BreakFile",
     "BreakLaw",
     "BreakLog",
+    "BreakRecords",
     "BreakageModel",
     "ByMaterial",
     "Cells",
@@ -120,6 +123,7 @@ __all__ = [
     "CostModel",
     "DataNote",
     "Designs",
+    "DrawnLines",
     "DriftingLaw",
     "Event",
     "Evidence",
@@ -212,6 +216,7 @@ __all__ = [
     "read_network",
     "read_register",
     "refuse",
+    "reprojected",
     "run",
     "solve",
     "solve_many",

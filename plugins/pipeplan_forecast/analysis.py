@@ -11,6 +11,7 @@ from pipeplan import (
     DriftingLaw,
     Floats,
     Register,
+    Result,
 )
 from pipeplan_forecast.backtest import Backtest, score
 from pipeplan_forecast.ranges import Ranges, expected, simulate
@@ -47,7 +48,7 @@ class Forecast(Analysis):
             pipes.table.file, "pipe", f"laid after {years[0]}", late, "no breaks until then"
         )
 
-    def result(self) -> ForecastResult:
+    def result(self) -> Result:
         pipes, context, law = self._pipes, self._context, self._law
         context.progress("Working out the ranges")
         ranges = simulate(self._law, pipes, self._years, np.ones(len(pipes), bool))
@@ -69,7 +70,8 @@ class Forecast(Analysis):
             rankings=backtest.rankings if backtest else (),
             track_record=law.track_record() if isinstance(law, DriftingLaw) else None,
         )
-        return result.model_copy(update={"view": view_of(result, self._register)})
+        result = result.model_copy(update={"view": view_of(result, self._register)})
+        return self._register.with_break_matches(result)
 
     def _by_pipe(self, ranges: Ranges | None) -> Iterator[PipeForecast]:
         pipes, rate = self._pipes, self._breaks[:, 0]

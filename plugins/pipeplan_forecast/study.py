@@ -12,9 +12,8 @@ from pydantic import Field
 from pipeplan import (
     Analysis,
     BreakageModel,
-    BreakFile,
+    BreakRecords,
     Chosen,
-    Columns,
     Context,
     Fault,
     RegisterFile,
@@ -36,7 +35,7 @@ class ForecastStudy(StudyKind):
 
     pipes: RegisterFile
     """The pipe register."""
-    breaks: Annotated[BreakFile | None, Columns(("pipe", "date"))] = None
+    breaks: BreakRecords = None
     """The break records. Without them, published rates stand in."""
     breakage: Annotated[
         BreakageModel,

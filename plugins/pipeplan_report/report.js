@@ -26,6 +26,7 @@ function startMap(map) {
   let picked = -1, waiting = false, drag = null;
 
   const scale = () => view.zoom * 0.94 * Math.min(canvas.clientWidth / extent[0], canvas.clientHeight / extent[1]);
+  const drawnIn = (layer) => layer.frames[0].length; // the features after these are another layer's
   const under = (event) => [
     view.x + (event.offsetX - canvas.clientWidth / 2) / scale(),
     view.y + (event.offsetY - canvas.clientHeight / 2) / scale(),
@@ -90,7 +91,7 @@ function startMap(map) {
 
   function nearest([x, y]) {
     let best = -1, least = 12 / scale();
-    map.shapes.forEach((shape, feature) => {
+    map.shapes.slice(0, drawnIn(map.layers[chooser.selectedIndex])).forEach((shape, feature) => {
       for (const line of shape) {
         for (let i = 0; i < line.length; i += 2) {
           const dx = (line[i + 2] ?? line[i]) - line[i], dy = (line[i + 3] ?? line[i + 1]) - line[i + 1];
@@ -144,6 +145,9 @@ function startMap(map) {
 
   return (id) => {
     const feature = map.ids.indexOf(id), line = map.shapes[feature]?.[0];
+    if (feature >= drawnIn(map.layers[chooser.selectedIndex])) {
+      chooser.selectedIndex = map.layers.findIndex((layer) => feature < drawnIn(layer));
+    }
     if (line) Object.assign(view, { x: line[0], y: line[1], zoom: Math.max(view.zoom, Math.sqrt(map.ids.length) / 12) });
     pick(feature);
     find("#map").scrollIntoView();

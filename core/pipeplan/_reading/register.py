@@ -12,9 +12,13 @@ from pipeplan._base.settings import File
 from pipeplan._contracts.context import Context
 from pipeplan._engineering.pipes import Pipes
 from pipeplan._reading.break_log import BreakFile, read_breaks
+from pipeplan._reading.break_matches import BreakMatches
+from pipeplan._reading.break_matching import Traits
+from pipeplan._reading.break_pipes import Mains
 from pipeplan._reading.network_join import join_network
 from pipeplan._reading.register_values import SIZES, fill_gaps, read_materials, read_numbers
 from pipeplan._results.map import Shape
+from pipeplan._results.result import Result
 from pipeplan._tables.sheets import Columns, TableFile
 from pipeplan._tables.table import Table
 from pipeplan.network import HeadLossLaw, Network
@@ -41,15 +45,24 @@ class Register:
     filled: Texts  # by pipe: the values that a rule supplied, or ""
     network: Network | None
     link: Ints  # each pipe's place in `network.pipes`, or -1
+    _matches: BreakMatches | None = None
 
     def outline(self, model: File | None) -> tuple[list[Shape], str | None]:
         """Each pipe's line and their coordinate system: the register's, or else the network's."""
-        table = self.pipes.table
-        if table.has_lines or self.network is None:
-            return table.shapes(), table.crs
-        shapes = self.network.link_shapes()
-        lines = [shapes[link] if link >= 0 else () for link in self.link.tolist()]
-        return lines, model.crs if model else None
+        return _outline(self.pipes.table, self.network, self.link, model)
+
+    def with_break_matches(self, result: Result) -> Result:
+        """A result that also shows where its breaks were put, if they were matched by position."""
+        return self._matches.added_to(result) if self._matches else result
+
+
+def _outline(
+    table: Table, network: Network | None, link: Ints, model: File | None
+) -> tuple[list[Shape], str | None]:
+    if table.has_lines or network is None:
+        return table.shapes(), table.crs
+    shapes = network.link_shapes()
+    return [shapes[k] if k >= 0 else () for k in link.tolist()], model.crs if model else None
 
 
 def read_register(
@@ -98,15 +111,21 @@ def _read(
         ids, link = ids[real], link[real]
         values = {name: column[real] for name, column in values.items()}
     material = read_materials(table, ids, context)
-    undated = np.isnan(values["installed"])
+    undated, given_mm = np.isnan(values["installed"]), values["diameter_mm"].copy()
     marks = [
         fill_gaps(table, ids, material, values, name, context)
         for name in ("installed", "diameter_mm")
     ]
-    installed, log = values["installed"].astype(np.intp), None
+    installed, log, matches = values["installed"].astype(np.intp), None, None
     if breaks is not None:
         with context.collecting():
-            log = read_breaks(breaks, ids, np.where(undated, 0, installed), context)
+            mains = Mains(
+                ids,
+                Traits(np.where(undated, 0.0, installed), given_mm, material),
+                table.measured_m() if table.has_lines and table.crs else values["length_m"],
+                lambda: _outline(table, network, link, model),
+            )
+            log, matches = read_breaks(breaks, mains, context)
             # A guessed date cannot be after the pipe's own first break.
             np.minimum.at(installed, log.pipe, log.year - 1)
     # Bad cells are faults by now. Harmless values in their place let the other checks go on.
@@ -123,7 +142,7 @@ def _read(
         log=log,
         head_loss=network.options.head_loss if network else law,
     )
-    return Register(pipes, np.char.strip(np.char.add(*marks)), network, link)
+    return Register(pipes, np.char.strip(np.char.add(*marks)), network, link, matches)
 
 
 def _open_table(source: TableFile, has_model: bool, context: Context) -> Table:

@@ -15,7 +15,10 @@ Shape = tuple[tuple[tuple[float, float], ...], ...]
 
 
 class Layer(Record):
-    """A way to colour a map. A frame has a character for each feature: its band's digit, or "-"."""
+    """A way to colour a map. A frame has a character for each feature: its band's digit, or "-".
+
+    Features past a frame's end are not drawn in this layer.
+    """
 
     title: str
     bands: tuple[str, ...]  # the one that most needs attention last

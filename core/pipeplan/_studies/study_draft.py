@@ -55,7 +55,8 @@ class StudyDraft:
         if "breaks" in names:
             taken = mains.sheet if names["breaks"] == mains.file else None
             records = likeliest_sheet(names["breaks"], "breaks", context, taken)
-            self.breaks = break_columns(records, self.register, context)
+            has_model = self.network is not None
+            self.breaks, self.register = break_columns(records, self.register, has_model, context)
         self.pipes = None
         with suppress(InputError):
             trial = Context(registry=context.registry)  # its notes are for `check` to give
@@ -74,11 +75,10 @@ class StudyDraft:
                 f"[breaks]\nfile = {_place(self.breaks)}\ncolumns = {{ {_mapping(self.breaks)} }}"
             )
             breaks += '\n# keep = { COLUMN = "value" }  # use only the rows with this value'
+            if within_m := self.breaks.within_m:
+                breaks += f"\nwithin_m = {within_m:g}  # how far from its main a break may lie"
         if self.pipes and (log := self.pipes.log):
-            breaks += (
-                f"\nsince = {log.since}  # the years whose records are complete\nuntil = "
-                f"{log.until}"
-            )
+            breaks += f"\nsince = {log.since}  # the first year whose records are complete"
         return (
             Template(template_text)
             .substitute(

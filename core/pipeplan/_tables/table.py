@@ -164,6 +164,10 @@ class Table:
             self._place[header] = place
         return header
 
+    def _use_as(self, column: str, header: str) -> None:
+        """Make a header that is there readable under one of pipeplan's names."""
+        self._place[column] = self._place[self.use(header, column)]
+
     def drop(self, rows: Bools) -> None:
         """Leave these rows out. The caller tells the user."""
         if rows.any():

@@ -41,12 +41,14 @@ def uncertainty_view(
 def _map(plan: Map | None, result: UncertaintySummary) -> Map | None:
     if plan is None or not result.replans:
         return None
+    mains = len(plan.layers[0].frames[0])  # breaks may follow them
     chosen = {work.pipe: work.chosen_percent for work in result.chosen_works}
-    values = np.array([chosen.get(name, np.nan) for name in plan.ids])
+    values = np.array([chosen.get(name, np.nan) for name in plan.ids[:mains]])
     title = f"Chosen{_on_time(result)} in % of the new plans"
     other = "later, or no works" if result.chosen_within_years else "never"
     layer = Layer.of(title, values, [30, 60, _ALMOST_ALWAYS], other=other)
-    return plan.model_copy(update={"layers": (layer,), "years": ()})
+    drawn = {"ids": plan.ids[:mains], "shapes": plan.shapes[:mains]}
+    return plan.model_copy(update={"layers": (layer,), "years": (), **drawn})
 
 
 def _on_time(result: UncertaintySummary) -> str:

@@ -1,7 +1,6 @@
 """Puts valves that are points on a map at the ends of the network's pipes."""
 
 from collections import defaultdict
-from importlib.util import find_spec
 from math import dist
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from pipeplan import (
     Bools,
     Context,
+    DrawnLines,
     Fault,
     File,
     Floats,
@@ -19,9 +19,9 @@ from pipeplan import (
     Shape,
     Table,
     Texts,
+    reprojected,
 )
 from pipeplan.wording import count
-from pipeplan_renewal.model.drawn_lines import DrawnLines
 
 
 def snapped(
@@ -51,8 +51,8 @@ def snapped(
     if not drawn.any():
         remedy = "Give the model [COORDINATES], or give each valve's link and node."
         raise InputError(Fault("its valves are points, but the pipes have no map", remedy, file))
-    if table.crs and crs and table.crs != crs:
-        points = _projected(points, table.crs, crs, file)
+    if table.crs and crs:
+        points = reprojected(points, table.crs, crs, file)
     # A model seldom says what its map's unit is, but its pipes' lengths do.
     unit_m = float(np.median(length_m[drawn] / lines.lengths[drawn]))
     line, along, is_tied = lines.nearest(points, snap_m / unit_m)
@@ -70,21 +70,6 @@ def snapped(
     problem, action = "right on a junction of three pipes or more", "put on the first of them"
     context.note(file, "valve", problem, names[on_link & is_tied], action)
     return np.where(on_link, 2 * link[line] + ((along > 0.5) != backward[line]), -1)
-
-
-def _projected(points: Floats, source: str, target: str, file: str) -> Floats:
-    both = f"its points are in {source[:40]}, and the pipes in {target[:40]}"
-    if not find_spec("pyproj"):
-        remedy = 'Install the gis extra: pip install ".[gis]" in pipeplan\'s folder.'
-        raise InputError(Fault(f"{both}, which needs pyproj", remedy, file))
-    import pyproj
-
-    try:
-        transformer = pyproj.Transformer.from_crs(source, target, always_xy=True)
-    except pyproj.exceptions.ProjError:
-        remedy = 'Give each its code, as crs = "EPSG:27700".'
-        raise InputError(Fault(f"{both}, and no way between is known", remedy, file)) from None
-    return np.column_stack(transformer.transform(*points.T.copy()))
 
 
 def _drawn_backward(shapes: list[Shape], link: Ints, network: Network) -> Bools:

@@ -7,9 +7,8 @@ from pydantic import Field, ValidationInfo, field_validator
 from pipeplan import (
     Benefit,
     BreakageModel,
-    BreakFile,
+    BreakRecords,
     Chosen,
-    Columns,
     CostModel,
     File,
     Indicator,
@@ -35,7 +34,7 @@ class RenewalSettings(StudyKind):
     """The EPANET model. Without one there is no pressure check."""
     pipes: RegisterFile
     """The pipe register."""
-    breaks: Annotated[BreakFile | None, Columns(("pipe", "date"))] = None
+    breaks: BreakRecords = None
     """The break records."""
     brief: bool = False
     """Leave out the map, the risk by pipe, and what takes further searches, such as targets'

@@ -66,7 +66,8 @@ class RenewalProblem(PlanningProblem):
         if whole:
             result = result.model_copy(update=segment_fields(model, paths, final=evidence.final))
         drawn = self._mapper.draw(paths) if whole else None
-        return result.model_copy(update={"view": view_of(result, model, pressure, drawn)})
+        result = result.model_copy(update={"view": view_of(result, model, pressure, drawn)})
+        return self._register.with_break_matches(result) if whole else result
 
     def is_hopeless(self, plan: Ints) -> bool:
         if hopeless := super().is_hopeless(plan):

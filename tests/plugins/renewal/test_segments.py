@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pipeplan_renewal.model.drawn_lines import DrawnLines
+from pipeplan import DrawnLines
 from pipeplan_renewal.model.next_valve import best_sites
 from pipeplan_renewal.model.segments import Segments
 

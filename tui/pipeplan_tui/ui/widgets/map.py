@@ -90,6 +90,11 @@ class MapView(CachedDrawing, can_focus=True):
     def _scale(self) -> float:
         return float(self._zoom * ((self._dots() - 2) / self._geometry.extent).min())
 
+    def _drawn(self) -> slice:
+        """The segments of the features that this layer has."""
+        features = len(self._plan.layers[self._layer].frames[0])
+        return slice(int(np.searchsorted(self._geometry.feature, features)))
+
     def lines(self) -> list[list[Segment] | Text]:
         geometry, layer = self._geometry, self._plan.layers[self._layer]
         frame = np.frombuffer(
@@ -105,12 +110,13 @@ class MapView(CachedDrawing, can_focus=True):
             Style(bold=True, reverse=True),
         ]
         signs = ["", *(str(bands - n) for n in range(bands)), ""]
-        ink[self._picked if self._picked >= 0 else slice(0)] = bands + 1
+        ink[self._picked if 0 <= self._picked < len(ink) else slice(0)] = bands + 1
         dots = BrailleCanvas(self.size.width, self.size.height - 3)
+        drawn = self._drawn()
         dots.draw(
-            (geometry.segments - np.tile(self._centre, 2)) * self._scale()
+            (geometry.segments[drawn] - np.tile(self._centre, 2)) * self._scale()
             + np.tile(self._dots() / 2, 2),
-            ink[geometry.feature],
+            ink[geometry.feature[drawn]],
         )
         if self._zoom > 1:
             dots.letters[dots.height // 8, dots.width // 4] = "+"
@@ -138,6 +144,9 @@ class MapView(CachedDrawing, can_focus=True):
 
     def show(self, item: str) -> None:
         self._picked = self._geometry.place.get(item, -1)
+        has_it = [self._picked < len(layer.frames[0]) for layer in self._plan.layers]
+        if any(has_it) and not has_it[self._layer]:
+            self._layer = has_it.index(True)
         if len(own := self._geometry.segments[self._geometry.feature == self._picked]):
             self._centre = own.reshape(-1, 2).mean(axis=0)
             self._zoom = max(self._zoom, len(self._plan.ids) ** 0.5 / 10)
@@ -170,7 +179,7 @@ class MapView(CachedDrawing, can_focus=True):
 
     def action_pick(self, offset: np.ndarray | int = 0) -> None:
         start, end = np.split(
-            self._geometry.segments - np.tile(self._centre + offset, 2), 2, axis=1
+            self._geometry.segments[self._drawn()] - np.tile(self._centre + offset, 2), 2, axis=1
         )
         step = end - start
         along = np.clip(-(start * step).sum(axis=1) / ((step**2).sum(axis=1) + 1e-30), 0, 1)

@@ -1,16 +1,21 @@
 """Lines on a map, and the nearest of them to a point."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import chain, pairwise
+from typing import Any
 
 import numpy as np
 
-from pipeplan import Bools, Floats, Ints, Shape
+from pipeplan._base.arrays import Bools, Floats, Ints
+from pipeplan._results.map import Shape
 
 _MOST_CUTS = 1_000_000
 
 
 class DrawnLines:
+    """Distances are in the map's unit, which for degrees is one of latitude."""
+
     def __init__(self, shapes: Sequence[Shape], *, may_be_degrees: bool) -> None:
         rows = [
             (number, *start, *end)
@@ -20,6 +25,8 @@ class DrawnLines:
             if start != end
         ]
         steps = np.array(rows, float).reshape(-1, 5)
+        ends = steps[:, 1:].reshape(-1, 2) if rows else np.zeros((1, 2))
+        self.corners: Floats = np.array([ends.min(axis=0), ends.max(axis=0)])
         self._scale = np.ones(2)
         if may_be_degrees and rows and (np.abs(steps[:, 1:3]) <= [180, 90]).all():
             self._scale[0] = np.cos(np.radians(steps[:, 2].mean()))
@@ -32,12 +39,8 @@ class DrawnLines:
     def nearest(self, points: Floats, within: float) -> tuple[Ints, Floats, Bools]:
         """By point: its nearest line, or -1 if none is within reach; the share of that line's
         length that comes before it; and whether at least two others are as near."""
-        points = points * self._scale
-        point, step = self._steps_near(points, within)
-        offset, span, length = points[point] - self._start[step], self._span[step], self._length
-        share = np.clip((offset * span).sum(axis=1) / length[step] ** 2, 0, 1)
-        distance = np.hypot(*(offset - share[:, None] * span).T)
-        least = np.full(len(points), np.inf)
+        point, step, share, distance = self._steps_near(points, within, all_of_them=False)
+        least, length = np.full(len(points), np.inf), self._length
         np.minimum.at(least, point, distance)
         nearest = np.flatnonzero(distance <= np.minimum(least[point] + 1e-6 * within, within))
         nearest = nearest[np.lexsort((step[nearest], point[nearest]))]
@@ -50,8 +53,18 @@ class DrawnLines:
         pairs = np.unique(point[nearest] * len(self.lengths) + self._line[step[nearest]])
         return line, along, np.bincount(pairs // len(self.lengths), minlength=len(points)) > 2
 
-    def _steps_near(self, points: Floats, within: float) -> tuple[Ints, Ints]:
-        """Pairs of a point and a step, among which is each point's nearest within reach."""
+    def within(self, points: Floats, reach: float) -> tuple[Ints, Ints, Floats]:
+        """Every pair of a point and a line within reach of it, and the distance between them."""
+        point, step, _, distance = self._steps_near(points, reach, all_of_them=True)
+        near = np.flatnonzero(distance <= reach)
+        near = near[np.argsort(distance[near], kind="stable")]
+        pairs = point[near] * len(self.lengths) + self._line[step[near]]
+        near = near[np.unique(pairs, return_index=True)[1]]
+        return point[near], self._line[step[near]], distance[near]
+
+    @cached_property
+    def _pieces(self) -> tuple[Any, Ints, float]:
+        """A tree of their middles, each one's step, and the longest that one is."""
         from scipy.spatial import KDTree
 
         # Long steps are cut, so that every place on a line is near the middle of some piece.
@@ -59,9 +72,19 @@ class DrawnLines:
         cuts = np.ceil(self._length / piece).astype(np.intp)
         step = np.repeat(np.arange(len(cuts)), cuts)
         share = (np.arange(len(step)) - (cuts.cumsum() - cuts)[step] + 0.5) / cuts[step]
-        middles = KDTree(self._start[step] + share[:, None] * self._span[step])
+        return KDTree(self._start[step] + share[:, None] * self._span[step]), step, piece
+
+    def _steps_near(
+        self, points: Floats, within: float, *, all_of_them: bool
+    ) -> tuple[Ints, Ints, Floats, Floats]:
+        """Pairs of a point and a step, among which are its nearest or all within reach; the share
+        of the step that comes before the point; and the distance."""
+        (middles, step_of, piece), points = self._pieces, points * self._scale
         real = np.flatnonzero((np.abs(points) < 1e15).all(axis=1))
-        reach = np.minimum(middles.query(points[real])[0], within) + 0.501 * piece
-        near = middles.query_ball_point(points[real], reach)
-        pieces = np.fromiter(chain.from_iterable(near), np.intp)
-        return np.repeat(real, [len(each) for each in near]), step[pieces]
+        reach = within if all_of_them else np.minimum(middles.query(points[real])[0], within)
+        near = middles.query_ball_point(points[real], reach + 0.501 * piece)
+        step = step_of[np.fromiter(chain.from_iterable(near), np.intp)]
+        point = np.repeat(real, np.fromiter(map(len, near), np.intp))
+        offset, span = points[point] - self._start[step], self._span[step]
+        share = np.clip((offset * span).sum(axis=1) / self._length[step] ** 2, 0, 1)
+        return point, step, share, np.hypot(*(offset - share[:, None] * span).T)
