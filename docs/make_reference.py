@@ -113,7 +113,7 @@ def page():
         parts.append(
             section(f'## `kind = "{study.name}"`', study.summary(), rows(study, "", unused))
         )
-    about = "A file is a path, or a table of these keys. Only a table of rows takes the last four."
+    about = "A file is a path, or a table of these keys. Only a table of rows takes the last five."
     parts.append(section("## Files", about, rows(TableFile)))
     for kind, heading in KINDS.items():
         members = [each for each in installed if each.kind == kind]

@@ -8,6 +8,7 @@ from pipeplan._base.events import (
     BetterPlan,
     DataNote,
     Event,
+    Inventory,
     Progress,
     RunFinished,
     RunStarted,
@@ -81,7 +82,8 @@ from pipeplan._history.stored_run import StoredRun, explain
 from pipeplan._history.sweep_summary import outcomes_of
 from pipeplan._history.uncertainty import uncertainty
 from pipeplan._reading.break_log import BreakFile, BreakRecords
-from pipeplan._reading.register import Register, RegisterFile, read_register
+from pipeplan._reading.register import Register, read_register
+from pipeplan._reading.register_table import RegisterFile
 from pipeplan._results.chart import Chart
 from pipeplan._results.map import Layer, Map, Shape
 from pipeplan._results.result import Result, Violation
@@ -138,6 +140,7 @@ __all__ = [
     "InputError",
     "Interrupted",
     "Ints",
+    "Inventory",
     "Layer",
     "Life",
     "Loading",

@@ -47,7 +47,7 @@ class FittedLaw:
                 lambda: [BreakFit(records, offset, max_growth) for offset in offsets],
             )
             self._adopt(min(fits, key=lambda f: f.misfit - _CLEARLY_BETTER * (f is fits[0])), pipes)
-            self._warn_of_few_records(pipes.log)
+            self._warn_of_few_records(pipes)
             self._warn_of_unknown_ageing(pipes)
 
     def _adopt(self, fit: BreakFit, pipes: Pipes) -> None:
@@ -100,7 +100,7 @@ class FittedLaw:
             these = pipes.material == material
             growth[these], oldest[these] = fit.prior_growth, _NEW_MATERIAL_AGE
             log_ageing = growth[these] * scaled_age(oldest[these], fit.offset)
-            level[these] = np.log(self._new_material_per_km(material)) - log_ageing
+            level[these] = np.log(self._new_material_per_km(material, pipes)) - log_ageing
         at_pivot_age = pipes.length_m / 1000 * np.exp(level + terms @ parameters.effects)
         if pipes.action != "replace":
             at_pivot_age *= fit.own_factors(vector, random)
@@ -114,8 +114,8 @@ class FittedLaw:
             np.maximum(ageing, rising, out=ageing, where=age > known_to)
         return np.asarray(at_pivot_age[:, None] * ageing)
 
-    def _new_material_per_km(self, material: str) -> float:
-        rate = published_per_km(material) or TYPICAL_PER_KM
+    def _new_material_per_km(self, material: str, pipes: Pipes) -> float:
+        rate = published_per_km(material, pipes) or TYPICAL_PER_KM
         self._context.warn(
             f"The register has no {material}, so new pipes of it are taken to break "
             f"{rate * 100:.1f} times per 100 km a year at age {_NEW_MATERIAL_AGE:g}."
@@ -145,7 +145,8 @@ class FittedLaw:
             )
         )
 
-    def _warn_of_few_records(self, log: BreakLog | None) -> None:
+    def _warn_of_few_records(self, pipes: Pipes) -> None:
+        log = pipes.log
         if log and len(log.pipe) >= _FEW_BREAKS:
             return
         source = "published rates by material (Barfuss 2023), not on this network's own"
@@ -157,10 +158,11 @@ class FittedLaw:
         else:
             self._context.warn(f"With no break records, the forecast rests on {source}.")
         names = self._predictors.group_names
-        if unknown := [name for name in names if published_per_km(name) is None]:
+        if unknown := [name for name in names if published_per_km(name, pipes) is None]:
             self._context.warn(
                 f"No rate is published for the material {some(unknown)}, so it starts from "
-                f"{TYPICAL_PER_KM * 100:.1f} breaks per 100 km a year, between those that are."
+                f"{TYPICAL_PER_KM * 100:.1f} breaks per 100 km a year, between those that are. "
+                "`pipes.families` can say what it is."
             )
 
 
@@ -175,7 +177,7 @@ def _records(pipes: Pipes, predictors: Predictors) -> BreakRecords:
         first_age = end_age = np.ones(len(pipes), np.intp)  # no years on record
         age_now = pipes.age
         break_pipe = break_age = np.zeros(0, np.intp)
-    published = [published_per_km(name) or TYPICAL_PER_KM for name in predictors.group_names]
+    published = [published_per_km(name, pipes) or TYPICAL_PER_KM for name in predictors.group_names]
     return BreakRecords(
         group=group,
         km=pipes.length_m / 1000 * np.maximum(pipes.break_factor, 1e-9),

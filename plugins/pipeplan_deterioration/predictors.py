@@ -61,20 +61,22 @@ def _group_materials(pipes: Pipes, rare_below: int, context: Context) -> dict[st
     counts = Counter(pipes.material.tolist())
     enough = min(rare_below, 0.02 * len(pipes))
     common = [material for material, number in counts.most_common() if number >= enough]
-    groups = {material.casefold(): _group_of(material, common) for material in counts}
+    groups = {material.casefold(): _group_of(material, common, pipes) for material in counts}
     rare = {m: f"{m} as {groups[m.casefold()]}" for m in counts if groups[m.casefold()] != m}
     moved = [rare[material] for material in pipes.material.tolist() if material in rare]
     context.note(pipes.table.file, "pipe", "of a rare material", moved, "grouped for the forecast")
     return groups
 
 
-def _group_of(material: str, common: list[str]) -> str:
+def _group_of(material: str, common: list[str], pipes: Pipes) -> str:
     """A rare material joins the commonest of its family, or else "other"."""
     if material in common:
         return material
-    if rate := published_per_km(material):
-        # With no kin it stays apart: its published rate says more than "other" would.
-        return next((kin for kin in common if published_per_km(kin) == rate), material)
+    family = pipes.family_of(material)
+    if family and (kin := [each for each in common if pipes.family_of(each) == family]):
+        return kin[0]
+    if published_per_km(material, pipes):
+        return material  # it stays apart: its published rate says more than "other" would
     return next((kin for kin in common if material.startswith(kin)), "other")
 
 

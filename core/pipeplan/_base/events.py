@@ -50,6 +50,29 @@ class RunWarning(_Event):
     note: DataNote | None = None
 
 
+class MaterialInventory(BaseModel):
+    """The pipes of one material. The ranges leave out values that a rule supplied."""
+
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+    material: str
+    family: str | None
+    pipes: int
+    km: float
+    installed: tuple[int, int] | None
+    diameter_mm: tuple[float, float] | None
+    filled: int  # pipes whose year or diameter a rule supplied
+
+
+class Inventory(_Event):
+    """What was understood of a register. Only a check sends it, so no run's bus carries it."""
+
+    type: Literal["inventory"] = "inventory"
+    file: str
+    materials: tuple[MaterialInventory, ...]  # the longest first
+    whole: MaterialInventory
+
+
 class RunFinished(_Event):
     type: Literal["run_finished"] = "run_finished"
     status: str
@@ -57,7 +80,8 @@ class RunFinished(_Event):
 
 
 Event: TypeAlias = Annotated[
-    RunStarted | Progress | BetterPlan | RunWarning | RunFinished, Field(discriminator="type")
+    RunStarted | Progress | BetterPlan | RunWarning | RunFinished | Inventory,
+    Field(discriminator="type"),
 ]
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from pipeplan._base.arrays import Floats
 from pipeplan._base.errors import Fault, InputError
-from pipeplan._base.events import Event
+from pipeplan._base.events import Event, Inventory
 from pipeplan._base.feedback import Feedback
 from pipeplan._base.file_reading import read_whole
 from pipeplan._base.garbage_collection import collector_paused
@@ -64,6 +64,7 @@ class Context(Feedback):
         self.inputs: dict[str, bytes] = {}
         self.seconds_compiling = 0.0  # which no time limit counts
         self.sealed = False  # then it reads nothing but `inputs`
+        self.inventory: Callable[[], Inventory] | None = None  # of the register that was read
 
     @cached_property
     def registry(self) -> Registry:

@@ -1,7 +1,7 @@
 """The register's pipes as arrays: what cost, deterioration and benefit models work on."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Annotated, Any, Literal, Protocol, TypeAlias, runtime_checkable
 
@@ -12,6 +12,7 @@ from pipeplan._base.arrays import Floats, Ints, Texts
 from pipeplan._base.errors import Fault, InputError
 from pipeplan._base.feedback import Feedback
 from pipeplan._base.settings import refuse
+from pipeplan._engineering.materials import material_family
 from pipeplan._tables.table import Table
 from pipeplan.network import HeadLossLaw
 from pipeplan.wording import count, some
@@ -71,9 +72,14 @@ class Pipes(ReadOnly):
     head_loss: HeadLossLaw = "H-W"  # the law that `roughness` belongs to
     action: Action | None = None  # "replace" for every renewal, "reline" for every treatment
     intervention: str | None = None  # its name in the study
+    families: Mapping[str, str] = field(default_factory=dict)  # the study's, by name in lower case
 
     def __len__(self) -> int:
         return len(self.ids)
+
+    def family_of(self, material: str) -> str | None:
+        """As `material_family`, but the study's own `families` come first."""
+        return self.families.get(material.casefold()) or material_family(material)
 
     @cached_property
     def _materials(self) -> tuple[Texts, Ints]:

@@ -15,6 +15,7 @@ from pipeplan._reading.break_dates import month_of, year_columns
 from pipeplan._reading.break_log import WITHIN_M, BreakFile
 from pipeplan._reading.break_pipes import loosely, size_of
 from pipeplan._reading.break_positions import coordinates
+from pipeplan._reading.register_table import RegisterTable
 from pipeplan._tables import cell_values
 from pipeplan._tables.sheets import TableFile, fold_header
 from pipeplan._tables.table import Table
@@ -89,8 +90,8 @@ class _Columns:
 
 
 def break_columns(
-    source: TableFile, register: TableFile, has_model: bool, context: Context
-) -> tuple[BreakFile, TableFile]:
+    source: TableFile, register: RegisterTable, has_model: bool, context: Context
+) -> tuple[BreakFile, RegisterTable]:
     """The log with its columns; and the register, with the ID that the log knows its pipes by."""
     quiet = Context(registry=context.registry)  # what it notes is for `check` to say
     quiet.inputs = context.inputs

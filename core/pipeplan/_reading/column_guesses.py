@@ -1,120 +1,110 @@
-"""Suggests which of a register's columns is which, from the headers that utilities use."""
+"""Suggests how to read a register: which column is which, and which rows to leave out."""
 
-import re
-from typing import TypeVar
 
 import numpy as np
 
+from pipeplan._base.arrays import Floats
 from pipeplan._contracts.context import Context
+from pipeplan._reading import column_headers as headers
+from pipeplan._reading import column_values
+from pipeplan._reading.column_headers import folded, matching
+from pipeplan._reading.register_status import out_of_use
+from pipeplan._reading.register_table import SIZES, RegisterTable
 from pipeplan._tables.sheets import TableFile
 from pipeplan._tables.table import Table
 from pipeplan.network import Network
-from pipeplan.wording import some
+from pipeplan.wording import count, some
 
-Source = TypeVar("Source", bound=TableFile)
-
-# For each column, patterns for a header in lower case without punctuation; the likeliest first.
-_PATTERNS = {
-    "installed": [
-        r"installed|(date|year|yr)?(of)?(install|inst|laid|lay|built|construct|const)[a-z]{0,5}(date|year|yr|dt)?",
-        r".*(install|laid|built|construct|baujahr|pose|매설|부설|설치).*",
-        r"year|yr|date",
-    ],
-    "material": [r"(pipe|main)?mat(erial|l)?(type|code)?", r".*(mat[eé]ria|werkstoff|관종|재질).*"],
-    "diameter_mm": [
-        r"(pipe|main|nominal|nom)?(diameter|diam|dia|size|dn)(mm|in|inch|inches)?",
-        r".*(diam|nennweite|관경|구경).*",
-    ],
-    "length_m": [
-        r"(pipe|main|segment)?(length|len)(m|ft|feet|km|metres|meters)?",
-        r".*(length|leng|länge|longueur|연장).*",
-    ],
-}
-# In the singular, or ending in "no", such a header is likelier to hold an account's number.
-_SERVED = "(customer|cust|connection|conn|service|consumer|account|household|dwelling|prop)"
-_CUSTOMERS = [
-    r"customers",
-    rf"(n|no|nr|num|number|total)?(of)?({_SERVED}s|properties|premises)(served|count)?",
-    rf"(n|no|nr|num|number)(of)?{_SERVED}|{_SERVED}(count|cnt|qty)",
-    r"(anzahl)?(kunden|hausanschl(ü|ue)sse)|abonn[eé]s|(수용가|급수전)수",
-]
-_CRITICAL = [rf"(n|no|num|number)?(of)?(critical|crit|sensitive|key){_SERVED}s"]
-_ID = [
-    r"id|(pipe|main|asset|facility|link|segment)(id|no|number|ref|code|name)?",
-    r".*(main|pipe).*id",
-]
-_ID += [r"(?!object|global|f).*(id|번호)", r".*id"]
+_HOPED_FOR = ("installed", "material", "diameter_mm", "length_m")
 
 
-def register_columns(source: TableFile, network: Network | None, context: Context) -> TableFile:
+def register_columns(source: TableFile, network: Network | None, context: Context) -> RegisterTable:
     """The register, with the header that seems to hold each column."""
-    table = _whole(source, list(_PATTERNS), context)
-    found = {name: _matching(patterns, table.header)[:1] for name, patterns in _PATTERNS.items()}
-    if table.has_lines:  # a GIS's own length column is in units that it does not state
-        found["length_m"] = [h for h in found["length_m"] if h.casefold() == "length_m"]
-    for name, patterns in (("customers", _CUSTOMERS), ("critical_customers", _CRITICAL)):
-        headers = _matching(patterns, table.header)
-        found[name] = [h for h in headers if any(table.texts(h)) and table.is_numeric(h)]
-    # An ID is different in every row, and with a network it is one that the network uses.
-    known = {pipe.id for pipe in network.pipes} if network else None
-
-    def fit(header: str) -> float:
-        ids = set(table.ids(header)) - {""}
-        return round(len(ids if known is None else ids & known) / max(len(table), 1), 1)
-
-    ids = sorted(_matching([*_ID, ".*"] if network else _ID, table.header), key=fit, reverse=True)
-    columns = {name: each[0] for name, each in ({"id": ids} | found).items() if each}
-    needed = [
-        "id",
-        "installed",
-        *(
-            name
-            for name in ("diameter_mm", "length_m")
-            if not network and name not in columns and not (name == "length_m" and table.has_lines)
-        ),
-    ]
-    source = source.model_copy(update={"columns": _in_their_units(table, columns)})
-    return _told(source, needed, context)
-
-
-def _whole(source: TableFile, hoped_for: list[str], context: Context) -> Table:
-    """A table with every column readable under its own header."""
-    return context.read_table(
-        source, (), _matching([".*"], context.read_table(source, (), hoped_for).header)
-    )
-
-
-def _in_their_units(table: Table, columns: dict[str, str]) -> dict[str, str]:
-    renamed = {}
-    if header := columns.get("diameter_mm"):
-        sizes = [
-            float(cell) for cell in table.texts(header) if re.fullmatch(r"[0-9]+(\.[0-9]+)?", cell)
-        ]
-        if 1 <= np.median([size for size in sizes if size] or [0]) < 40:
-            renamed["diameter_mm"] = "diameter_in"
-    if header := columns.get("length_m", "").casefold():
-        unit = re.search(r"(km|ft|feet)\W*$", header)
-        # With sizes in inches, a length that names no unit is likelier in feet than in metres.
-        if unit or (renamed and not re.search(r"[\W_]m(et[a-z]+)?\W*$", header)):
-            renamed["length_m"] = "length_km" if unit and unit[1] == "km" else "length_ft"
-    return {renamed.get(name, name): header for name, header in columns.items()}
-
-
-def _told(source: Source, needed: list[str], context: Context) -> Source:
-    if renamed := [
-        f"{theirs} as {ours}" for ours, theirs in source.columns.items() if ours != theirs
-    ]:
-        context.warn(f"{source.file} is read with {', '.join(renamed)}. Check that this is right.")
-    missing = {name: name for name in needed if name not in source.columns}
-    if missing:
+    table, file = context.read_table(source, (), _HOPED_FOR), source.file
+    leave_out = _left_out(table, context)
+    columns, unit_is_guessed = guess_columns(table, network)
+    if renamed := [f"{theirs} as {ours}" for ours, theirs in columns.items() if ours != theirs]:
+        context.warn(f"{file} is read with {', '.join(renamed)}. Check that this is right.")
+    length = next((column for column in SIZES["length_m"] if column in columns), None)
+    if length and unit_is_guessed:
         context.warn(
-            f"No column of {source.file} looks like {some(missing)}: name it in `columns`."
+            f"{file} does not say what unit {columns[length]} is in. It is read as {length}: "
+            "check the network's total km."
         )
-    return source.model_copy(update={"columns": source.columns | missing})
+    lacking = {
+        "id": "id" not in columns,
+        "installed": "installed" not in columns,
+        "material": "material" not in columns,
+        "diameter_mm": not network and columns.keys().isdisjoint(SIZES["diameter_mm"]),
+        "length_m": not (network or length or table.has_lines),
+    }
+    if missing := [name for name, lacks in lacking.items() if lacks]:
+        context.warn(
+            f"No column of {file} looks like {some(missing)}. If one is, name it in `columns`."
+        )
+    return RegisterTable(**dict(source) | {"columns": columns, "leave_out": leave_out})
 
 
-def _matching(patterns: list[str], headers: list[str]) -> list[str]:
-    folded = {header: re.sub(r"[\W_]+", "", header.casefold()) for header in headers}
-    usable = [h for h in headers if h and headers.count(h) == 1]
-    matches = (h for pattern in patterns for h in usable if re.fullmatch(pattern, folded[h]))
-    return list(dict.fromkeys(matches))
+def guess_columns(table: Table, network: Network | None) -> tuple[dict[str, str], bool]:
+    """The header for each of our columns, and whether the unit of length is only a guess."""
+    if not len(table):
+        return {}, False
+    sample = table.sample(column_values.SAMPLE_ROWS)
+    found = {
+        "installed": column_values.installed_column(sample),
+        "material": column_values.material_column(sample),
+        **column_values.diameter_column(sample),
+    }
+    free = [header for header in table.header if header not in found.values()]
+    found = {"id": _id_column(table.sample(len(table)), free, network)} | found
+    true_m = _true_lengths(sample, found["id"], network)
+    length, is_guess = column_values.length_column(sample, true_m, "diameter_in" in found)
+    if table.has_lines and table.crs and (is_guess or not np.isnan(sample.measured_m()).any()):
+        # The lines are surer than a column, which may be in a projection's stretched metres.
+        ours = set(map(folded, SIZES["length_m"]))  # these would be read even if not mapped
+        length, is_guess = {c: h for c, h in length.items() if folded(h) in ours}, False
+    found |= length
+    for name, patterns in (
+        ("customers", headers.CUSTOMERS),
+        ("critical_customers", headers.CRITICAL_CUSTOMERS),
+    ):
+        named = (sample.use(header, "pipes") for header in matching(patterns, table.header))
+        found[name] = next(
+            (h for h in named if any(sample.texts(h)) and sample.is_numeric(h)), None
+        )
+    return {name: header for name, header in found.items() if header}, is_guess
+
+
+def _left_out(table: Table, context: Context) -> dict[str, list[str]]:
+    """Drops the mains that are not in use, and gives the study's `leave_out` for them."""
+    leave_out = {}
+    for header, states in out_of_use(table).items():
+        gone = np.isin(table.ids(header), states)
+        if gone.any() and not gone.all():
+            leave_out[header] = states
+            table.drop(gone)
+            context.warn(
+                f"{table.file}: `leave_out` leaves out {count(int(gone.sum()), 'pipe')} whose "
+                f"{header} is {' or '.join(states)}. Change it to count them."
+            )
+    return leave_out
+
+
+def _id_column(table: Table, free: list[str], network: Network | None) -> str | None:
+    """An ID is different in nearly every row, and with a model it is one that the model uses."""
+    own = matching(headers.OWN_ID, free)
+    named = matching([*headers.OWN_ID, *headers.OTHER_ID, *[".*"] * bool(network)], free)
+    ids = {header: set(table.ids(table.use(header, "pipes"))) - {""} for header in named}
+    if network:
+        known = {pipe.id for pipe in network.pipes}
+        return max(named, key=lambda h: round(len(ids[h] & known) / len(table), 1), default=None)
+    unique = [h for h in named if len(ids[h]) >= (0.6 if h in own else 0.95) * len(table)]
+    return next(iter(unique), None)
+
+
+def _true_lengths(sample: Table, id_header: str | None, network: Network | None) -> Floats:
+    if sample.has_lines and sample.crs:
+        return sample.measured_m()
+    modelled = {pipe.id: pipe.length_m for pipe in network.pipes} if network else {}
+    ids = sample.ids(sample.use(id_header, "pipes")) if id_header else [""] * len(sample)
+    return np.array([modelled.get(name, np.nan) for name in ids])

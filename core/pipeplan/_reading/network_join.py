@@ -5,7 +5,8 @@ import numpy as np
 from pipeplan._base.arrays import Floats, Ints, Texts
 from pipeplan._base.errors import Fault, InputError
 from pipeplan._contracts.context import Context
-from pipeplan._reading.register_values import SIZES
+from pipeplan._reading.register_table import SIZES
+from pipeplan._reading.register_values import check_length_unit
 from pipeplan._tables.table import Table
 from pipeplan.network import Network
 from pipeplan.wording import some
@@ -33,6 +34,8 @@ def join_network(
         modelled = np.where(
             found, np.array([getattr(p, name) for p in network.pipes])[link], np.nan
         )
+        if name == "length_m":
+            check_length_unit(table, own, modelled, "the network's", context)
         differ = ids[np.abs(own - modelled) > 0.05 * modelled]
         use = (
             "the network's is used"

@@ -1,8 +1,8 @@
 """Reads the pipe register as it is, and says what it made of it."""
 
+import unicodedata
 from dataclasses import dataclass, replace
-from itertools import compress
-from typing import Annotated
+from functools import partial
 
 import numpy as np
 
@@ -10,31 +10,29 @@ from pipeplan._base.arrays import Bools, Floats, Ints, Texts
 from pipeplan._base.errors import Fault, InputError
 from pipeplan._base.settings import File
 from pipeplan._contracts.context import Context
+from pipeplan._engineering.materials import material_family
 from pipeplan._engineering.pipes import Pipes
 from pipeplan._reading.break_log import BreakFile, read_breaks
 from pipeplan._reading.break_matches import BreakMatches
 from pipeplan._reading.break_matching import Traits
 from pipeplan._reading.break_pipes import Mains
+from pipeplan._reading.column_guesses import guess_columns
+from pipeplan._reading.inventory import inventory_of
 from pipeplan._reading.network_join import join_network
-from pipeplan._reading.register_values import SIZES, fill_gaps, read_materials, read_numbers
+from pipeplan._reading.register_ids import drop_repeats, read_ids
+from pipeplan._reading.register_status import out_of_use
+from pipeplan._reading.register_table import COLUMNS, SIZES, RegisterTable
+from pipeplan._reading.register_values import fill_gaps, read_materials, read_numbers, size_column
+from pipeplan._reading.register_years import NO_START, correct_years, read_years, typical_years
 from pipeplan._results.map import Shape
 from pipeplan._results.result import Result
-from pipeplan._tables.sheets import Columns, TableFile
-from pipeplan._tables.table import Table
+from pipeplan._tables.sheets import TableFile
+from pipeplan._tables.table import MOST, Table
 from pipeplan.network import HeadLossLaw, Network
 from pipeplan.wording import some
 
 MOST_PIPES = 1_250_000
-_GONE = ("aband", "inactive", "removed", "retired", "decomm", "proposed", "out of")
-_OPTIONAL = (
-    "material",
-    *(column for columns in SIZES.values() for column in columns),
-    *("group", "no_dig_until", "break_factor", "roughness", "flow_m3s"),
-    *("customers", "critical_customers"),
-)
-
-
-RegisterFile = Annotated[TableFile, Columns(("id", "installed", *_OPTIONAL))]
+_USUAL_MM = 150  # for a register with no diameters
 
 
 @dataclass(frozen=True)
@@ -71,21 +69,22 @@ def read_register(
     *,
     model: File | None = None,
     breaks: BreakFile | None = None,
-    year: int = 2300,
+    year: int = NO_START,
     law: HeadLossLaw = "H-W",
 ) -> Register:
     """The register as it stands in a year. Faults in its cells go to the context."""
     register = context.reuse(
         "register",
         (source, model, breaks, year, law),
-        lambda: _read(source, context, model, breaks, year, law),
+        lambda: _read(RegisterTable.model_validate(source), context, model, breaks, year, law),
     )
     pipes = replace(register.pipes, table=register.pipes.table._copy_for(context))
+    context.inventory = partial(inventory_of, pipes, register.filled)
     return replace(register, pipes=pipes)
 
 
 def _read(
-    source: TableFile,
+    source: RegisterTable,
     context: Context,
     model: File | None,
     breaks: BreakFile | None,
@@ -97,13 +96,13 @@ def _read(
         with context.collecting():
             network = context.read_network(model)
     with context.collecting():
-        table = _open_table(source, model is not None, context)
+        table = _open_table(source, model is not None, network, context)
     if table is None:
         raise InputError(*context.faults)
-    values = read_numbers(table, year, context)
+    values = {"installed": read_years(table, year)} | read_numbers(table, context)
     if model is not None and network is None:
         raise InputError(*context.faults)
-    ids = _ids(table, network)
+    ids = read_ids(table, network, context)
     link = join_network(table, ids, values, network, context)
     if not context.faults:
         real = _real_pipes(table, ids, values, context)
@@ -111,10 +110,15 @@ def _read(
         ids, link = ids[real], link[real]
         values = {name: column[real] for name, column in values.items()}
     material = read_materials(table, ids, context)
-    undated, given_mm = np.isnan(values["installed"]), values["diameter_mm"].copy()
+    names = np.unique(material).tolist()
+    own = _own_families(source, names, context)
+    families = {name: own.get(name.casefold()) or material_family(name) for name in names}
+    laid = values["installed"]
+    correct_years(table, ids, laid, material, families, source.placeholder_years, context)
+    undated, given_mm = np.isnan(laid), values["diameter_mm"].copy()
+    assumed = {"installed": typical_years(families), "diameter_mm": dict.fromkeys(names, _USUAL_MM)}
     marks = [
-        fill_gaps(table, ids, material, values, name, context)
-        for name in ("installed", "diameter_mm")
+        fill_gaps(table, ids, material, values, name, assumed[name], context) for name in assumed
     ]
     installed, log, matches = values["installed"].astype(np.intp), None, None
     if breaks is not None:
@@ -128,6 +132,7 @@ def _read(
             log, matches = read_breaks(breaks, mains, context)
             # A guessed date cannot be after the pipe's own first break.
             np.minimum.at(installed, log.pipe, log.year - 1)
+    installed = np.minimum(installed, year)
     # Bad cells are faults by now. Harmless values in their place let the other checks go on.
     pipes = Pipes(
         ids=ids,
@@ -141,70 +146,78 @@ def _read(
         table=table,
         log=log,
         head_loss=network.options.head_loss if network else law,
+        families=own,
     )
     return Register(pipes, np.char.strip(np.char.add(*marks)), network, link, matches)
 
 
-def _open_table(source: TableFile, has_model: bool, context: Context) -> Table:
-    table = context.read_table(source, ("id", "installed"), _OPTIONAL)
+def _own_families(source: RegisterTable, materials: list[str], context: Context) -> dict[str, str]:
+    own = {unicodedata.normalize("NFKC", name).strip(): f for name, f in source.families.items()}
+    present = {name.casefold() for name in materials}
+    if unused := [name for name in own if name.casefold() not in present]:
+        context.warn(f"`families` names {some(unused)}, which no pipe of {source.file} is.")
+    return {name.casefold(): family for name, family in own.items()}
+
+
+def _open_table(
+    source: TableFile, has_model: bool, network: Network | None, context: Context
+) -> Table:
+    required = ("id",) if has_model else ()
+    table = context.read_table(source, required, [c for c in COLUMNS if c not in required])
     if len(table) > MOST_PIPES:
         raise InputError(
             Fault(f"it lists over {MOST_PIPES:,} pipes", "Plan by district.", table.file)
         )
     if not len(table):
         raise InputError(Fault("it lists no pipes", "Add a row for each pipe.", table.file))
-    missing = [
-        columns
-        for name, columns in SIZES.items()
-        if not any(c in table for c in columns) and not (name == "length_m" and table.has_lines)
-    ]
-    if missing and not has_model:
-        has = f"The file has: {some(filter(None, table.header), 12)}."
-        raise InputError(
-            *(
-                Fault(
-                    f"there is no column {' or '.join(columns)}",
-                    f'Name yours with columns = {{ {next(iter(columns))} = "HEADER" }}. {has}',
-                    table.file,
-                )
-                for columns in missing
-            )
-        )
-    repeats = table.repeats()
-    which = compress(table.ids("id"), repeats.tolist())
-    context.note(table.file, "row", "repeating an earlier one", which, "left out")
-    table.drop(repeats)
-    for header in table.header:
-        if "status" in header.casefold() and table.header.count(header) == 1:
-            states = [cell.casefold() for cell in table.texts(table.use(header, "pipes"))]
-            gone = np.array(table.ids("id"))[[state.startswith(_GONE) for state in states]]
-            action = "kept; leave them out with `keep`"
-            context.note(table.file, "pipe", f"whose {header} says out of use", gone, action)
+    _require_columns(table, has_model, network)
+    drop_repeats(table, context)
+    for header, states in out_of_use(table).items():
+        gone = np.isin(table.ids(header), states)
+        names = table.ids("id") if "id" in table else [f"row {line}" for line in table.lines]
+        action = "kept; leave them out with `leave_out`"
+        problem = f"whose {header} says out of use"
+        context.note(table.file, "pipe", problem, np.array(names)[gone], action)
     return table
+
+
+def _require_columns(table: Table, has_model: bool, network: Network | None) -> None:
+    """Only lengths are a must. But nothing is assumed while a column seems to hold it."""
+    wanted = [["id"], ["installed"]]
+    if not has_model:
+        wanted += [list(SIZES["diameter_mm"]), *[list(SIZES["length_m"])] * (not table.has_lines)]
+    missing = [columns for columns in wanted if not any(column in table for column in columns)]
+    guessed, faults = guess_columns(table, network)[0] if missing else {}, []
+    for columns in missing:
+        seems = next((column for column in columns if column in guessed), None)
+        is_a_must = "length_m" in columns
+        if seems and not any(map(table.is_mapped, columns)):
+            remedy = f'Name yours with columns = {{ {seems} = "{guessed[seems]}" }}'
+            remedy += "." if is_a_must else ', or with "" if it has none.'
+        elif is_a_must:
+            remedy = 'Name yours with columns = { length_m = "HEADER" }.'
+        else:
+            continue
+        remedy += f" The file has: {some(filter(None, table.header), 12)}."
+        faults.append(Fault(f"there is no column {' or '.join(columns[:2])}", remedy, table.file))
+    if faults:
+        raise InputError(*faults)
 
 
 def _real_pipes(table: Table, ids: Texts, values: dict[str, Floats], context: Context) -> Bools:
     length = values["length_m"]
     if not (measured := length > 0).any():
         raise InputError(Fault("no pipe has a length", "Give the lengths.", table.file))
+    if (~measured).mean() > MOST:
+        cause = f"{(~measured).sum():,} of its {len(length):,} pipes have no length"
+        key = table.header_of(size_column(table, "length_m"))
+        remedy = "Name the column that has them in `columns`, or leave those rows out."
+        raise InputError(Fault(cause, remedy, table.file, key=key))
     context.note(table.file, "pipe", "with no length", ids[~measured], "left out")
     # A spreadsheet's total, under a name that the table reader does not know.
     total = np.isnan(values["installed"]) & np.isclose(2 * length, np.nansum(length), rtol=1e-3)
     total &= measured.sum() > 3
+    if "installed" not in table:
+        total &= np.isnan(values["diameter_mm"])
     context.note(table.file, "row", "as long as all the others together", ids[total], "left out")
     return np.asarray(measured & ~total)
-
-
-def _ids(table: Table, network: Network | None) -> Texts:
-    known = {pipe.id for pipe in network.pipes} if network else set()
-    ids = table.ids("id")
-    if known:
-        ids = [a if a in known else b for a, b in zip(table.texts("id"), ids, strict=True)]
-    names = np.array(ids, str)
-    table.reject(names == "", "id", "is blank", "Give the pipe an ID.")
-    if len(set(ids)) < len(ids):
-        first = {name: row for row, name in reversed(list(enumerate(ids)))}
-        repeated = np.array([first[name] != row for row, name in enumerate(ids)])
-        remedy = "Keep one row for each pipe."
-        table.reject(repeated, "id", "is the ID of an earlier row too", remedy)
-    return names

@@ -8,7 +8,15 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext, supp
 from typing import Any
 
 from pipeplan._base.errors import InputError
-from pipeplan._base.events import DataNote, Event, EventBus, RunFinished, RunStarted, RunWarning
+from pipeplan._base.events import (
+    DataNote,
+    Event,
+    EventBus,
+    Inventory,
+    RunFinished,
+    RunStarted,
+    RunWarning,
+)
 from pipeplan._base.frozen_record import Record
 from pipeplan._contracts.components import Subscriber
 from pipeplan._contracts.registry import Registry
@@ -111,6 +119,7 @@ class Checked(Record):
 
     warnings: tuple[str, ...]
     data_quality: tuple[DataNote, ...]
+    inventory: Inventory | None = None  # where the study has a register
 
 
 def check(
@@ -122,18 +131,21 @@ def check(
     cancel: threading.Event | None = None,
 ) -> Checked:
     """Check a study, or this unsaved `text` of it. Raises `InputError` with every fault."""
-    changes, warned = as_toml(dict(overrides or {})), []
+    changes, warned, inventories = as_toml(dict(overrides or {})), [], []
 
     def receive(message: Message) -> None:
         if isinstance(message, RunWarning):
             warned.append(message)
+        elif isinstance(message, Inventory):
+            inventories.append(message)
 
     task = Task(study=study_file_of(study), overrides=changes, text=text, only_check=True)
     with _child_if(isolate, task) as child:
         registry = Registry()
         _execute_here_or_in_child(task, registry, receive, child, cancel)
     warnings = (*registry.warnings, *(each.message for each in warned))
-    return Checked(warnings=warnings, data_quality=tuple(each.note for each in warned if each.note))
+    notes = tuple(each.note for each in warned if each.note)
+    return Checked(warnings=warnings, data_quality=notes, inventory=next(iter(inventories), None))
 
 
 def _execute_here_or_in_child(

@@ -56,6 +56,8 @@ def _execute(
 
     with closing(problem):
         if task.only_check:
+            if context.inventory:
+                send(context.inventory())
             return
         versions = {each.package: each.version for each in registry.installed}
         send(

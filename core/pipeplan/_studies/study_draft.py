@@ -4,22 +4,28 @@ import csv
 import datetime
 import io
 import json
+from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from string import Template
+from typing import get_args
 
 from pipeplan._base.errors import Fault, InputError
 from pipeplan._base.settings import File
 from pipeplan._contracts.components import Example
 from pipeplan._contracts.context import Context
+from pipeplan._engineering.materials import Family, material_family
 from pipeplan._reading.break_guesses import break_columns
 from pipeplan._reading.column_guesses import register_columns
 from pipeplan._reading.register import read_register
 from pipeplan._studies.file_copies import copies_of
 from pipeplan._studies.sheet_guesses import likeliest_sheet
+from pipeplan._tables.cell_values import is_blank
 from pipeplan._tables.sheets import TableFile
 from pipeplan.network import Network
+
+_UNSET = '"?"'
 
 
 class StudyDraft:
@@ -64,9 +70,15 @@ class StudyDraft:
             self.pipes = read_register(
                 self.register, trial, model=self.model, breaks=self.breaks
             ).pipes
+            context.inventory = None if trial.faults else trial.inventory
+        if context.inventory is None:
+            context.warn("These files cannot be read yet as they are. `pipeplan check` says why.")
 
     def written(self, template_text: str, title: str, **values: object) -> bytes:
-        """A study file, with `$title`, `$register`, `$columns`, `$breaks` and `values` put in."""
+        """A study file, with `$title`, `$register`, `$columns`, `$breaks` and `values` put in.
+
+        `$register_keys` stands for the further lines of `[pipes]`.
+        """
         breaks = (
             '# [breaks]\n# file = "breaks.csv"\n# columns = { pipe = "PIPE_ID", date = "DATE" }'
         )
@@ -85,6 +97,7 @@ class StudyDraft:
                 title=self.quoted(f"{title}: {Path((self.model or self.register).file).stem}"),
                 register=_place(self.register) + self._crs_to_fill_in(),
                 columns=_mapping(self.register),
+                register_keys=self._register_keys(),
                 breaks=breaks,
                 **values,
             )
@@ -95,6 +108,23 @@ class StudyDraft:
         if self.pipes and self.pipes.table.has_lines and not self.pipes.table.crs:
             return '\n# crs = "EPSG:27700"  # name its coordinate system, or it is taken as metres'
         return ""
+
+    def _register_keys(self) -> str:
+        listed = ", ".join(
+            f"{self.quoted(header)} = [{', '.join(map(self.quoted, states))}]"
+            for header, states in self.register.leave_out.items()
+        )
+        lines = ['# leave_out = { STATUS = ["Abandoned"] }  # use no row with these values']
+        if listed:
+            lines = ["# Mains that are not in use.", f"leave_out = {{ {listed} }}"]
+        materials = Counter(self.pipes.material.tolist() if self.pipes else ())
+        unknown = [m for m, _ in materials.most_common(12) if not material_family(m)]
+        if unknown := [name for name in unknown if not is_blank(name)]:
+            lines += [
+                f"# Give each material that is not known one of: {', '.join(get_args(Family))}.",
+                f"# families = {{ {', '.join(f'{self.quoted(m)} = {_UNSET}' for m in unknown)} }}",
+            ]
+        return "\n".join(lines)
 
     @staticmethod
     def quoted(text: str) -> str:

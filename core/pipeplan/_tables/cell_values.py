@@ -48,6 +48,26 @@ _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _SPACERS = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))|^[$€£₩]\s*|\s*[$€£₩]$")
 
 
+_UNIT = re.compile(
+    r"mm|cm|k?m|in(ch(es)?)?|\"|ft|feet|mi(les)?|met(re|er|ro)s?|millimet(re|er)s|zoll|pulg"
+    r"|years?|yrs?|yyyy|jahr|año|année|년|[dmy]{1,4}[-/.][dmy]{1,4}[-/.][dmy]{1,4}"
+)
+_NOMINAL = re.compile(r"(?:dn|d|[øφ⌀])\s*(?=\d)", re.I)
+_FRACTION = re.compile(r"(?:(\d\d?)[ -])?([1357])/([248])")
+
+
+def is_blank(cell: str) -> bool:
+    return cell.lower() in BLANKS
+
+
+def units_in(cells: Sequence[str]) -> list[str] | None:
+    """The unit that each cell names, or "", if this is a row of units."""
+    bare = [unicodedata.normalize("NFKC", cell).casefold().strip("()[]. ") for cell in cells]
+    units = [cell if _UNIT.fullmatch(cell) else "" for cell in bare]
+    has_values = any(re.search(r"\d", re.sub(r"m[23]", "", cell)) for cell in bare)
+    return units if any(units) and not has_values else None
+
+
 def number(cell: str, decimal: str) -> float | None:
     """The cell's value with this decimal mark, or None if it has none."""
     if not _PLAIN.fullmatch(cell) or decimal == ",":
@@ -74,10 +94,17 @@ def plain_numbers(cells: Sequence[str]) -> Floats | None:
 
 
 def without_unit(cell: str, units: Mapping[str, float]) -> tuple[str, float]:
-    """The cell less a unit at its end, and that unit's factor."""
+    """The cell less a unit at its end, and that unit's factor. Sizes may be `DN150` or `1 1/2"`."""
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFKC", cell.replace("″", '"').replace("”", '"'))
     bare = cell.rstrip(string.ascii_letters + "\"'")
     unit = cell[len(bare) :].lower()
-    return (bare.strip(), units[unit]) if unit in units else (cell, 1.0)
+    bare, factor = (bare.strip().removesuffix("-"), units[unit]) if unit in units else (cell, 1.0)
+    if "mm" in units and (nominal := _NOMINAL.match(bare)):
+        return bare[nominal.end() :], factor
+    if "in" in units and (parts := _FRACTION.fullmatch(bare)):
+        return "1", (int(parts[1] or 0) + int(parts[2]) / int(parts[3])) * units["in"]
+    return bare, factor
 
 
 def is_ambiguous(cell: str, marks: str) -> bool:

@@ -25,6 +25,8 @@ class TableFile(File):
     """The file's header for each of pipeplan's columns: `{ id = "ASSET_ID" }`."""
     keep: dict[str, str | list[str]] = {}
     """Use only the rows with these values: `{ STATUS = "ACTIVE" }`."""
+    leave_out: dict[str, str | list[str]] = {}
+    """Use no row with these values: `{ STATUS = ["Abandoned", "Proposed"] }`."""
     decimal: Literal[".", ","] | None = None
     """The decimal mark, where numbers such as 1,200 leave it open."""
 
@@ -71,6 +73,12 @@ class Cells:
 
 def fold_header(header: str) -> str:
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", header).casefold())
+
+
+def unaccented(text: str) -> str:
+    """In lower case and without accents: "Fundición" is "fundicion"."""
+    parts = unicodedata.normalize("NFKD", text.casefold())
+    return unicodedata.normalize("NFC", "".join(c for c in parts if not unicodedata.combining(c)))
 
 
 def header_row(rows: list[list[str]], headers: list[str]) -> int:

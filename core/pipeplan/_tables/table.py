@@ -20,6 +20,7 @@ from pipeplan._tables.sheets import TITLE_ROWS, Cells, TableFile, fold_header, h
 from pipeplan.wording import count, some, suggest
 
 MOST_ROWS = 1_500_000
+FEW, MOST = 0.2, 0.5  # shares of a table's rows
 _FAULTS_SHOWN = 5
 _TOTAL = re.compile(
     r"((grand |sub-?)?totals?|sum|summe|gesamt|totale?|[합총소] ?계|合計)(?P<more> .*)?:?", re.I
@@ -58,6 +59,7 @@ class Table:
         # Rows × columns, as written. A column is tidied only when it is first asked for.
         self._cells = self._squared([cells for _, cells in rows[top + 1 :]])
         self._tidied: dict[int, tuple[str, ...]] = {}
+        self._units = self._drop_units()
         self._drop_totals()
         self._drop_unwanted()
 
@@ -78,6 +80,8 @@ class Table:
             if name not in names
         ]
         for column, header in names.items():
+            if not header and column not in required:
+                continue  # the study says that the file has no such column
             place = self._locate(header)
             if place is not None:
                 found[column] = place
@@ -109,6 +113,21 @@ class Table:
     def _stripped(self, place: int) -> list[str]:
         return list(map(str.strip, self._cells[:, place].tolist()))
 
+    def _drop_units(self) -> list[str]:
+        """Leave out a row of units under the header. Gives each column's, or ""."""
+        units = cell_values.units_in(self._row(0)) if len(self) > 1 else None
+        above_numbers = (
+            re.search(r"\d", "".join(self._cells[1:50, place]))
+            for place, unit in enumerate(units or ())
+            if unit
+        )
+        if not units or not any(above_numbers):
+            return [""] * len(self.header)
+        said = [f"line {self.lines[0]}: {some(filter(None, units))}"]
+        self._feedback.note(self.file, "row", "of units", said, "left out")
+        self.drop(np.arange(len(self)) == 0)
+        return units
+
     def _drop_totals(self) -> None:
         def is_total(row: int) -> bool:
             cells = self._row(row)
@@ -127,19 +146,21 @@ class Table:
         self.drop(totals)
 
     def _drop_unwanted(self) -> None:
-        for header, wanted in self._source.keep.items():
-            place = self._place.get(header, self._locate(header))
-            if place is None:
-                cause = f"`keep` names the column '{header}', which is not there"
-                raise InputError(Fault(cause, suggest(header, self.header), self.file))
-            listed = [wanted] if isinstance(wanted, str) else wanted
-            values = {value.strip().casefold() for value in listed}
-            cells = [cell_values.identifier(cell) for cell in self._stripped(place)]
-            unwanted = np.array([cell.casefold() not in values for cell in cells], bool)
-            others = (cell or "blank" for cell in compress(cells, unwanted))
-            problem = f"whose {header} is not {' or '.join(listed)}"
-            self._feedback.note(self.file, "row", problem, others, "left out, as `keep` asks")
-            self.drop(unwanted)
+        for key, rules in (("keep", self._source.keep), ("leave_out", self._source.leave_out)):
+            for header, named in rules.items():
+                place = self._place.get(header, self._locate(header))
+                if place is None:
+                    cause = f"`{key}` names the column '{header}', which is not there"
+                    raise InputError(Fault(cause, suggest(header, self.header), self.file))
+                listed = [named] if isinstance(named, str) else named
+                values = {unicodedata.normalize("NFC", v).strip().casefold() for v in listed}
+                cells = [cell_values.identifier(cell) for cell in self._column(place)]
+                is_listed = np.array([cell.casefold() in values for cell in cells], bool)
+                unwanted = ~is_listed if key == "keep" else is_listed
+                others = (cell or "blank" for cell in compress(cells, unwanted))
+                problem = f"whose {header} is {'not ' * (key == 'keep')}{' or '.join(listed)}"
+                self._feedback.note(self.file, "row", problem, others, f"left out, as `{key}` asks")
+                self.drop(unwanted)
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -153,6 +174,20 @@ class Table:
         table._feedback, table._place = context, dict(self._place)
         table._rejected = set(self._rejected)
         return table
+
+    def sample(self, most: int) -> "Table":
+        """At most so many rows, evenly spread, to try readings on: nobody hears of their faults."""
+        table = self._copy_for(Feedback())
+        table.drop(np.arange(len(self)) % max(-(-len(self) // max(most, 1)), 1) > 0)
+        return table
+
+    def is_mapped(self, column: str) -> bool:
+        """Whether the study's `columns` names it."""
+        return column in self._source.columns
+
+    def unit_of(self, column: str) -> str:
+        """The unit that a row under the header gives a column, or ""."""
+        return self._units[self._place[column]] if column in self else ""
 
     def use(self, header: str, key: str) -> str:
         """Make a column that the study's `key` names readable under that name."""
@@ -227,14 +262,21 @@ class Table:
             return [cell_values.identifier(cell) for cell in cells]
         return cells
 
-    def numbers(self, column: str, units: Mapping[str, float] | None = None) -> Floats:
-        """A column of numbers; NaN where blank. A cell may end in one of `units`, its factor."""
+    def numbers(
+        self, column: str, units: Mapping[str, float] | None = None, *, blank_if_few: bool = False
+    ) -> Floats:
+        """A column of numbers; NaN where blank. A cell may end in one of `units`, its factor.
+
+        With `blank_if_few`, a few cells that are not numbers get a warning, and not a fault.
+        """
         if column not in self:
             return np.full(len(self), np.nan)
-        cells = self.texts(column)
+        cells, units = self.texts(column), units or {}
+        stated = units.get(self.unit_of(column), 1.0)
         if (plain := cell_values.plain_numbers(cells)) is not None and self._has_points(cells):
-            return plain
-        split = {cell: cell_values.without_unit(cell, units or {}) for cell in set(cells)}
+            return plain * stated
+        units = {unit: factor / stated for unit, factor in units.items()}
+        split = {cell: cell_values.without_unit(cell, units) for cell in set(cells)}
         bare = [split[cell][0] for cell in cells]
         exact = self._found.exact
         mark = self._source.decimal or cell_values.decimal_mark(c for c in bare if c not in exact)
@@ -253,9 +295,9 @@ class Table:
 
         def parse(cell: str) -> float | None:
             value = cell_values.number(split[cell][0], "." if cell in exact else mark or ".")
-            return None if value is None else value * split[cell][1]
+            return None if value is None else value * split[cell][1] * stated
 
-        return self._values(column, parse, "a number", "Write a plain number.")
+        return self._values(column, parse, "a number", "Write a plain number.", blank_if_few)
 
     def _has_points(self, plain: list[str]) -> bool:
         """Whether any point in these plain numbers is surely a decimal mark."""
@@ -266,14 +308,18 @@ class Table:
         written = (cell for cell in plain if cell not in self._found.exact)
         return self._found.point_is_decimal or cell_values.decimal_mark(written) == "."
 
-    def years(self, column: str) -> Floats:
+    def years(self, column: str, *, blank_if_few: bool = False) -> Floats:
         """The years of a column of years or dates; NaN where blank."""
         if column not in self:
             return np.full(len(self), np.nan)
         remedy = "Write the year in four digits, as in 1979 or 1979-03-04."
         in_full = self._dates_in_full(column)
         return self._values(
-            column, lambda c: cell_values.year(in_full.get(c, c)), "a year or a date", remedy
+            column,
+            lambda c: cell_values.year(in_full.get(c, c)),
+            "a year or a date",
+            remedy,
+            blank_if_few,
         )
 
     def dates(self, column: str) -> list[str]:
@@ -305,7 +351,12 @@ class Table:
         return cell_values.decimal_mark(cell for cell in used if cell not in self._found.exact)
 
     def _values(
-        self, column: str, parse: Callable[[str], float | None], what: str, remedy: str
+        self,
+        column: str,
+        parse: Callable[[str], float | None],
+        what: str,
+        remedy: str,
+        blank_if_few: bool,
     ) -> Floats:
         cells = self.texts(column)
         known = {cell: parse(cell) for cell in set(cells)}
@@ -313,9 +364,28 @@ class Table:
             c for c, value in known.items() if value is None and c.lower() not in cell_values.BLANKS
         }
         if bad:
-            self.reject(np.array([cell in bad for cell in cells]), column, f"is not {what}", remedy)
+            complain = self.tolerate if blank_if_few else self.reject
+            complain(np.array([cell in bad for cell in cells]), column, f"is not {what}", remedy)
         values = {cell: np.nan if value is None else value for cell, value in known.items()}
         return np.fromiter(map(values.__getitem__, cells), float, len(cells))
+
+    def tolerate(
+        self,
+        where: Bools,
+        column: str,
+        cause: str,
+        remedy: str,
+        action: str = "taken as blank",
+        up_to: float = FEW,
+    ) -> None:
+        """Warn of these cells, if they are `up_to` this share of the rows. Reject more."""
+        if where.sum() > up_to * len(self):
+            self.reject(where, column, cause, remedy)
+        elif where.any():
+            cells = self.texts(column)
+            which = (f"'{cells[r][:40]}' on line {self.lines[r]}" for r in np.flatnonzero(where))
+            problem = f"whose {self.header_of(column)} {cause}"
+            self._feedback.note(self.file, "row", problem, which, action)
 
     def reject(self, where: Bools, column: str, cause: str, remedy: str) -> None:
         """Note a fault for each of these rows' cells that has none yet: `'x' {cause}`."""

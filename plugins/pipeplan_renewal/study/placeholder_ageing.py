@@ -28,7 +28,7 @@ def placeholder_ageing(pipes: Pipes | None, law: str, quoted: Callable[[str], st
 
 
 def _rates(material: str, pipes: Pipes | None, law: str) -> tuple[float, float]:
-    family = material_family(material)
+    family = pipes.family_of(material) if pipes else material_family(material)
     if family is None and pipes is not None:
         walls = pipes.roughness[(pipes.material == material) & ~np.isnan(pipes.roughness)]
         smooth = walls >= _SMOOTH_C if law == "H-W" else walls <= _SMOOTH_MM

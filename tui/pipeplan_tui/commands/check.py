@@ -6,7 +6,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 import pipeplan
-from pipeplan_tui.printing.output import console, print_json, warn
+from pipeplan_tui.printing.output import console, print_inventory, print_json, warn
 from pipeplan_tui.text.plain_text import plain
 from pipeplan_tui.text.typed_values import parse_overrides
 
@@ -29,4 +29,5 @@ def check(study: Path, sets: list[str], as_json: bool) -> None:
     if as_json:
         print_json({"problems": [], **checked.model_dump(mode="json")})
     else:
+        print_inventory(checked.inventory)
         console().print(plain(f"No problems stop {study} from running.", "green"))

@@ -4,7 +4,7 @@ import shlex
 from pathlib import Path
 
 import pipeplan
-from pipeplan_tui.printing.output import console, print_json, suggest_next, warn
+from pipeplan_tui.printing.output import console, print_inventory, print_json, suggest_next, warn
 from pipeplan_tui.text.plain_text import plain
 
 
@@ -21,10 +21,14 @@ def new(kind: str, folder: Path, as_json: bool, **given: Path | None) -> None:
                 "pipeplan plugins",
             )
         return
-    study, notes = pipeplan.new_study(kind, folder, **given)
+    found: list[pipeplan.Inventory] = []
+    study, notes = pipeplan.new_study(kind, folder, **given, on_inventory=found.append)
+    inventory = found[0] if found else None
     warn(notes)
     if as_json:
-        print_json({"study": str(study), "warnings": notes})
+        understood = inventory and inventory.model_dump(mode="json")
+        print_json({"study": str(study), "warnings": notes, "inventory": understood})
         return
+    print_inventory(inventory if any(given.values()) else None)
     console().print(plain(f"Wrote {study}. Its comments say what to change."))
     suggest_next(*(f"pipeplan {verb} {shlex.quote(study.as_posix())}" for verb in ("check", "run")))

@@ -8,8 +8,9 @@ from typing import Any, TextIO
 from rich.console import Console
 from rich.text import Text
 
-from pipeplan import Column, InputError, RunError
+from pipeplan import Column, InputError, Inventory, RunError
 from pipeplan.wording import count
+from pipeplan_tui.text import inventory_rows
 from pipeplan_tui.text.plain_text import aligned, plain
 
 
@@ -45,6 +46,14 @@ def table(out: Console, columns: Sequence[Column], rows: Iterable[dict[str, Any]
     out.print(Text(lines[0], "bold"), soft_wrap=True)
     if lines[1:]:
         out.out("\n".join(lines[1:]))
+
+
+def print_inventory(inventory: Inventory | None) -> None:
+    if inventory:
+        out = console()
+        out.print(plain(inventory_rows.headline(inventory)))
+        table(out, inventory_rows.COLUMNS, inventory_rows.rows(inventory))
+        out.print()
 
 
 def report_error(error: Exception) -> int:

@@ -74,7 +74,7 @@ class NewStudyScreen(BaseScreen):
             self.complain(error)
 
         self.in_background(
-            lambda: pipeplan.new_study(kind, parse_path(folder), **files),
+            lambda: pipeplan.new_study(kind, parse_path(folder), on_inventory=None, **files),
             lambda made: self.navigator.edit_study(self, made[0], guided=True, instead=True),
             failed,
         )

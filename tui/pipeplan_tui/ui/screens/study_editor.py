@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable
 
+from rich.console import Group
 from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.containers import Horizontal, VerticalScroll
@@ -11,7 +12,7 @@ from textual.widgets import Button, OptionList, Static
 from textual.widgets.option_list import Option
 
 import pipeplan
-from pipeplan import Checked, Fault, InputError
+from pipeplan import Checked, Fault, InputError, Inventory
 from pipeplan.wording import count
 from pipeplan_tui.text.plain_text import plain
 from pipeplan_tui.text.run_wording import cause_of
@@ -54,6 +55,7 @@ class StudyEditorScreen(BaseScreen):
         self._section = (self._steps or self._names)[0]
         self._faults: tuple[Fault, ...] = ()
         self._warnings: tuple[str, ...] | None = None
+        self._inventory: Inventory | None = None
         self._superseded = threading.Event()
         self._timer: Timer | None = None
 
@@ -168,6 +170,7 @@ class StudyEditorScreen(BaseScreen):
             failure = (Fault(cause_of(outcome), ""),) if isinstance(outcome, Exception) else ()
             self._faults = outcome.faults if isinstance(outcome, InputError) else failure
             self._warnings = outcome.warnings if isinstance(outcome, Checked) else ()
+            self._inventory = outcome.inventory if isinstance(outcome, Checked) else None
             self._mark()
 
     def _mark(self) -> None:
@@ -196,11 +199,9 @@ class StudyEditorScreen(BaseScreen):
             ("Note", each) for each in self._warnings
         ]
         for quality in self.query("#quality").results(Static):
-            quality.update(
-                result_panels.facts(
-                    lines or [("Good", "No value was assumed, and no row was left out.")]
-                )
-            )
+            understood = [result_panels.inventory(self._inventory)] if self._inventory else []
+            good = [("Good", "No value was assumed, and no row was left out.")]
+            quality.update(Group(*understood, result_panels.facts(lines or good)))
         verdict = self.query_one("#verdict", Static)
         said = f"Ready to run, with {count(len(self._warnings), 'note')} under Data quality."
         if self._faults:

@@ -7,7 +7,8 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from pipeplan import Column, Result, TableView
+from pipeplan import Column, Inventory, Result, TableView
+from pipeplan_tui.text import inventory_rows
 from pipeplan_tui.text.plain_text import aligned, plain
 from pipeplan_tui.text.run_wording import status_of
 from pipeplan_tui.ui.models.table_rows import Row
@@ -22,6 +23,14 @@ def facts(pairs: Iterable[tuple[str, str]]) -> Table:
     for label, text in pairs:
         grid.add_row(plain(label, "bold"), plain(text))
     return grid
+
+
+def inventory(found: Inventory) -> Group:
+    heading, *lines = (
+        "  ".join(row) for row in aligned(inventory_rows.COLUMNS, inventory_rows.rows(found))
+    )
+    headline = plain(inventory_rows.headline(found))
+    return Group(headline, plain(heading, "bold"), *map(plain, lines), plain(""))
 
 
 def summary(result: Result) -> Group:
