@@ -1,8 +1,6 @@
 """Suggests which of a break log's columns is which, from its values as well as its headers."""
 
 import re
-import unicodedata
-from collections.abc import Callable, Iterator
 from contextlib import suppress
 from datetime import date
 
@@ -12,23 +10,17 @@ from pipeplan._base.errors import InputError
 from pipeplan._contracts.context import Context
 from pipeplan._engineering.materials import material_family
 from pipeplan._reading.break_dates import month_of, year_columns
+from pipeplan._reading.break_id_guess import id_columns
 from pipeplan._reading.break_log import WITHIN_M, BreakFile
-from pipeplan._reading.break_pipes import loosely, size_of
+from pipeplan._reading.break_pipes import size_of
 from pipeplan._reading.break_positions import coordinates
 from pipeplan._reading.register_table import RegisterTable
+from pipeplan._reading.sampled_columns import BREAK, SampledColumns, says
 from pipeplan._tables import cell_values
 from pipeplan._tables.sheets import TableFile, fold_header
 from pipeplan._tables.table import Table
 from pipeplan.wording import some
 
-_SAMPLE = 2000  # rows, by which a column is judged
-
-# Each is sought in a header in lower case, without accents or punctuation. They are stems, since a
-# shapefile cuts its headers to ten letters.
-_BREAK = (
-    "break|brk|incid|fail|burst|leak|event|occur|report|rpt|discov|rotur|averi|fuga|falla|casse"
-    "|fuite|bris|rupture|defaill|schad|bruch|storung|누수|파손|사고|발생|접수"
-)
 _REPAIR = "repa|fix|finish|complet|clos|end|behob|복구|완료|보수"
 _WHEN = "dat|dt$|time|fecha|fec|jour|일자|일시|날짜|일$"
 _YEAR = "year|yr|^ano|anio|ano$|annee|^an$|jahr|연도|년도|년$"
@@ -38,14 +30,6 @@ _NOT_THE_BREAKS = (
 )
 _MONTH = "month|^mo?n?$|mth|^mm$|^mes|mois|monat|월$"
 _DAY = "day$|^dd?$|date$|^dia$|^jour$|^tag$|일$"
-_PIPE = (
-    "pipe|main|asset|facil|link|segm|tub[eo]|tramo|conduc|condui|tronc|canalis|leitung|rohr|strang"
-    "|관로|관리번호|관번호|시설"
-)
-_NO_ID = (
-    "diam|size|^dn|leng|depth|age$|count|cost|year|month|day|date|zip|house|addr|ward|zone|mat"
-    "|type|^(object|global|f|o|row|record)id"
-)
 _DEGREES = "^(gps|geo|wgs|wgs84|break|brk|point|dd)?({})(dd|deg|wgs84|x|y)?$"
 _AXIS = (
     "^(point|[ck]oord[a-z]*|gps|utm|geo|map|pos|loc|shape|gis|좌표)?{}"
@@ -63,51 +47,27 @@ _MATERIAL = "mat|werkst|관종|재질"
 _SIZE = "diam|dia$|size|^dn|nennw|durchm|calib|관경|구경"
 
 
-class _Columns:
-    """A table's columns, each as a sample of its cells."""
-
-    def __init__(self, table: Table) -> None:
-        usable = [each for each in table.header if each and table.header.count(each) == 1]
-        self.table, self.headers = table, []
-        for header in usable:
-            with suppress(InputError):  # another differs only in its capitals
-                self.headers.append(table.use(header, "breaks"))
-        self.step = -(-len(table) // _SAMPLE) or 1
-
-    def named(self, pattern: str) -> list[str]:
-        return [header for header in self.headers if _says(pattern, header)]
-
-    def cells(self, header: str) -> list[str]:
-        """Those that are not blank."""
-        cells = self.table.ids(header)[:: self.step]
-        return [cell for cell in cells if cell.lower() not in cell_values.BLANKS]
-
-    def first(self, pattern: str, fits: Callable[[str], object]) -> Iterator[str]:
-        """The headers with this pattern, most of whose cells fit."""
-        for header in self.named(pattern):
-            if 2 * sum(bool(fits(cell)) for cell in self.cells(header)) > len(self.cells(header)):
-                yield header
-
-
 def break_columns(
     source: TableFile, register: RegisterTable, has_model: bool, context: Context
 ) -> tuple[BreakFile, RegisterTable]:
     """The log with its columns; and the register, with the ID that the log knows its pipes by."""
     quiet = Context(registry=context.registry)  # what it notes is for `check` to say
     quiet.inputs = context.inputs
-    file, log = source.file, _Columns(_open(source, quiet))
-    pipes = quiet.read_table(
+    file, log = source.file, SampledColumns(_open(source, quiet))
+    listed = quiet.read_table(
         register.model_copy(update={"columns": {}}), (), list(register.columns.values())
     )
     when = _date_columns(log)
     by_year = "date" not in when and bool(year_columns(log.table.header))
-    is_mapped = has_model or pipes.has_lines
+    is_mapped = has_model or listed.has_lines
     where = _position_columns(log) if is_mapped and not any(log.table.shapes()) else {}
     is_placed = is_mapped and bool(where or any(log.table.shapes()))
     taken = {*when.values(), *where.values(), *(year_columns(log.table.header) if by_year else ())}
     # The model's IDs must stay the register's; otherwise any column that tells pipes apart may be.
-    own = register.columns.get("id")
-    pair = _id_columns(log, taken, _Columns(pipes), own, not has_model, is_placed, by_year)
+    own, pipes = register.columns.get("id"), SampledColumns(listed)
+    others = [] if has_model else [h for h in pipes.headers if h not in register.columns.values()]
+    others = [header for header in others if _tells_apart(pipes.cells(header))]
+    pair = id_columns(log, taken, pipes, own, others, is_placed, by_year)
     if pair and pair[1] != own:
         register = register.model_copy(update={"columns": register.columns | {"id": pair[1]}})
         context.warn(f"{register.file} is read with {pair[1]} as id, since {file} uses that.")
@@ -141,27 +101,22 @@ def _open(source: TableFile, context: Context) -> Table:
     return context.read_table(source, (), ["date"])
 
 
-def _says(pattern: str, header: str) -> bool:
-    letters = (c for c in unicodedata.normalize("NFKD", header.casefold()) if c.isalnum())
-    return bool(re.search(pattern, unicodedata.normalize("NFC", "".join(letters))))
-
-
-def _date_columns(log: _Columns) -> dict[str, str]:
+def _date_columns(log: SampledColumns) -> dict[str, str]:
     ranks, is_year = {}, {}
     counts = year_columns(log.table.header)
     for header in log.headers:
-        if _says(_NOT_THE_BREAKS, header) or header in counts:
+        if says(_NOT_THE_BREAKS, header) or header in counts:
             continue
         cells = [cell for cell in log.table.dates(header)[:: log.step] if cell]
         years = [(cell, cell_values.year(cell)) for cell in cells]
         dated = [cell for cell, year in years if year and 1900 < year <= date.today().year + 1]
-        is_called_so = _says(f"{_WHEN}|{_YEAR}", header)
+        is_called_so = says(f"{_WHEN}|{_YEAR}", header)
         # Any number may pass for a year or a count of days, and so may a street's address.
         whole = sum(bool(re.search(r"\d\W+\w+\W+\d", cell)) and len(cell) < 35 for cell in dated)
         is_likely = (
             is_called_so
             or 2 * whole > len(dated)
-            or (_says(_BREAK, header) and not _says("id$|no$|nr$|num|count|번호", header))
+            or (says(BREAK, header) and not says("id$|no$|nr$|num|count|번호", header))
         )
         unread = sum(year is None or year <= 1900 for cell, year in years if re.search(r"\d", cell))
         if not is_likely or len(dated) <= unread or (len(counts) > 2 and not is_called_so):
@@ -170,13 +125,13 @@ def _date_columns(log: _Columns) -> dict[str, str]:
         ranks[header] = (
             len(dated),
             len(set(dated)) > 1,  # one date throughout is the export's
-            not _says("creat|enter|regist|erfass|saisi|등록|fisc|^fy", header),
+            not says("creat|enter|regist|erfass|saisi|등록|fisc|^fy", header),
             # A year alone that does not say it is the break's may be the pipe's.
-            not is_year[header] or _says(_BREAK, header),
+            not is_year[header] or says(BREAK, header),
             is_called_so or 2 * whole > len(dated),
             not is_year[header],
-            _says(_BREAK, header),
-            not _says(_REPAIR, header),
+            says(BREAK, header),
+            not says(_REPAIR, header),
         )
     if not ranks or (len(counts) > 2 and "date" not in ranks):
         return {} if counts or len(log.table) else _by_header_alone(log)
@@ -186,17 +141,17 @@ def _date_columns(log: _Columns) -> dict[str, str]:
     if is_year[best] and (month := next(log.first(_MONTH, month_of), None)):
         columns["month"] = month
         days = log.first(_DAY, lambda cell: cell.isdecimal() and len(cell) < 3)
-        if day := next((each for each in days if each != month and not _says("week", each)), None):
+        if day := next((each for each in days if each != month and not says("week", each)), None):
             columns["day"] = day
     return columns
 
 
-def _by_header_alone(log: _Columns) -> dict[str, str]:
+def _by_header_alone(log: SampledColumns) -> dict[str, str]:
     headers = log.named(f"{_WHEN}|{_YEAR}")
     return {"date": headers[0]} if headers else {}
 
 
-def _position_columns(log: _Columns) -> dict[str, str]:
+def _position_columns(log: SampledColumns) -> dict[str, str]:
     def filled(header: str) -> int:
         return int(np.count_nonzero(np.nan_to_num(coordinates(log.cells(header)))))
 
@@ -221,93 +176,23 @@ def _are_degrees(cells: list[str]) -> bool:
     return bool(high - low < 3)
 
 
-def _trait_columns(log: _Columns, taken: set[str]) -> dict[str, str]:
+def _trait_columns(log: SampledColumns, taken: set[str]) -> dict[str, str]:
     columns = {}
     materials = [*log.first(".", material_family), *log.first(_MATERIAL, lambda c: c[0].isalpha())]
     materials = [
-        each for each in materials if each not in taken and not _says("new|street|suf", each)
+        each for each in materials if each not in taken and not says("new|street|suf", each)
     ]
     if materials:
-        columns["material"] = max(materials, key=lambda header: _says(_MATERIAL, header))
+        columns["material"] = max(materials, key=lambda header: says(_MATERIAL, header))
     for header in log.first(_SIZE, lambda cell: size_of(cell) > 0):
-        if header not in taken and not _says(f"hole|crack|{_REPAIR}|leak|break", header):
+        if header not in taken and not says(f"hole|crack|{_REPAIR}|leak|break", header):
             typical = np.nanmedian([size_of(cell) for cell in log.cells(header)])
             if typical >= 2:
                 return columns | {"diameter_in" if typical < 40 else "diameter_mm": header}
     return columns
 
 
-def _id_columns(
-    log: _Columns,
-    taken: set[str],
-    pipes: _Columns,
-    own: str | None,
-    may_change: bool,
-    is_placed: bool,
-    by_year: bool,
-) -> tuple[str, str] | None:
-    """The log's column that holds the pipes' IDs, and the register's that it agrees with."""
-    logged = {
-        header: [loosely(cell) for cell in log.cells(header)]
-        for header in log.headers
-        if header not in taken
-    }
-    if not len(log.table):
-        return next(((header, own) for header in log.named(_PIPE) if own), None)
-    scores = {}
-    for theirs in pipes.headers:
-        if theirs != own and not (may_change and _tells_apart(pipes.cells(theirs))):
-            continue
-        known = set(map(loosely, pipes.table.ids(theirs)))
-        for ours, cells in logged.items():
-            if not (found := [cell for cell in cells if cell in known]):
-                continue
-            share = len(found) / len(cells)
-            is_called_so = _says(_PIPE, ours) and not _says(_NO_ID, ours)
-            is_same = ours.casefold() == theirs.casefold()
-            # Where the register numbers its pipes 1, 2, 3, any small number is one of them.
-            beyond_chance = share - _chance(cells, known)
-            if beyond_chance > max(0.15, 1.5 / len(cells) ** 0.5) or not found[0].isdecimal():
-                if len(set(found)) < min(3, len(set(cells))) and not is_called_so:
-                    continue
-                if (
-                    not is_called_so
-                    and _says(_NO_ID, ours)
-                    and found[0].isdecimal()
-                    and not is_same
-                ):
-                    continue
-                weight = 2 + is_called_so
-            elif is_called_so and (theirs == own or is_same):
-                weight = 2
-            elif theirs != own or _says(_NO_ID, ours) or (is_placed and not is_same):
-                continue
-            elif by_year or not _is_own_number(cells):
-                weight = 1
-            else:
-                continue
-            scores[ours, theirs] = weight * len(found) * (1.2 if theirs == own else 1)
-    return max(scores, key=scores.__getitem__, default=None)
-
-
 def _tells_apart(cells: list[str]) -> bool:
     """Whether a register's column could be an ID, and is not a measure or a date."""
     measures = sum(bool(re.fullmatch(r"-?\d+[.,]\d+|\d+[-/]\d+[-/]\d+.*", cell)) for cell in cells)
     return len(set(cells)) > 0.95 * len(cells) and 2 * measures < len(cells)
-
-
-def _chance(cells: list[str], known: set[str]) -> float:
-    """The share of these numbers that would be IDs if they were a little different."""
-    numbers = [int(cell) for cell in cells if cell.isdecimal() and len(cell) < 19]
-    steps = (-3, -2, -1, 1, 2, 3)
-    hits = sum(str(abs(number + step) or 1) in known for number in numbers for step in steps)
-    return hits / len(steps) / len(cells)
-
-
-def _is_own_number(cells: list[str]) -> bool:
-    """Whether they number the log's records: none comes twice, and they are in order or many."""
-    if len(set(cells)) < len(cells):
-        return False
-    numbers = [int(cell) for cell in cells if cell.isdecimal() and len(cell) < 19]
-    in_a_run = max(numbers) - min(numbers) < 1.2 * len(numbers)
-    return len(cells) > 100 or in_a_run or numbers == sorted(numbers)
