@@ -21,7 +21,7 @@ LENGTHS = [50.0, 100.0, 150.0]
 LINES = [[(EAST, NORTH + n), (EAST + 30 * n, NORTH + 41 * n)] for n in (1, 2, 3)]
 
 
-def write_layer(path, layer=None, fields=MAINS, *, lines=True, **options):
+def write_layer(path, layer=None, fields=MAINS, *, lines=True, crs="EPSG:26917", **options):
     Path(path).parent.mkdir(parents=True, exist_ok=True)
     columns = [np.array(v, object if isinstance(v[0], str) else "i4") for v in fields.values()]
     shapes = shapely.linestrings(LINES) if lines else shapely.points([ends[1] for ends in LINES])
@@ -32,7 +32,7 @@ def write_layer(path, layer=None, fields=MAINS, *, lines=True, **options):
         list(fields),
         layer=layer,
         driver="OpenFileGDB" if path.endswith(".gdb") else None,
-        crs="EPSG:26917",
+        crs=crs,
         geometry_type="LineString" if lines else "Point",
         **options,
     )

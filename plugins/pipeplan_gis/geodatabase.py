@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from pipeplan import Cells, Context, TableFile
+from pipeplan import Cells, Context, InputError, TableFile
 from pipeplan.wording import count
 from pipeplan_gis.coded_values import CodedValues
 from pipeplan_gis.readers import layer_names, read_layer, table_of, unreadable, using_gdal
@@ -37,13 +37,19 @@ def read_geodatabase(
         for name, data in tables.items():
             (folder / name).write_bytes(data)
         codes = CodedValues(_definitions(folder))
-        layers = {
-            name: read_layer(folder, name, numbered=True) for name in layer_names(folder, source)
-        }
-    sheets = []
-    for name, (rows, shapes, crs) in layers.items():
-        codes.spell_out(name, rows, f"{source.file}/{name}", context)
-        sheets.append(table_of(rows, shapes, source.crs or crs, name, source, context))
+        # Photographs and the like are in tables of their own.
+        names = [name for name in layer_names(folder, source) if not name.endswith("__ATTACH")]
+        sheets = []
+        for name in names:
+            try:
+                with using_gdal(source):
+                    rows, shapes, crs = read_layer(folder, name, numbered=True)
+                codes.spell_out(name, rows, f"{source.file}/{name}", context)
+                sheets.append(table_of(rows, shapes, source.crs or crs, name, source, context))
+            except InputError as error:
+                if len(names) == 1:
+                    raise
+                context.warn(f"{source.file}/{name} is left out: {error.faults[0].cause}.")
     return sheets
 
 

@@ -26,11 +26,13 @@ def with_geometry(cells: Cells, source: TableFile, context: Context) -> Cells:
     place = _column(cells)
     if place is None:
         return cells
-    texts = [(line, row[place]) for line, row in cells.rows if place < len(row)]
-    first = next(n for n, (_, text) in enumerate(texts) if _START.match(text))
-    above = (text.strip() for _, text in reversed(texts[:first]))
-    header = next((text for text in above if text.lower() not in _NONE), "")[:_KEPT_CHARACTERS]
-    shapes, codes = _shapes(texts[first:], header, source.file, context)
+    rows = [(line, row) for line, row in cells.rows if place < len(row)]
+    first = next(n for n, (_, row) in enumerate(rows) if _START.match(row[place]))
+    # Titles fill fewer cells than the header does.
+    top = max(range(first), key=lambda n: sum(map(bool, rows[n][1])), default=-1)
+    header = (top >= 0 and rows[top][1][place].strip()[:_KEPT_CHARACTERS]) or f"no. {place + 1}"
+    texts = [(line, row[place]) for line, row in rows[top + 1 :]]
+    shapes, codes = _shapes(texts, header, source.file, context)
     if not shapes:
         return cells
     try:

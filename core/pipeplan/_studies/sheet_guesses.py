@@ -36,6 +36,9 @@ def likeliest_sheet(file: str, role: str, context: Context, taken: str | None = 
     sheets = [sheet for sheet in sheets if sheet.name and sheet.rows[1:]]
     if len(sheets) < 2:
         return source
+    for warning in quiet.warnings:
+        if " is left out: " in warning:  # a sheet that cannot be read may be the one wanted
+            context.warn(warning)
     chosen = max(sheets, key=lambda sheet: (sheet.name != taken, _fit(sheet, role)))
     others = some((sheet.name for sheet in sheets if sheet is not chosen), 12)
     context.warn(

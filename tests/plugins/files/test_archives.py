@@ -114,6 +114,15 @@ def test_a_geodatabase_from_new_to_a_stored_run_whose_files_are_gone():
     assert read("plan.gpkg", sheet="map")[0].measured_m() == pytest.approx(LENGTHS)
 
 
+def test_a_layer_that_cannot_be_read_does_not_stop_the_others():
+    for name in ("mains", "laterals"):
+        write_layer("a.gdb", name)
+    write_layer("a.gdb", "roads", crs="EPSG:4326")  # which its coordinates are not in
+    _, notes = pipeplan.new_study("forecast", "out", pipes="a.gdb")
+    assert notes[0].startswith("a.gdb/roads is left out: its coordinates are not in")
+    assert notes[1].startswith("a.gdb: 'mains' is read")
+
+
 def definition(domains, more=""):
     fields = "".join(
         f"<GPFieldInfoEx><Name>{field}</Name><DomainName>{domain}</DomainName>"

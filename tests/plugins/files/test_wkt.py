@@ -53,6 +53,10 @@ def test_points():
     assert not table.has_lines
 
 
+def test_a_bad_cell_in_the_first_row_is_not_taken_for_the_header():
+    assert "1 row whose geom is cut short" in table_with("see plan", "POINT (500 600)")[1]
+
+
 def test_words_are_not_geometry():
     table, warnings = table_with("Point (near school)", "Point Road")
     assert (table.shapes(), warnings) == ([(), ()], "")
