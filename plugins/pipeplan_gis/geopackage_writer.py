@@ -32,7 +32,7 @@ def geopackage(run: StoredRun, year: int | None) -> bytes:
     drawn = {name: _geometry(shape) for name, shape in zip(plan.ids, plan.shapes, strict=True)}
     with TemporaryDirectory() as folder:
         path = Path(folder, "layers.gpkg")
-        for layer, item, rows in _layers(run.result, plan.ids, year):
+        for layer, item, rows in _layers(run.result, drawn, year):
             shapes = [drawn.get(row[item]) for row in rows]
             if layer == "map" and (blank := sum(shape is None for shape in shapes)):
                 run.context.warn(f"There is no geometry for {count(blank, 'feature')}.")
@@ -45,11 +45,16 @@ def geopackage(run: StoredRun, year: int | None) -> bytes:
 
 
 def _layers(
-    result: Result, ids: tuple[str, ...], year: int | None
+    result: Result, drawn: dict[str, Any], year: int | None
 ) -> Iterator[tuple[str, str, list[Row]]]:
     """Each one's name, the key that names a feature of the map, and its rows."""
-    features = properties(result, ids, year).values()
-    yield "map", "id", [row for row in features if year is None or row.get("year") == year]
+    features = properties(result, tuple(drawn), year).values()
+    rows = [row for row in features if year is None or row.get("year") == year]
+    points = {name for name, shape in drawn.items() if shape and shape.geom_type == "Point"}
+    # Breaks and the like go apart from the mains, since ArcGIS takes one kind of shape a layer.
+    yield "map", "id", [row for row in rows if row["id"] not in points]
+    if points:
+        yield "map_points", "id", [row for row in rows if row["id"] in points]
     items = {table.field: table.item for table in result.view.tables if table.item}
     for field, item in items.items():
         rows = result.rows(field)

@@ -1,6 +1,5 @@
 """Suggests how to read a register: which column is which, and which rows to leave out."""
 
-
 import numpy as np
 
 from pipeplan._base.arrays import Floats

@@ -10,7 +10,7 @@ import openpyxl
 import pytest
 
 import pipeplan
-from gis_support import LENGTHS, MAINS, add_domains, read, write_layer, zipped
+from gis_support import LENGTHS, LINES, MAINS, add_domains, read, write_layer, zipped
 from pipeplan_gis.coded_values import CodedValues
 
 LITTER = {
@@ -112,6 +112,7 @@ def test_a_geodatabase_from_new_to_a_stored_run_whose_files_are_gone():
         assert pipeplan.explain(store, run.run, "A").view.facts
         pipeplan.export(store, run.run, "plan.gpkg")
     assert read("plan.gpkg", sheet="map")[0].measured_m() == pytest.approx(LENGTHS)
+    assert read("plan.gpkg", sheet="map_points")[0].shapes() == [((end,),) for _, end in LINES]
 
 
 def test_a_layer_that_cannot_be_read_does_not_stop_the_others():
