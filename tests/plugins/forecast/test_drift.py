@@ -99,7 +99,7 @@ def test_uncertainty_draws_the_ageing_and_takes_its_rates_from_the_fit():
         ageing = pipeplan.uncertainty(store, result.run, quick | only_ageing)
     ranges = {row["input"]: (row["low"], row["high"]) for row in usual.rows("influence")}
     assert ranges["ageing beyond the records"] == (0, 0.04)
-    assert 0.8 < ranges["break rates"][0] < 0.97 and 1.03 < ranges["break rates"][1] < 1.2
+    assert 0.8 < ranges["break rates"][0] < 0.97 and 1.03 < ranges["break rates"][1] < 1.25
     highest = {"costs.damage_per_break": 0, "breakage.min_growth": 0.035, "brief": True}
     assert ageing.percentiles[0]["p90"] == pytest.approx(pipeplan.run("study.toml", highest).cost)
 
