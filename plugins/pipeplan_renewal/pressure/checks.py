@@ -1,7 +1,7 @@
 """The pressure limits, and EPANET's verdict on them in each year of a plan."""
 
 from collections import OrderedDict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,6 +20,7 @@ from pipeplan_renewal.settings.limits import Limits
 UNSOLVED_M = 100.0  # the shortfall that stands for a junction cut off, or a year not converged
 NEAR_M = 0.25  # a check with less margin than this is watched, and may get a row
 _CACHE_BYTES = 200e6
+_MANY_PIPES, _DAYS_AT_ONCE = 5000, 8  # with more pipes, the days' progress is shown
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,7 @@ class Pressure:
         self.cases, self.all_day = cases_of(limits, network), limits.hours is not None
         self._calendar, self._last_short_year = calendar, len(calendar) - 1
         self._leaky = np.array([bool(p.leak_area or p.leak_expansion) for p in network.pipes])
-        self.epanet = EpanetPool(network, context)
+        self.epanet, self._progress = EpanetPool(network, context), context.progress
         self._solved: OrderedDict[bytes, list[Solved]] = OrderedDict()
         size = (len(self.cases) + 12 * self.all_day) * (20 * len(network.links) + 2000)
         self._room = min(int(_CACHE_BYTES / size), 50_000)
@@ -109,8 +110,7 @@ class Pressure:
         moments = self._moments(paths, wanted)
         keys = [moment.fingerprint() for moment in moments]
         new = {key: m for key, m in zip(keys, moments, strict=True) if key not in self._solved}
-        solved = self.epanet.each(self._solve, [*new.values()], steps=25 if self.all_day else 1)
-        self._solved.update(zip(new, solved, strict=True))
+        self._solved.update(zip(new, self._solve_each([*new.values()]), strict=True))
         found = []
         for year, key, moment in zip(wanted, keys, moments, strict=True):
             self._solved.move_to_end(key)
@@ -189,6 +189,15 @@ class Pressure:
         values, given = own.copy(), (self.link >= 0) & ~np.isnan(by_pipe)
         values[self.link[given]] = by_pipe[given]
         return values
+
+    def _solve_each(self, moments: list[Moment]) -> Iterator[list[Solved]]:
+        is_slow = self.all_day and len(self._leaky) > _MANY_PIPES
+        at_once = _DAYS_AT_ONCE if is_slow else max(len(moments), 1)
+        for start in range(0, len(moments), at_once):
+            if is_slow:
+                self._progress("Simulating a day in each year", start / len(moments))
+            these = moments[start : start + at_once]
+            yield from self.epanet.each(self._solve, these, steps=25 if self.all_day else 1)
 
     def _solve(self, moment: Moment) -> list[Solved]:
         return [self._solve_case(case, moment) for case in self.cases]
