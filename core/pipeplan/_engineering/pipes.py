@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Annotated, Any, Literal, Protocol, TypeAlias, runtime_checkable
+from typing import Annotated, Any, Literal, Protocol, TypeAlias, get_args, runtime_checkable
 
 import numpy as np
 from pydantic import NonNegativeFloat, ValidationError, ValidatorFunctionWrapHandler, WrapValidator
@@ -12,7 +12,7 @@ from pipeplan._base.arrays import Floats, Ints, Texts
 from pipeplan._base.errors import Fault, InputError
 from pipeplan._base.feedback import Feedback
 from pipeplan._base.settings import refuse
-from pipeplan._engineering.materials import material_family
+from pipeplan._engineering.materials import Family, material_family
 from pipeplan._tables.table import Table
 from pipeplan.network import HeadLossLaw
 from pipeplan.wording import count, some
@@ -96,6 +96,9 @@ class Pipes(ReadOnly):
             return np.full(len(self), float(setting))
         table = {name.casefold(): value for name, value in setting.items()}
         names, place = self._materials
+        # A material that the study puts in a family takes the value of the first of that family.
+        kin = {self.family_of(name): value for name, value in reversed(table.items())}
+        table = {name: kin[each] for name, each in self.families.items() if each in kin} | table
         values = np.array(
             [table.get(name.casefold(), table.get("default")) for name in names], float
         )
@@ -106,7 +109,9 @@ class Pipes(ReadOnly):
             cause = f"there is no value for the material {listed} ({whose})"
             raise InputError(Fault(cause, "Add it to the table, or add `default`.", key=key))
         present = {name.casefold() for name in names} | {"default"}
-        unused = [name for name in setting if name.casefold() not in present]
+        # A family's own name may be there for materials that `families` has yet to name.
+        spare = set(get_args(Family)) - {material_family(name) for name in names}
+        unused = [name for name in setting if name.casefold() not in present and name not in spare]
         unnamed = [name for name in names if name.casefold() not in table]
         if context and unused and unnamed and not self.action:
             context.warn(

@@ -15,6 +15,7 @@ from pipeplan.network import Network
 from pipeplan.wording import count, some
 
 _HOPED_FOR = ("installed", "material", "diameter_mm", "length_m")
+_STRETCHED = " A web map's own lengths may be far too long; a GIS file's lines are measured truly."
 
 
 def register_columns(source: TableFile, network: Network | None, context: Context) -> RegisterTable:
@@ -29,6 +30,8 @@ def register_columns(source: TableFile, network: Network | None, context: Contex
         context.warn(
             f"{file} does not say what unit {columns[length]} is in. It is read as {length}: "
             "check the network's total km."
+            + _STRETCHED
+            * headers.is_measured_by_gis(columns[length])
         )
     lacking = {
         "id": "id" not in columns,

@@ -15,6 +15,7 @@ INSTALLED = [
     r"|miseenserv|puesta|colocac|매설|부설|설치|준공|포설).*|(date|year|yr|fecha|ano|annee)ins.*",
     r"year|yr|date|vintage|ano|anio|anyo|fecha|annee|jahr|datum|bj|[연년]도",
 ]
+YEAR_ALONE = ("year", "yr", "vintage")
 NOT_INSTALLED = (
     r".*(lined|lining|reline|rehab|edit|creat|updat|modif|aband|retir|remov|inspec|survey|clean"
     r"|repair|break|replac|renew|warrant|expir|cost|price|order|depth|saniert|갱생|폐관|수정).*"
@@ -60,6 +61,11 @@ OTHER_ID = [
 
 def folded(header: str) -> str:
     return fold_header(unaccented(header))
+
+
+def is_measured_by_gis(header: str) -> bool:
+    """Whether it is a length that a GIS keeps itself, in the units of the layer's projection."""
+    return bool(re.match("shape|stl|geom", folded(header)))
 
 
 def matching(patterns: Sequence[str], headers: Sequence[str], but: str = "") -> list[str]:

@@ -17,6 +17,7 @@ from pipeplan._tables.sheets import unaccented
 from pipeplan._tables.table import Table
 
 SAMPLE_ROWS = 5000
+_DECADES = 20  # years
 _USUAL_MM = (50, 63, 75, 80, 90, 100, 110, 125, 150, 160, 180, 200, 225, 250, 300, 350, 375, 400)
 _USUAL_INCHES = (2, 4, 6, 8, 10, 12, 16, 20, 24)
 _NOT_BY_VALUE = r".*(id|no|nr|code|zone|score|depth|pressure|rating|class)"
@@ -39,17 +40,28 @@ def installed_column(sample: Table) -> str | None:
         real = (dated(header) > 1901).sum() + 0.01 * len(dated(header))
         return real / len(sample) if 2 * len(dated(header)) > written else 0
 
-    for patterns in (headers.INSTALLED[:2], headers.INSTALLED[2:]):
-        if best := _fullest({h: share(h) for h in _named(sample, patterns, headers.NOT_INSTALLED)}):
-            return best
-    # With no header to go by: years, spread over the decades that a network takes to build.
+    def years_spanned(header: str) -> float:
+        return float(np.ptp(np.quantile(dated(header), [0.05, 0.95]))) if share(header) else 0
+
+    named, vague = (
+        {header: share(header) for header in _named(sample, patterns, headers.NOT_INSTALLED)}
+        for patterns in (headers.INSTALLED[:2], headers.INSTALLED[2:])
+    )
+    # A bare DATE may be the day of the export or of an edit. A network takes decades to build.
+    is_few = len(sample) < 50 and not any(named.values())
+    vague = {
+        h: part / 2
+        for h, part in vague.items()
+        if is_few or folded(h) in headers.YEAR_ALONE or years_spanned(h) >= _DECADES
+    }
+    shares = named | {header: part for header, part in vague.items() if header not in named}
+    if max(shares.values(), default=0) > 0.1:
+        return _fullest(shares)
     for header in _named(sample, [".*"], headers.NOT_INSTALLED):
         are_dates = np.mean([bool(re.search(r"\b(18|19|20)\d\d", c)) for c in sample.texts(header)])
-        if are_dates > 0.7 and share(header) > 0.7:
-            first, last = np.quantile(dated(header), [0.05, 0.95])
-            if last - first >= 20 and first < 2000:
-                return header
-    return None
+        if are_dates > 0.7 and share(header) > 0.7 and years_spanned(header) >= _DECADES:
+            return header
+    return _fullest(shares)
 
 
 def material_column(sample: Table) -> str | None:
@@ -150,7 +162,7 @@ def _share_of_sizes(sample: Table, header: str, size: str) -> float:
 
 def _in_degrees(header: str, lengths: Floats) -> bool:
     """A GIS measures its own column in the layer's units, whatever they are."""
-    is_own = re.match("shape|st|geom", folded(header))
+    is_own = headers.is_measured_by_gis(header)
     return bool(is_own and (lengths > 0).any() and np.median(lengths[lengths > 0]) < 0.05)
 
 

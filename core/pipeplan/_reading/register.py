@@ -110,7 +110,7 @@ def _read(
         ids, link = ids[real], link[real]
         values = {name: column[real] for name, column in values.items()}
     material = read_materials(table, ids, context)
-    names = np.unique(material).tolist()
+    names = sorted(set(material.tolist()))
     own = _own_families(source, names, context)
     families = {name: own.get(name.casefold()) or material_family(name) for name in names}
     laid = values["installed"]

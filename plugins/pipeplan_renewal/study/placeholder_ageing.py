@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from pipeplan import Pipes, material_family
+from pipeplan_renewal.study.placeholder_lives import spare_families
 
 # By family: points of Hazen-Williams C, and millimetres of height, in a year.
 _CORRODING = {"cast iron": (0.5, 0.025), "steel": (0.3, 0.01)}
@@ -23,12 +24,16 @@ def placeholder_ageing(pipes: Pipes | None, law: str, quoted: Callable[[str], st
     place = int(law == "D-W")
     materials = ["CI", "PVC"] if pipes is None else [*np.unique(pipes.material).tolist(), "PVC"]
     rates = {name: _rates(name, pipes, law)[place] for name in materials}
+    # One that is not known is left to `default`, or to the family that the study gives it.
+    rates = {n: rate for n, rate in rates.items() if material_family(n) or rate != _OTHER[place]}
+    spare = spare_families(materials, [*_CORRODING, "plastic"])
+    rates |= {family: _rates(family, None, law)[place] for family in spare}
     own = [f"{quoted(name)} = {rate:g}" for name, rate in rates.items()]
     return "[roughness]\n" + _TABLES[law].format(", ".join([*own, f"default = {_OTHER[place]:g}"]))
 
 
 def _rates(material: str, pipes: Pipes | None, law: str) -> tuple[float, float]:
-    family = pipes.family_of(material) if pipes else material_family(material)
+    family = material_family(material)
     if family is None and pipes is not None:
         walls = pipes.roughness[(pipes.material == material) & ~np.isnan(pipes.roughness)]
         smooth = walls >= _SMOOTH_C if law == "H-W" else walls <= _SMOOTH_MM

@@ -285,6 +285,23 @@ def test_the_studys_families_set_rates_and_groups():
     assert "ZZ as XQ" in " ".join(result.warnings)
 
 
+def test_the_placeholders_of_a_new_plan_follow_the_families():
+    text = HEADER + "".join(dated("XQ", [1960]) + dated("YQ", [1960]) + dated("DI", [1990]))
+    through_new(text, kind="renewal")
+    lives = tomllib.loads(Path("out/study.toml").read_text())["service_life"]["years"]
+    pipes = read(text, families={"XQ": "asbestos cement", "YQ": "ductile iron"})[0].pipes
+    assert pipes.by_material(lives, "years").tolist() == [75, 85, 85]
+    context = Context()
+    assert read(text)[0].pipes.by_material(lives, "years", context).tolist() == [100, 100, 85]
+    assert not context.warnings
+
+
+def test_the_day_of_an_export_is_no_date_of_laying():
+    rows = (f"P{n},2023-05-{n % 9 + 1:02},{1950 + n},{'' if n else 1950},9\n" for n in range(60))
+    _, keys, _ = through_new("id,DATE,F7,INSTALLDATE_OLD,len\n" + "".join(rows))
+    assert keys["columns"]["installed"] == "F7"
+
+
 def test_a_plain_table_file_is_still_a_register():
     context = Context()
     context.inputs["m.csv"] = many().encode()
