@@ -43,6 +43,7 @@ async def test_a_new_study_from_the_users_files_then_bar_budget_and_sweep():
         await user.press("ctrl+n", until="Step 5")
         await user.press("ctrl+n", until="Step 6")
         await user.press("ctrl+n", until="1 pipe with no installation date")
+        await user.sees(r"read as 4 pipes, 2.6 km(.|\n)*CI +cast iron +2 +1.6 +1940-1960")
         user.app.screen.query_one("#guide Button").focus()
         await user.press("enter", until="Run 1: ")
         await user.press("3", "slash", *"red", "enter", until="rows")
