@@ -71,7 +71,7 @@ def main():
         drawn = MainsMap(shapes, UTM, length_m)
         points = on_mains_map(degrees, None, drawn, WITHIN_M, "breaks", Context())
         unnamed, is_gone = np.full(BREAKS, -1), np.zeros(BREAKS, bool)
-        found = match(points, breaks, unnamed, is_gone, mains, drawn, WITHIN_M)
+        found = match(points, breaks, unnamed, np.arange(MAINS), is_gone, mains, drawn, WITHIN_M)
         ours, right = time.perf_counter() - start, found.pipe == main
         shares = (
             found.pipe >= 0,

@@ -9,6 +9,7 @@ import numpy as np
 
 from pipeplan._base.arrays import Floats, Ints, Texts
 from pipeplan._base.errors import Fault, InputError
+from pipeplan._base.feedback import Feedback
 from pipeplan._tables.table import MOST_ROWS, Table
 
 # How each month's name begins in English, Spanish, French and German, without accents.
@@ -50,7 +51,8 @@ def year_columns(header: list[str]) -> dict[str, int]:
 
 
 def read_dates(table: Table) -> Dated:
-    year = table.years("date")
+    year = table.years("date", blank_if_few=True)
+    year[year <= 1900] = np.nan  # what a spreadsheet or a database makes of no date
     if "month" in table:
         months = [month_of(cell) for cell in table.texts("month")]
         days = [_whole(cell) for cell in table.texts("day")]
@@ -68,9 +70,13 @@ def read_dates(table: Table) -> Dated:
     return Dated(np.arange(len(table)), year, day)
 
 
-def read_yearly_counts(table: Table, columns: dict[str, int]) -> Dated:
+def read_yearly_counts(table: Table, columns: dict[str, int], feedback: Feedback) -> Dated:
     """From a table with a row for each pipe, a column for each year, and counts in the cells."""
-    counts = np.column_stack([table.numbers(table.use(name, "breaks")) for name in columns])
+    counts = np.column_stack(
+        [table.numbers(table.use(name, "breaks"), blank_if_few=True) for name in columns]
+    )
+    lacking = (f"line {table.lines[row]}" for row in np.flatnonzero(np.isnan(counts).any(axis=1)))
+    feedback.note(table.file, "row", "with no count for some year", lacking, "taken as no breaks")
     bad = (counts < 0) | (counts % 1 > 0)
     for name, rows in zip(columns, bad.T, strict=True):
         table.reject(rows, name, "is not a count of breaks", "Give a whole number from 0 up.")

@@ -55,7 +55,7 @@ def read_breaks(
     if "date" in table:
         dated = read_dates(table)
     else:
-        dated = read_yearly_counts(table, years := year_columns(table.header))
+        dated = read_yearly_counts(table, years := year_columns(table.header), context)
         context.warn(f"{file} is read as counts of breaks in each year: {some(years, 3)}.")
     pipe, matches = _pipes_of(source, table, dated, mains, context)
     ids = np.array([name or "blank" for name in table.ids("pipe")], str)[dated.row]
@@ -97,14 +97,14 @@ def _open_table(source: BreakFile, context: Context) -> Table:
     if ("x" in table) != ("y" in table):
         remedy = 'Name both, as columns = { x = "LONGITUDE", y = "LATITUDE" }.'
         raise InputError(Fault("`columns` names only one of x and y", remedy, table.file))
-    if "x" not in table and not any(table.shapes()):
+    if not (table.is_mapped("x") or any(table.shapes())):
         for axes in _AXES:
             if "x" not in table and all(axis in headers for axis in axes):
                 for ours, theirs in zip("xy", axes, strict=True):
                     table._use_as(ours, headers[theirs])
     if _goes_by_position(source, table):
         for name in ("material", "diameter_mm", "diameter_in"):
-            if name not in table and fold_header(name) in headers:
+            if not table.is_mapped(name) and fold_header(name) in headers:
                 table._use_as(name, name)
     needed = {
         "pipe": "x" not in table and not any(table.shapes()),
@@ -131,8 +131,8 @@ def _open_table(source: BreakFile, context: Context) -> Table:
 
 
 def _goes_by_position(source: BreakFile, table: Table) -> bool:
-    is_asked = "pipe" not in table or "x" in source.columns or source.within_m is not None
-    return is_asked and len(table) > 0 and ("x" in table or any(table.shapes()))
+    is_asked = "pipe" not in table or source.columns.get("x") or source.within_m
+    return bool(is_asked) and len(table) > 0 and ("x" in table or any(table.shapes()))
 
 
 def _pipes_of(

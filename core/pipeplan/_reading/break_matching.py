@@ -47,6 +47,7 @@ def match(
     points: Floats,
     breaks: Traits,
     named: Ints,
+    namesake: Ints,
     is_gone: Bools,
     mains: Traits,
     drawn: MainsMap,
@@ -54,6 +55,7 @@ def match(
 ) -> Nearby:
     """Each break's best main within reach, which is the one that it has `named`, if that is.
 
+    Mains that share an ID all go by their first `namesake`, and the nearest of them is taken.
     A break whose main `is_gone` from the register is not moved to an older one further off.
     """
     found = Nearby(
@@ -72,7 +74,7 @@ def match(
         # What a newer main is made of says nothing of the one that it replaced.
         unlike = ~later * (_OTHER_SIZE * other_size + _OTHER_MATERIAL * other_material)
         cost = distance + within_m * (_LAID_LATER * (later & ~is_gone[at]) + unlike)
-        cost[pipe == named[at]] = -within_m
+        cost[(named[at] >= 0) & (namesake[pipe] == namesake[named[at]])] -= 3 * within_m
         ranked, by_distance = np.lexsort((cost, at)), np.lexsort((distance, at))
         these, first, rivals = np.unique(at[ranked], return_index=True, return_counts=True)
         best, second, nearest = ranked[first], ranked[first + (rivals > 1)], by_distance[first]

@@ -11,6 +11,7 @@ from pipeplan._reading.break_dates import Dated
 
 _CHANCE = 0.03  # a quiet end of the year that is less likely than this is the end of the log
 _PLAINLY = 0.005  # the same, to doubt what the study says
+_GAP_YEARS = 10
 _RECENT = 5  # the years that tell how often mains break now
 _CALENDAR_BREAKS = 20  # the calendar's share of a year counts as much as this many breaks do
 
@@ -56,7 +57,12 @@ def _busy_years(years: Floats) -> tuple[int, int]:
     listed, counts = np.unique(years, return_counts=True)
     # A few stray records before the log really began would pass for years with almost no breaks.
     typical = np.median(np.repeat(counts, counts))
-    full = listed[counts >= (typical / 4 if typical >= 12 else 0)]
+    is_full = counts >= (typical / 4 if typical >= 12 else 0)
+    # So would a placeholder or a slip, which lies many quiet years from the rest.
+    era = np.cumsum(np.diff(listed[is_full], prepend=listed[0]) > _GAP_YEARS)
+    years_in = np.bincount(era)
+    is_sparse = len(years) < 10
+    full = listed[is_full][is_sparse | (years_in[era] > 1) | (years_in.max() == 1)]
     return int(full[0]), int(full[-1])
 
 

@@ -2,8 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -26,6 +26,8 @@ class Mains:
     """The register, as far as breaks are matched to it."""
 
     ids: Texts
+    written_ids: Sequence[str]  # which several may share
+    families: Mapping[str, str]  # of the materials that the study explains, in lower case
     traits: Traits  # with 0 for a year that is not known
     length_m: Floats
     outline: Callable[[], tuple[Sequence[Shape], str | None]]  # lines, and their system
@@ -81,9 +83,14 @@ def by_position(
     points = on_mains_map(written, crs, drawn, within_m, file, feedback)
     has_id = named >= 0
     is_gone = ~has_id & (np.array(table.texts("pipe"), str) != "")[dated.row] & has_id.any()
-    near = match(points, _traits(table, dated), named, is_gone, mains.traits, drawn, within_m)
-    pipe = np.where(has_id, named, near.pipe)
-    is_elsewhere = has_id & (near.pipe >= 0) & (near.pipe != named)
+    first = dict[str, int]()
+    namesake = np.array(
+        [first.setdefault(name, n) if name else n for n, name in enumerate(mains.written_ids)]
+    )
+    logged, laid = (_explained(t, mains.families) for t in (_traits(table, dated), mains.traits))
+    near = match(points, logged, named, namesake, is_gone, laid, drawn, within_m)
+    is_elsewhere = has_id & (near.pipe >= 0) & (namesake[near.pipe] != namesake[named])
+    pipe = np.where(is_elsewhere | (near.pipe < 0), named, near.pipe)
     doubt = np.where(has_id, 0, near.doubt)
     why = np.select(
         [is_elsewhere, (pipe < 0) & is_placed, pipe < 0],
@@ -137,6 +144,13 @@ def _traits(table: Table, dated: Dated) -> Traits:
     known = {cell: size_of(cell) * unit_mm for cell in set(cells)}
     sizes = np.array([known[cell] for cell in cells])
     return Traits(dated.year, sizes[dated.row], np.array(table.texts("material"), str)[dated.row])
+
+
+def _explained(traits: Traits, families: Mapping[str, str]) -> Traits:
+    if not families:
+        return traits
+    names = [families.get(name.casefold(), name) for name in traits.material.tolist()]
+    return replace(traits, material=np.array(names, str))
 
 
 def size_of(cell: str) -> float:

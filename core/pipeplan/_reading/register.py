@@ -125,6 +125,8 @@ def _read(
         with context.collecting():
             mains = Mains(
                 ids,
+                table.ids("id"),
+                own,
                 Traits(np.where(undated, 0.0, installed), given_mm, material),
                 table.measured_m() if table.has_lines and table.crs else values["length_m"],
                 lambda: _outline(table, network, link, model),

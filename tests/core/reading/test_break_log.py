@@ -75,6 +75,13 @@ def test_years_written_as_the_first_of_january_are_whole():
     assert (log.until, log.last_year_share) == (2019, 1)
 
 
+@pytest.mark.parametrize("slip", ["1900-01-01", "1970-01-01", "2099-12-31", "see notes"])
+def test_a_placeholder_or_a_slip_does_not_stretch_the_records(slip):
+    text = log_of(date(year, month, 28) for year in range(2010, 2020) for month in (2, 7, 12))
+    log, warnings = read(text + f"P2;{slip}\n" * 4)
+    assert (log.since, log.until, len(log.pipe)) == (2010, 2019, 30) and "4 breaks" in warnings
+
+
 def test_until_is_believed_but_doubted_aloud():
     text = log_of(wintry(date(2022, 4, 5), date(2012, 6, 1)))
     log, warnings = read(text, until=2022)

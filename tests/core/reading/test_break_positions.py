@@ -146,6 +146,21 @@ def test_the_id_counts_first_and_the_position_for_the_rest():
     assert rows is None and "set breaks.within_m" in warnings
 
 
+def test_the_position_tells_apart_mains_that_share_an_id():
+    write_mains()
+    Path("mains.geojson").write_text(Path("mains.geojson").read_text().replace("FAR", "OLD"))
+    write_log(placed([(50, 7), (60, 301)], DEGREES), "pipe,date,lon,lat", ["OLD,2020"] * 2)
+    found = [(row["main"], row["match"]) for row in read(within_m=30)[0]]
+    assert found == [("OLD", "matched"), ("OLD (2)", "matched")]
+
+
+def test_points_may_be_wkt():
+    write_mains()
+    rows = (f"2020,POINT ({x} {y})\n" for x, y in placed(PLACES, DEGREES))
+    Path("log.csv").write_text("date,geom\n" + "".join(rows))
+    assert [row["main"] for row in read()[0]] == FOUND
+
+
 def test_without_the_gis_extra_degrees_still_match_and_the_rest_says_how_to_get_it(monkeypatch):
     monkeypatch.setattr(projections, "find_spec", lambda name: None)
     write_mains()
