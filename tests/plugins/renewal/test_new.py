@@ -32,7 +32,8 @@ def test_a_study_from_the_users_files_runs_as_it_is(given):
 
 def test_the_sample_study_checks_out_and_is_never_overwritten():
     study, _ = pipeplan.new_study("renewal", "out")
-    assert ["is a draft" in each for each in pipeplan.check(study).warnings] == [True]
+    records, draft = pipeplan.check(study).warnings
+    assert "complete from 2002 to 2026" in records and "is a draft" in draft
     assert pipeplan.check(study, {"draft": False}).warnings == ()
     study.write_text("mine")
     with pytest.raises(pipeplan.InputError, match=r"already has study\.toml"):

@@ -14,7 +14,7 @@ async def test_demo_run_explain_pin_replan_compare_export():
         pipe = stored(1).works[0]["pipe"]
         await user.press("slash", *pipe, "enter", until="1 rows")
         await user.press("enter", until="Why: ")
-        await user.press("l", "l", "left_square_bracket", until="Pressure, m, 2055")
+        await user.press("l", "l", "left_square_bracket", until="Lowest pressure, m, 2055")
         await user.press("p", until="in which year")
         await user.answer("2035", f"re-plan with: {pipe} in 2035")
         await user.press("r", until="Run 1 against run 2")
