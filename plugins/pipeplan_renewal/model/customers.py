@@ -2,11 +2,14 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from pipeplan import Assets, Floats, Ints, Network
-from pipeplan_renewal.model.segments import Segments
+
+if TYPE_CHECKING:  # it brings in SciPy
+    from pipeplan_renewal.model.segments import Segments
 
 
 @dataclass(frozen=True)
@@ -14,7 +17,7 @@ class Isolation:
     """The network's segments, and the register's place in them."""
 
     network: Network
-    segments: Segments
+    segments: "Segments"
     link: Ints  # by pipe of the register; -1 for one that the network lacks
 
     @cached_property

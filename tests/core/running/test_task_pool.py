@@ -92,6 +92,7 @@ def test_an_interrupted_sweep_resumes_unless_a_file_has_changed():
         assert pipeplan.sweep(study, {"money.budget": [1e6]}, project="p.db")[0][1].run == 6
 
 
+@pytest.mark.slow
 def test_a_fixed_plans_percentiles_are_those_of_running_it_under_each_draw(study):
     plan = pipeplan.run(
         study, {"targets.max_breaks_per_year": 5, "money.budget": 1e6}, project="p.db"

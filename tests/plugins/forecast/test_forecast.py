@@ -47,6 +47,7 @@ def test_known_rates_are_recovered():
     assert np.corrcoef(mean, truth)[0, 1] > 0.85
 
 
+@pytest.mark.slow
 def test_ranges_cover_nine_times_in_ten():
     rates, totals = [], []
     for seed in range(30):

@@ -66,7 +66,7 @@ def many_pipes(number):
 
 def test_a_proof_names_the_limits_that_conflict_and_what_would_do():
     study = write_study(many_pipes(150), service_life={"years": 80})
-    settings = {"money.budget": 150_000, "targets.backlog_km.max": {2033: 5}}
+    settings = {"money.budget": 150_000, "targets.backlog_km.max": {2033: 5}, "horizon.end": 2034}
     result = pipeplan.run(study, settings)
     assert (result.status, result.proven_infeasible) == ("infeasible", True)
     assert [each.limit for each in result.conflict] == ["money.budget", "targets.backlog_km.max"]

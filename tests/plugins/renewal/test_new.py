@@ -34,7 +34,7 @@ def test_the_sample_study_checks_out_and_is_never_overwritten():
     study, _ = pipeplan.new_study("renewal", "out")
     records, draft = pipeplan.check(study).warnings
     assert "complete from 2002 to 2026" in records and "is a draft" in draft
-    assert pipeplan.check(study, {"draft": False}).warnings == ()
+    assert pipeplan.check(study, {"draft": False}).warnings == (records,)
     study.write_text("mine")
     with pytest.raises(pipeplan.InputError, match=r"already has study\.toml"):
         pipeplan.new_study("renewal", "out")

@@ -11,7 +11,7 @@ SNAPSHOTS = Path(__file__).with_name("snapshots")
 MAPPED = NETWORK + "[COORDINATES]\nR 0 0\nA 900 0\nB 1400 450\nC 1450 -100\n"
 
 
-@pytest.mark.parametrize("size", [(80, 24), (160, 48)])
+@pytest.mark.parametrize("size", [(80, 24), pytest.param((160, 48), marks=pytest.mark.slow)])
 @journey
 async def test_the_main_screens(size):
     files = {
