@@ -4,10 +4,13 @@ import numpy as np
 
 from pipeplan import Bools, Context, Fault, Pipes
 from pipeplan.wording import count, some, suggest
+from pipeplan_renewal.inputs.committed_table import commit_listed
+from pipeplan_renewal.inputs.lists import by_pipe_and_year, read_list
+from pipeplan_renewal.inputs.pipe_names import PipeNames
 from pipeplan_renewal.model.choices import Choices, Succession
 from pipeplan_renewal.model.interventions import Intervention
 from pipeplan_renewal.model.projects import Projects
-from pipeplan_renewal.settings.controls import Controls
+from pipeplan_renewal.settings.controls import BARRED_COLUMNS, COMMITTED_COLUMNS, Controls
 from pipeplan_renewal.settings.renewal import RenewalSettings
 
 
@@ -19,30 +22,35 @@ def choices_of(
     context: Context,
 ) -> Choices:
     years, controls, must = np.array(study.horizon.years), study.controls, study.limits.must_renew
-    names_pipes = controls.barred or controls.committed or isinstance(must, list)
-    place = {name: index for index, name in enumerate(pipes.ids.tolist() if names_pipes else ())}
+    names = PipeNames(pipes, pipes.table.ids("group"))
     excluded = _excluded(controls, pipes, context)
     forced = np.full(len(pipes), must is True) & ~excluded
     if isinstance(must, list):
-        forced[[place[name] for name in _known(must, place, "limits.must_renew", context)]] = True
-    may_dig = ~excluded[:, None] & ~_barred(controls, pipes, place, years, context)
+        for name in _known(must, names, "limits.must_renew", context):
+            forced[names.pipe(name)] = True
+    may_dig = ~excluded[:, None] & ~_barred(controls, pipes, names, years, context)
     # Pipes × interventions × years.
     works = np.stack([may_dig & each.suits[:, None] for each in interventions], 1)
     for number, each in enumerate(interventions):
         if np.isfinite(each.oldest):
             works[:, number] &= pipes.age[:, None] + np.arange(len(years)) <= each.oldest
-    committed = np.zeros(len(pipes), bool)
-    for name in _known(list(controls.committed), place, "controls.committed", context):
-        work, pipe = controls.committed[name], place[name]
+    committed, actions = np.zeros(len(pipes), bool), [each.name for each in interventions]
+    for name in _known(list(controls.committed), names, "controls.committed", context):
+        work, pipe = controls.committed[name], names.pipe(name)
         action = work.action or interventions[0].name
         works[pipe] &= np.outer([i.name == action for i in interventions], years == work.year)
-        committed[pipe], forced[pipe] = True, works[pipe].any()
-        if not forced[pipe]:
+        committed[pipe], forced[pipe] = True, works[pipe].any(axis=(1, 2))
+        if not forced[pipe].all():
             cause = f"{name} cannot have '{action}' in {work.year}"
             remedy = "Check the horizon, the intervention's limits, and what bars or excludes it."
-            if action not in (names := [each.name for each in interventions]):
-                remedy = suggest(action, names)
+            if action not in actions:
+                remedy = suggest(action, actions)
             context.faults.append(Fault(cause, remedy, key=f"controls.committed.{name}"))
+    if controls.committed_table:
+        with context.collecting():
+            table = read_list(controls.committed_table, COMMITTED_COLUMNS, context)
+            listed = commit_listed(table, names, actions, years, works, committed, context)
+            committed, forced = committed | listed, forced | listed
     options = np.hstack([~forced[:, None], works.reshape(len(pipes), -1)])
     if len(stuck := pipes.ids[~options.any(axis=1)]):
         cause = (
@@ -82,26 +90,26 @@ def projects_of(
     return projects
 
 
-def _known(names: list[str], place: dict[str, int], key: str, context: Context) -> list[str]:
-    if unknown := [name for name in names if name not in place]:
+def _known(listed: list[str], names: PipeNames, key: str, context: Context) -> list[str]:
+    if unknown := [name for name in listed if not names.pipe(name)]:
         cause = f"the register has no pipe {some(unknown)}"
         context.faults.append(Fault(cause, "Correct the IDs.", key=key))
-    return [name for name in names if name in place]
+    return [name for name in listed if names.pipe(name)]
 
 
 def _barred(
-    controls: Controls, pipes: Pipes, place: dict[str, int], years: np.ndarray, context: Context
+    controls: Controls, pipes: Pipes, names: PipeNames, years: np.ndarray, context: Context
 ) -> Bools:
     """Pipes × years."""
     barred: Bools = years <= pipes.table.years("no_dig_until")[:, None]
-    if not controls.barred:
-        return barred
-    groups = np.char.lower(np.array(pipes.table.ids("group"), str))
-    streets = [n for n in controls.barred if n not in place and n and n.lower() in groups]
-    others = [name for name in controls.barred if name not in streets]
-    for name in streets + _known(others, place, "controls.barred", context):
-        when, rows = controls.barred[name], place[name] if name in place else groups == name.lower()
+    _known([n for n in controls.barred if not names.group(n)], names, "controls.barred", context)
+    for name, when in controls.barred.items():
+        rows = names.pipe(name) or names.group(name)
         barred[rows] |= np.isin(years, when) if isinstance(when, list) else when
+    if controls.barred_table:
+        with context.collecting():
+            table = read_list(controls.barred_table, BARRED_COLUMNS, context)
+            barred |= by_pipe_and_year(table, np.ones(len(table)), names, years, context) > 0
     return barred
 
 

@@ -1,0 +1,57 @@
+"""The pipes that a planner means by a name."""
+
+from collections import defaultdict
+from functools import cached_property
+from typing import NamedTuple
+
+from pipeplan import Context, Pipes, Table
+
+
+class Named(NamedTuple):
+    name: str
+    is_group: bool
+    pipes: list[int]  # their places in the register
+
+
+class PipeNames:
+    def __init__(self, pipes: Pipes, groups: list[str]) -> None:
+        self.pipes, self._groups = pipes, groups
+
+    @cached_property
+    def _by_id(self) -> dict[str, list[int]]:
+        return {name: [place] for place, name in enumerate(self.pipes.ids.tolist())}
+
+    @cached_property
+    def _by_group(self) -> dict[str, list[int]]:
+        members = defaultdict(list)
+        for place, group in enumerate(self._groups):
+            if group:
+                members[group.casefold()].append(place)
+        return dict(members)
+
+    def pipe(self, name: str) -> list[int]:
+        """Its place in the register; empty if there is no such pipe."""
+        return self._by_id.get(name, [])
+
+    def group(self, name: str) -> list[int]:
+        return self._by_group.get(name.casefold(), [])
+
+    def in_rows(self, table: Table, context: Context) -> list[Named]:
+        """What each row names: in `pipe` a pipe or else a group, or in `group` a group."""
+        named, unknown, both = [], [], []
+        cells = table.texts("pipe"), table.ids("pipe"), table.ids("group"), table.lines
+        for written, name, group, line in zip(*cells, strict=True):
+            name = written if self.pipe(written) else name
+            if pipes := self.pipe(name):
+                named.append(Named(name, False, pipes))
+                if self.group(name) not in ([], pipes):
+                    both.append(name)
+                continue
+            name = name or group
+            named.append(Named(name, True, self.group(name)))
+            if not self.group(name):
+                unknown.append(f"{name[:40] or 'blank'} on line {line}")
+        context.note(table.file, "row", "naming no pipe or group", unknown, "left out")
+        action = "taken as the pipe; put groups in a column called group"
+        context.note(table.file, "row", "naming both a pipe and a group", both, action)
+        return named
