@@ -44,6 +44,7 @@ class Model:
         self.study = study = tomllib.loads(Path(file).read_text())
         self.pipes = read_table(self.folder / study["pipes"])
         self.prices = read_table(self.folder / study["costs"]["file"])
+        self.roads = read_table(self.folder / study["roads"]) if "roads" in study else []
         self.actions, self.controls = study["interventions"], study.get("controls", {})
         self.fee = study["costs"].get("per_project", 0)
         horizon = study["horizon"]
@@ -174,13 +175,19 @@ class Model:
     def capital(self, n, action, step=0):
         return self.price(n, f"{action}_per_m", step) * self.pipes[n]["length_m"]
 
+    def paid(self, n, work):
+        names, year = (self.pipes[n]["id"], self.pipes[n].get("group")), self.start + work.t
+        rows = [r for r in self.roads if r["pipe"] in names and r["from"] <= year <= r["until"]]
+        saving = max((row["saving"] for row in rows if work.t < self.years), default=0)
+        return self.capital(n, work.action, work.step) * (1 - saving)
+
     def spend(self, n, work):
         """A work's capital and its own part of a set-up cost. An early dig's is the group's."""
         pipe, share = self.pipes[n], 1
         if group := self.groups.get(pipe.get("group")):
             whole_m = sum(self.pipes[m]["length_m"] for m in group if m in self.ours)
             share = 0 if work.t < self.project_years else pipe["length_m"] / whole_m
-        return self.capital(n, work.action, work.step) + self.fee * share
+        return self.paid(n, work) + self.fee * share
 
     def early_digs(self, n, path):
         group = self.pipes[n].get("group")
@@ -223,7 +230,7 @@ class Model:
         if not work or "life" not in self.actions[work.action]:
             return 0
         unused = max(0, 1 - (self.costed_years - work.t) / self.actions[work.action]["life"])
-        return self.capital(n, work.action, work.step) * unused * self.worth(self.costed_years)
+        return self.paid(n, work) * unused * self.worth(self.costed_years)
 
     def within(self, n, path):
         """A path's cost in the years of the horizon, without early digs."""

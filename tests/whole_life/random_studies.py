@@ -27,12 +27,13 @@ class Draw(random.Random):
         return keys if self.chance(share) else {}
 
 
-def tiny_study(seed):
+def tiny_study(seed, roads=False):
     """Writes a study that is small enough for brute force, and gives its `Reference`."""
     draw = Draw(seed)
     network = draw.chance(0.2)
     pipes, study = _unlimited(draw, 3 if network else draw.randint(2, 5), network)
     files = _network(draw, pipes, study) if network else {}
+    files |= _roads(draw, pipes, study) if roads else {}
     while plan_count(reference := _write(pipes, study, files)) > (10_000 if network else 200_000):
         if len(pipes) > 3 and draw.chance(0.6):
             pipes.pop()
@@ -168,6 +169,16 @@ def _network(draw, pipes, study):
         lines.append("{id} {0} {length_m} {diameter_mm} {roughness}".format(nodes, **pipe))
     study["network"] = "net.inp"
     return {"net.inp": "\n".join([*lines, "[OPTIONS]", "UNITS LPS", ""])}
+
+
+def _roads(draw, pipes, study):
+    rows = []
+    for pipe in draw.choices(pipes, k=len(pipes)):
+        name, first = draw.choice([pipe["id"], pipe["group"] or pipe["id"]]), draw.randint(-1, 3)
+        years = {"from": START + first, "until": START + first + draw.randint(0, 2)}
+        rows.append({"pipe": name, **years, "saving": draw.between(0.1, 0.7)})
+    study["roads"] = "roads.csv"
+    return {"roads.csv": table(rows)}
 
 
 def _some_plan(draw, reference):

@@ -97,7 +97,7 @@ def without_unit(cell: str, units: Mapping[str, float]) -> tuple[str, float]:
     """The cell less a unit at its end, and that unit's factor. Sizes may be `DN150` or `1 1/2"`."""
     if not cell.isascii():
         cell = unicodedata.normalize("NFKC", cell.replace("″", '"').replace("”", '"'))
-    bare = cell.rstrip(string.ascii_letters + "\"'")
+    bare = cell.rstrip(string.ascii_letters + "\"'%")
     unit = cell[len(bare) :].lower()
     bare, factor = (bare.strip().removesuffix("-"), units[unit]) if unit in units else (cell, 1.0)
     if "mm" in units and (nominal := _NOMINAL.match(bare)):

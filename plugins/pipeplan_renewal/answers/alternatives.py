@@ -82,7 +82,7 @@ class Case:
         these, pipes = self._as_arrays(paths)
         works, spend = these.works, self._digs(these)
         fees = self.model.projects.own_fees(works._replace(pipe=pipes[works.pipe]))
-        capital = self.model.costs.capital[self.pipe, works.intervention]
+        capital = self.model.costs.price(self.pipe, works.intervention, works.year)
         spend[works.pipe, works.year] += capital + fees
         return spend
 

@@ -72,7 +72,7 @@ def _holds_its_backlog(model: RenewalModel, paths: Paths) -> bool:
 def _dries_up(model: RenewalModel, paths: Paths) -> str | None:
     """Works that a limit asks for go on whatever the horizon, so they are no evidence."""
     pipe, intervention, year = paths.works
-    paying = model.costs.capital[pipe, intervention] * model.pays_for_itself(paths)[pipe]
+    paying = model.costs.price(pipe, intervention, year) * model.pays_for_itself(paths)[pipe]
     spend, late = np.bincount(year, paying, model.years), max(model.years // 5, 1)
     could_have_works = (paths.first == 0) & model.choices.first[:, 1:].any(axis=1)
     afterwards = model.costs.worth[-1]

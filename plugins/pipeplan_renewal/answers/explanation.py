@@ -54,7 +54,7 @@ def works_of(case: Case) -> tuple[PathWork, ...]:
         PathWork(
             action=model.interventions[intervention].name,
             year=case.years.start + year,
-            capital_cost=model.costs.capital[pipe, intervention],
+            capital_cost=float(model.costs.price(pipe, intervention, year)),
             new_diameter_mm=model.interventions[intervention].new_diameter_mm(pipe),
             after_horizon=year >= len(case.years),
         )

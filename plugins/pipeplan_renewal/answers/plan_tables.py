@@ -108,8 +108,7 @@ def _targets(model: RenewalModel, paths: Paths, evidence: Evidence) -> Iterator[
 
 def _spend_shares(model: RenewalModel, pressure: Pressure | None, paths: Paths) -> dict[str, float]:
     """With both targets and pressure limits, what does not pay is put down to the targets."""
-    pipe, intervention, _ = paths.works
-    capital = model.costs.capital[pipe, intervention]
+    pipe, capital = paths.works.pipe, model.costs.price(*paths.works)
     pays, required = model.pays_for_itself(paths)[pipe], ~model.choices.first[pipe, 0]
     rest = "for_a_target" if model.targets[1:] else "for_pressure" if pressure else "other"
     parts = {"pays_for_itself": pays, rest: ~pays & ~required, "committed": ~pays & required}
@@ -131,7 +130,7 @@ def _indicators(model: RenewalModel, outlook: Outlook) -> dict[str, Floats]:
 def _works(model: RenewalModel, paths: Paths, filled: Texts) -> tuple[Work, ...]:
     """By year, the dearest first."""
     pipes, works = model.pipes, paths.works
-    capital = model.costs.capital[works.pipe, works.intervention]
+    capital = model.costs.price(*works)
     pays = model.pays_for_itself(paths)
     order = np.lexsort((-capital, works.year))
     pipe, intervention, year = (each[order] for each in works)
@@ -150,6 +149,7 @@ def _works(model: RenewalModel, paths: Paths, filled: Texts) -> tuple[Work, ...]
         "length_m": _rounded(pipes.length_m[pipe]),
         "filled": [each or None for each in filled[pipe].tolist()],
         "pays_for_itself": pays[pipe].tolist(),
+        "road_saving": (model.costs.capital[pipe, intervention] - capital[order]).tolist(),
     }
     return tuple(map(Work, *(columns[each.name] for each in fields(Work))))
 

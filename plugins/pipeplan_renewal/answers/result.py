@@ -21,6 +21,7 @@ class Work:
     length_m: float
     filled: str | None  # the register's gaps that a rule filled
     pays_for_itself: bool  # its pipe's path costs less than no works within the horizon
+    road_saving: float = 0.0  # what the road programme took off `capital_cost`
 
 
 @dataclass(slots=True)

@@ -39,7 +39,7 @@ def _controls(model: RenewalModel, paths: Paths) -> Iterator[Violation]:
 
 def _budget(model: RenewalModel, outlook: Outlook) -> Iterator[Violation]:
     over, works = model.targets[0].excess(outlook)[0], outlook.paths.works
-    capital = model.costs.capital[works.pipe, works.intervention]
+    capital = model.costs.price(*works)
     for t in np.flatnonzero(over):
         year, budget = model.calendar[t], model.budget[t]
         dearest = np.where(works.year == t, capital, -1).argmax()

@@ -1,9 +1,10 @@
 """One pipe's story: what it is, what is planned for it, and why."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 from pipeplan import Column, TableView, View
-from pipeplan.wording import count
+from pipeplan.wording import count, some
 from pipeplan_renewal.answers.alternatives import Case
 from pipeplan_renewal.answers.explanation import (
     WAIT,
@@ -30,6 +31,7 @@ def explanation_of(case: Case, filled: str) -> Explanation:
         *_pipe_facts(case, filled, history, years_left),
         *_risk_facts(case),
         *break_fact(model, pipe),
+        *_road_facts(case),
         *_plan_facts(case, works),
         (f"Why: {reason}", why),
         (f"Waiting {WAIT} years", waiting),
@@ -94,6 +96,16 @@ def _risk_facts(case: Case) -> Iterator[tuple[str, str]]:
     yield "Forecast", said
     a_break, a_year = case.money(model.per_break[pipe]), case.money(model.costs.risk.old[pipe, 0])
     yield "Risk", f"a break costs {a_break}, so {a_year} a year"
+
+
+def _road_facts(case: Case) -> Iterator[tuple[str, str]]:
+    roads, years = case.model.costs.roads, defaultdict(list)
+    for t, year in enumerate(case.years):
+        if roads and (saving := float(roads.saving(case.pipe, t))):
+            years[saving].append(year)
+    if years:
+        said = (f"{100 * share:g} % cheaper in {some(when)}" for share, when in years.items())
+        yield "Roadworks", f"works are {'; '.join(said)}"
 
 
 def _plan_facts(case: Case, works: tuple[PathWork, ...]) -> Iterator[tuple[str, str]]:

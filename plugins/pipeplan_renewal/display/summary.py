@@ -149,6 +149,10 @@ def _facts(
     if any(each.name == "oldest first" for each in result.baselines):
         yield "Oldest first", _oldest_first(model)
     yield "Works", _programme(result, model)
+    if model.costs.roads:
+        saved = [work.road_saving for work in result.works if work.road_saving]
+        said = f"{count(len(saved), 'work')}, cheaper by {sum(saved):,.0f} {unit} in all"
+        yield "With roadworks", said
     if rate := _renewal_rate(result):
         cycle = float(f"{100 / rate:.3g}")
         yield "Renewal rate", f"{rate:.2f} % of the length a year, a cycle of {cycle:,.0f} years"

@@ -95,6 +95,8 @@ def tables_of(result: RenewalResult, model: RenewalModel) -> Iterator[TableView]
         number("new_diameter_mm", "New mm"),
         number("length_m", "Length m"),
         cost,
+        *[Column(key="road_saving", heading="Road saving", style="money")]
+        * bool(model.costs.roads),
         filled,
     )
     yield TableView(

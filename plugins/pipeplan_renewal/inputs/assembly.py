@@ -22,7 +22,9 @@ from pipeplan_renewal.inputs.controls import choices_of, projects_of
 from pipeplan_renewal.inputs.customers import customers_of
 from pipeplan_renewal.inputs.indicators import indicators_of
 from pipeplan_renewal.inputs.interventions import interventions_of, succession_of
+from pipeplan_renewal.inputs.pipe_names import PipeNames
 from pipeplan_renewal.inputs.prices import present_value, prices_of
+from pipeplan_renewal.inputs.roads import roadworks_of
 from pipeplan_renewal.inputs.targets import check_years, note_dear_pipes, targets_of
 from pipeplan_renewal.model.after_horizon import after_horizon
 from pipeplan_renewal.model.costs import Costs
@@ -85,6 +87,8 @@ def model_of(study: RenewalSettings, register: Register, context: Context) -> Re
         law = study.breakage.law(pipes, context)
         lives = lives_of(study, law, pipes, interventions, context)
         benefits = benefits_of(study, lives, interventions, register, context)
+    with context.collecting():
+        roads = roadworks_of(study, PipeNames(pipes, projects.group), context)
     customers = None
     with context.collecting():
         customers = customers_of(study, register, context)
@@ -112,6 +116,7 @@ def model_of(study: RenewalSettings, register: Register, context: Context) -> Re
             [life.breaks * cost[:, None] for life, cost in zip(lives, per_break, strict=True)]
         ),
         benefits=[replace(each, curve=each.curve.times(ours)) for each in benefits],
+        roads=roads,
     )
     _refuse_endless(costs, register)
     afterwards = None
@@ -137,7 +142,7 @@ def model_of(study: RenewalSettings, register: Register, context: Context) -> Re
         replacement_cost=assets.replacement_cost,
         bore=bore_of(lives, interventions),
         lifetimes=lifetimes,
-        indicators=indicators_of(study, assets, costs.capital, lifetimes, context),
+        indicators=indicators_of(study, assets, costs, lifetimes, context),
         customers=customers,
     )
     context.stop_on_faults()

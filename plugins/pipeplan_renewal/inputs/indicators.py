@@ -6,6 +6,7 @@ import numpy as np
 
 from pipeplan import Assets, Condition, Context, Fault, Floats, Indicator, InputError, Work
 from pipeplan.wording import suggest
+from pipeplan_renewal.model.costs import Costs
 from pipeplan_renewal.model.indicators import Tally
 from pipeplan_renewal.model.interventions import Intervention
 from pipeplan_renewal.model.lifetimes import Lifetimes
@@ -25,7 +26,7 @@ _FIRST = (
 
 
 def indicators_of(
-    study: RenewalSettings, assets: Assets, capital: Floats, lifetimes: Lifetimes, context: Context
+    study: RenewalSettings, assets: Assets, costs: Costs, lifetimes: Lifetimes, context: Context
 ) -> dict[str, Tally]:
     targeted = study.targets.by_indicator()
     known = _needing_no_settings(context) | study.indicators
@@ -46,7 +47,7 @@ def indicators_of(
                 continue
             _check_names(indicator, lifetimes.interventions, key)
             heading = indicator.heading(name, study.money.currency)
-            tallies[name] = _tally(indicator, heading, assets, capital, lifetimes, context)
+            tallies[name] = _tally(indicator, heading, assets, costs, lifetimes, context)
         except InputError as error:
             if name in targeted or name in study.indicators:
                 context.faults += error.faults
@@ -78,7 +79,7 @@ def _tally(
     indicator: Indicator,
     heading: str,
     assets: Assets,
-    capital: Floats,
+    costs: Costs,
     lifetimes: Lifetimes,
     context: Context,
 ) -> Tally:
@@ -98,21 +99,32 @@ def _tally(
     def of_year(condition: Condition) -> Floats:
         return vetted(indicator.of_year(assets, condition), condition.age.shape)
 
-    works = [
-        by_pipe(
-            indicator.of_work(assets, Work(each.name, each.renews, price, each.after.diameter_mm))
-        )
-        for each, price in zip(lifetimes.interventions, capital.T, strict=True)
-    ]
-    per_work = None
-    if any(each is not None for each in works):
-        per_work = np.column_stack([np.zeros(pipes) if each is None else each for each in works])
+    def of_works(capital: Floats) -> Floats | None:
+        works = [
+            by_pipe(
+                indicator.of_work(
+                    assets, Work(each.name, each.renews, price, each.after.diameter_mm)
+                )
+            )
+            for each, price in zip(lifetimes.interventions, capital.T, strict=True)
+        ]
+        if all(each is None for each in works):
+            return None
+        return np.column_stack([np.zeros(pipes) if each is None else each for each in works])
+
+    per_work, saved = of_works(costs.capital), None
+    if costs.roads and per_work is not None:
+        # Any indicator may count a work's price. Halving that shows how much of it does.
+        at_half = of_works(costs.capital / 2)
+        if at_half is not None and (at_half != per_work).any():
+            saved = costs.roads, 2 * (per_work - at_half)
     today = lifetimes.under(Paths.repair_only(pipes, 1))
     has_levels = indicator.of_year(assets, today) is not None and of_year(today) is not None
     return Tally(
         heading=heading,
         decimals=indicator.decimals,
         per_work=per_work,
+        saved=saved,
         per_break=by_pipe(indicator.of_break(assets)),
         of_year=of_year if has_levels else None,
         counts_set_up=indicator.counts_set_up,

@@ -29,6 +29,8 @@ def cost_parts(
 ) -> tuple[list[WorkPart], list[CurvePart], Floats]:
     """The cost as parts of a graph, and their rows of prices."""
     works = [WorkPart(costs.capital, 0), *fee_parts(projects, costs.capital.shape[1], 0)]
+    if costs.roads:
+        works.append(WorkPart(-costs.capital, 0, roads=costs.roads))
     curves = [CurvePart(each.curve, row) for row, each in enumerate(costs.running)]
     return works, curves, np.array([each.worth[:years] for each in costs.running])
 
@@ -57,7 +59,7 @@ def after_horizon(
     first = [ours & each.suits[:, None] & (ages <= each.oldest) for each in interventions]
     can_follow = rules.follows.any(axis=1)
     later = np.repeat(ours & can_follow, costed, axis=1)
-    credit = (costs.capital[:, :, None] * costs.residual).reshape(pipes, -1)
+    credit = (costs.prices(costed) * costs.residual).reshape(pipes, -1)
     works, curves, worth = cost_parts(costs, projects, costed)
     graph = graph_of(
         costed,

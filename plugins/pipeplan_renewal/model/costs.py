@@ -8,6 +8,7 @@ import numpy as np
 from pipeplan import Floats, Ints
 from pipeplan_renewal.model.curves import Curve
 from pipeplan_renewal.model.paths import Paths, split
+from pipeplan_renewal.model.roadworks import Roadworks
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class Costs:
     worth: Floats  # the present value of 1 spent on works: by year, and in the year after the last
     risk: Curve  # the cost of breaks
     benefits: list[RunningCost]  # each counts by how far it is from the old pipe's
+    roads: Roadworks | None = None
 
     @property
     def years(self) -> int:
@@ -35,9 +37,19 @@ class Costs:
     def running(self) -> list[RunningCost]:
         return [RunningCost("breaks", self.risk, self.worth[:-1]), *self.benefits]
 
+    def price(self, pipe: Ints | int, intervention: Ints | int, year: Ints | int) -> Floats:
+        """By work: its capital in that year, at start-year prices."""
+        capital = np.asarray(self.capital[pipe, intervention])
+        return capital * (1 - self.roads.saving(pipe, year)) if self.roads else capital
+
+    def prices(self, years: int) -> Floats:
+        """Pipes × interventions × years; without roadworks, one year stands for all."""
+        capital = self.capital[:, :, None]
+        return capital * self.roads.paid(years)[:, None] if self.roads else capital
+
     @cached_property
     def residual(self) -> Floats:
-        """Interventions × years of work: the share of its capital that a last work gets back."""
+        """Interventions × years of work: the share of its price that a last work gets back."""
         used = self.years - np.arange(self.years)
         unused = np.array([np.maximum(0, 1 - used / x) if x else 0.0 * used for x in self.lives])
         return np.asarray(unused * self.worth[-1])
@@ -55,6 +67,8 @@ class Costs:
         for number, net_worth in enumerate(self.worth[:-1] - self.residual):
             options = slice(1 + number * self.years, 1 + (number + 1) * self.years)
             np.multiply(self.capital[:, number, None], net_worth, out=cost[:, options])
+            if self.roads:
+                cost[:, options] *= self.roads.paid(self.years)
         for each in self.running:
             each.curve.add_totals(cost, each.worth)
         if self.benefits:
@@ -64,7 +78,7 @@ class Costs:
     def spent(self, paths: Paths, pipes: Ints) -> Floats:
         """By path: its works and running costs, in the years that the paths span."""
         path, intervention, year = paths.works
-        works = self.capital[pipes[path], intervention] * self.worth[year]
+        works = self.price(pipes[path], intervention, year) * self.worth[year]
         total = np.bincount(path, works, len(pipes)).astype(float)
         for each in self.running:
             total += each.curve.under(paths, pipes) @ each.worth[: paths.years]
@@ -73,10 +87,10 @@ class Costs:
     def items(self, paths: Paths) -> dict[str, Floats]:
         """The parts of a plan's cost: by year, and last of all the residual value."""
         pipe, intervention, year = paths.works
-        works = np.bincount(year, self.capital[pipe, intervention], self.years + 1) * self.worth
+        works = np.bincount(year, self.price(pipe, intervention, year), self.years + 1) * self.worth
         pipe = np.flatnonzero(paths.first)
         intervention, year = split(paths.last[pipe], self.years)
-        residual = self.capital[pipe, intervention] @ self.residual[intervention, year]
+        residual = self.price(pipe, intervention, year) @ self.residual[intervention, year]
         items = {
             "works": works,
             "breaks": np.append(self.risk.under(paths).sum(axis=0), 0) * self.worth,

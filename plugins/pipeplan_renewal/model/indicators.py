@@ -11,6 +11,7 @@ from pipeplan_renewal.model.curves import Curve
 from pipeplan_renewal.model.lifetimes import Lifetimes
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.projects import Projects
+from pipeplan_renewal.model.roadworks import Roadworks
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,16 @@ class Tally:
     counts_set_up: bool = False
     divisor: Floats | None = None  # by pipe
     curves: list[Curve] = field(default_factory=list)  # kept once a target has needed them
+    # Roadworks, and the part of `per_work` that goes with the price, of which they save a share.
+    saved: tuple[Roadworks, Floats] | None = None
+
+    def of_works(self, pipe: Ints, intervention: Ints, year: Ints) -> Floats:
+        assert self.per_work is not None
+        amounts = self.per_work[pipe, intervention]
+        if self.saved:
+            roads, priced = self.saved
+            amounts = amounts - roads.saving(pipe, year) * priced[pipe, intervention]
+        return amounts
 
     def divisors(self, zones: Zones) -> Floats:
         """Zones × 1."""
@@ -79,7 +90,7 @@ class Tally:
             total += zones.add_up(*outlook.projects.payments(paths), paths.years)
         if self.per_work is not None:
             pipe, intervention, year = paths.works
-            total += zones.add_up(pipe, year, self.per_work[pipe, intervention], paths.years)
+            total += zones.add_up(pipe, year, self.of_works(pipe, intervention, year), paths.years)
         if self.per_break is not None:
             plain = (self.per_break == 1).all()
             total += zones.sum(

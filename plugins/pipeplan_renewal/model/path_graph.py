@@ -13,12 +13,14 @@ import numpy as np
 from pipeplan import Bools, Floats, Ints
 from pipeplan_renewal.model.choices import Succession
 from pipeplan_renewal.model.curves import BY_YEAR, Curve, Effect
+from pipeplan_renewal.model.roadworks import Roadworks
 
 
 class WorkPart(NamedTuple):
     amount: Floats  # pipes × interventions
     price_row: Ints | int  # by pipe
     from_year: Ints | int = 0  # by pipe: earlier works do not bear it
+    roads: Roadworks | None = None  # with these, only the share that they save counts
 
 
 class CurvePart(NamedTuple):
@@ -38,6 +40,8 @@ class Graph(NamedTuple):
     amount: Floats  # work parts × pipes × interventions
     amount_row: Ints  # work parts × pipes
     amount_from: Ints
+    share_row: Ints
+    shares: Floats  # rows × years: how much of an amount counts
     values: Floats  # those of all the curves, end to end
     start: Ints  # curves × states × pipes, where a state is the old pipe or 1 + an intervention
     stride: Ints  # curves × states
@@ -91,6 +95,11 @@ def graph_of(
     for effect, table, offset in zip(effects, tables, offsets, strict=False):
         values[offset : offset + table.size].reshape(table.shape)[:] = table
         starts.append(offset + effect.rows(np.arange(pipes)) * table.shape[1])
+    shares, share_rows = np.ones((1, years)), list[Ints | int]()
+    for part in works:
+        share_rows.append(len(shares) + part.roads.row if part.roads else 0)
+        if part.roads:
+            shares = np.vstack([shares, part.roads.savings[:, :years]])
     states = len(curves), 1 + interventions
     return Graph(
         years=years,
@@ -104,6 +113,8 @@ def graph_of(
         amount=np.array([part.amount for part in works], float).reshape(-1, pipes, interventions),
         amount_row=by_pipe([part.price_row for part in works]),
         amount_from=by_pipe([part.from_year for part in works]),
+        share_row=by_pipe(share_rows),
+        shares=shares,
         values=values,
         start=np.array(starts, np.intp).reshape(*states, pipes),
         stride=np.array([each.stride for each in effects], np.intp).reshape(states),

@@ -190,6 +190,7 @@ def _price(
             for part in range(len(graph.amount)):
                 if done >= graph.amount_from[part, pipe]:
                     price = tariff.by_year[graph.amount_row[part, pipe], done]
+                    price *= graph.shares[graph.share_row[part, pipe], done]
                     least += price * graph.amount[part, pipe, intervention]
             if can_be_later:
                 priced.as_later[option] = least

@@ -160,7 +160,7 @@ class RenewalModel:
     def affordable(self) -> Bools:
         """Pipes × interventions × years: the work alone fits in that year's budget."""
         projects, budget = self.projects, self.budget * (1 + 1e-12)
-        capital = self.costs.capital[:, :, None]
+        capital = self.costs.prices(self.years)
         if not projects.fee:
             return np.asarray(capital <= budget)
         early = np.arange(self.years) < projects.pays_from[:, None]

@@ -36,7 +36,7 @@ class _Digs:
         self._wanted = self._can & (forced | (self._extra < 0 if wanted is None else wanted))
         self.forced = projects.any(forced)[:, 0]
         self.extra = self._extra_cost(self._wanted)
-        self.price = projects.sum(model.costs.capital[taken][:, None] * self._wanted) + projects.fee
+        self.price = projects.sum(model.costs.prices(years)[taken] * self._wanted) + projects.fee
         enough = np.where(self.forced | (wanted is not None), np.inf, 0)
         self.worthwhile = self.extra < enough[:, None]
 
@@ -103,7 +103,7 @@ def _renewed_again(model: RenewalModel, first: Ints, left: Floats, by_life: bool
         return paths
     pipes, work = np.flatnonzero(first), int(rules.renews.argmax())
     was, done = split(first[pipes], model.years)
-    price = model.costs.capital[pipes, work] + model.projects.fee * model.projects.share[pipes]
+    fees = model.projects.fee * model.projects.share[pipes]
 
     def due_after(these: Ints) -> Floats:
         if by_life:
@@ -118,7 +118,8 @@ def _renewed_again(model: RenewalModel, first: Ints, left: Floats, by_life: bool
         can = later[pipes, option_of(work, t, model.years)] & rules.follows[pipes, was, work]
         waiting = np.flatnonzero((due <= t) & (done < t) & can & (age <= rules.oldest[work]))
         waiting = waiting[np.argsort(due[waiting], kind="stable")]
-        these = waiting[afforded(price[waiting], left[t])]
+        price = model.costs.price(pipes[waiting], work, t) + fees[waiting]
+        these = waiting[afforded(price, left[t])]
         was[these], done[these] = work, t
         due[these] = due_after(these)
         works.append(Works(pipes[these], was[these], done[these]))

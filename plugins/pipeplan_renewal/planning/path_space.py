@@ -71,6 +71,9 @@ class RenewalSpace(PathSpace):
             price_row, row = row + 1 + zones.of, row + 1 + len(zones.names)
             if tally.per_work is not None:
                 works.append(WorkPart(tally.per_work, price_row))
+            if tally.saved:
+                roads, priced = tally.saved
+                works.append(WorkPart(-priced, price_row, roads=roads))
             if tally.counts_set_up:
                 works += fee_parts(model.projects, len(model.interventions), price_row)
             curves += [CurvePart(curve, price_row) for curve in each.curves]

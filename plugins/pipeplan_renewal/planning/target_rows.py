@@ -57,7 +57,7 @@ class TargetRows:
         tally, (path, intervention, year) = self.target.tally, paths.works
         parts = []
         if tally.per_work is not None:
-            parts.append((path, year, tally.per_work[pipes[path], intervention]))
+            parts.append((path, year, tally.of_works(pipes[path], intervention, year)))
         if tally.counts_set_up and self._projects.fee:
             parts.append(
                 (path, year, self._projects.own_fees(paths.works._replace(pipe=pipes[path])))

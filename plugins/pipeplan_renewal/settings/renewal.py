@@ -23,6 +23,7 @@ from pipeplan_renewal.settings.horizon import Horizon, Money
 from pipeplan_renewal.settings.interventions import Interventions
 from pipeplan_renewal.settings.limits import Limits
 from pipeplan_renewal.settings.projects import ProjectSettings
+from pipeplan_renewal.settings.roads import RoadFile
 from pipeplan_renewal.settings.service_life import ServiceLife
 from pipeplan_renewal.settings.targets import Targets
 from pipeplan_renewal.settings.uncertainty import Scenario, Uncertainty
@@ -53,6 +54,9 @@ class RenewalSettings(StudyKind):
     limits: Limits = Limits()
     targets: Targets = Targets()
     controls: Controls = Controls()
+    roads: RoadFile = None
+    """The years in which a dig is cheaper: a table of `pipe`, which may name a group, and `year`,
+    or `from` and `until`."""
     valves: Valves | None = None
     """The isolation valves. A break then shuts its pipe's whole segment. Needs a network."""
     consequence: Consequence = Consequence()

@@ -52,13 +52,13 @@ def _scaled(
     study: RenewalSettings, model: RenewalModel, rate: float, price: float, context: Context
 ) -> RenewalModel:
     """Only its indicators, so the mains that a target allows for stay the same."""
-    lifetimes, capital = model.lifetimes, price * model.costs.capital
+    lifetimes, costs = model.lifetimes, replace(model.costs, capital=price * model.costs.capital)
     assets = Assets(model.pipes, price * model.replacement_cost, lifetimes.service_life)
     assets = model.customers.added_to(assets) if model.customers else assets
     return replace(
         model,
         breaks=model.breaks.times(np.full(len(model.pipes), float(rate))),
-        indicators=indicators_of(study, assets, capital, lifetimes, context),
+        indicators=indicators_of(study, assets, costs, lifetimes, context),
     )
 
 
