@@ -71,6 +71,7 @@ from pipeplan._engineering.pipes import (
     Life,
     Pipes,
     Prices,
+    RetiredPipes,
     Service,
     UncertainLaw,
 )
@@ -84,6 +85,7 @@ from pipeplan._history.uncertainty import uncertainty
 from pipeplan._reading.break_log import BreakFile, BreakRecords
 from pipeplan._reading.register import Register, read_register
 from pipeplan._reading.register_table import RegisterFile
+from pipeplan._reading.retired_pipes import RetiredFile
 from pipeplan._results.chart import Chart
 from pipeplan._results.map import Layer, Map, Shape
 from pipeplan._results.result import Result, Violation
@@ -167,6 +169,8 @@ __all__ = [
     "RegisterFile",
     "Registry",
     "Result",
+    "RetiredFile",
+    "RetiredPipes",
     "RoughnessModel",
     "Rows",
     "RunError",

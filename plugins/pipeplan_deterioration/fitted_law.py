@@ -10,6 +10,7 @@ from pipeplan import BreakLog, Context, Floats, Pipes, TrackRecord
 from pipeplan.wording import count, some
 from pipeplan_deterioration.drift import Drift
 from pipeplan_deterioration.likelihood import PIVOT_AGE, BreakFit, BreakRecords, scaled_age
+from pipeplan_deterioration.population import Population
 from pipeplan_deterioration.predictors import Predictors
 from pipeplan_deterioration.published_rates import TYPICAL_PER_KM, published_per_km
 from pipeplan_deterioration.rolling_backtest import track_record
@@ -37,8 +38,10 @@ class FittedLaw:
         min_growth: float,
     ) -> None:
         self._context, self._max_growth, self._min_growth = context, max_growth, min_growth
-        self._predictors = Predictors(pipes, columns, rare_below, context)
-        records = _records(pipes, self._predictors)
+        self._population = Population.of(pipes)
+        self._predictors = Predictors(self._population, columns, rare_below, context)
+        pipes = self._population.pipes
+        records = _records(pipes, self._population, self._predictors)
         offsets = _OFFSETS if pipes.log else _OFFSETS[:1]
         with threadpool_limits(1):  # on sums this small, threads take eight times as long
             fits = context.reuse(
@@ -52,22 +55,22 @@ class FittedLaw:
 
     def _adopt(self, fit: BreakFit, pipes: Pipes) -> None:
         self._fit, self._pipes, records = fit, pipes, fit.records
-        groups = range(len(self._predictors.group_names))
+        groups, teaches = range(len(self._predictors.group_names)), self._population.teaches
         self._oldest_seen = np.array(
-            [np.quantile(records.age_now[records.group == group], 0.95) for group in groups]
+            [np.quantile(records.age_now[teaches & (records.group == g)], 0.95) for g in groups]
         )
         self._drift = Drift(*_years_on_record(fit, pipes.log))
         self.year_spread = self._drift.weather
 
     def _refitted(self, pipes: Pipes) -> "FittedLaw":
         """To the same pipes with fewer records. The shape of ageing stays."""
-        law, records = copy(self), _records(pipes, self._predictors)
+        law, records = copy(self), _records(pipes, self._population, self._predictors)
         law._adopt(BreakFit(records, self._fit.offset, self._max_growth, self._fit.best), pipes)
         return law
 
     def track_record(self) -> TrackRecord:
         with threadpool_limits(1):
-            return track_record(self._pipes, self._refitted)
+            return track_record(self._pipes, self._population.last_year, self._refitted)
 
     def year_factors(self, years: range, draws: int, random: np.random.Generator) -> Floats:
         log = self._pipes.log
@@ -103,7 +106,7 @@ class FittedLaw:
             level[these] = np.log(self._new_material_per_km(material, pipes)) - log_ageing
         at_pivot_age = pipes.length_m / 1000 * np.exp(level + terms @ parameters.effects)
         if pipes.action != "replace":
-            at_pivot_age *= fit.own_factors(vector, random)
+            at_pivot_age *= fit.own_factors(vector, random)[: len(pipes)]
         ageing, least = _ageing(age, growth, oldest, fit.offset), self._min_growth
         if random is not None:  # the records cannot say what it is
             least = random.uniform(0, max(2 * least, _UNKNOWN_GROWTH))
@@ -134,8 +137,8 @@ class FittedLaw:
             return
         self._context.warn(
             f"The records cannot tell whether {some(names[group] for group in these)} mains break "
-            f"more as they age: they cover {count(pipes.log.until + 1 - pipes.log.since, 'year')}, "
-            "and only the mains that survived. "
+            f"more as they age: they cover {count(pipes.log.until + 1 - pipes.log.since, 'year')}"
+            + (". " if self._population.retired else ", and only the mains that survived. ")
             + (
                 f"Rates are taken to rise by at least {self._min_growth * 100:g} % of today's a "
                 "year (breakage.min_growth)."
@@ -166,29 +169,33 @@ class FittedLaw:
             )
 
 
-def _records(pipes: Pipes, predictors: Predictors) -> BreakRecords:
+def _records(pipes: Pipes, population: Population, predictors: Predictors) -> BreakRecords:
     group, terms = predictors.of(pipes)
     if log := pipes.log:
         first_age = np.maximum(log.since - pipes.installed, 1)
-        end_age = np.maximum(log.until + 1 - pipes.installed, first_age)
-        age_now = np.maximum(log.until - pipes.installed, 0.0)
+        years_gone = np.maximum(log.until - population.last_year, 0)
+        end_age = np.maximum(log.until - years_gone + 1 - pipes.installed, first_age)
+        age_now = np.maximum(log.until - years_gone - pipes.installed, 0.0)
         break_pipe, break_age = log.pipe, log.year - pipes.installed[log.pipe]
     else:
         first_age = end_age = np.ones(len(pipes), np.intp)  # no years on record
-        age_now = pipes.age
+        age_now, years_gone = pipes.age, np.zeros(len(pipes), np.intp)
         break_pipe = break_age = np.zeros(0, np.intp)
     published = [published_per_km(name, pipes) or TYPICAL_PER_KM for name in predictors.group_names]
     return BreakRecords(
-        group=group,
-        km=pipes.length_m / 1000 * np.maximum(pipes.break_factor, 1e-9),
+        group=np.maximum(group, 0),  # one with no group has no years on record either
+        km=pipes.length_m / 1000 * np.maximum(pipes.break_factor, 1e-9) * population.teaches,
         terms=terms,
         first_age=first_age,
         end_age=end_age,
-        last_year_share=np.where(end_age > first_age, log.last_year_share if log else 1, 1.0),
+        last_year_share=np.where(
+            (end_age > first_age) & (years_gone == 0), log.last_year_share if log else 1, 1.0
+        ),
         age_now=age_now,
         break_pipe=break_pipe,
         break_age=break_age.astype(float),
         published_per_km=np.array(published),
+        years_gone=years_gone,
     )
 
 

@@ -7,7 +7,7 @@ the years in which it was both in the ground and on record.
 """
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -49,6 +49,8 @@ class BreakRecords:
     break_age: Floats
     # By group
     published_per_km: Floats  # breaks a year, today
+    # By pipe: the records' years after it was retired. Empty if none was.
+    years_gone: Ints = field(default_factory=lambda: np.zeros(0, np.intp))
 
     def digest(self) -> list[bytes]:
         """Equal only for equal records."""
@@ -139,6 +141,8 @@ class BreakFit:
         level, growth, effects, _ = self.split(self.best)
         at_pivot_age = records.km * np.exp(level[records.group] + records.terms @ effects)
         at_pivot_age *= self.own_factors(self.best) * (records.end_age > records.first_age)
+        gone = np.flatnonzero(records.years_gone)
+        of_gone, at_pivot_age[gone] = at_pivot_age[gone], 0
         # Groups × the age in the last year
         place, size = records.group * ages + records.end_age - 1, self._groups * ages
         cohorts = np.bincount(place, at_pivot_age, size).reshape(-1, ages)
@@ -146,6 +150,10 @@ class BreakFit:
         by_year = [
             (cohorts[:, ago:] * ageing[:, : max(ages - ago, 0)]).sum() for ago in range(years)
         ]
+        for ago in range(years if len(gone) else 0):
+            before_its_last = ago - records.years_gone[gone]
+            age = np.where(before_its_last < 0, 0, records.end_age[gone] - 1 - before_its_last)
+            by_year[ago] += of_gone @ ageing[records.group[gone], np.maximum(age, 0)]
         by_year[0] *= records.last_year_share.min()
         return np.array(by_year[::-1])
 

@@ -1,10 +1,12 @@
 """What the break model knows of a pipe: its material's group, its size and any named columns."""
 
 from collections import Counter
+from itertools import compress
 
 import numpy as np
 
-from pipeplan import Context, Floats, Ints, Pipes
+from pipeplan import Bools, Context, Floats, Ints, Pipes, Table
+from pipeplan_deterioration.population import Population
 from pipeplan_deterioration.published_rates import published_per_km
 
 _VINTAGE_YEARS = 25  # the unit of the term for when a pipe was made
@@ -15,15 +17,20 @@ _FEW_VALUES = 8  # a column of numbers with no more than this holds classes
 class Predictors:
     """Learns groups and scales from the register, then describes its pipes, old or renewed."""
 
-    def __init__(self, pipes: Pipes, columns: list[str], rare_below: int, context: Context) -> None:
-        self._group_of_material = _group_materials(pipes, rare_below, context)
+    def __init__(
+        self, population: Population, columns: list[str], rare_below: int, context: Context
+    ) -> None:
+        pipes, teaches = population.pipes, population.teaches
+        self._group_of_material = _group_materials(pipes, teaches, rare_below, context)
         self.group_names = sorted(set(self._group_of_material.values()))
-        group = self._groups(pipes)
-        self._mean_log_size = np.bincount(group, np.log(pipes.diameter_mm)) / np.bincount(group)
-        self._vintages = np.array(  # groups × (first, middle, last) year of laying
-            [np.quantile(pipes.installed[group == g], [0.02, 0.5, 0.98]) for g in np.unique(group)]
+        group, laid = self._groups(pipes)[teaches], pipes.installed[teaches]
+        self._mean_log_size = np.bincount(group, np.log(pipes.diameter_mm[teaches])) / np.bincount(
+            group
         )
-        self._column_terms = _column_terms(pipes, columns, context)
+        self._vintages = np.array(  # groups × (first, middle, last) year of laying
+            [np.quantile(laid[group == g], [0.02, 0.5, 0.98]) for g in np.unique(group)]
+        )
+        self._column_terms = _column_terms(population, columns, context)
         self._described: dict[int, tuple[Pipes, Ints, Floats]] = {}
 
     def of(self, pipes: Pipes) -> tuple[Ints, Floats]:
@@ -31,7 +38,7 @@ class Predictors:
         if id(pipes) not in self._described:  # kept with its pipes, so that the id stays theirs
             group = self._groups(pipes)
             size, vintage = self._size_term(pipes, group), self._vintage_terms(pipes, group)
-            terms = np.column_stack([size, vintage, self._column_terms])
+            terms = np.column_stack([size, vintage, self._column_terms[: len(pipes)]])
             self._described[id(pipes)] = pipes, group, terms
         return self._described[id(pipes)][1:]
 
@@ -56,10 +63,12 @@ class Predictors:
         return np.asarray(in_group * (made - middle)[:, None] / _VINTAGE_YEARS)
 
 
-def _group_materials(pipes: Pipes, rare_below: int, context: Context) -> dict[str, str]:
+def _group_materials(
+    pipes: Pipes, teaches: Bools, rare_below: int, context: Context
+) -> dict[str, str]:
     """Each material's group, by its name in lower case."""
-    counts = Counter(pipes.material.tolist())
-    enough = min(rare_below, 0.02 * len(pipes))
+    counts = Counter(pipes.material[teaches].tolist())
+    enough = min(rare_below, 0.02 * teaches.sum())
     common = [material for material, number in counts.most_common() if number >= enough]
     groups = {material.casefold(): _group_of(material, common, pipes) for material in counts}
     rare = {m: f"{m} as {groups[m.casefold()]}" for m in counts if groups[m.casefold()] != m}
@@ -80,32 +89,37 @@ def _group_of(material: str, common: list[str], pipes: Pipes) -> str:
     return next((kin for kin in common if material.startswith(kin)), "other")
 
 
-def _column_terms(pipes: Pipes, headers: list[str], context: Context) -> Floats:
+def _column_terms(population: Population, headers: list[str], context: Context) -> Floats:
     """Pipes × terms: one for a column of numbers, and one for each class of any other."""
+    pipes, teaches = population.pipes, population.teaches
     table, terms = pipes.table, [np.zeros((len(pipes), 0))]
     for header in headers:
-        column = table.use(header, "breakage.columns")
-        cells = [cell.casefold() for cell in table.ids(column)]
-        if len(set(cells)) > _FEW_VALUES and table.is_numeric(column):
-            terms.append(_number_term(pipes, header, table.numbers(column), context))
+        cells = [cell.casefold() for cell in population.column(header, Table.ids, "").tolist()]
+        if len(set(cells)) > _FEW_VALUES and table.is_numeric(header):
+            values = population.column(header, Table.numbers, np.nan)
+            terms.append(_number_term(pipes, teaches, header, values, context))
         else:
-            terms.append(_class_terms(pipes, header, cells, context))
+            terms.append(_class_terms(pipes, teaches, header, cells, context))
     return np.hstack(terms)
 
 
-def _number_term(pipes: Pipes, header: str, values: Floats, context: Context) -> Floats:
+def _number_term(
+    pipes: Pipes, teaches: Bools, header: str, values: Floats, context: Context
+) -> Floats:
     """Pipes × 1: standard deviations from the mean, at most 4."""
     blank = np.isnan(values)
     context.note(pipes.table.file, "pipe", f"with no {header}", pipes.ids[blank], "given the mean")
-    deviations = (values - np.nanmean(values)) / (np.nanstd(values) or 1)
+    deviations = (values - np.nanmean(values[teaches])) / (np.nanstd(values[teaches]) or 1)
     return np.clip(np.where(blank, 0, deviations), -4, 4)[:, None]
 
 
-def _class_terms(pipes: Pipes, header: str, cells: list[str], context: Context) -> Floats:
+def _class_terms(
+    pipes: Pipes, teaches: Bools, header: str, cells: list[str], context: Context
+) -> Floats:
     """Pipes × classes: 1 in a pipe's own class, less each class's share of the pipes."""
-    classes = [name for name, _ in Counter(cells).most_common(_MOST_CLASSES)]
+    classes = [name for name, _ in Counter(compress(cells, teaches)).most_common(_MOST_CLASSES)]
     in_class = np.array(cells)[:, None] == np.array(classes)
     in_none = pipes.ids[~in_class.any(axis=1)]
     problem = f"outside the {_MOST_CLASSES} commonest values of {header}"
     context.note(pipes.table.file, "pipe", problem, in_none, "taken as average in it")
-    return np.asarray(in_class - in_class.mean(axis=0))
+    return np.asarray(in_class - in_class[teaches].mean(axis=0))

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pipeplan import BreakLog, DriftingLaw, PastForecast, Pipes, TrackRecord
+from pipeplan import BreakLog, DriftingLaw, Ints, PastForecast, Pipes, TrackRecord
 
 _AHEAD = 3  # years
 _LEAST_YEARS, _LEAST_BREAKS = 5, 10  # to learn from
@@ -14,7 +14,10 @@ _PIPES_FITTED = 400_000  # in all the trials
 _DRAWS = 4000
 
 
-def track_record(pipes: Pipes, fitted_to: Callable[[Pipes], DriftingLaw]) -> TrackRecord:
+def track_record(
+    pipes: Pipes, last_year: Ints, fitted_to: Callable[[Pipes], DriftingLaw]
+) -> TrackRecord:
+    """Each pipe is forecast up to its `last_year` in service."""
     if (log := pipes.log) is None:
         return TrackRecord(summary="untested, as there are no break records", trials=())
     last = log.until - _AHEAD - (log.last_year_share < 1)
@@ -24,21 +27,27 @@ def track_record(pipes: Pipes, fitted_to: Callable[[Pipes], DriftingLaw]) -> Tra
         if (log.year <= year).sum() >= _LEAST_BREAKS
     ]
     most = int(np.clip(_PIPES_FITTED // len(pipes), _FEWEST_TRIALS, _MOST_TRIALS))
-    trials = tuple(_trial(pipes, log, end, fitted_to) for end in ends[-most:])
+    trials = tuple(_trial(pipes, last_year, log, end, fitted_to) for end in ends[-most:])
     return TrackRecord(summary=_summary(trials), trials=trials)
 
 
 def _trial(
-    pipes: Pipes, log: BreakLog, end: int, fitted_to: Callable[[Pipes], DriftingLaw]
+    pipes: Pipes,
+    last_year: Ints,
+    log: BreakLog,
+    end: int,
+    fitted_to: Callable[[Pipes], DriftingLaw],
 ) -> PastForecast:
     seen, known = log.year <= end, pipes.installed <= end
     then = replace(
         pipes,
         age=np.maximum(end + 1.0 - pipes.installed, 0),
-        log=BreakLog(log.pipe[seen], log.year[seen], log.since, end),
+        log=log.between(log.since, end),
     )
     law, random = fitted_to(then), np.random.default_rng(0)
-    by_year = (known * pipes.break_factor) @ law(then, then.age[:, None] + np.arange(_AHEAD))
+    in_service = end + 1 + np.arange(_AHEAD) <= last_year[:, None]
+    rates = law(then, then.age[:, None] + np.arange(_AHEAD)) * in_service
+    by_year = (known * pipes.break_factor) @ rates
     means = law.year_factors(range(end + 1, end + 1 + _AHEAD), _DRAWS, random) @ by_year
     means *= random.gamma(seen.sum(), 1 / seen.sum(), _DRAWS)  # the records' own chance
     low, high = np.quantile(random.poisson(means), (0.05, 0.95))

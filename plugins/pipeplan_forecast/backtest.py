@@ -8,7 +8,6 @@ from pydantic import model_validator
 
 from pipeplan import (
     BreakageModel,
-    BreakLog,
     Context,
     Fault,
     Floats,
@@ -66,7 +65,7 @@ def score(
     (first, last) = backtest.test
     log = register.pipes.log
     seen = (since <= log.year) & (log.year <= until)
-    pipes = replace(register.pipes, log=BreakLog(log.pipe[seen], log.year[seen], since, until))
+    pipes = replace(register.pipes, log=log.between(since, until))
     known = (pipes.installed <= until) & (np.char.find(register.filled, "installed") < 0)
     later = log.pipe[(first <= log.year) & (log.year <= last)]
     actual = np.bincount(later, minlength=len(pipes))[known].astype(float)

@@ -17,6 +17,7 @@ from pipeplan import (
     Context,
     Fault,
     RegisterFile,
+    RetiredFile,
     StudyKind,
     Year,
     read_register,
@@ -37,6 +38,9 @@ class ForecastStudy(StudyKind):
     """The pipe register."""
     breaks: BreakRecords = None
     """The break records. Without them, published rates stand in."""
+    retired: RetiredFile = None
+    """Pipes taken out of service, whose years and breaks still teach the `fitted` model: a table
+    of `id`, `installed`, `retired`, `material`, `diameter_mm` and `length_m`."""
     breakage: Annotated[
         BreakageModel,
         Chosen("model", default="fitted"),
@@ -50,7 +54,7 @@ class ForecastStudy(StudyKind):
     """Score the model on years that it has not seen."""
 
     def build(self, context: Context) -> Analysis:
-        register = read_register(self.pipes, context, breaks=self.breaks)
+        register = read_register(self.pipes, context, breaks=self.breaks, retired=self.retired)
         context.stop_on_faults()
         log, test = register.pipes.log, self.backtest
         if test and not (log and log.since <= test.train[0] and test.test[1] <= log.until):
@@ -65,7 +69,12 @@ class ForecastStudy(StudyKind):
     @classmethod
     def check_files(cls, sections: Mapping[str, Any], context: Context) -> None:
         if "pipes" in sections:
-            read_register(sections["pipes"], context, breaks=sections.get("breaks"))
+            read_register(
+                sections["pipes"],
+                context,
+                breaks=sections.get("breaks"),
+                retired=sections.get("retired"),
+            )
 
     @classmethod
     def template(cls, context: Context, given: Mapping[str, Path]) -> dict[str, bytes]:

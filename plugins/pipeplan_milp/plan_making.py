@@ -41,7 +41,7 @@ class PlanMaker:
         """
 
         def is_wide(verdict: Assessment) -> bool:
-            return verdict.cost - relaxed.bound > 4 * self._gap * abs(verdict.cost)
+            return verdict.cost - relaxed.bound > 4 * self._gap * abs(verdict.cost - verdict.charge)
 
         work = WORK * 3 ** min(effort, 1 if is_wide(around.rank(choice)) else 2)
         annealed = self.annealed(around, relaxed, choice, work, 1 if effort else 0.4)

@@ -235,7 +235,9 @@ class PlanSearch:
     def _near_enough(self) -> bool:
         best, bound = self._search.best, self._search.lower_bound
         within_gap = (
-            best and bound is not None and best.cost - bound <= self._effort.gap * abs(best.cost)
+            best
+            and bound is not None
+            and best.cost - bound <= self._effort.gap * abs(best.cost - best.charge)
         )
         return self._stop() or bool(within_gap)
 

@@ -25,6 +25,8 @@ class Assessment:
 
     violation: float  # 0 when every limit is kept
     cost: float
+    charge: float = field(default=0.0, compare=False)
+    """The part of `cost` that only steers the search. A result's cost and bound are without it."""
 
     @property
     def feasible(self) -> bool:

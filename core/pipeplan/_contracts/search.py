@@ -131,7 +131,7 @@ class Search:
     def status(self) -> Status:
         if self.best is None or not self.best.feasible:
             return "infeasible"
-        proven = self.best.cost - self._bound <= PROVEN_GAP * abs(self.best.cost)
+        proven = self.best.cost - self._bound <= PROVEN_GAP * abs(self.best.cost - self.best.charge)
         return "optimal" if proven else "feasible"
 
     @property

@@ -1,7 +1,7 @@
 """The register's pipes as arrays: what cost, deterioration and benefit models work on."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Annotated, Any, Literal, Protocol, TypeAlias, get_args, runtime_checkable
 
@@ -45,6 +45,23 @@ class ReadOnly:
 
 
 @dataclass(frozen=True)
+class RetiredPipes(ReadOnly):
+    """Pipes that were taken out of service, and the breaks that they had on record."""
+
+    ids: Texts
+    material: Texts
+    diameter_mm: Floats
+    length_m: Floats
+    break_factor: Floats  # NaN where their table gives none
+    installed: Ints
+    retired: Ints  # the last year in service
+    successor: Ints  # the place in the register of the main that replaced it, or -1
+    table: Table  # row for row
+    break_pipe: Ints  # by break: its place among these
+    break_year: Ints
+
+
+@dataclass(frozen=True)
 class BreakLog(ReadOnly):
     """The breaks recorded from `since` to `until`, each after the year that its pipe was laid."""
 
@@ -53,6 +70,15 @@ class BreakLog(ReadOnly):
     since: int
     until: int
     last_year_share: float = 1.0  # of a year's breaks, in the part of `until` that is on record
+    retired: RetiredPipes | None = None  # their breaks are not among those above
+
+    def between(self, since: int, until: int) -> "BreakLog":
+        """The records of these years, taken as whole ones."""
+        if gone := self.retired:
+            seen = (since <= gone.break_year) & (gone.break_year <= until)
+            gone = replace(gone, break_pipe=gone.break_pipe[seen], break_year=gone.break_year[seen])
+        seen = (since <= self.year) & (self.year <= until)
+        return BreakLog(self.pipe[seen], self.year[seen], since, until, retired=gone)
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Reads the break records, and keeps those that belong to today's pipes."""
+"""Reads the break records, and keeps those that belong to today's pipes or to retired ones."""
 
 import re
 from dataclasses import replace
@@ -11,11 +11,12 @@ from pipeplan._base.arrays import Bools, Ints
 from pipeplan._base.errors import Fault, InputError
 from pipeplan._base.settings import Year, refuse
 from pipeplan._contracts.context import Context
-from pipeplan._engineering.pipes import BreakLog
+from pipeplan._engineering.pipes import BreakLog, RetiredPipes
 from pipeplan._reading.break_dates import Dated, read_dates, read_yearly_counts, year_columns
 from pipeplan._reading.break_matches import BreakMatches
 from pipeplan._reading.break_period import period_of
 from pipeplan._reading.break_pipes import Mains, by_id, by_position
+from pipeplan._reading.retired_pipes import as_first_laid, whose_breaks
 from pipeplan._tables.sheets import Columns, TableFile, fold_header
 from pipeplan._tables.table import Table
 from pipeplan.wording import some
@@ -48,7 +49,7 @@ BreakRecords = Annotated[BreakFile | None, Columns(_COLUMNS)]
 
 
 def read_breaks(
-    source: BreakFile, mains: Mains, context: Context
+    source: BreakFile, mains: Mains, context: Context, retired: RetiredPipes | None = None
 ) -> tuple[BreakLog, BreakMatches | None]:
     table = _open_table(source, context)
     file = table.file
@@ -57,8 +58,14 @@ def read_breaks(
     else:
         dated = read_yearly_counts(table, years := year_columns(table.header), context)
         context.warn(f"{file} is read as counts of breaks in each year: {some(years, 3)}.")
-    pipe, matches = _pipes_of(source, table, dated, mains, context)
+    places = replace(mains, traits=as_first_laid(mains.traits, retired)) if retired else mains
+    pipe, matches = _pipes_of(source, table, dated, places, context)
     ids = np.array([name or "blank" for name in table.ids("pipe")], str)[dated.row]
+    owner, laid = np.full(len(pipe), -1), mains.traits.year[pipe]
+    if retired:
+        owner = whose_breaks(retired, ids.tolist(), pipe, dated.year)
+        laid[owner >= 0] = retired.installed[owner[owner >= 0]]
+        matches = matches and matches.on_retired(owner >= 0, retired.ids[owner[owner >= 0]])
     named = matches.columns["break"] if matches else ids
     since, until, share = period_of(file, source.since, source.until, dated, context)
     year, reasons = dated.year, np.full(len(pipe), "", object)
@@ -67,17 +74,22 @@ def read_breaks(
         ("with no date", np.isnan(year), "left out"),
         (f"before {since}", year < since, "left out"),
         (f"after {until}", year > until, f"left out; {how} to count them"),
-        *_on_no_pipe(pipe, matches),
+        *_on_no_pipe(np.maximum(pipe, owner), matches),
         (
             "in or before the year that the pipe was laid",
-            year <= mains.traits.year[pipe],
+            year <= laid,
             "left out, as the earlier pipe's",
         ),
     ):
         rows = rows & (reasons == "")
         context.note(file, "break", problem, named[rows], action)
         reasons[rows] = problem
-    kept = reasons == ""
+    kept, theirs = (reasons == "") & (owner < 0), (reasons == "") & (owner >= 0)
+    if retired:
+        context.note(file, "break", "on a retired pipe", named[theirs], "kept, as that pipe's")
+        retired = replace(
+            retired, break_pipe=owner[theirs], break_year=year[theirs].astype(np.intp)
+        )
     if source.until and (late := year[year > until]).size:
         context.warn(
             f"{file} runs to {late.max():.0f}, but breaks.until is {until}: the records after "
@@ -86,7 +98,7 @@ def read_breaks(
     _note_doubts(table, dated, pipe, kept, mains, context)
     if matches:
         matches = replace(matches, columns=matches.columns | {"left_out": reasons.astype(str)})
-    return BreakLog(pipe[kept], year[kept].astype(np.intp), since, until, share), matches
+    return BreakLog(pipe[kept], year[kept].astype(np.intp), since, until, share, retired), matches
 
 
 def _open_table(source: BreakFile, context: Context) -> Table:

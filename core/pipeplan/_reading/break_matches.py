@@ -1,11 +1,11 @@
 """Shows which main each break was put on: as a sentence, a table and dots on the map."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from pipeplan._base.arrays import Floats, Texts
+from pipeplan._base.arrays import Bools, Floats, Texts
 from pipeplan._results.map import Layer, Map
 from pipeplan._results.result import Result
 from pipeplan._results.view import Column, TableView
@@ -42,6 +42,14 @@ class BreakMatches:
     def summary(self) -> str:
         each = (f"{(self.columns['match'] == status).sum():,} {status}" for status in STATUSES)
         return f"{count(len(self.drawn), 'break')}: {', '.join(each)}"
+
+    def on_retired(self, these: Bools, ids: Texts) -> "BreakMatches":
+        """With these breaks put on the retired pipes that have those IDs."""
+        columns = {key: its.astype(object) for key, its in self.columns.items()}
+        by_id = these & (columns["main"] == "")
+        columns["match"][by_id], columns["matched_by"][by_id] = STATUSES[0], "ID"
+        columns["main"][these], columns["why"][by_id] = np.char.add(ids, " (retired)"), ""
+        return replace(self, columns={key: its.astype(str) for key, its in columns.items()})
 
     def added_to(self, result: Result) -> Result:
         view = result.view

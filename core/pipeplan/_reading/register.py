@@ -24,6 +24,7 @@ from pipeplan._reading.register_status import out_of_use
 from pipeplan._reading.register_table import COLUMNS, SIZES, RegisterTable
 from pipeplan._reading.register_values import fill_gaps, read_materials, read_numbers, size_column
 from pipeplan._reading.register_years import NO_START, correct_years, read_years, typical_years
+from pipeplan._reading.retired_pipes import laid_no_sooner, read_retired
 from pipeplan._results.map import Shape
 from pipeplan._results.result import Result
 from pipeplan._tables.sheets import TableFile
@@ -71,14 +72,20 @@ def read_register(
     breaks: BreakFile | None = None,
     year: int = NO_START,
     law: HeadLossLaw = "H-W",
+    retired: TableFile | None = None,
 ) -> Register:
     """The register as it stands in a year. Faults in its cells go to the context."""
     register = context.reuse(
         "register",
-        (source, model, breaks, year, law),
-        lambda: _read(RegisterTable.model_validate(source), context, model, breaks, year, law),
+        (source, model, breaks, year, law, retired),
+        lambda: _read(
+            RegisterTable.model_validate(source), context, model, breaks, year, law, retired
+        ),
     )
     pipes = replace(register.pipes, table=register.pipes.table._copy_for(context))
+    if pipes.log and (gone := pipes.log.retired):
+        gone = replace(gone, table=gone.table._copy_for(context))
+        pipes = replace(pipes, log=replace(pipes.log, retired=gone))
     context.inventory = partial(inventory_of, pipes, register.filled)
     return replace(register, pipes=pipes)
 
@@ -90,6 +97,7 @@ def _read(
     breaks: BreakFile | None,
     year: int,
     law: HeadLossLaw,
+    retired: TableFile | None,
 ) -> Register:
     network = table = None
     if model is not None:
@@ -121,6 +129,14 @@ def _read(
         fill_gaps(table, ids, material, values, name, assumed[name], context) for name in assumed
     ]
     installed, log, matches = values["installed"].astype(np.intp), None, None
+    gone = None
+    if retired is not None:
+        with context.collecting():
+            known = Traits(values["installed"], values["diameter_mm"], material)
+            gone = read_retired(retired, ids, known, context)
+            installed = laid_no_sooner(installed, ids, gone, context)
+        if breaks is None:
+            context.warn(f"With no [breaks], the pipes in {retired.file} teach nothing.")
     if breaks is not None:
         with context.collecting():
             mains = Mains(
@@ -131,7 +147,7 @@ def _read(
                 table.measured_m() if table.has_lines and table.crs else values["length_m"],
                 lambda: _outline(table, network, link, model),
             )
-            log, matches = read_breaks(breaks, mains, context)
+            log, matches = read_breaks(breaks, mains, context, gone)
             # A guessed date cannot be after the pipe's own first break.
             np.minimum.at(installed, log.pipe, log.year - 1)
     installed = np.minimum(installed, year)

@@ -97,6 +97,11 @@ def optimise(
         if search.best is None:
             raise RunError(f"The optimizer '{optimizer.name}' offered no plan.")
         cost, bound, start = search.best.cost, search.lower_bound, time.monotonic()
+        # The bound is then that of the plans which are charged no more than this one.
+        cost, bound = (
+            cost - search.best.charge,
+            None if bound is None else bound - search.best.charge,
+        )
         too_soon = seconds > _SLOW_S and start - sent_at < _SEARCH_PER_RESULT * seconds
         if too_soon and not final and reported and reported.feasible == search.best.feasible:
             return  # a plan is announced only with its result, which an interrupted run keeps

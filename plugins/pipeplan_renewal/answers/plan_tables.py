@@ -18,6 +18,7 @@ from pipeplan_renewal.answers.result import (
     Work,
 )
 from pipeplan_renewal.answers.risk import pipe_risks, risk_matrix
+from pipeplan_renewal.answers.steadiness import steady_fields
 from pipeplan_renewal.answers.violations import violations_of
 from pipeplan_renewal.model.indicators import Outlook
 from pipeplan_renewal.model.interventions import Intervention
@@ -59,6 +60,7 @@ def result_of(
         violations=violations_of(model, pressure, paths),
         spend_shares=_spend_shares(model, pressure, paths),
     )
+    result = result.model_copy(update=steady_fields(model, paths))
     if model.lifetimes.service_life is not None:
         result = result.model_copy(update=need_fields(model, need))
     return result.model_copy(update=indicator_fields(model, result))

@@ -142,6 +142,28 @@ class Conflict(Record):
     last_year: int
 
 
+class Announcement(Record):
+    """An announced work, and what the plan makes of it."""
+
+    pipe: str
+    year: int
+    action: str | None
+    outcome: str  # kept, moved, dropped or impossible
+    now: str | None  # the pipe's first work in this plan
+    why: str | None  # it is impossible
+
+
+class Steadiness(Record):
+    announced: int
+    kept: int
+    moved: int  # to another year, or another action
+    dropped: int
+    impossible: int
+    unless_saving: float
+    cost: float | None = None  # over that of the best plan found with no regard to them
+    cost_at_most: float | None = None  # over that plan's lower bound
+
+
 class RenewalResult(Result):
     works: tuple[Work, ...]
     projects: tuple[Project, ...]
@@ -157,6 +179,8 @@ class RenewalResult(Result):
     out_of_reach: str | None = None  # a pressure limit that no works can hold, and why
     targets: tuple[TargetOutcome, ...] = ()
     budget_that_would_do: float | None = None  # a level one, if this plan misses its limits
+    steady: Steadiness | None = None  # given [steady], as is the next
+    announced: tuple[Announcement, ...] = ()
     cautions: tuple[str, ...] = ()  # those of the warnings that are about the plan itself
     spend_shares: dict[str, float] = {}  # of the works' capital, by what it is there for
     segments: tuple[SegmentRisk, ...] = ()  # given valves, as are the next two

@@ -10,6 +10,7 @@ from pipeplan_renewal.answers.result import Baseline, PlanYear, RenewalResult, W
 from pipeplan_renewal.answers.violations import TANKS
 from pipeplan_renewal.display.charts import charts_of
 from pipeplan_renewal.display.customers import MINUTES, customer_facts
+from pipeplan_renewal.display.steadiness import rivals, steady_facts
 from pipeplan_renewal.display.tables import tables_of
 from pipeplan_renewal.display.targets import spend_reasons, target_facts, target_named
 from pipeplan_renewal.model.renewal_model import RenewalModel
@@ -108,8 +109,8 @@ def _tiles(result: RenewalResult, model: RenewalModel) -> Iterator[tuple[str, st
         yield (
             "How sure",
             f"Within {gap:.2f} %",
-            f"or {briefly(max(cost - result.lower_bound, 0))} {unit}, of the best possible plan; "
-            "proven, if the inputs are right",
+            f"or {briefly(max(cost - result.lower_bound, 0))} {unit}, of the best possible plan"
+            f"{' that is as steady' if result.steady else ''}; proven, if the inputs are right",
         )
     if result.level_need is not None:
         note = f"over the next {len(result.need)} years"
@@ -153,6 +154,7 @@ def _facts(
         saved = [work.road_saving for work in result.works if work.road_saving]
         said = f"{count(len(saved), 'work')}, cheaper by {sum(saved):,.0f} {unit} in all"
         yield "With roadworks", said
+    yield from steady_facts(result)
     if rate := _renewal_rate(result):
         cycle = float(f"{100 / rate:.3g}")
         yield "Renewal rate", f"{rate:.2f} % of the length a year, a cycle of {cycle:,.0f} years"
@@ -231,9 +233,9 @@ def _gap(result: RenewalResult, cost: float) -> str:
         nearest = min(beaten, key=lambda each: each.cost)
         amount += f", beside a saving of {nearest.cost - cost:,.0f} against {nearest.name}"
     if gap <= 1e-4:
-        said = "none to speak of: no plan within the limits is over 0.01 % cheaper"
+        said = f"none to speak of: no {rivals(result)} is over 0.01 % cheaper"
         return said + f"; at most {amount}" * (money >= 0.5)
-    said = f"{gap * 100:.2f} %: no plan within the limits costs under {result.lower_bound:,.0f}"
+    said = f"{gap * 100:.2f} %: no {rivals(result)} costs under {result.lower_bound:,.0f}"
     said += f". That is {amount}"
     margin = _tightest(result.years).min_pressure_margin_m
     if margin is not None and margin < 0.1:

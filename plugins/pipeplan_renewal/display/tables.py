@@ -9,6 +9,7 @@ from pipeplan_renewal.answers.result import RenewalResult
 from pipeplan_renewal.answers.risk import LIKELIHOODS
 from pipeplan_renewal.display.customers import segment_tables
 from pipeplan_renewal.display.indicators import LONG_HORIZON, indicator_tables
+from pipeplan_renewal.display.steadiness import steady_tables
 from pipeplan_renewal.model.renewal_model import RenewalModel
 
 number = Column.number
@@ -55,6 +56,7 @@ def tables_of(result: RenewalResult, model: RenewalModel) -> Iterator[TableView]
         ),
     )
     yield from segment_tables(result)
+    yield from steady_tables(result)
     yield from indicator_tables(result, model)
     treatments = {each.name for each in model.interventions if not each.renews}
     renews = any(each.renews for each in model.interventions)

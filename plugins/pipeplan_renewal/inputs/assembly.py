@@ -16,6 +16,7 @@ from pipeplan import (
 )
 from pipeplan.wording import some
 from pipeplan_renewal.inputs.ageing import bore_of, break_effect, lifetimes_of, lives_of
+from pipeplan_renewal.inputs.announced import announced_of
 from pipeplan_renewal.inputs.benefits import benefits_of
 from pipeplan_renewal.inputs.consequence import damage
 from pipeplan_renewal.inputs.controls import choices_of, projects_of
@@ -51,6 +52,7 @@ def register_of(study: RenewalSettings, context: Context) -> Register:
         breaks=study.breaks,
         year=study.horizon.start,
         law=law,
+        retired=study.retired,
     )
     works = sum(1 + each.steps_up for each in study.interventions.by_name().values())
     options = len(register.pipes) * study.horizon.years_costed * max(works, 2)
@@ -147,6 +149,8 @@ def model_of(study: RenewalSettings, register: Register, context: Context) -> Re
     )
     context.stop_on_faults()
     model = model.with_targets(*targets_of(study, model, context))
+    if study.steady and not context.faults:
+        model = replace(model, announced=announced_of(study.steady, model, context))
     context.stop_on_faults()
     note_dear_pipes(model, context)
     return model

@@ -48,6 +48,8 @@ class Graph(NamedTuple):
     lasts: Ints
     lag: Ints  # by curve
     curve_row: Ints  # curves × pipes
+    charge: Floats  # rows × options: what a path bears for its first work, like `end`
+    charge_row: Ints  # by pipe; 0 for none
 
 
 class Entries(NamedTuple):
@@ -121,4 +123,6 @@ def graph_of(
         lasts=np.array([each.lasts for each in effects], np.intp).reshape(states),
         lag=np.array([part.curve.lag for part in curves], np.intp),
         curve_row=by_pipe([part.price_row for part in curves]),
+        charge=np.zeros((1, first.shape[1])),
+        charge_row=np.zeros(pipes, np.intp),
     )

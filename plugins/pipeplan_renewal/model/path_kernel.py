@@ -196,6 +196,9 @@ def _price(
                 priced.as_later[option] = least
             if can_be_first and done >= since:
                 priced.as_first[option] = before[done] + least
+    if graph.charge_row[pipe]:
+        for option in range(len(priced.as_first)):
+            priced.as_first[option] += tariff.of_end * graph.charge[graph.charge_row[pipe], option]
 
 
 @compiled

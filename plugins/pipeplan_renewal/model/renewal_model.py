@@ -7,6 +7,7 @@ import numpy as np
 
 from pipeplan import Bools, BreakLaw, Floats, Ints, Pipes
 from pipeplan_renewal.model.after_horizon import AfterHorizon, cost_parts
+from pipeplan_renewal.model.announced import Announced
 from pipeplan_renewal.model.choices import Choices
 from pipeplan_renewal.model.costs import Costs
 from pipeplan_renewal.model.curves import Curve
@@ -58,6 +59,7 @@ class RenewalModel:
     indicators: dict[str, Tally]
     targets: tuple[Target, ...] = ()  # the budget first, even where there is none
     customers: Customers | None = None  # only where the study counts them
+    announced: Announced | None = None  # only in a steady plan
 
     @property
     def years(self) -> int:
@@ -136,6 +138,10 @@ class RenewalModel:
     def cost(self, paths: Paths) -> float:
         digs = self.projects.fee * self.costs.worth[self.projects.digs(paths)[1]]
         return float(self.path_costs(paths).sum() + digs.sum())
+
+    def charge(self, paths: Paths) -> float:
+        """For the announced works that a plan does not keep. It is no part of `cost`."""
+        return float(self.announced.charges(paths.first).sum()) if self.announced else 0.0
 
     def cost_items(self, paths: Paths) -> dict[str, Floats]:
         """The parts of the cost, at present value: by costed year, then at the end."""

@@ -32,6 +32,8 @@ class OptionTable:
     def cost(self) -> Floats:
         model, projects = self._model, self._model.projects
         pipes = np.where(model.choices.first, model.cost_by_first_work(), np.inf)
+        if model.announced:
+            pipes += model.announced.charge[model.announced.row]
         digs = np.full((int(projects.shared.sum()), pipes.shape[1]), np.inf)
         fees = np.append(0, projects.fee * model.costs.worth[: projects.binding_years])
         digs[:, : len(fees)] = np.where(projects.dig_options(), fees, np.inf)

@@ -45,6 +45,8 @@ class RenewalSpace(PathSpace):
         first, later, self._digs, stuck = _within_budget(model)
         self.conflict = self._targets[0].keys if stuck else ()
         self._graph, self._worth = self._graph_of(first, later)
+        if announced := model.announced:
+            self._graph = self._graph._replace(charge=announced.charge, charge_row=announced.row)
         self._entries = Entries.none(len(own))
         order = np.argsort(projects.of, kind="stable")
         self._blocks = Blocks(
@@ -142,6 +144,8 @@ class RenewalSpace(PathSpace):
         model, projects = self._model, self._model.projects
         is_pipe, cost = item < len(model.pipes), np.zeros(len(item))
         cost[is_pipe] = model.path_costs(Paths(path[is_pipe], model.years), item[is_pipe])
+        if model.announced:
+            cost[is_pipe] += model.announced.charges(path[is_pipe, 0], item[is_pipe])
         working = np.flatnonzero(is_pipe & (path[:, 0] > 0))
         paths, pipes = Paths(path[working], model.years), item[working]
         digging = np.flatnonzero(~is_pipe & (path[:, 0] > 0))

@@ -84,7 +84,8 @@ class PlanningProblem(PathProblem, SearchProblem[Ints]):
         violation = self.model.violation(paths)
         if self.pressure:
             violation += self.pressure.violation_m(paths)
-        return Assessment(violation, self.model.cost(paths))
+        charge = self.model.charge(paths)
+        return Assessment(violation, self.model.cost(paths) + charge, charge)
 
     def is_feasible(self, plan: Ints) -> bool:
         paths = self.paths_of(plan)

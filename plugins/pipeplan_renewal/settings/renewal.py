@@ -14,6 +14,7 @@ from pipeplan import (
     Indicator,
     Optimizer,
     RegisterFile,
+    RetiredFile,
     RoughnessModel,
     StudyKind,
 )
@@ -25,6 +26,7 @@ from pipeplan_renewal.settings.limits import Limits
 from pipeplan_renewal.settings.projects import ProjectSettings
 from pipeplan_renewal.settings.roads import RoadFile
 from pipeplan_renewal.settings.service_life import ServiceLife
+from pipeplan_renewal.settings.steady import Steady
 from pipeplan_renewal.settings.targets import Targets
 from pipeplan_renewal.settings.uncertainty import Scenario, Uncertainty
 from pipeplan_renewal.settings.valves import Valves
@@ -37,6 +39,9 @@ class RenewalSettings(StudyKind):
     """The pipe register."""
     breaks: BreakRecords = None
     """The break records."""
+    retired: RetiredFile = None
+    """Pipes taken out of service, whose years and breaks still teach the `fitted` model: a table
+    of `id`, `installed`, `retired`, `material`, `diameter_mm` and `length_m`."""
     brief: bool = False
     """Leave out the map, the risk by pipe, and what takes further searches, such as targets'
     costs."""
@@ -57,6 +62,8 @@ class RenewalSettings(StudyKind):
     roads: RoadFile = None
     """The years in which a dig is cheaper: a table of `pipe`, which may name a group, and `year`,
     or `from` and `until`."""
+    steady: Steady | None = None
+    """Keep the works that have been announced, unless moving one saves enough."""
     valves: Valves | None = None
     """The isolation valves. A break then shuts its pipe's whole segment. Needs a network."""
     consequence: Consequence = Consequence()

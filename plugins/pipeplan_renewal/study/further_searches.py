@@ -3,6 +3,7 @@ possible."""
 
 from bisect import bisect_left
 from collections.abc import Callable, Hashable, Mapping
+from dataclasses import replace
 from math import ceil, floor, log10, sqrt
 
 import numpy as np
@@ -37,6 +38,7 @@ class FurtherSearches:
             return result
         targets, outcomes = self._model.targets[1:], list(result.targets)
         if not result.violations:
+            result = self._with_cost_of_steadiness(result)
             self._context.progress("Pricing the targets")
             for number, target in enumerate(targets):
                 cost = (
@@ -80,6 +82,20 @@ class FurtherSearches:
         milp.optimize(problem, search)
         return search
 
+    def _with_cost_of_steadiness(self, result: RenewalResult) -> RenewalResult:
+        if result.steady is None or result.cost is None:
+            return result
+        self._context.progress("Planning without the announced works")
+        problem = PlanningProblem(replace(self._model, announced=None), self._pressure)
+        free = self._search(problem, hasty=False)
+        if free.best is None or free.lower_bound is None:
+            return result
+        costs = {
+            "cost": max(result.cost - free.best.cost, 0),
+            "cost_at_most": max(result.cost - free.lower_bound, 0),
+        }
+        return result.model_copy(update={"steady": result.steady.model_copy(update=costs)})
+
     def _plan_for(self, model: RenewalModel) -> Paths | None:
         """One that keeps every limit, if the search finds it."""
         search = self._search(problem := PlanningProblem(model, self._pressure))
@@ -90,14 +106,16 @@ class FurtherSearches:
     ) -> float | None:
         """The fall in the bound without it; in a small study, the fall in the best plan's cost."""
         others = self._model.with_targets(*(t for t in self._model.targets if t is not target))
+        steady = result.steady  # the searches' costs include the charge for works not kept
+        charge = steady.unless_saving * (steady.moved + steady.dropped) if steady else 0
         if len(others.pipes) <= _FEW_PIPES:
             best = self._search(PlanningProblem(others, self._pressure), hasty=False).best
-            saving = (result.cost or 0) - best.cost if best and best.feasible else 0
+            saving = (result.cost or 0) + charge - best.cost if best and best.feasible else 0
         else:
             # With no target left, the budget's prices are nothing like they were.
             problem = PlanningProblem(others, None, prices if others.targets[1:] else None)
             without = self._search(problem, only_bound=True, gap=0.001)
-            saving = (result.lower_bound or np.nan) - without.proven_bound
+            saving = (result.lower_bound or np.nan) + charge - without.proven_bound
         return max(saving, 0.0) if np.isfinite(saving) else None
 
     def _first_year(self, missed: list[Target]) -> int | None:
@@ -134,7 +152,7 @@ class FurtherSearches:
         most = float((model.costs.capital.max(axis=1) + model.projects.fee).sum()) + 1
 
         def needed(cap: float) -> float:
-            flexible = FlexibleBudget(model.with_budget(cap), most, prices)
+            flexible = FlexibleBudget(replace(model.with_budget(cap), announced=None), most, prices)
             search = self._search(flexible, only_bound=True, gap=2 * tolerance)
             prices.update(search.prices)
             return np.inf if search.conflict is not None else flexible.floor(search.prices)

@@ -30,6 +30,7 @@ class RenewalStudy(RenewalSettings):
             model=sections["network"],
             breaks=sections.get("breaks"),
             year=start,
+            retired=sections.get("retired"),
         ).pipes
         if "breakage" in sections:
             with context.collecting():
