@@ -99,6 +99,15 @@ class _Rivals:
         if self.saving < _NO_SAVING:
             return "economics", self._own_best()
         but = f"{self._rather()}, but"
+        if announced := case.model.announced:
+            firsts = np.array([path[0] if path else 0 for path in (case.chosen, best)])
+            charged, instead_charged = announced.charges(firsts, np.full(2, case.pipe))
+            if self.saving <= instead_charged - charged:
+                least = case.money(announced.unless_saving)
+                return (
+                    "steady",
+                    f"{but} this work was announced, and stays unless over {least} is saved.",
+                )
         within_reach = (p for p in self.cost if p == case.chosen or self._could_be_done(p))
         rival = min(within_reach, key=self.priced.__getitem__)
         for other in dict.fromkeys(path for path in (best, rival) if path != case.chosen):

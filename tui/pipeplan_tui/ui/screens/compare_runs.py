@@ -1,10 +1,17 @@
 """Asks which other run to compare with, and opens the comparison."""
 
 import pipeplan
-from pipeplan import Result
+from pipeplan import Result, RunSummary
 from pipeplan_tui.text.run_wording import overrides_in_words
 from pipeplan_tui.ui.screens.base import BaseScreen
 from pipeplan_tui.ui.screens.dialogs import Pick
+
+_CAUTIONS = {"infeasible": "(breaks a limit) ", "cancelled": "(cancelled) "}
+
+
+def _described(run: RunSummary) -> str:
+    about = _CAUTIONS.get(run.status, "") + (overrides_in_words(run.overrides) or run.title)
+    return f"{run.run:>4}  {run.cost or 0:>15,.0f}  {about}"
 
 
 def compare_with(screen: BaseScreen, number: int, kind: str) -> None:
@@ -15,12 +22,7 @@ def compare_with(screen: BaseScreen, number: int, kind: str) -> None:
                 for r in store.runs()[::-1]
                 if r.kind == kind and r.run != number and r.seconds is not None
             ]
-        return {
-            str(
-                r.run
-            ): f"{r.run:>4}  {r.cost or 0:>15,.0f}  {overrides_in_words(r.overrides) or r.title}"
-            for r in runs
-        }
+        return {str(run.run): _described(run) for run in runs}
 
     def compared(other: str) -> Result:
         with screen.host.store() as store:
