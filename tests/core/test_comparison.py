@@ -51,6 +51,17 @@ def test_a_longer_plan_has_added_nothing_in_the_years_that_it_alone_covers():
     assert figures["Spend, 2030 to 2032"] == pytest.approx(700 * 100)
 
 
+def test_a_run_that_was_cancelled_with_no_plan_has_dropped_nothing():
+    first = plan(WORKS)
+    with pipeplan.open_project("p.db") as store:
+        run = store.begin(store.provenance(first.run))
+        store.finish(
+            run, second := pipeplan.Result(run=run, kind="renewal", status="cancelled"), []
+        )
+    answer, changes, _ = compared(first, second)
+    assert (answer.view.headline, changes) == ("Run 2 was cancelled before it had finished.", {})
+
+
 def test_it_leads_with_a_broken_limit_and_keeps_currencies_apart():
     money = {"currency": "USD", "discount_rate": 0.04, "budget": 1000}
     answer, _, figures = compared(plan(WORKS), plan(WORKS, money=money))

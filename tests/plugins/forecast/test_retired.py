@@ -47,10 +47,10 @@ def town(seed, size, replaced_a_year):
     return register, breaks, retired, [rate(YEARS[-1] + 1 + t).sum() for t in range(10)]
 
 
-def over_truth(seed, size, share=1 / 80):
+def over_truth(seed, size):
     """Forecast breaks over true ones, in the first year and in the tenth: without the retired
     pipes, and with them."""
-    register, breaks, retired, truth = town(seed, size, round(size * share))
+    register, breaks, retired, truth = town(seed, size, size // 80)
     results = (forecast(register, breaks, these) for these in ((), retired))
     return [[each.years[t].breaks / truth[t] for t in (0, 9)] for each in results]
 
@@ -58,8 +58,8 @@ def over_truth(seed, size, share=1 / 80):
 @pytest.mark.slow
 def test_they_remove_the_bias_of_survivors():
     without, with_retired = over_truth(0, 2400)
-    assert with_retired == pytest.approx([1, 1], abs=0.15)
-    assert abs(without[1] - 1) > 0.2
+    assert with_retired == pytest.approx([1, 1], abs=0.12)
+    assert max(without) < 0.8
 
 
 @pytest.mark.parametrize("new_id", ["{}", "new {}"])
