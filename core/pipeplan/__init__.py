@@ -45,6 +45,7 @@ from pipeplan._contracts.problems import (
     Ties,
     Variant,
 )
+from pipeplan._contracts.quotas import Quotas
 from pipeplan._contracts.registry import Registry
 from pipeplan._contracts.search import Optimizer, Search
 from pipeplan._contracts.store import Provenance, RunSummary, Store, open_project
@@ -163,6 +164,7 @@ __all__ = [
     "Problem",
     "Progress",
     "Provenance",
+    "Quotas",
     "Rate",
     "Record",
     "Register",

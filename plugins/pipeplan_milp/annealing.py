@@ -36,6 +36,8 @@ class Annealing:
             cost=around.cost,
             regret=around.regret,
             need=around.need,
+            quota_size=around.quota_size,
+            quota=around.quota,
             head=around.head,
             follower_start=np.searchsorted(around.head[led], np.arange(len(around.head) + 1)),
             followers=led,
@@ -61,7 +63,7 @@ class Annealing:
         """With less `warmth` it skips the first stages, and so stays nearer to `start`."""
         around, rows = self._around, len(self._allowed)
         random = np.random.SeedSequence(seed).generate_state(1, np.uint64)
-        log, counts = np.zeros(2 * len(start) + 4, np.intp), np.zeros(3, np.intp)
+        log, counts = np.zeros(4 * len(start) + 8, np.intp), np.zeros(3, np.intp)
         state = kernel.State(
             start.copy(), np.zeros(rows), start.copy(), np.array([0, np.inf]), log, counts, random
         )

@@ -18,6 +18,8 @@ class Moves(NamedTuple):
     cost: Floats
     regret: Floats
     need: Ints
+    quota_size: Floats
+    quota: Floats
     head: Ints
     follower_start: Ints
     followers: Ints
@@ -108,6 +110,36 @@ def _undo(moves: Moves, penalties: Penalties, state: State, until: int) -> None:
 
 
 @compiled
+def _fill_quota(moves: Moves, penalties: Penalties, state: State, moved: int) -> float:
+    """Bring in more of an item's fellows, the cheapest for their size first, while too few go."""
+    head, change = moves.head[moved], 0.0
+    need, missing = moves.need[state.choice[head]], moves.quota[state.choice[head]]
+    if missing <= 0:
+        return 0.0
+    followers = moves.followers[moves.follower_start[head] : moves.follower_start[head + 1]]
+    for follower in followers:
+        if moves.need[state.choice[follower]] == need:
+            missing -= moves.quota_size[state.choice[follower]]
+    while missing > 0:
+        best, least = -1, np.inf
+        for follower in followers:
+            now = state.choice[follower]
+            if follower == moved or moves.need[now] == need:
+                continue
+            for move in range(moves.start[follower], moves.start[follower + 1]):
+                if moves.need[move] == need:
+                    extra = moves.regret[move] - moves.regret[now]
+                    if extra / min(moves.quota_size[move], missing) < least:
+                        best, least = move, extra / min(moves.quota_size[move], missing)
+                    break
+        if best < 0:
+            return np.inf
+        change += _shift(moves, penalties, state, best)
+        missing -= moves.quota_size[best]
+    return change
+
+
+@compiled
 def _make(moves: Moves, penalties: Penalties, state: State, move: int) -> float:
     """Make a move, and those that the ties then ask for. Infinite if they cannot be kept."""
     item, need = moves.item[move], moves.need[move]
@@ -115,7 +147,7 @@ def _make(moves: Moves, penalties: Penalties, state: State, move: int) -> float:
     change = _shift(moves, penalties, state, move)
     if head != item:
         if need == 0 or need == moves.need[state.choice[head]]:
-            return change
+            return change + _fill_quota(moves, penalties, state, item)
         dig = moves.start[head]
         while dig < moves.start[head + 1] and moves.need[dig] != need:
             dig += 1
@@ -131,7 +163,7 @@ def _make(moves: Moves, penalties: Penalties, state: State, move: int) -> float:
                 return np.inf
             if best != state.choice[follower]:
                 change += _shift(moves, penalties, state, best)
-    return change
+    return change + _fill_quota(moves, penalties, state, item)
 
 
 @compiled

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from pipeplan import Floats, Ints, PathSpace, Shortlist
+from pipeplan_milp.blocks import Paths, quotas_of, whole_blocks
 from pipeplan_milp.candidates import Candidates, heads_of, keys_of, least_of_each, needs_of, stacked
 
 _PATIENCE = 2  # rounds that a column is kept after it was last used, or its block's best
@@ -76,28 +77,10 @@ class ColumnPool:
         it."""
         item, value = candidates.item[these], (candidates.cost + candidates.use @ prices)[these]
         need = needs_of(self._space.ties, item, candidates.path[these])
-        heads, led = (
-            np.flatnonzero(self._head[item] == item),
-            np.flatnonzero(self._head[item] != item),
-        )
-        # Pair each follower's path with each path of its leader.
-        first, last = (
-            np.searchsorted(item[heads], self._head[item[led]], side) for side in ("left", "right")
-        )
-        follower = np.repeat(led, last - first)
-        column = np.arange(len(follower)) + np.repeat(last - np.cumsum(last - first), last - first)
-        fits = (need[follower] == 0) | (need[follower] == need[heads[column]])
-        follower, column = follower[fits], column[fits]
-        pair = column * len(self._head) + item[follower]
-        order = np.argsort(pair, kind="stable")
-        best = order[least_of_each(pair[order], value[follower[order]])] if len(order) else order
-        rows, places = (
-            np.append(np.arange(len(heads)), column[best]),
-            np.append(heads, follower[best]),
-        )
-        return csr_array(
-            (np.ones(len(rows)), (rows, these[places])), shape=(len(heads), len(candidates.key))
-        )
+        quotas = quotas_of(self._space.quotas, item, need)
+        column, member = whole_blocks(Paths(item, self._head[item], need, value, *quotas))
+        shape = column.max() + 1, len(candidates.key)
+        return csr_array((np.ones(len(column)), (column, these[member])), shape=shape)
 
     def note_use(self, shares: Floats) -> None:
         self._idle[shares > 1e-3] = -1

@@ -24,10 +24,11 @@ def try_cheaper_plans(
 ) -> float:
     """Gives a bound, which is infinite if no plan at all keeps the limits."""
     best = search.best.cost if search.best and search.best.feasible else np.inf
-    least = space.shortlist(prices).bound
+    least = space.shortlist(prices, within=1e-9).bound
     listed = space.shortlist(prices, most=_MOST_PATHS, within=max(best - least, 1e-9))
     paths = Candidates.of(space, listed.item, listed.path)
-    plans, reach = _of_least_regret(space, paths, prices, min(best - least, listed.least_left_out))
+    ceiling = min(best, least + listed.least_left_out)
+    plans, reached = _of_least_regret(space, paths, prices, ceiling)
     starts = np.arange(len(plans) + 1) * plans.shape[1]
     chosen = csr_array(
         (np.ones(plans.size), plans.ravel(), starts), shape=(len(plans), len(paths.key))
@@ -36,9 +37,9 @@ def try_cheaper_plans(
     may_keep_rows = (use <= space.upper + 4 * space.tolerance + 1e-9 * np.abs(space.upper)).all(
         axis=1
     )
-    bound = min(least + reach, best)  # every plan that is not listed costs at least this
+    bound = min(reached, best)  # every plan that is not listed costs at least this
     # With no feasible plan yet, and not all of them listed, the cheapest are a poor place to look.
-    most = _FEW_PLANS if np.isinf(best) and np.isfinite(reach) else _MOST_PLANS
+    most = _FEW_PLANS if np.isinf(best) and np.isfinite(reached) else _MOST_PLANS
     order = np.argsort(costs, kind="stable")
     for tried, place in enumerate(order[may_keep_rows[order]]):
         if costs[place] >= best:
@@ -52,9 +53,9 @@ def try_cheaper_plans(
 
 
 def _of_least_regret(
-    space: PathSpace, paths: Candidates, prices: Floats, reach: float
+    space: PathSpace, paths: Candidates, prices: Floats, ceiling: float
 ) -> tuple[Ints, float]:
-    """Plans × items: all whose regrets sum to under `reach`, which is lowered if they are many."""
+    """Plans × items: all whose priced totals are under `ceiling`, which is lowered if many are."""
     items = len(space.sizes)
     head, need = heads_of(space.ties, items), needs_of(space.ties, paths.item, paths.path)
     own = [np.flatnonzero(paths.item == item) for item in range(items)]
@@ -69,6 +70,8 @@ def _of_least_regret(
     followers = np.flatnonzero(head != np.arange(items)).tolist()
     for follower in followers:  # a leader's value comes to hold its followers' best
         value[own[head[follower]]] += open_to(follower, own[head[follower]]).min(axis=1)
+    least = sum(value[own[item]].min() for item in np.unique(head)) - prices @ space.upper
+    reach = ceiling - least
     plans, sums = np.zeros((1, items), np.intp), np.zeros(1)
     for item in [*np.unique(head).tolist(), *followers]:
         values = (
@@ -80,4 +83,4 @@ def _of_least_regret(
         plan, path = np.nonzero(totals < reach)
         plans, sums = plans[plan], totals[plan, path]
         plans[:, item] = own[item][path]
-    return plans, reach
+    return plans, least + reach

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from pipeplan import Assessment, Floats, Ints, PathSpace
+from pipeplan_milp.blocks import Paths, quotas_of, whole_blocks
 from pipeplan_milp.candidates import Candidates, heads_of, least_of_each, needs_of
 
 
@@ -28,7 +29,11 @@ class Neighbourhood:
         self.cost = candidates.cost[self._moves] - candidates.cost[base]
         self.use = csr_array(candidates.use[self._moves] - candidates.use[base])
         self.regret = priced[self._moves] - priced[base]
-        self.need = needs_of(space.ties, item[self._moves], candidates.path[self._moves])
+        need = needs_of(space.ties, item, candidates.path)
+        size, least = quotas_of(space.quotas, item, need)
+        settled = np.bincount(head[item], size * (need > 0) * ~is_free[item], items)
+        self.need, self.quota_size = need[self._moves], size[self._moves]
+        self.quota = np.maximum(least - settled[item], 0)[self._moves]
         self.start = np.searchsorted(self.item, np.arange(len(self._free) + 1))  # by item
         self.head, self.sizes = number[head[self._free]], space.sizes[self._free]
         self.room = upper - np.bincount(self._base, minlength=len(item)) @ candidates.use
@@ -40,20 +45,14 @@ class Neighbourhood:
 
     def least_regret(self) -> Ints:
         """The best choice at the prices, within the ties."""
-        choice, led = self.start[:-1].copy(), np.flatnonzero(self.head[self.item] != self.item)
-        if not len(led):
-            return choice
-        followers, which = np.unique(self.item[led], return_inverse=True)
-        least = np.full((len(followers), self.need.max() + 1), np.inf)  # followers × needs
-        np.minimum.at(least, (which, self.need[led]), self.regret[led])
-        leaders, whose = np.unique(self.head[followers], return_inverse=True)
-        added = np.zeros((len(leaders), least.shape[1]))
-        np.add.at(added, whose, np.minimum(least, least[:, :1]))
-        total, digs = self.regret.copy(), np.flatnonzero(np.isin(self.item, leaders))
-        total[digs] += added[np.searchsorted(leaders, self.item[digs]), self.need[digs]]
-        dug = self.need[least_of_each(self.item, total)][self.head[self.item[led]]]
-        total[led[(self.need[led] != 0) & (self.need[led] != dug)]] = np.inf
-        return least_of_each(self.item, total)
+        head = self.head[self.item]
+        if (head == self.item).all():
+            return self.start[:-1].copy()
+        moves = Paths(self.item, head, self.need, self.regret, self.quota_size, self.quota)
+        whole, move = whole_blocks(moves)
+        totals = np.bincount(whole, self.regret[move])
+        best = least_of_each(self.item[move[: len(totals)]], totals)
+        return np.sort(move[np.isin(whole, best)])
 
     def narrowed(self, choice: Ints, moves: int, random: np.random.Generator) -> "Neighbourhood":
         """With only this choice and about so many promising moves, picked partly at random."""

@@ -162,7 +162,8 @@ class PlanSearch:
     ) -> tuple[Ints, Assessment]:
         """One MILP over about so many paths of least regret. It also raises the bound."""
         space, first, search = self._space, self._first, self._search
-        gap = max(verdict.cost - first.bound, 1e-9) if verdict.feasible else np.inf
+        least = space.shortlist(first.prices, within=1e-9).bound if space.quotas else first.bound
+        gap = max(verdict.cost - least, 1e-9) if verdict.feasible else np.inf
         most = int(np.clip(4 * moves // len(space.sizes), 8, moves))
         listed = space.shortlist(first.prices, most=most, within=gap)
         if len(listed.item) > len(space.sizes) + moves:

@@ -43,7 +43,7 @@ def best_choice(
         return start, np.inf
     limits = diags_array(1 / largest[rows]) @ around.use[:, rows].T
     one_each = coo_array((np.ones(moves), (around.item, np.arange(moves))))
-    ties = _tie_rows(around)
+    ties = vstack([_tie_rows(around), _quota_rows(around)])
     matrix, cost = vstack([limits, one_each, ties]), around.cost / unit
     if elastic:
         fines = (around.space.weight * largest)[rows]
@@ -114,6 +114,18 @@ def _tie_rows(around: Neighbourhood) -> Any:
     return coo_array(
         (values, (np.append(row, has), np.append(own, leaders[has]))), shape=(len(pairs), len(item))
     )
+
+
+def _quota_rows(around: Neighbourhood) -> Any:
+    """For each leader's move that has a quota: itself, less its followers' shares of the quota."""
+    digs, key = np.flatnonzero(around.quota), around.head[around.item] * (around.need.max() + 1)
+    key += around.need
+    row = np.full(key.max() + 1, -1)
+    row[key[digs]] = np.arange(len(digs))
+    moves = np.flatnonzero(row[key] >= 0)
+    shares = np.minimum(around.quota_size[moves] / around.quota[digs[row[key[moves]]]], 1)
+    values = np.where(around.quota[moves] > 0, 1, -shares)
+    return coo_array((values, (row[key[moves]], moves)), shape=(len(digs), len(key)))
 
 
 def _new_solver(**options: Any) -> Any:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from pipeplan._base.arrays import Floats, Ints
 from pipeplan._contracts.problems import OptionProblem, Ties
+from pipeplan._contracts.quotas import Quotas
 from pipeplan._results.result import Result
 
 if TYPE_CHECKING:
@@ -41,6 +42,8 @@ class PathSpace(ABC):
     """By item: about how much money its choices move."""
     ties: Ties | None = None
     """They bind each path's first option."""
+    quotas: Quotas | None = None
+    """A shortlist `within` an amount may ignore them, and then has a lower bound to match."""
     conflict: Sequence[Hashable] = ()
     """The keys of rows that are already known to leave some item no path."""
 

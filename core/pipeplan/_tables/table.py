@@ -41,6 +41,7 @@ class Table:
         self.file = source.file
         self._source, self._feedback, self._found = source, context, replace(found, rows=[])
         self.crs, self.has_lines = source.crs or found.crs, bool(found.lengths_m)
+        self._worked_out: dict[str, list[str]] = {}
         self._open_marks = "," if found.point_is_decimal else ",."
         self._rejected: set[tuple[int, str]] = set()  # by line and column
         names = {column: source.columns.get(column, column) for column in (*required, *optional)}
@@ -166,7 +167,13 @@ class Table:
         return len(self.lines)
 
     def __contains__(self, column: str) -> bool:
-        return column in self._place
+        return column in self._place or column in self._worked_out
+
+    def with_column(self, column: str, cells: list[str]) -> "Table":
+        """The same table, with a column that was worked out from it."""
+        table = self._copy_for(self._feedback)
+        table._worked_out = self._worked_out | {column: cells}
+        return table
 
     def _copy_for(self, context: Feedback) -> "Table":
         """The same cells for another run, with its own columns in use and its own faults."""
@@ -206,6 +213,7 @@ class Table:
     def drop(self, rows: Bools) -> None:
         """Leave these rows out. The caller tells the user."""
         if rows.any():
+            self._worked_out = {c: list(compress(v, ~rows)) for c, v in self._worked_out.items()}
             self.lines = list(compress(self.lines, (~rows).tolist()))
             self._cells, self._tidied = self._cells[~rows], {}
 
@@ -238,10 +246,12 @@ class Table:
 
     def header_of(self, column: str) -> str:
         """The file's own name for a column."""
-        return self.header[self._place[column]] if column in self else column
+        return self.header[self._place[column]] if column in self._place else column
 
     def texts(self, column: str) -> list[str]:
         """A column as text; all blank if the table lacks it."""
+        if column in self._worked_out:
+            return list(self._worked_out[column])
         if column not in self:
             return [""] * len(self)
         return list(self._column(self._place[column]))

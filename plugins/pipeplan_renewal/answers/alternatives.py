@@ -100,6 +100,12 @@ class Case:
         years = map(self.year_of, path)
         return self.dug is None or all(y == self.dug or y >= self._tied_years for y in years)
 
+    def length_asked(self, path: Path) -> float | None:
+        """The least length of its street's dig, if this path would leave that too short."""
+        projects = self.model.projects
+        short = projects.too_short(self._plan_with(path))
+        return next((asked for p, _, _, asked in short if p == projects.of[self.pipe]), None)
+
     def is_allowed(self, path: Path) -> bool:
         return not self.model.choices.broken_by(self._plan_with(path))[self.pipe]
 

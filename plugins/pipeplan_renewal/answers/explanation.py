@@ -144,6 +144,9 @@ class _Rivals:
             street, mates = case.model.projects.group[case.pipe], len(case.mates)
             when = case.years[case.dug]
             return "project", f"{street} is dug once, in {when}, with {count(mates, 'other pipe')}."
+        if asked := case.length_asked(best):
+            street = case.model.projects.group[case.pipe]
+            return "project", f"a dig in {street} must be at least {asked:,.0f} m long."
         if len(too_dear := self.spend[best][self.spend[best] > case.model.budget]):
             return "budget", f"its {case.money(too_dear[0])} is over a year's budget."
         if (year := case.year_over_budget(best)) is not None:

@@ -35,6 +35,14 @@ def _controls(model: RenewalModel, paths: Paths) -> Iterator[Violation]:
     for project in model.projects.dug_twice(paths):
         name = model.projects.group[model.projects.first_pipe[project]]
         yield Violation(limit="group", place=name, amount=1, message=f"group: {name} is dug twice.")
+    for project, t, dug_m, least_m in model.projects.too_short(paths):
+        name, year = model.projects.group[model.projects.first_pipe[project]], model.calendar[t]
+        message = (
+            f"projects: in {year} {name} has {dug_m:,.1f} m dug, of the {least_m:,.1f} m asked."
+        )
+        yield Violation(
+            limit="projects", place=name, year=year, amount=least_m - dug_m, message=message
+        )
 
 
 def _budget(model: RenewalModel, outlook: Outlook) -> Iterator[Violation]:

@@ -269,7 +269,11 @@ def _faults(baseline: Baseline) -> str:
         elif each.limit == TANKS:
             what, when = "empties a tank", f" from {each.year}"
         else:
-            known = {"money": "overspends", "group": "digs a group twice"}
+            known = {
+                "money": "overspends",
+                "group": "digs a group twice",
+                "projects": "digs too short a length",
+            }
             what = known.get(section, "leaves required works undone")
         faults.setdefault(what, what + when)
     first, misses, rest = " and ".join(faults.values()).partition("misses ")

@@ -27,6 +27,7 @@ from pipeplan_renewal.inputs.pipe_names import PipeNames
 from pipeplan_renewal.inputs.prices import present_value, prices_of
 from pipeplan_renewal.inputs.roads import roadworks_of
 from pipeplan_renewal.inputs.targets import check_years, note_dear_pipes, targets_of
+from pipeplan_renewal.inputs.touching_mains import groups_with_touching
 from pipeplan_renewal.model.after_horizon import after_horizon
 from pipeplan_renewal.model.costs import Costs
 from pipeplan_renewal.model.curves import Curve
@@ -70,6 +71,10 @@ def register_of(study: RenewalSettings, context: Context) -> Register:
         cause = f"it is for {law} head loss, but the network's is {register.pipes.head_loss}"
         remedy = f"Use {' or '.join(fit)}." if fit else "Remove [roughness]."
         context.faults.append(Fault(cause, remedy, key="roughness.model"))
+    if study.projects.join_touching:
+        groups = groups_with_touching(study.projects, register, study.network, context)
+        table = register.pipes.table.with_column("group", groups)
+        register = replace(register, pipes=replace(register.pipes, table=table))
     return register
 
 

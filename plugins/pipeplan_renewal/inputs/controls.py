@@ -79,7 +79,13 @@ def projects_of(
         choices.first,
         years,
         binding,
+        np.inf if study.projects.whole else study.projects.min_length_m,
     )
+    if (study.projects.whole or study.projects.min_length_m) and not projects.shared.any():
+        context.warn(
+            "No two pipes share a group, so [projects] changes nothing. Map the register's `group` "
+            "to its streets, or set projects.join_touching."
+        )
     torn = projects.forced & projects.shared & ~projects.open[:, :binding].any(axis=1)
     if torn.any():
         names = some(groups[pipe] for pipe in projects.first_pipe[torn])

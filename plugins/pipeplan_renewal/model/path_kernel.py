@@ -8,7 +8,7 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from pipeplan import Floats, Ints, compiler
+from pipeplan import Bools, Floats, Ints, compiler
 from pipeplan_renewal.model.path_graph import Entries, Graph, Tariff
 
 TOO_MANY_WORKS = -1
@@ -44,6 +44,7 @@ class Blocks(NamedTuple):
     leader: Ints  # by block: its row of `dig`, or -1
     dig: Floats  # leaders × needs: the priced set-up; infinite where it is not open
     needs: Ints  # by option
+    joins: Bools  # pipes × needs: it has works if its project is dug then; no rows if none must
 
 
 class Request(NamedTuple):
@@ -344,27 +345,39 @@ def _propose_alone(priced: Priced, request: Request, pipe: int, found: Listing, 
     return size
 
 
+@inlined
+def _joins(blocks: Blocks, pipe: int, need: int) -> bool:
+    return bool(len(blocks.joins) > 0 and blocks.joins[pipe, need])
+
+
 @compiled
-def _least_by_need(priced: Priced, needs: Ints, found: Listing) -> None:
+def _least_by_need(priced: Priced, blocks: Blocks, pipe: int, found: Listing) -> None:
     """The pipe's least total and its first option, for each choice of its project's."""
-    least, chosen = found.by_need[1], found.by_need[2]
+    least, chosen, needs = found.by_need[1], found.by_need[2], blocks.needs
     for need in range(len(least)):
         least[need], chosen[need] = np.inf, 0
     for option in range(len(needs)):
         if priced.as_first[option] < least[needs[option]]:
             least[needs[option]], chosen[needs[option]] = priced.as_first[option], option
     for need in range(1, len(least)):
-        if least[0] <= least[need]:
+        if least[0] <= least[need] and not _joins(blocks, pipe, need):
             least[need], chosen[need] = least[0], chosen[0]
 
 
 @compiled
 def _propose_led(
-    priced: Priced, needs: Ints, request: Request, pipe: int, found: Listing, row: int, digs: Ints
+    priced: Priced,
+    blocks: Blocks,
+    request: Request,
+    pipe: int,
+    found: Listing,
+    row: int,
+    digs: Ints,
 ) -> int:
     """The first works that go with the project's listed `digs`. The best for each always gets
     in."""
     project, least, chosen = found.by_need[0], found.by_need[1], found.by_need[2]
+    needs = blocks.needs
     rest = np.inf  # the least regret that the rest of the project adds to a work that needs nothing
     for need in range(len(project)):
         if project[need] < np.inf:
@@ -375,7 +388,7 @@ def _propose_led(
         if total == np.inf or (project[need] == np.inf and need):
             continue
         for dig in digs:
-            if need in (0, dig):
+            if need == dig or (need == 0 and not _joins(blocks, pipe, dig)):
                 behind = (total - least[dig]) * _emphasis(request, option, int(chosen[dig]))
                 score = min(score, -1.0 if option == chosen[dig] else behind)
         regret = total + (project[need] - least[need] if need else rest)
@@ -444,7 +457,7 @@ def shortlist(
                 found.by_need[0, need] = blocks.dig[leader, need]
             for pipe in pipes:
                 _price(graph, entries, tariff, pipe, NONE, priced)
-                _least_by_need(priced, blocks.needs, found)
+                _least_by_need(priced, blocks, pipe, found)
                 for need in range(blocks.dig.shape[1]):
                     found.by_need[0, need] += found.by_need[1, need]
             size = _list_digs(request, len(graph.age) + leader, found, row)
@@ -452,9 +465,9 @@ def shortlist(
         for pipe in pipes:
             _price(graph, entries, tariff, pipe, NONE, priced)
             if leader >= 0:
-                _least_by_need(priced, blocks.needs, found)
+                _least_by_need(priced, blocks, pipe, found)
                 size, most = (
-                    _propose_led(priced, blocks.needs, request, pipe, found, row, digs),
+                    _propose_led(priced, blocks, request, pipe, found, row, digs),
                     2 * request.most,
                 )
             else:

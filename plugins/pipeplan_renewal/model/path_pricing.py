@@ -25,16 +25,22 @@ def _in_batches(
         return list(pool.map(work, np.array_split(units, batches)))
 
 
-def cheapest_ways_on(graph: Graph, tariff: Tariff, since: int = 0) -> tuple[Floats, np.ndarray]:
+def cheapest_ways_on(
+    graph: Graph,
+    tariff: Tariff,
+    since: int = 0,
+    entries: Entries | None = None,
+    only: Ints | None = None,
+) -> tuple[Floats, np.ndarray]:
     """Pipes × options: the least total with that work, and the work that then follows it."""
     totals, following = np.full(graph.first.shape, np.inf), np.zeros(graph.first.shape, np.int32)
-    entries = Entries.none(len(totals))
+    given = Entries.none(len(totals)) if entries is None else entries
 
     def work(pipes: Ints) -> None:
         priced = kernel.Priced.room_for(graph)
-        kernel.cheapest_ways_on(graph, entries, tariff, pipes, since, priced, totals, following)
+        kernel.cheapest_ways_on(graph, given, tariff, pipes, since, priced, totals, following)
 
-    _in_batches(work, np.arange(len(totals)), graph)
+    _in_batches(work, np.arange(len(totals)) if only is None else only, graph)
     return totals, following
 
 

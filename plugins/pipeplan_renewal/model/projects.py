@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from pipeplan import Bools, Floats, Ints, Ties
+from pipeplan import Bools, Floats, Ints, Quotas, Ties
 from pipeplan_renewal.model.paths import Paths, Works
 
 
@@ -23,6 +23,7 @@ class Projects:
         first: Bools,
         years: int,
         binding_years: int,
+        least_m: float = 0,  # for a dig, unless it does all that it can; infinite if it must
     ) -> None:
         self.group, self.fee, self.binding_years = groups, fee, binding_years
         self.of = np.arange(len(groups))
@@ -44,6 +45,13 @@ class Projects:
         # Projects × years: some pipe can have works then, and so can all that must.
         self.open = self.any(can) & ~self.any(must & ~can)
         self.forced = self.any(must)[:, 0]
+        self.has_quotas = bool(least_m and binding_years and self.shared.any())
+        if self.has_quotas:
+            self._mm = np.maximum(np.round(1000 * length_m), 1)
+            # Pipes or projects × binding years
+            self._can = can[:, :binding_years] & self.shared[self.of, None]
+            self._open_mm = self.sum(self._mm[:, None] * self._can)
+            self._least_mm = np.minimum(self._open_mm, np.round(1000 * least_m))
 
     def sum(self, by_pipe: Floats | Bools) -> Floats:
         """From pipes × anything to projects × the same."""
@@ -62,23 +70,55 @@ class Projects:
         leader = np.where(self.shared, item, -1)[self.of]
         return Ties(np.pad(leader, (0, self.shared.sum()), constant_values=-1), self._needs)
 
+    def quotas(self) -> Quotas | None:
+        """The least length of each dig, for the items of `ties`."""
+        if not self.has_quotas:
+            return None
+        least = np.pad(self._least_mm[self.shared], ((len(self.of), 0), (1, 0)))
+        return Quotas(np.pad(self._mm, (0, self.shared.sum())), least)
+
+    def always_needed(self) -> Bools:
+        """Pipes × binding years: without that pipe, its project's dig would be too short."""
+        spare_mm = (self._open_mm - self._least_mm)[self.of]
+        return np.asarray(self._can & (self._mm[:, None] > spare_mm))
+
+    def cheapest_digs(self, cost: Floats) -> tuple[Bools, Floats]:
+        """From the cost of each pipe's joining in each binding year: those that make up the least
+        length most cheaply; and, projects × years, how much of that cost is unproven."""
+        pipe, year = np.nonzero(self._can)
+        dig = self.of[pipe] * self.binding_years + year
+        taken = np.zeros(self._can.shape, bool)
+        taken[pipe, year], unproven = Quotas.cheapest(
+            dig, self._mm[pipe], cost[pipe, year], self._least_mm.ravel()
+        )
+        return taken, unproven.reshape(self._least_mm.shape)
+
+    def too_short(self, paths: Paths) -> list[tuple[int, int, float, float]]:
+        """Each such dig's project and year, the metres that it digs, and those that it should."""
+        if not self.has_quotas:
+            return []
+        pipe, _, year = paths.works
+        tied = year < self.pays_from[pipe]
+        dug_mm = np.zeros(self._least_mm.shape)
+        np.add.at(dug_mm, (self.of[pipe[tied]], year[tied]), self._mm[pipe[tied]])
+        short = np.argwhere((dug_mm > 0) & (dug_mm < self._least_mm)).tolist()
+        return [(p, t, dug_mm[p, t] / 1000, self._least_mm[p, t] / 1000) for p, t in short]
+
     def dig_options(self) -> Bools:
         """Shared projects × their options: not dug, then each binding year."""
         years = self.open[self.shared, : self.binding_years]
         return np.column_stack([~self.forced[self.shared], years])
 
-    def without_choice(self, first: Bools) -> Bools:
-        """The projects that these first works, pipes × options, leave no way to keep the
-        controls."""
+    def without_choice(self, first: Bools, digs: Bools) -> Bools:
+        """The projects that these first works, pipes × options, and these `dig_options` leave no
+        way to keep the controls."""
         stuck = self.any(np.asarray(~first.any(axis=1, keepdims=True)))[:, 0]
         if self.shared.any() and self.forced.any():
             by_need: list[Any] = [
                 first[:, self._needs == need].any(axis=1) for need in range(1 + self.binding_years)
             ]
             suited = np.column_stack(by_need) | by_need[0][:, None]  # pipes × needs
-            stuck[self.shared] |= ~(~self.any(~suited)[self.shared] & self.dig_options()).any(
-                axis=1
-            )
+            stuck[self.shared] |= ~(~self.any(~suited)[self.shared] & digs).any(axis=1)
         return stuck
 
     def digs(self, paths: Paths) -> tuple[Ints, Ints]:

@@ -158,7 +158,7 @@ class RenewalModel:
     def violation(self, paths: Paths) -> float:
         """Of every limit but pressure."""
         forbidden = np.count_nonzero(self.choices.broken_by(paths))
-        forbidden += len(self.projects.dug_twice(paths))
+        forbidden += len(self.projects.dug_twice(paths)) + len(self.projects.too_short(paths))
         outlook = self.outlook(paths)
         missed = sum((target.excess(outlook) * target.weight).sum() for target in self.targets)
         return float(FORBIDDEN * forbidden + missed)

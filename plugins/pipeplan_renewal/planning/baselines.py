@@ -35,10 +35,24 @@ class _Digs:
             self._extra -= own * projects.fee * model.costs.worth[:years]
         self._wanted = self._can & (forced | (self._extra < 0 if wanted is None else wanted))
         self.forced = projects.any(forced)[:, 0]
+        if projects.has_quotas:
+            self._lengthen()
         self.extra = self._extra_cost(self._wanted)
         self.price = projects.sum(model.costs.prices(years)[taken] * self._wanted) + projects.fee
         enough = np.where(self.forced | (wanted is not None), np.inf, 0)
         self.worthwhile = self.extra < enough[:, None]
+
+    def _lengthen(self) -> None:
+        """Add the pipes that cost least to bring each dig up to its least length."""
+        projects = self._model.projects
+        wanted, can, extra = (
+            each[:, : projects.binding_years] for each in (self._wanted, self._can, self._extra)
+        )
+        taken, unproven = projects.cheapest_digs(
+            np.where(wanted, 0, np.where(can, np.maximum(extra, 1e-9), np.inf))
+        )
+        dug = projects.any(wanted) & ((unproven < np.inf) | self.forced[:, None])
+        wanted[:] = (wanted | taken) & dug[projects.of]
 
     def _extra_cost(self, taken: Bools) -> Floats:
         model, projects = self._model, self._model.projects

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pipeplan import Floats, Ints, PathSpace, Shortlist, Ties
+from pipeplan import Floats, Ints, PathSpace, Quotas, Shortlist, Ties
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.planning.problem import PlanningProblem
 
@@ -56,6 +56,8 @@ class _Space(PathSpace):
         self.tolerance, self.weight = works.tolerance, works.weight
         self.sizes = np.append(works.sizes, most)
         self.ties = works.ties and Ties(np.append(works.ties.leader, -1), works.ties.needs)
+        if quotas := works.quotas:
+            self.quotas = Quotas(np.append(quotas.size, 0), np.pad(quotas.least, ((0, 1), (0, 0))))
 
     def shortlist(
         self,

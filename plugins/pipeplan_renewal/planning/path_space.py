@@ -41,7 +41,7 @@ class RenewalSpace(PathSpace):
         own = model.costs.capital.max(axis=1) + projects.fee * projects.share
         own = np.maximum(own, 1e-6 * own.mean() or 1)
         self.sizes = np.append(own, projects.sum(own[:, None])[projects.shared, 0])
-        self.ties = projects.ties()
+        self.ties, self.quotas = projects.ties(), projects.quotas()
         first, later, self._digs, stuck = _within_budget(model)
         self.conflict = self._targets[0].keys if stuck else ()
         self._graph, self._worth = self._graph_of(first, later)
@@ -55,6 +55,7 @@ class RenewalSpace(PathSpace):
             leader=np.where(projects.shared, np.cumsum(projects.shared) - 1, -1),
             dig=np.zeros(self._digs.shape),
             needs=self.ties.needs if self.ties else np.zeros(0, np.intp),
+            joins=np.zeros((0, 1), bool),
         )
 
     def _graph_of(self, first: Bools, later: Bools | None) -> tuple[Graph, Floats]:
@@ -121,10 +122,29 @@ class RenewalSpace(PathSpace):
         else:  # a late choice matters less to the cost, but as much to its year's rows
             worth = self._worth[0] if cost_weight else np.ones(self._model.years)
             request = Request(most, reach * self.sizes, np.clip(1 / worth, 1, 100))
-        which = np.arange(0, projects.count, every)
+        which, unproven = np.arange(0, projects.count, every), 0.0
+        if self.quotas:
+            joins = projects.always_needed()
+            if not within:  # regrets would hang on one choice of pipes, so no proof could use them
+                joins, unproven = self._cheapest_to_join(tariff, every)
+            blocks = blocks._replace(joins=np.pad(joins, ((0, 0), (1, 0))))
         found = path_pricing.shortlist(self._graph, self._entries, tariff, blocks, which, request)
-        bound = found.bound - prices @ self.upper - prices[:linear] @ self._untouched
+        bound = found.bound - unproven - prices @ self.upper - prices[:linear] @ self._untouched
         return Shortlist(found.item, found.path, found.regret, float(bound), found.least_left_out)
+
+    def _cheapest_to_join(self, tariff: Tariff, every: int) -> tuple[Bools, float]:
+        """Pipes × binding years: those that make up each dig's least length, at these prices. Also
+        the most by which a better choice could lower the bound."""
+        projects, years = self._model.projects, self._model.years
+        pipes = np.flatnonzero(projects.shared[projects.of] & (projects.of % every == 0))
+        totals = path_pricing.cheapest_ways_on(self._graph, tariff, 0, self._entries, pipes)[0]
+        by_year = totals[:, 1:].reshape(len(totals), -1, years).min(axis=1)
+        joining, later = np.split(by_year, [projects.binding_years], axis=1)
+        staying_out = np.minimum(totals[:, 0], later.min(axis=1, initial=np.inf))
+        extra = np.full(joining.shape, np.inf)
+        np.subtract(joining, staying_out[:, None], out=extra, where=joining < np.inf)
+        joins, unproven = projects.cheapest_digs(extra)
+        return joins, float(np.where(unproven < np.inf, unproven, 0).max(axis=1).sum())
 
     def upper_for_sample(self, every: int) -> Floats:
         sampled, upper = self._model.projects.of % every == 0, self.upper / every
@@ -188,11 +208,27 @@ def _within_budget(model: RenewalModel) -> tuple[Bools, Bools | None, Bools, boo
         model.affordable().reshape(len(model.pipes), -1), ((0, 0), (1, 0)), constant_values=True
     )
     first = choices.first & fits
-    stuck = projects.without_choice(first)[projects.of]
-    first[stuck] = choices.first[stuck]
+    digs = projects.dig_options()
+    if projects.has_quotas:
+        digs[:, 1:] &= _least_dig_fits(model, first)[projects.shared]
+    stuck = projects.without_choice(first, digs)
+    first[stuck[projects.of]] = choices.first[stuck[projects.of]]
+    digs[stuck[projects.shared]] = projects.dig_options()[stuck[projects.shared]]
     return (
         first,
         None if choices.later is None else choices.later & fits,
-        projects.dig_options(),
+        digs,
         bool(stuck.any()),
+    )
+
+
+def _least_dig_fits(model: RenewalModel, first: Bools) -> Bools:
+    """Projects × binding years: its least length may be within that year's budget."""
+    projects, binding = model.projects, model.projects.binding_years
+    is_open = first[:, 1:].reshape(len(first), -1, model.years)[:, :, :binding]
+    price = np.where(is_open, model.costs.capital[:, :, None], np.inf).min(axis=1)
+    taken, unproven = projects.cheapest_digs(price)
+    least = projects.sum(np.where(taken, price, 0)) - np.where(unproven < np.inf, unproven, 0)
+    return np.asarray(
+        (unproven < np.inf) & (least + projects.fee <= model.budget[:binding] * (1 + 1e-9))
     )

@@ -176,6 +176,9 @@ class PlanningProblem(PathProblem, SearchProblem[Ints]):
         )
         excess = (chosen @ self._by_option).toarray() - self.rows.upper
         violation = np.maximum(excess, 0) @ self.rows.weight + FORBIDDEN * forbidden.sum(axis=1)
+        if self.model.projects.has_quotas:
+            short = [len(self.model.projects.too_short(self.paths_of(plan))) for plan in plans]
+            violation += FORBIDDEN * np.array(short)
         if self.pressure:  # as in the paper, only plans that could be kept are solved
             for row in np.flatnonzero((cost < cutoff) & (violation == 0)):
                 violation[row] = self.assess(plans[row]).violation

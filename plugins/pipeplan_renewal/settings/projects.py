@@ -1,6 +1,6 @@
 """The study's `[projects]`."""
 
-from pydantic import NonNegativeInt
+from pydantic import NonNegativeFloat, NonNegativeInt, PositiveFloat
 
 from pipeplan import Settings
 
@@ -9,3 +9,12 @@ class ProjectSettings(Settings):
     years: NonNegativeInt = 10
     """With whole_life: for how many years from the start a group is dug as one, and once at
     most."""
+    min_length_m: NonNegativeFloat = 0
+    """The least length that a project may dig, unless it digs all of its group that it can."""
+    whole: bool = False
+    """A group that is dug gets works on every pipe that they are open to in that year."""
+    join_touching: bool = False
+    """Make projects of the mains with no group that touch and are alike. It needs their lines, or a
+    network."""
+    max_length_m: PositiveFloat = 500
+    """The most that alike mains are joined into."""

@@ -13,6 +13,7 @@ from pipeplan_renewal.study.customer_keys import customer_keys
 from pipeplan_renewal.study.placeholder_ageing import placeholder_ageing
 from pipeplan_renewal.study.placeholder_budget import placeholder_budget
 from pipeplan_renewal.study.placeholder_lives import placeholder_life, placeholder_lives
+from pipeplan_renewal.study.project_keys import project_keys
 
 _YEARS = 50
 _NEW_MATERIAL = "PVC"
@@ -53,6 +54,7 @@ def start_renewal(context: Context, given: Mapping[str, Path]) -> dict[str, byte
     )
     roughness = placeholder_ageing(draft.pipes, law, draft.quoted)
     hours = Limits.a_day_of(draft.network) if draft.network else 0
+    projects = project_keys(draft, context)  # before the register's columns are written
     study = draft.written(
         files(__package__).joinpath("renewal.toml").read_text("utf-8"),
         "Renewal plan",
@@ -70,6 +72,7 @@ def start_renewal(context: Context, given: Mapping[str, Path]) -> dict[str, byte
         new_material=draft.quoted(_NEW_MATERIAL),
         new_life=placeholder_life(_NEW_MATERIAL),
         prices=prices,
+        projects=projects,
         customers=customer_keys(draft, context),
         roughness=roughness if model else textwrap.indent(roughness, "# "),
         oldest=draft.quoted(worst),
