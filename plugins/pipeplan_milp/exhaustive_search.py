@@ -83,4 +83,4 @@ def _of_least_regret(
         plan, path = np.nonzero(totals < reach)
         plans, sums = plans[plan], totals[plan, path]
         plans[:, item] = own[item][path]
-    return plans, least + reach
+    return plans, float(least + reach)

@@ -50,7 +50,7 @@ class Neighbourhood:
             return self.start[:-1].copy()
         moves = Paths(self.item, head, self.need, self.regret, self.quota_size, self.quota)
         whole, move = whole_blocks(moves)
-        totals = np.bincount(whole, self.regret[move])
+        totals = np.bincount(whole, self.regret[move]).astype(float)
         best = least_of_each(self.item[move[: len(totals)]], totals)
         return np.sort(move[np.isin(whole, best)])
 

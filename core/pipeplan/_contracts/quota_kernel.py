@@ -1,11 +1,14 @@
 """The cheapest items whose sizes reach an amount, by branch and bound. Compiled."""
 
+from typing import cast
+
 import numpy as np
 
 from pipeplan._base.arrays import Bools, Floats, Ints
 from pipeplan._base.compiling import compiler
 
 _MOST_NODES = 5000
+_FIRST = cast(int, np.intp(0))  # a plain 0 would have a function compiled again for that value
 compiled = compiler(nogil=True)
 
 
@@ -23,8 +26,8 @@ def _in_shares(size: Floats, cost: Floats, start: int, missing: float) -> float:
 @compiled
 def _search(size: Floats, cost: Floats, missing: float, best: Bools) -> float:
     """Marks the best choice found. Gives by how much it may be dearer than the best there is."""
-    floor = _in_shares(size, cost, np.intp(0), missing)
-    trying, least, spent, item = np.zeros(len(size), np.bool_), np.inf, 0.0, np.intp(0)
+    floor = _in_shares(size, cost, _FIRST, missing)
+    trying, least, spent, item = np.zeros(len(size), np.bool_), np.inf, 0.0, _FIRST
     for _ in range(_MOST_NODES + 2 * len(size)):
         if missing > 0 and spent + _in_shares(size, cost, item, missing) < least:
             trying[item], spent, missing = True, spent + cost[item], missing - size[item]

@@ -45,8 +45,11 @@ class _Digs:
     def _lengthen(self) -> None:
         """Add the pipes that cost least to bring each dig up to its least length."""
         projects = self._model.projects
+        binding = slice(projects.binding_years)
         wanted, can, extra = (
-            each[:, : projects.binding_years] for each in (self._wanted, self._can, self._extra)
+            self._wanted[:, binding],
+            self._can[:, binding],
+            self._extra[:, binding],
         )
         taken, unproven = projects.cheapest_digs(
             np.where(wanted, 0, np.where(can, np.maximum(extra, 1e-9), np.inf))
