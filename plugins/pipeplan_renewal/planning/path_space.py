@@ -226,7 +226,7 @@ def _least_dig_fits(model: RenewalModel, first: Bools) -> Bools:
     """Projects × binding years: its least length may be within that year's budget."""
     projects, binding = model.projects, model.projects.binding_years
     is_open = first[:, 1:].reshape(len(first), -1, model.years)[:, :, :binding]
-    price = np.where(is_open, model.costs.capital[:, :, None], np.inf).min(axis=1)
+    price = np.where(is_open, model.costs.prices(model.years)[:, :, :binding], np.inf).min(axis=1)
     taken, unproven = projects.cheapest_digs(price)
     least = projects.sum(np.where(taken, price, 0)) - np.where(unproven < np.inf, unproven, 0)
     return np.asarray(
