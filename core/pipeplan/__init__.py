@@ -33,6 +33,7 @@ from pipeplan._contracts.components import (
 from pipeplan._contracts.context import Context
 from pipeplan._contracts.hooks import hookimpl
 from pipeplan._contracts.new_plugin import new_plugin
+from pipeplan._contracts.next_study import NextStudy
 from pipeplan._contracts.paths import PathProblem, PathSpace, Shortlist
 from pipeplan._contracts.problems import (
     Analysis,
@@ -83,6 +84,7 @@ from pipeplan._history.export import Exporter, export
 from pipeplan._history.stored_run import StoredRun, explain
 from pipeplan._history.sweep_summary import outcomes_of
 from pipeplan._history.uncertainty import uncertainty
+from pipeplan._history.update import update
 from pipeplan._reading.break_log import BreakFile, BreakRecords
 from pipeplan._reading.register import Register, read_register
 from pipeplan._reading.register_table import RegisterFile
@@ -151,6 +153,7 @@ __all__ = [
     "Map",
     "Network",
     "NetworkReader",
+    "NextStudy",
     "NotStored",
     "Optimizer",
     "OptionProblem",
@@ -231,6 +234,7 @@ __all__ = [
     "solve_many",
     "sweep",
     "uncertainty",
+    "update",
     "write_example",
     "write_whole",
 ]

@@ -253,6 +253,28 @@ def export(
 
 
 @app.command()
+def update(
+    context: typer.Context,
+    run: Run,
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write it.")],
+    pipes: Annotated[Path | None, typer.Option(help="Today's pipe register.")] = None,
+    breaks: Annotated[Path | None, typer.Option(help="Today's break records.")] = None,
+    done: Annotated[
+        Path | None, typer.Option(help="Works done: pipe, and optionally year, action and cost.")
+    ] = None,
+    network: Annotated[Path | None, typer.Option(help="Today's EPANET model.")] = None,
+    start: Annotated[int | None, typer.Option(help="The first year, if not the next.")] = None,
+    project: Project = None,
+    as_json: Json = False,
+) -> None:
+    """Write next year's study, from a stored plan and newer files."""
+    from pipeplan_tui.commands import update
+
+    given = {"pipes": pipes, "breaks": breaks, "done": done, "network": network}
+    update.update(run, folder, start, _project(context, project), as_json, **given)
+
+
+@app.command()
 def plugins(as_json: Json = False) -> None:
     """List every component, with its kind and package."""
     from pipeplan_tui.commands import plugins

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar, runtime_check
 from pipeplan._base.arrays import Floats, Ints
 from pipeplan._base.errors import Fault, InputError
 from pipeplan._base.settings import File
+from pipeplan._contracts.next_study import NextStudy
 from pipeplan._engineering.hydraulics import Loading
 from pipeplan._results.result import Result
 from pipeplan.network import Network
@@ -71,6 +72,10 @@ class Analysis:
         raise InputError(
             Fault(f"run {result.run} has no hydraulic model", "Export another format.")
         )
+
+    def update(self, result: Result, study: NextStudy) -> Result:
+        """Make `study` next year's, and say what became of a stored result's plan."""
+        raise InputError(Fault(f"{result.kind} runs have no next year", "Name a renewal run."))
 
     def least_value(
         self, key: str, tolerance: float, on_trial: Callable[[float, bool], None]

@@ -15,8 +15,12 @@ def as_toml(value: Any) -> Any:
     )
 
 
+def key_parts(key: str) -> list[str]:
+    return [a or b for a, b in re.findall(r'"([^"]*)"|([^."]+)', key)] or [key]
+
+
 def apply_override(data: dict[str, Any], key: str, value: Any) -> None:
-    *tables, last = [a or b for a, b in re.findall(r'"([^"]*)"|([^."]+)', key)] or [key]
+    *tables, last = key_parts(key)
     for name in tables:
         inner = {} if data.get(name) is None else data[name]
         # A bare path is short for a table that names a file.

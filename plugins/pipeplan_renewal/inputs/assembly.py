@@ -23,6 +23,7 @@ from pipeplan_renewal.inputs.controls import choices_of, projects_of
 from pipeplan_renewal.inputs.customers import customers_of
 from pipeplan_renewal.inputs.indicators import indicators_of
 from pipeplan_renewal.inputs.interventions import interventions_of, succession_of
+from pipeplan_renewal.inputs.past_works import LatestWorks, after_past_works
 from pipeplan_renewal.inputs.pipe_names import PipeNames
 from pipeplan_renewal.inputs.prices import present_value, prices_of
 from pipeplan_renewal.inputs.roads import roadworks_of
@@ -71,6 +72,7 @@ def register_of(study: RenewalSettings, context: Context) -> Register:
         cause = f"it is for {law} head loss, but the network's is {register.pipes.head_loss}"
         remedy = f"Use {' or '.join(fit)}." if fit else "Remove [roughness]."
         context.faults.append(Fault(cause, remedy, key="roughness.model"))
+    register = after_past_works(register, study, context)
     if study.projects.join_touching:
         groups = groups_with_touching(study.projects, register, study.network, context)
         table = register.pipes.table.with_column("group", groups)
@@ -81,6 +83,8 @@ def register_of(study: RenewalSettings, context: Context) -> Register:
 def model_of(study: RenewalSettings, register: Register, context: Context) -> RenewalModel:
     pipes, horizon, scenario = register.pipes, study.horizon, study.scenario
     interventions = interventions_of(study.interventions, horizon.whole_life, pipes, context)
+    latest = LatestWorks(study, pipes, interventions, context)
+    interventions = latest.not_again()
     capital = np.zeros((len(pipes), len(interventions)))
     with context.collecting():
         today, capital, repairs = prices_of(study.costs, pipes, interventions, context)
@@ -92,7 +96,7 @@ def model_of(study: RenewalSettings, register: Register, context: Context) -> Re
     projects = projects_of(study, pipes, choices, context)
     with context.collecting():
         law = study.breakage.law(pipes, context)
-        lives = lives_of(study, law, pipes, interventions, context)
+        lives = latest.in_lives(lives_of(study, law, pipes, interventions, context))
         benefits = benefits_of(study, lives, interventions, register, context)
     with context.collecting():
         roads = roadworks_of(study, PipeNames(pipes, projects.group), context)
@@ -104,6 +108,7 @@ def model_of(study: RenewalSettings, register: Register, context: Context) -> Re
         harm = damage(study.consequence, study.costs.damage_per_break, register, isolation, context)
     with context.collecting():
         lifetimes = lifetimes_of(study.service_life, pipes, interventions, context)
+        lifetimes = latest.in_lifetimes(lifetimes)
     context.stop_on_faults()
 
     ours = np.where(choices.excluded, 0.0, 1.0)

@@ -9,6 +9,7 @@ from pipeplan import (
     BreakageModel,
     BreakRecords,
     Chosen,
+    Columns,
     CostModel,
     File,
     Indicator,
@@ -17,6 +18,7 @@ from pipeplan import (
     RetiredFile,
     RoughnessModel,
     StudyKind,
+    TableFile,
 )
 from pipeplan_renewal.settings.consequence import Consequence
 from pipeplan_renewal.settings.controls import Controls
@@ -31,6 +33,8 @@ from pipeplan_renewal.settings.targets import Targets
 from pipeplan_renewal.settings.uncertainty import Scenario, Uncertainty
 from pipeplan_renewal.settings.valves import Valves
 
+DONE_COLUMNS = ("pipe", "year", "action", "material", "diameter_mm", "roughness")
+
 
 class RenewalSettings(StudyKind):
     network: File | None = None
@@ -42,6 +46,9 @@ class RenewalSettings(StudyKind):
     retired: RetiredFile = None
     """Pipes taken out of service, whose years and breaks still teach the `fitted` model: a table
     of `id`, `installed`, `retired`, `material`, `diameter_mm` and `length_m`."""
+    done: Annotated[TableFile | None, Columns(DONE_COLUMNS)] = None
+    """Works done before the start, which `update` keeps: `pipe`, `year` and `action`; and the
+    `material`, `diameter_mm` and `roughness` that they left, if the other files lack those."""
     brief: bool = False
     """Leave out the map, the risk by pipe, and what takes further searches, such as targets'
     costs."""

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
-from pipeplan import Context, DriftingLaw, Evidence, Ints, Result, Variant
+from pipeplan import Context, DriftingLaw, Evidence, Ints, NextStudy, Result, Variant
 from pipeplan_renewal.answers.alternatives import Case
 from pipeplan_renewal.answers.cautions import cautions
 from pipeplan_renewal.answers.conflict import conflict_of
@@ -28,6 +28,7 @@ from pipeplan_renewal.display.summary import view_of
 from pipeplan_renewal.display.uncertainty import uncertainty_view
 from pipeplan_renewal.inputs.assembly import model_of, pressure_of, register_of
 from pipeplan_renewal.model.paths import Paths
+from pipeplan_renewal.next_year.rolling import roll_forward
 from pipeplan_renewal.planning.problem import PlanningProblem
 from pipeplan_renewal.settings.renewal import RenewalSettings
 from pipeplan_renewal.study.further_searches import FurtherSearches
@@ -89,6 +90,9 @@ class RenewalProblem(PlanningProblem):
 
     def variant(self, result: Result, year: int | None) -> Variant:
         return network_in_year(self._study, self._register, self.model, self.pressure, result, year)
+
+    def update(self, result: Result, study: NextStudy) -> Result:
+        return roll_forward(self._study, self.model, result, study, self._context)
 
     def prices_in(self, result: Result) -> dict[tuple[str | int, ...], float]:
         return stored_prices(self.model, result)

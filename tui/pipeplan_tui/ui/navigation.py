@@ -30,6 +30,16 @@ class Navigation:
 
         origin.in_background(lambda: StudyFile(study), opened)
 
+    def show_update(self, origin: BaseScreen, answer: Result) -> None:
+        def opened(found: tuple[StudyFile, PreparedResult]) -> None:
+            app = origin.app
+            app.switch_screen(StudyEditorScreen(found[0], False))
+            app.push_screen(ResultScreen(found[1]))
+
+        origin.in_background(
+            lambda: (StudyFile(Path(answer.study)), PreparedResult(answer, None)), opened
+        )
+
     def start_job(self, origin: BaseScreen, job: Job, *, against: int | None = None) -> None:
         _open(origin, RunProgressScreen(job, against))
 

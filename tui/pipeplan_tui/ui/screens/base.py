@@ -30,6 +30,9 @@ class Navigator(Protocol):
         self, origin: "BaseScreen", study: Path, *, guided: bool = False, instead: bool = False
     ) -> None: ...
 
+    def show_update(self, origin: "BaseScreen", answer: Result) -> None:
+        """What `update` found, on top of the study that it wrote, in place of `origin`."""
+
     def start_job(self, origin: "BaseScreen", job: Job, *, against: int | None = None) -> None: ...
 
     def show_result(

@@ -51,6 +51,13 @@ class ResultScreen(BaseScreen):
             show=False,
             tooltip="Try the plan over draws of its inputs",
         ),
+        Binding(
+            "y",
+            "decide('update')",
+            "Next year",
+            show=False,
+            tooltip="Write next year's study, from newer files",
+        ),
         Binding("c", "decide('compare')", "Compare", tooltip="Set this run beside another"),
         Binding(
             "e",

@@ -17,6 +17,7 @@ from pipeplan_tui.ui.models.table_rows import Row
 from pipeplan_tui.ui.screens.base import BaseScreen
 from pipeplan_tui.ui.screens.compare_runs import compare_with
 from pipeplan_tui.ui.screens.dialogs import Choice, Prompt
+from pipeplan_tui.ui.screens.update_study import UpdateScreen
 
 
 class RunActions:
@@ -36,6 +37,7 @@ class RunActions:
             "pin": "decide" in vars(self._kind),
             "bar": "decide" in vars(self._kind),
             "budget": "budget" in self._settings.get("money", {}),
+            "update": "horizon" in self._settings and hasattr(self._result, "works"),
             "uncertainty": "uncertainty" in self._settings,
         }.get(what, True)
 
@@ -157,6 +159,9 @@ class RunActions:
 
     def uncertainty(self) -> None:
         self._screen.navigator.start_job(self._screen, uncertainty_job(self._project, self._number))
+
+    def update(self) -> None:
+        self._screen.app.push_screen(UpdateScreen(self._number))
 
     def compare(self) -> None:
         compare_with(self._screen, self._number, self._provenance.kind)

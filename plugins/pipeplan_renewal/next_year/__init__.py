@@ -1,0 +1,1 @@
+"""From a stored plan and newer files to the next year's study."""
