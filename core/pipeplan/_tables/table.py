@@ -11,7 +11,7 @@ from itertools import chain, compress
 
 import numpy as np
 
-from pipeplan._base.arrays import Bools, Floats
+from pipeplan._base.arrays import Bools, Floats, Ints
 from pipeplan._base.errors import Fault, InputError
 from pipeplan._base.feedback import Feedback
 from pipeplan._results.map import Shape
@@ -216,6 +216,17 @@ class Table:
             self._worked_out = {c: list(compress(v, ~rows)) for c, v in self._worked_out.items()}
             self.lines = list(compress(self.lines, (~rows).tolist()))
             self._cells, self._tidied = self._cells[~rows], {}
+
+    def with_rows(self, rows: Ints) -> "Table":
+        """A table of these rows, in which one may come several times."""
+        table = self._copy_for(self._feedback)
+        table.lines = [self.lines[row] for row in rows.tolist()]
+        table._cells, table._tidied = self._cells[rows], {}
+        table._worked_out = {
+            column: [cells[row] for row in rows.tolist()]
+            for column, cells in self._worked_out.items()
+        }
+        return table
 
     def repeats(self) -> Bools:
         """The rows that equal an earlier one in every cell."""

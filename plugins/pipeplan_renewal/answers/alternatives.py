@@ -9,6 +9,7 @@ from pipeplan import Fault, Floats, InputError, Ints, Result, Violation
 from pipeplan.wording import suggest
 from pipeplan_renewal.answers.stored_plan import stored_paths
 from pipeplan_renewal.answers.violations import TANKS, figure, violations_of
+from pipeplan_renewal.model.parts import parts_of
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.model.targets import BREAK_TARGET, Target
@@ -31,6 +32,9 @@ class Case:
         self, model: RenewalModel, pressure: Pressure | None, result: Result, item: str
     ) -> None:
         ids = model.pipes.ids.tolist()
+        parts = parts_of(model.pipes)
+        if item not in ids and parts and item in (mains := parts.mains.ids.tolist()):
+            item = ids[parts.first[mains.index(item)]]
         if item not in ids:
             near = suggest(item, ids)
             remedy = near if near.endswith("?") else "Use its ID in the register."

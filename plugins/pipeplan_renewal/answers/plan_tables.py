@@ -22,6 +22,7 @@ from pipeplan_renewal.answers.steadiness import steady_fields
 from pipeplan_renewal.answers.violations import violations_of
 from pipeplan_renewal.model.indicators import Outlook
 from pipeplan_renewal.model.interventions import Intervention
+from pipeplan_renewal.model.parts import parts_of
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.model.targets import BREAK_TARGET
@@ -153,6 +154,12 @@ def _works(model: RenewalModel, paths: Paths, filled: Texts) -> tuple[Work, ...]
         "pays_for_itself": pays[pipe].tolist(),
         "road_saving": (model.costs.capital[pipe, intervention] - capital[order]).tolist(),
     }
+    columns["main"] = columns["part"] = [None] * len(places)
+    if parts := parts_of(pipes):
+        whole = (parts.share[pipe] == 1).tolist()
+        for key, values in (("main", parts.mains.ids[parts.main]), ("part", parts.number)):
+            pairs = zip(whole, values[pipe].tolist(), strict=True)
+            columns[key] = [None if is_whole else value for is_whole, value in pairs]
     return tuple(map(Work, *(columns[each.name] for each in fields(Work))))
 
 

@@ -22,6 +22,8 @@ class Work:
     filled: str | None  # the register's gaps that a rule filled
     pays_for_itself: bool  # its pipe's path costs less than no works within the horizon
     road_saving: float = 0.0  # what the road programme took off `capital_cost`
+    main: str | None = None  # only for a part of a split main: the register's ID
+    part: int | None = None  # from 1, along the main
 
 
 @dataclass(slots=True)

@@ -9,6 +9,7 @@ from pipeplan.wording import count
 from pipeplan_renewal.model.paths import Paths, Works
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.pressure.checks import Pressure
+from pipeplan_renewal.pressure.series import in_series
 from pipeplan_renewal.settings.renewal import RenewalSettings
 
 
@@ -68,9 +69,13 @@ def network_in_year(
         raise InputError(Fault(f"run {result.run} has no network", "Export another format."))
     year = model.calendar[-1] if year is None else year
     paths, t, pipes = stored_paths(model, result), year - model.calendar.start, list(network.pipes)
-    curves = {"roughness": model.bore.roughness, "diameter_mm": model.bore.larger_mm}
-    values = {name: curve.under(paths)[:, t] for name, curve in curves.items() if curve}
-    renewed = model.bore.first_renewal(paths) <= t
+    roughness, larger_mm, renewed = in_series(
+        register,
+        model.bore.roughness.under(paths)[:, t],
+        model.bore.larger_mm.under(paths)[:, t] if model.bore.larger_mm else None,
+        model.bore.first_renewal(paths) <= t,
+    )
+    values = {"roughness": roughness} | ({} if larger_mm is None else {"diameter_mm": larger_mm})
     for row, link in enumerate(register.link.tolist()):
         if link >= 0:
             known = {name: float(each[row]) for name, each in values.items() if each[row] > 0}

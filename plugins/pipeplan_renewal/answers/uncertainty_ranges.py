@@ -3,6 +3,7 @@
 import numpy as np
 
 from pipeplan import BreakageModel, DriftingLaw, UncertainLaw
+from pipeplan_renewal.model.parts import parts_of
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.settings.uncertainty import GUESSED_RATES, Scenario, Uncertainty
 
@@ -25,6 +26,8 @@ def ranges_of(settings: Uncertainty, breakage: BreakageModel, model: RenewalMode
 def fitted_rates(model: RenewalModel) -> tuple[float, float] | None:
     """The 90 % range of the horizon's breaks over their forecast, from today's level and drift."""
     law, pipes, random = model.break_law, model.pipes, np.random.default_rng(0)
+    if parts := parts_of(pipes):
+        pipes = parts.mains
     if not (isinstance(law, DriftingLaw) and isinstance(law, UncertainLaw)):
         return None
     age, draws = pipes.age[:, None], int(np.clip(_MOST_PIPE_DRAWS // len(pipes), 20, _DRAWS))

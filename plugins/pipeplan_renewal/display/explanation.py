@@ -18,11 +18,15 @@ from pipeplan_renewal.answers.explanation import (
 from pipeplan_renewal.answers.risk import as_counts
 from pipeplan_renewal.answers.stored_plan import changed_since
 from pipeplan_renewal.display.customers import break_fact
+from pipeplan_renewal.model.parts import parts_of
 
 
 def explanation_of(case: Case, filled: str) -> Explanation:
     model, pipe, log = case.model, case.pipe, case.model.pipes.log
-    history = tuple(sorted(log.year[log.pipe == pipe].tolist())) if log else ()
+    main = pipe
+    if parts := parts_of(model.pipes):  # the records do not say which part broke
+        main, log = int(parts.main[pipe]), parts.mains.log
+    history = tuple(sorted(log.year[log.pipe == main].tolist())) if log else ()
     (reason, why), (waiting_cost, waiting) = reason_for(case), cost_of_waiting(case)
     works, (options, table) = works_of(case), _options(case)
     lives = model.lifetimes.service_life
@@ -73,6 +77,13 @@ def _pipe_facts(
         assumed = filled.replace(" ", " and ").replace("installed", "year").removesuffix("_mm")
         said += f" (assumed: {assumed})"
     yield "Pipe", said
+    if (parts := parts_of(pipes)) and parts.share[pipe] < 1:
+        main = parts.main[pipe]
+        yield (
+            "Part",
+            f"one of {parts.counts[main]} equal parts of {parts.mains.ids[main]}, which is dearer "
+            "than a year's budget. The history is the whole main's; the rest is this part's",
+        )
     if years_left is not None:
         years, life = count(round(abs(years_left)), "year"), years_left + pipes.age[pipe]
         left = f"{years} left of its" if years_left >= 0 else f"{years} past its"

@@ -1,11 +1,11 @@
 """The sentences and figures that sum up a renewal plan."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from statistics import fmean
 
 from pipeplan import Figure, Loading, Map, View
-from pipeplan.wording import briefly, clock, count
+from pipeplan.wording import briefly, clock, count, some
 from pipeplan_renewal.answers.result import Baseline, PlanYear, RenewalResult, Work
 from pipeplan_renewal.answers.violations import TANKS
 from pipeplan_renewal.display.charts import charts_of
@@ -13,6 +13,7 @@ from pipeplan_renewal.display.customers import MINUTES, customer_facts
 from pipeplan_renewal.display.steadiness import rivals, steady_facts
 from pipeplan_renewal.display.tables import tables_of
 from pipeplan_renewal.display.targets import spend_reasons, target_facts, target_named
+from pipeplan_renewal.model.parts import Parts, parts_of
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.pressure.checks import UNSOLVED_M, Pressure
 
@@ -118,6 +119,13 @@ def _tiles(result: RenewalResult, model: RenewalModel) -> Iterator[tuple[str, st
         yield "Renewal need a year", f"{briefly(result.level_need)} {unit}", note
 
 
+def _split_mains(result: RenewalResult, parts: Parts) -> str:
+    done = Counter(main for main, _ in {(work.main, work.part) for work in result.works})
+    split = parts.counts > 1
+    mains = sorted(zip(parts.counts[split], parts.mains.ids[split], strict=True), reverse=True)
+    return "parts with works: " + some((f"{done[name]} of {n} in {name}" for n, name in mains), 8)
+
+
 def _tightest(years: tuple[PlanYear, ...]) -> PlanYear:
     return min(years, key=lambda year: year.min_pressure_margin_m or 0)
 
@@ -150,6 +158,8 @@ def _facts(
     if any(each.name == "oldest first" for each in result.baselines):
         yield "Oldest first", _oldest_first(model)
     yield "Works", _programme(result, model)
+    if parts := parts_of(model.pipes):
+        yield "Split mains", _split_mains(result, parts)
     if model.costs.roads:
         saved = [work.road_saving for work in result.works if work.road_saving]
         said = f"{count(len(saved), 'work')}, cheaper by {sum(saved):,.0f} {unit} in all"

@@ -21,18 +21,21 @@ from pipeplan_renewal.inputs.benefits import benefits_of
 from pipeplan_renewal.inputs.consequence import damage
 from pipeplan_renewal.inputs.controls import choices_of, projects_of
 from pipeplan_renewal.inputs.customers import customers_of
+from pipeplan_renewal.inputs.dear_mains import with_dear_mains_split
 from pipeplan_renewal.inputs.indicators import indicators_of
 from pipeplan_renewal.inputs.interventions import interventions_of, succession_of
 from pipeplan_renewal.inputs.past_works import LatestWorks, after_past_works
 from pipeplan_renewal.inputs.pipe_names import PipeNames
 from pipeplan_renewal.inputs.prices import present_value, prices_of
 from pipeplan_renewal.inputs.roads import roadworks_of
+from pipeplan_renewal.inputs.split_register import unsplit
 from pipeplan_renewal.inputs.targets import check_years, note_dear_pipes, targets_of
 from pipeplan_renewal.inputs.touching_mains import groups_with_touching
 from pipeplan_renewal.model.after_horizon import after_horizon
 from pipeplan_renewal.model.costs import Costs
 from pipeplan_renewal.model.curves import Curve
 from pipeplan_renewal.model.interventions import Intervention
+from pipeplan_renewal.model.parts import parts_of
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.pressure.checks import Pressure
 from pipeplan_renewal.settings.renewal import RenewalSettings
@@ -56,6 +59,13 @@ def register_of(study: RenewalSettings, context: Context) -> Register:
         law=law,
         retired=study.retired,
     )
+    register = after_past_works(register, study, context)
+    if study.projects.join_touching:
+        groups = groups_with_touching(study.projects, register, study.network, context)
+        table = register.pipes.table.with_column("group", groups)
+        register = replace(register, pipes=replace(register.pipes, table=table))
+    if study.projects.split_dear_mains:
+        register = with_dear_mains_split(study, register, context)
     works = sum(1 + each.steps_up for each in study.interventions.by_name().values())
     options = len(register.pipes) * study.horizon.years_costed * max(works, 2)
     most = MOST_WHOLE_LIFE_OPTIONS if study.horizon.whole_life else MOST_OPTIONS
@@ -72,16 +82,12 @@ def register_of(study: RenewalSettings, context: Context) -> Register:
         cause = f"it is for {law} head loss, but the network's is {register.pipes.head_loss}"
         remedy = f"Use {' or '.join(fit)}." if fit else "Remove [roughness]."
         context.faults.append(Fault(cause, remedy, key="roughness.model"))
-    register = after_past_works(register, study, context)
-    if study.projects.join_touching:
-        groups = groups_with_touching(study.projects, register, study.network, context)
-        table = register.pipes.table.with_column("group", groups)
-        register = replace(register, pipes=replace(register.pipes, table=table))
     return register
 
 
 def model_of(study: RenewalSettings, register: Register, context: Context) -> RenewalModel:
     pipes, horizon, scenario = register.pipes, study.horizon, study.scenario
+    whole, parts = unsplit(register), parts_of(pipes)
     interventions = interventions_of(study.interventions, horizon.whole_life, pipes, context)
     latest = LatestWorks(study, pipes, interventions, context)
     interventions = latest.not_again()
@@ -95,22 +101,25 @@ def model_of(study: RenewalSettings, register: Register, context: Context) -> Re
     choices = choices_of(study, pipes, interventions, succession, context)
     projects = projects_of(study, pipes, choices, context)
     with context.collecting():
-        law = study.breakage.law(pipes, context)
-        lives = latest.in_lives(lives_of(study, law, pipes, interventions, context))
+        law = study.breakage.law(whole.pipes, context)
+        by_pipe = parts.shared_law(law) if parts else law
+        lives = latest.in_lives(lives_of(study, by_pipe, pipes, interventions, context))
         benefits = benefits_of(study, lives, interventions, register, context)
     with context.collecting():
-        roads = roadworks_of(study, PipeNames(pipes, projects.group), context)
+        roads = roadworks_of(study, PipeNames(pipes), context)
     customers = None
     with context.collecting():
-        customers = customers_of(study, register, context)
+        customers = customers_of(study, whole, context)
     with context.collecting():
         isolation = customers.isolation if customers else None
-        harm = damage(study.consequence, study.costs.damage_per_break, register, isolation, context)
+        harm = damage(study.consequence, study.costs.damage_per_break, whole, isolation, context)
     with context.collecting():
         lifetimes = lifetimes_of(study.service_life, pipes, interventions, context)
         lifetimes = latest.in_lifetimes(lifetimes)
     context.stop_on_faults()
 
+    if parts:
+        harm, customers = harm[parts.main], customers and customers.in_parts(parts)
     ours = np.where(choices.excluded, 0.0, 1.0)
 
     def break_curve(by_life: list[Floats]) -> Curve:
@@ -162,7 +171,7 @@ def model_of(study: RenewalSettings, register: Register, context: Context) -> Re
     if study.steady and not context.faults:
         model = replace(model, announced=announced_of(study.steady, model, context))
     context.stop_on_faults()
-    note_dear_pipes(model, context)
+    note_dear_pipes(model, study.projects.split_dear_mains, context)
     return model
 
 

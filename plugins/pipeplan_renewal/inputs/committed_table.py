@@ -33,7 +33,9 @@ def commit_listed(
 
     taken, impossible = settled.copy(), np.zeros(len(table), bool)
     seen, overruled, unsuited = set[tuple[str, bool]](), [], []
-    for row in sorted(np.flatnonzero(live & ~unknown), key=lambda r: (named[r].is_group, year[r])):
+    # The narrowest name comes first: a part, then its main, then its group.
+    rank = [(each.is_group, len(each.pipes), when) for each, when in zip(named, year, strict=True)]
+    for row in sorted(np.flatnonzero(live & ~unknown).tolist(), key=rank.__getitem__):
         name, is_group, members = named[row]
         is_repeat = (name, is_group) in seen
         seen.add((name, is_group))

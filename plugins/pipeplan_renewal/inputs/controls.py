@@ -9,6 +9,7 @@ from pipeplan_renewal.inputs.lists import by_pipe_and_year, read_list
 from pipeplan_renewal.inputs.pipe_names import PipeNames
 from pipeplan_renewal.model.choices import Choices, Succession
 from pipeplan_renewal.model.interventions import Intervention
+from pipeplan_renewal.model.parts import project_groups
 from pipeplan_renewal.model.projects import Projects
 from pipeplan_renewal.settings.controls import BARRED_COLUMNS, COMMITTED_COLUMNS, Controls
 from pipeplan_renewal.settings.renewal import RenewalSettings
@@ -22,8 +23,8 @@ def choices_of(
     context: Context,
 ) -> Choices:
     years, controls, must = np.array(study.horizon.years), study.controls, study.limits.must_renew
-    names = PipeNames(pipes, pipes.table.ids("group"))
-    excluded = _excluded(controls, pipes, context)
+    names = PipeNames(pipes)
+    excluded = excluded_by(controls, pipes, context)
     forced = np.full(len(pipes), must is True) & ~excluded
     if isinstance(must, list):
         for name in _known(must, names, "limits.must_renew", context):
@@ -60,7 +61,7 @@ def choices_of(
         context.faults.append(Fault(cause, remedy, key="limits.must_renew"))
     later = None
     if study.horizon.whole_life:
-        grouped = np.array([bool(group) for group in pipes.table.ids("group")])
+        grouped = np.array([bool(group) for group in project_groups(pipes)])
         may_dig_again = may_dig & ~(grouped[:, None] & (years < years[0] + study.projects.years))
         again = may_dig_again[:, None] & np.expand_dims(succession.follows.any(axis=1), 2)
         later = np.hstack([np.zeros((len(pipes), 1), bool), again.reshape(len(pipes), -1)])
@@ -70,7 +71,7 @@ def choices_of(
 def projects_of(
     study: RenewalSettings, pipes: Pipes, choices: Choices, context: Context
 ) -> Projects:
-    groups, years = pipes.table.ids("group"), len(study.horizon.years)
+    groups, years = project_groups(pipes), len(study.horizon.years)
     binding = min(study.projects.years, years) if study.horizon.whole_life else years
     projects = Projects(
         groups,
@@ -119,7 +120,7 @@ def _barred(
     return barred
 
 
-def _excluded(controls: Controls, pipes: Pipes, context: Context) -> Bools:
+def excluded_by(controls: Controls, pipes: Pipes, context: Context) -> Bools:
     """The pipes that are left out of the plan and of its totals."""
     out, table = np.zeros(len(pipes), bool), pipes.table
     for header, values in controls.exclude.items():

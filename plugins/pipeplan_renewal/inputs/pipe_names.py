@@ -4,7 +4,10 @@ from collections import defaultdict
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+
 from pipeplan import Context, Pipes, Table
+from pipeplan_renewal.model.parts import parts_of
 
 
 class Named(NamedTuple):
@@ -14,23 +17,27 @@ class Named(NamedTuple):
 
 
 class PipeNames:
-    def __init__(self, pipes: Pipes, groups: list[str]) -> None:
-        self.pipes, self._groups = pipes, groups
+    def __init__(self, pipes: Pipes) -> None:
+        self.pipes = pipes
 
     @cached_property
     def _by_id(self) -> dict[str, list[int]]:
-        return {name: [place] for place, name in enumerate(self.pipes.ids.tolist())}
+        places = {name: [place] for place, name in enumerate(self.pipes.ids.tolist())}
+        if parts := parts_of(self.pipes):
+            for main in np.flatnonzero(parts.counts > 1):
+                places[parts.mains.ids[main]] = np.flatnonzero(parts.main == main).tolist()
+        return places
 
     @cached_property
     def _by_group(self) -> dict[str, list[int]]:
         members = defaultdict(list)
-        for place, group in enumerate(self._groups):
+        for place, group in enumerate(self.pipes.table.ids("group")):
             if group:
                 members[group.casefold()].append(place)
         return dict(members)
 
     def pipe(self, name: str) -> list[int]:
-        """Its place in the register; empty if there is no such pipe."""
+        """Its place in the register, or its parts'; empty if there is no such pipe."""
         return self._by_id.get(name, [])
 
     def group(self, name: str) -> list[int]:

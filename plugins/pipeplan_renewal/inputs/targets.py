@@ -8,6 +8,7 @@ import numpy as np
 from pipeplan import Context, Fault, Floats, InputError
 from pipeplan.wording import briefly
 from pipeplan_renewal.model.indicators import Zones
+from pipeplan_renewal.model.parts import parts_of
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.model.targets import BREAK_TARGET, BUDGET, Target
 from pipeplan_renewal.settings.renewal import RenewalSettings
@@ -35,7 +36,7 @@ def targets_of(study: RenewalSettings, model: RenewalModel, context: Context) ->
     """The budget, whether or not there is one; then the targets that the study sets."""
 
     def most(key: str, indicator: str, setting: float | Mapping[int, float] | None) -> Target:
-        asked = _by_year(setting, np.zeros(1), model.calendar)
+        asked = by_year(setting, np.zeros(1), model.calendar)
         return Target(
             key, indicator, model.indicators[indicator], model.whole_network, 1, asked, 1.0
         )
@@ -59,7 +60,7 @@ def _named_targets(
     zones = model.whole_network if settings.by is None else _zones(settings.by, key, model, context)
     untouched = tally.by_zone(model.outlook(model.repair_only()), zones)
     today = untouched[:, 0]
-    most, least = (_by_year(each, today, model.calendar) for each in (settings.max, settings.min))
+    most, least = (by_year(each, today, model.calendar) for each in (settings.max, settings.min))
     if (least > most).any():
         raise InputError(Fault("`min` is above `max`", "Correct one of them.", key=key))
     # A limit of 0 is missed by a share of what the indicator can come to.
@@ -72,7 +73,7 @@ def _named_targets(
             yield replace(target, allows_for_dear_mains=settings.allow_for_dear_mains)
 
 
-def _by_year(
+def by_year(
     setting: float | str | Mapping[int, float | str] | None, today: Floats, calendar: range
 ) -> Floats:
     """Zones × years; NaN where it sets no limit."""
@@ -99,7 +100,7 @@ def _zones(header: str, key: str, model: RenewalModel, context: Context) -> Zone
     return Zones(np.where(ours & ~blank, np.searchsorted(names, zone), -1), names.tolist(), header)
 
 
-def note_dear_pipes(model: RenewalModel, context: Context) -> None:
+def note_dear_pipes(model: RenewalModel, are_split: bool, context: Context) -> None:
     pipes, budget = model.pipes, model.budget
     allowed = model.choices.first[:, 1:].reshape(len(pipes), -1, model.years)
     affordable = np.asarray((allowed & model.affordable()).any(axis=2))  # pipes × interventions
@@ -107,7 +108,9 @@ def note_dear_pipes(model: RenewalModel, context: Context) -> None:
         if not each.steps_up:
             dear = pipes.ids[allowed[:, number].any(axis=1) & ~affordable[:, number]]
             problem = f"dearer to {each.name} than a year's budget"
-            action = "no plan within the budget can do that; split them, or raise a year's budget"
+            action = "no plan within the budget can do that; "
+            action += "set projects.split_dear_mains, or " * (each.renews and not are_split)
+            action += "raise a year's budget"
             context.note(pipes.table.file, "pipe", problem, dear, action)
     if not affordable.any() and allowed.any() and budget.max() > 0:
         context.warn(
@@ -118,7 +121,10 @@ def note_dear_pipes(model: RenewalModel, context: Context) -> None:
         if np.any(target.allowance):
             mains = np.flatnonzero(model.dear_mains())
             price = model.costs.capital[mains][:, model.choices.succession.renews].min(axis=1)
-            named = [f"{pipes.ids[mains[i]]} at {briefly(price[i])}" for i in np.argsort(-price)]
+            ids = pipes.ids[mains]
+            if parts := parts_of(pipes):
+                ids, price = parts.mains.ids[parts.main[mains]], price / parts.share[mains]
+            named = dict.fromkeys(f"{ids[i]} at {briefly(price[i])}" for i in np.argsort(-price))
             action = f"{target.key} is eased for them, by up to {np.max(target.allowance):,.3g}"
             context.note(
                 pipes.table.file, "main", "too dear to renew in any one year", named, action

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pipeplan import Assets, Floats, Ints, Network
+from pipeplan_renewal.model.parts import Parts
 
 if TYPE_CHECKING:  # it brings in SciPy
     from pipeplan_renewal.model.segments import Segments
@@ -47,6 +48,17 @@ class Customers:
     @property
     def cost_of_break(self) -> Floats:
         return self.price * self.weighed(self.cut_off, self.critical_cut_off)
+
+    def in_parts(self, parts: Parts) -> "Customers":
+        """No valve stands between a main's parts, so a break of any cuts off as many."""
+        main, isolation = parts.main, self.isolation
+        return replace(
+            self,
+            served=self.served[main] * parts.share,
+            cut_off=self.cut_off[main],
+            critical_cut_off=self.critical_cut_off[main],
+            isolation=isolation and replace(isolation, link=isolation.link[main]),
+        )
 
     def added_to(self, assets: Assets) -> Assets:
         return replace(

@@ -15,6 +15,7 @@ from pipeplan_renewal.model.customers import Customers
 from pipeplan_renewal.model.indicators import Outlook, Tally, Zones
 from pipeplan_renewal.model.interventions import Intervention
 from pipeplan_renewal.model.lifetimes import Lifetimes
+from pipeplan_renewal.model.parts import parts_of
 from pipeplan_renewal.model.path_graph import Tariff, graph_of
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.projects import Projects
@@ -163,10 +164,12 @@ class RenewalModel:
         missed = sum((target.excess(outlook) * target.weight).sum() for target in self.targets)
         return float(FORBIDDEN * forbidden + missed)
 
-    def affordable(self) -> Bools:
+    def affordable(self, *, whole_mains: bool = False) -> Bools:
         """Pipes × interventions × years: the work alone fits in that year's budget."""
         projects, budget = self.projects, self.budget * (1 + 1e-12)
         capital = self.costs.prices(self.years)
+        if whole_mains and (parts := parts_of(self.pipes)):
+            capital = capital / parts.share[:, None, None]
         if not projects.fee:
             return np.asarray(capital <= budget)
         early = np.arange(self.years) < projects.pays_from[:, None]
@@ -174,12 +177,14 @@ class RenewalModel:
         return np.asarray(capital <= (budget - fee)[:, None])
 
     def dear_mains(self) -> Bools:
-        """The pipes that could be renewed, but not within any one year's budget."""
+        """The pipes that could be renewed, but not within any one year's budget.
+
+        A split main counts as a whole, so that splitting never makes a target harder to keep.
+        """
         renewals = self.choices.first[:, 1:].reshape(len(self.pipes), -1, self.years)
         renewals = renewals & self.choices.succession.renews[:, None]
-        return np.asarray(
-            renewals.any(axis=(1, 2)) & ~(renewals & self.affordable()).any(axis=(1, 2))
-        )
+        fits = renewals & self.affordable(whole_mains=True)
+        return np.asarray(renewals.any(axis=(1, 2)) & ~fits.any(axis=(1, 2)))
 
     def with_targets(self, *targets: Target) -> "RenewalModel":
         """The budget comes first. Those that allow for dear mains are eased to suit it."""

@@ -8,11 +8,13 @@ import numpy as np
 
 from pipeplan import Bools, Context, Floats, InputError, Register, SteadyState
 from pipeplan.wording import count
+from pipeplan_renewal.model.parts import parts_of
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import Bore
 from pipeplan_renewal.pressure.day import HeadLimits, day_of
 from pipeplan_renewal.pressure.epanet_pool import EpanetPool
 from pipeplan_renewal.pressure.loading_cases import Case, cases_of
+from pipeplan_renewal.pressure.series import in_series
 from pipeplan_renewal.pressure.solved import Moment, Solved
 from pipeplan_renewal.pressure.standards import Checks, Standards
 from pipeplan_renewal.settings.limits import Limits
@@ -47,6 +49,7 @@ class Pressure:
         options = register.network.options.model_copy(update={"pressure_driven": False})
         self.network = network = register.network.model_copy(update={"options": options})
         self.link, self.bore, self.growth = register.link, bore, growth
+        self._register, self.parts = register, parts_of(register.pipes)
         self.cases, self.all_day = cases_of(limits, network), limits.hours is not None
         self._calendar, self._last_short_year = calendar, len(calendar) - 1
         self._leaky = np.array([bool(p.leak_area or p.leak_expansion) for p in network.pipes])
@@ -164,6 +167,7 @@ class Pressure:
     ) -> Moment:
         """From values by pipe of the register."""
         own, leaking = self.epanet, None
+        roughness, larger_mm, renewed = in_series(self._register, roughness, larger_mm, renewed)
         sizes = None if larger_mm is None else self._by_link(larger_mm, own.diameters_mm)
         if self._leaky.any():
             leaking = self._leaky.copy()

@@ -249,6 +249,8 @@ class PressureRows:
         sizes = bore.larger_mm.in_year(year, years, pipes) if bore.larger_mm else None
         loss = sensitivity.friction_m[link, None]
         resistance = layout.friction_m(link, sensitivity.flows_m3s, roughness, sizes) / loss
+        if parts := self._pressure.parts:  # a part changes only its share of the link
+            resistance = 1 + parts.share[pipes, None] * (resistance - 1)
         if cautious:
             return loss * (resistance - 1)
         if len(unknown := link[np.isnan(self._dependence[link])]):

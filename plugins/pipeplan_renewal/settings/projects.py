@@ -18,3 +18,6 @@ class ProjectSettings(Settings):
     network."""
     max_length_m: PositiveFloat = 500
     """The most that alike mains are joined into."""
+    split_dear_mains: bool = False
+    """Plan a main that costs more to renew than any year's budget as equal parts, which may be
+    done in different years."""

@@ -80,6 +80,9 @@ class RenewalProblem(PlanningProblem):
     ) -> float | None:
         if key != "money.budget" or self._study.optimizer.name != "milp":
             raise NotImplementedError
+        eased = any(target.allows_for_dear_mains for target in self.model.targets)
+        if self._study.projects.split_dear_mains and not eased:
+            raise NotImplementedError  # each budget splits other mains, so it needs its own model
         return FurtherSearches(self, self._study.optimizer, self._context).least_budget(
             tolerance, on_trial
         )
