@@ -129,7 +129,7 @@ def read_materials(table: Table, ids: Texts, context: Context) -> Texts:
     written = [unicodedata.normalize("NFKC", cell) for cell in place]
     written = ["" if re.fullmatch(r"<?null>?|#.*[!?]|#n/a", n, re.I) else n for n in written]
     if "material" in table:
-        blank = ids[np.array([not name for name in written])[of_pipe]]
+        blank = ids[np.array([not name for name in written], bool)[of_pipe]]
         context.note(table.file, "pipe", "with no material", blank, "counted as 'unknown'")
     spelling: dict[str, str] = {}  # "pvc" and "PVC" are one material
     names = [spelling.setdefault(n.casefold() or "unknown", n or "unknown") for n in written]

@@ -62,7 +62,7 @@ def test_they_remove_the_bias_of_survivors():
     assert max(without) < 0.8
 
 
-@pytest.mark.parametrize("new_id", ["{}", "new {}"])
+@pytest.mark.parametrize("new_id", ["{}", pytest.param("new {}", marks=pytest.mark.slow)])
 def test_recording_finished_works_leaves_the_other_pipes_forecast_as_it_was(new_id):
     register, breaks, _, _ = town(1, 150, 0)
     before = forecast(register, breaks)
@@ -95,3 +95,21 @@ def test_a_break_is_the_retired_pipes_up_to_its_last_year_and_then_the_new_mains
     with Path("retired.csv").open("a") as file:
         file.write("C,1990,CI,100,200,1980\n")
     assert "before the pipe was laid" in faults("study.toml")[0]
+    Path("retired.csv").write_text(",".join(retired[0]))  # none so far
+    assert pipeplan.run("study.toml").pipes[0].past_breaks == 3
+
+
+def test_a_break_with_only_a_position_is_the_pipes_that_lay_there_then():
+    pipes = (
+        "id,installed,material,diameter_mm,length_m,wkt\n"
+        'new,2010,PVC,100,100,"LINESTRING(0 0,100 0)"\n'
+        'beside,1950,CI,100,100,"LINESTRING(0 12,100 12)"\n'
+    )
+    files = {
+        "pipes.csv": pipes,
+        "retired.csv": "id,installed,retired,length_m,replaced_by\nold,1950,2010,100,new",
+        "breaks.csv": "date,x,y\n2005,50,1\n2012,50,1\n2006,50,11\n",
+    }
+    keys = {"kind": "forecast", "breaks": "breaks.csv", "retired": "retired.csv", "breakage": {}}
+    result = pipeplan.run(write_study(files, **NOT_RENEWAL | keys))
+    assert [each.main for each in result.break_matches] == ["old (retired)", "new", "beside"]

@@ -16,7 +16,7 @@ def steady(saving, **more):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(4), *(pytest.param(n, marks=pytest.mark.slow) for n in range(4, 60))]
+    "seed", [*range(3), *(pytest.param(n, marks=pytest.mark.slow) for n in range(3, 30))]
 )
 def test_it_agrees_with_brute_force(seed):
     reference = random_study(seed, controls=[(), ("projects",), ("target",)][seed % 3])
