@@ -95,6 +95,7 @@ from pipeplan._results.result import Result, Violation
 from pipeplan._results.view import Column, Figure, TableView, View
 from pipeplan._running.least_value import least_value
 from pipeplan._running.runner import Checked, Interrupted, NotStored, check, run
+from pipeplan._running.score import score
 from pipeplan._running.solve_network import read_network, solve, solve_many
 from pipeplan._running.sweep import sweep
 from pipeplan._studies.new_study import new_study, write_example
@@ -230,6 +231,7 @@ __all__ = [
     "refuse",
     "reprojected",
     "run",
+    "score",
     "solve",
     "solve_many",
     "sweep",

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from pipeplan import Fault, InputError, Result, Shape, StoredRun
+from pipeplan import Fault, InputError, Shape, StoredRun
 from pipeplan.wording import count
 from pipeplan_gis.coordinates import INSTALL, in_degrees, points_of
 from pipeplan_gis.writer import map_of, properties
@@ -32,7 +32,7 @@ def geopackage(run: StoredRun, year: int | None) -> bytes:
     drawn = {name: _geometry(shape) for name, shape in zip(plan.ids, plan.shapes, strict=True)}
     with TemporaryDirectory() as folder:
         path = Path(folder, "layers.gpkg")
-        for layer, item, rows in _layers(run.result, drawn, year):
+        for layer, item, rows in _layers(run, drawn, year):
             shapes = [drawn.get(row[item]) for row in rows]
             if layer == "map" and (blank := sum(shape is None for shape in shapes)):
                 run.context.warn(f"There is no geometry for {count(blank, 'feature')}.")
@@ -45,20 +45,23 @@ def geopackage(run: StoredRun, year: int | None) -> bytes:
 
 
 def _layers(
-    result: Result, drawn: dict[str, Any], year: int | None
+    run: StoredRun, drawn: dict[str, Any], year: int | None
 ) -> Iterator[tuple[str, str, list[Row]]]:
     """Each one's name, the key that names a feature of the map, and its rows."""
-    features = properties(result, tuple(drawn), year).values()
+    features = properties(run.result, tuple(drawn), year).values()
     rows = [row for row in features if year is None or row.get("year") == year]
     points = {name for name, shape in drawn.items() if shape and shape.geom_type == "Point"}
     # Breaks and the like go apart from the mains, since ArcGIS takes one kind of shape a layer.
     yield "map", "id", [row for row in rows if row["id"] not in points]
     if points:
         yield "map_points", "id", [row for row in rows if row["id"] in points]
-    items = {table.field: table.item for table in result.view.tables if table.item}
-    for field, item in items.items():
-        rows = result.rows(field)
-        yield field, item, [row for row in rows if year is None or row.get("year", year) == year]
+    for result in filter(None, (run.result, run.handover())):
+        items = {table.field: table.item for table in result.view.tables if table.item}
+        for field, item in items.items():
+            rows = result.rows(field)
+            if year is not None:
+                rows = [row for row in rows if row.get("year", year) == year]
+            yield field, item, rows
 
 
 def _geometry(shape: Shape) -> Any:

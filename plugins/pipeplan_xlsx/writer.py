@@ -36,10 +36,11 @@ def workbook(run: StoredRun, year: int | None) -> bytes:
 
 def _tables(run: StoredRun, year: int | None) -> Iterator[tuple[TableView, list[dict[str, Any]]]]:
     main = run.result.view.main_table
-    for source in filter(None, (run.result, run.sweep())):
+    handover = run.handover()
+    for source in filter(None, (run.result, handover, run.sweep())):
         for table in source.view.by_importance():
             rows = source.rows(table.field)
-            if table.field == main and year is not None:
+            if (table.field == main or source is handover) and year is not None:
                 rows = [row for row in rows if row.get("year", year) == year]
             if rows or table.field == main:
                 yield table, rows

@@ -112,6 +112,23 @@ def run(
 
 
 @app.command()
+def score(
+    context: typer.Context,
+    study: Study,
+    programme: Annotated[Path, typer.Argument(help="A table of pipe, year and perhaps action.")],
+    sheet: Annotated[str | None, typer.Option(help="Its sheet, in a workbook.")] = None,
+    sets: Sets = None,
+    project: Project = None,
+    as_json: Json = False,
+) -> None:
+    """Price your own programme, beside the best plan for its money."""
+    with head_start():
+        from pipeplan_tui.commands import score
+
+        score.score(study, programme, sheet, sets or [], _project(context, project), as_json)
+
+
+@app.command()
 def sweep(
     context: typer.Context,
     study: Study,

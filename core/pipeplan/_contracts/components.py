@@ -18,6 +18,7 @@ from pipeplan._engineering.assets import Assets, Condition, Work
 from pipeplan._engineering.batch_fallback import FallbackBatch
 from pipeplan._engineering.hydraulics import BatchModel, HydraulicModel, Loading, PeriodModel
 from pipeplan._engineering.pipes import BreakLaw, Life, Pipes, Prices, Service
+from pipeplan._results.result import Result
 from pipeplan._tables.sheets import Cells, TableFile
 from pipeplan.network import HeadLossLaw, Network
 
@@ -37,6 +38,10 @@ class StudyKind(Component):
     @abstractmethod
     def build(self, context: Context) -> Analysis:
         """Read and check the study's files. Report every fault, not just the first."""
+
+    def handover(self, result: Result, context: Context) -> Result | None:
+        """Further tables for a stored result's exports, made from the run's own files."""
+        return None
 
     @classmethod
     def check_files(cls, sections: Mapping[str, Any], context: Context) -> None:

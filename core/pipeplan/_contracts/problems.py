@@ -12,6 +12,7 @@ from pipeplan._base.settings import File
 from pipeplan._contracts.next_study import NextStudy
 from pipeplan._engineering.hydraulics import Loading
 from pipeplan._results.result import Result
+from pipeplan._tables.sheets import TableFile
 from pipeplan.network import Network
 
 if TYPE_CHECKING:
@@ -66,6 +67,10 @@ class Analysis:
     def explain(self, result: Result, item: str) -> Result:
         """Why a stored result treats one item as it does."""
         raise InputError(Fault(f"{result.kind} runs have no explanations", "Use `pipeplan show`."))
+
+    def score(self, programme: TableFile) -> Iterator[Result]:
+        """Read a table of works at once. Then give its result, each time that there is more."""
+        raise InputError(Fault("this kind of study has no programme", "Use a renewal study."))
 
     def variant(self, result: Result, year: int | None) -> Variant:
         """The model with a stored result's works or sizes."""

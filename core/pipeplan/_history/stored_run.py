@@ -1,5 +1,6 @@
 """A stored run, and the questions that need its study built again."""
 
+import copy
 from collections.abc import Mapping
 from contextlib import closing
 from dataclasses import replace
@@ -8,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from pipeplan._base.errors import Fault, InputError
+from pipeplan._contracts.components import StudyKind
 from pipeplan._contracts.context import Context
 from pipeplan._contracts.problems import Analysis, Variant
 from pipeplan._contracts.store import LIBRARIES, Store, finished_runs_of_sweep
@@ -15,6 +17,7 @@ from pipeplan._history.setting_text import dotted_items, setting_text
 from pipeplan._history.sweep_summary import outcomes_of
 from pipeplan._results.result import Result, as_stored
 from pipeplan._running.task import Task
+from pipeplan._studies.building import study_of
 from pipeplan.wording import some
 
 
@@ -39,6 +42,23 @@ class StoredRun:
         name = self.provenance.sweep
         runs = finished_runs_of_sweep(self._store, name) if name else []
         return outcomes_of([self._store.result(each.run) for each in runs]) if runs[1:] else None
+
+    def handover(self) -> Result | None:
+        """The tables that are made only for export, such as a contractor's works list."""
+        made, registry = self.provenance, self.context.registry
+        kind = registry.of_kind("study").get(made.kind)
+        if kind is None or kind.handover is StudyKind.handover:
+            return None
+        # The run has told what it made of its files, so this context is not heard.
+        context = Context(self.context.folder, registry)
+        context.inputs, context.sealed = dict(made.inputs), True
+        try:
+            study = study_of({"kind": made.kind, **copy.deepcopy(made.settings)}, context)
+            return study.handover(self.result, context)
+        except InputError as error:
+            why = self._reinstall() or error.faults[0]
+            self.context.warn(f"Tables that need the study read again are left out. {why}")
+            return None
 
     def _task(self, overrides: Mapping[str, Any] | None = None) -> Task:
         if not self.result.view.facts:

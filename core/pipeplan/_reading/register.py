@@ -21,7 +21,7 @@ from pipeplan._reading.inventory import inventory_of
 from pipeplan._reading.network_join import join_network
 from pipeplan._reading.register_ids import drop_repeats, read_ids
 from pipeplan._reading.register_status import out_of_use
-from pipeplan._reading.register_table import COLUMNS, SIZES, RegisterTable
+from pipeplan._reading.register_table import COLUMNS, PLACES, SIZES, RegisterTable
 from pipeplan._reading.register_values import fill_gaps, read_materials, read_numbers, size_column
 from pipeplan._reading.register_years import NO_START, correct_years, read_years, typical_years
 from pipeplan._reading.retired_pipes import laid_no_sooner, read_retired
@@ -181,7 +181,8 @@ def _open_table(
     source: TableFile, has_model: bool, network: Network | None, context: Context
 ) -> Table:
     required = ("id",) if has_model else ()
-    table = context.read_table(source, required, [c for c in COLUMNS if c not in required])
+    unasked = [*required, *(place for place in PLACES if place not in source.columns)]
+    table = context.read_table(source, required, [c for c in COLUMNS if c not in unasked])
     if len(table) > MOST_PIPES:
         raise InputError(
             Fault(f"it lists over {MOST_PIPES:,} pipes", "Plan by district.", table.file)

@@ -61,13 +61,12 @@ def run(
     another thread sets `cancel`.
     """
     task = Task(study=study_file_of(study), overrides=as_toml(dict(overrides or {})))
-    store = nullcontext() if project is None else _opened(project)
-    return run_task(task, store, on_event, isolate, cancel)
+    return run_task(task, store_at(project), on_event, isolate, cancel)
 
 
 @contextmanager
-def _opened(project: str | os.PathLike[str]) -> Iterator[RunWriter]:
-    with open_project(project, create=True) as store:
+def store_at(project: str | os.PathLike[str] | None) -> Iterator[RunWriter | None]:
+    with nullcontext() if project is None else open_project(project, create=True) as store:
         yield store
 
 

@@ -15,6 +15,7 @@ from pipeplan._contracts.problems import Analysis
 from pipeplan._contracts.store import Provenance
 from pipeplan._results.result import Result
 from pipeplan._studies.building import build_study
+from pipeplan._tables.sheets import TableFile
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,7 @@ class Task(Record):
     text: str | None = None  # the study file's, where it is not yet saved
     only_check: bool = False
     sweep: str | None = None
+    programme: TableFile | None = None  # only score these works
     fixed: Result | None = None  # only judge this plan, under each of these draws
     draws: list[dict[str, float]] = []
     prices: list[tuple[tuple[str | int, ...], float]] = []  # a like run's, by row, to start from

@@ -59,6 +59,7 @@ def _execute(
             if context.inventory:
                 send(context.inventory())
             return
+        scores = problem.score(task.programme) if task.programme else None
         versions = {each.package: each.version for each in registry.installed}
         send(
             Provenance(
@@ -71,7 +72,10 @@ def _execute(
                 inputs=context.inputs,
             )
         )
-        if task.fixed is not None and isinstance(problem, UncertainAnalysis):
+        if scores is not None:
+            for result in scores:
+                send(with_checked_view(result, about))
+        elif task.fixed is not None and isinstance(problem, UncertainAnalysis):
             send(problem.judge_in_draws(task.fixed, task.draws))
         elif study.optimizer and isinstance(problem, Problem):
             if task.prices and isinstance(problem, PathProblem):

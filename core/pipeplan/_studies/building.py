@@ -34,7 +34,7 @@ def build_study(
 
 
 def _from_settings(data: dict[str, Any], context: Context) -> tuple[StudyKind, Analysis]:
-    study = _validate(data, context)
+    study = study_of(data, context)
     with context.collecting():
         problem = study.build(context)
         if optimizer := study.optimizer:
@@ -60,7 +60,8 @@ def _misfit(optimizer: Optimizer, problem: Analysis, kind: str, context: Context
     return [Fault(cause, remedy, key="optimizer.name")]
 
 
-def _validate(data: dict[str, Any], context: Context) -> StudyKind:
+def study_of(data: dict[str, Any], context: Context) -> StudyKind:
+    """The typed study, with none of its files read unless it is invalid."""
     kinds = context.registry.of_kind(StudyKind.kind)
     name = data.pop("kind", None)
     if not isinstance(name, str) or name not in kinds:

@@ -67,6 +67,8 @@ def reason_for(case: Case) -> tuple[str, str]:
     choices = case.model.choices
     if choices.excluded[case.pipe]:
         return "excluded", "controls.exclude leaves it out of the plan and its totals."
+    if hasattr(case.result, "programme"):
+        return "given", _Rivals(case).as_given()
     if not case.allowed[1:].any():
         return "barred", "No works are open to it: none suits it, or every year is barred."
     if not choices.committed[case.pipe]:
@@ -125,6 +127,13 @@ class _Rivals:
         if reason == "method":
             return reason, f"{self._rather()}, and {obstacle}"
         return reason, f"{but} {obstacle}"
+
+    def as_given(self) -> str:
+        said = f"The programme that was scored gives it {self.case.name(self.case.chosen)}."
+        said += " The study does not allow that." * (not self.case.is_allowed(self.case.chosen))
+        if self.saving < _NO_SAVING:
+            return f"{said} Nothing that is open to it costs less."
+        return f"{said} {self._rather()}."
 
     def _rather(self) -> str:
         case, best = self.case, self.best

@@ -41,7 +41,7 @@ def result_of(
     whole: bool,
 ) -> RenewalResult:
     """`filled` names each pipe's assumed values. Only a `whole` result has a row for each pipe."""
-    works, items = _works(model, paths, filled), model.cost_items(paths)
+    works, items = works_of(model, paths, filled), model.cost_items(paths)
     cost, within = model.cost(paths), _within_horizon(model, items)
     result = RenewalResult(
         currency=model.currency,
@@ -130,7 +130,7 @@ def _indicators(model: RenewalModel, outlook: Outlook) -> dict[str, Floats]:
     return {name: model.by_year(name, outlook) for name in model.indicators}
 
 
-def _works(model: RenewalModel, paths: Paths, filled: Texts) -> tuple[Work, ...]:
+def works_of(model: RenewalModel, paths: Paths, filled: Texts) -> tuple[Work, ...]:
     """By year, the dearest first."""
     pipes, works = model.pipes, paths.works
     capital = model.costs.price(*works)

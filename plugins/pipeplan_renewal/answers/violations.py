@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pipeplan import Violation
+from pipeplan import Ints, Violation
 from pipeplan.wording import clock, count, some
 from pipeplan_renewal.model.indicators import Outlook
 from pipeplan_renewal.model.paths import Paths
@@ -25,7 +25,11 @@ def violations_of(
 
 
 def _controls(model: RenewalModel, paths: Paths) -> Iterator[Violation]:
-    if (undone := model.choices.broken_by(paths)).any():
+    broken, choices = model.choices.broken_by(paths), model.choices
+    may_start = choices.first[np.arange(len(broken)), paths.first]
+    undone = ~may_start & (choices.committed | (paths.first == 0))
+    yield from _barred(model, paths, np.flatnonzero(broken & ~undone))
+    if undone.any():
         ids = model.pipes.ids[undone]
         key = "controls.committed" if model.choices.committed[undone][0] else "limits.must_renew"
         message = (
@@ -43,6 +47,22 @@ def _controls(model: RenewalModel, paths: Paths) -> Iterator[Violation]:
         yield Violation(
             limit="projects", place=name, year=year, amount=least_m - dug_m, message=message
         )
+
+
+def _barred(model: RenewalModel, paths: Paths, pipes: Ints) -> Iterator[Violation]:
+    """Only a plan that is given can have such works."""
+    choices = model.choices
+    for pipe in pipes.tolist():
+        for step, option in enumerate(paths.options[pipe].tolist()):
+            allowed = choices.later if step else choices.first
+            if not option or (allowed is not None and allowed[pipe, option]):
+                continue
+            name, t = model.pipes.ids[pipe], (option - 1) % model.years
+            year, group = model.calendar[t], model.projects.group[pipe]
+            again = step and group and t < model.projects.binding_years
+            limit = "group" if again else "controls.barred"
+            message = f"{limit}: pipe {name} may not be dug {'again ' * bool(again)}in {year}."
+            yield Violation(limit=limit, place=name, year=year, amount=1, message=message)
 
 
 def _budget(model: RenewalModel, outlook: Outlook) -> Iterator[Violation]:

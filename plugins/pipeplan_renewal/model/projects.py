@@ -26,6 +26,7 @@ class Projects:
         least_m: float = 0,  # for a dig, unless it does all that it can; infinite if it must
     ) -> None:
         self.group, self.fee, self.binding_years = groups, fee, binding_years
+        self._length_m, self._years, self._least_m = length_m, years, least_m
         self.of = np.arange(len(groups))
         if any(groups):
             number: dict[object, int] = {}
@@ -52,6 +53,15 @@ class Projects:
             self._can = can[:, :binding_years] & self.shared[self.of, None]
             self._open_mm = self.sum(self._mm[:, None] * self._can)
             self._least_mm = np.minimum(self._open_mm, np.round(1000 * least_m))
+
+    def remade(self, first: Bools, apart: Bools) -> "Projects":
+        """For these choices of first works, and with the pipes that are `apart` in no group."""
+        groups = ["" if alone else group for group, alone in zip(self.group, apart, strict=True)]
+        projects = Projects(
+            groups, self._length_m, self.fee, first, self._years, self.binding_years, self._least_m
+        )
+        projects.share = self.share
+        return projects
 
     def sum(self, by_pipe: Floats | Bools) -> Floats:
         """From pipes × anything to projects × the same."""

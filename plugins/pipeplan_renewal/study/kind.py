@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from pipeplan import Analysis, Context, read_register
+from pipeplan import Analysis, Context, Result, read_register
 from pipeplan_renewal.settings.renewal import RenewalSettings
 from pipeplan_renewal.study.template import start_renewal
 
@@ -18,6 +18,13 @@ class RenewalStudy(RenewalSettings):
         from pipeplan_renewal.study.problem import RenewalProblem  # keeps start-up quick
 
         return RenewalProblem(self, context)
+
+    def handover(self, result: Result, context: Context) -> Result | None:
+        from pipeplan_renewal.study.handover import handover_of
+
+        return (
+            handover_of(self, result, context) if (result.model_extra or {}).get("works") else None
+        )
 
     @classmethod
     def check_files(cls, sections: Mapping[str, Any], context: Context) -> None:

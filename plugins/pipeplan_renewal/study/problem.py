@@ -1,10 +1,10 @@
 """A renewal study with its files read: it hands each question to the part that answers it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import Any
 
-from pipeplan import Context, DriftingLaw, Evidence, Ints, NextStudy, Result, Variant
+from pipeplan import Context, DriftingLaw, Evidence, Ints, NextStudy, Result, TableFile, Variant
 from pipeplan_renewal.answers.alternatives import Case
 from pipeplan_renewal.answers.cautions import cautions
 from pipeplan_renewal.answers.conflict import conflict_of
@@ -12,6 +12,7 @@ from pipeplan_renewal.answers.day_warning import day_warning
 from pipeplan_renewal.answers.need import USUAL_SHAPE, Need, need_of
 from pipeplan_renewal.answers.plan_tables import baseline_of, result_of
 from pipeplan_renewal.answers.result import Baseline
+from pipeplan_renewal.answers.score import ScoredResult
 from pipeplan_renewal.answers.segments import segment_fields
 from pipeplan_renewal.answers.stored_plan import (
     changed_since,
@@ -24,15 +25,18 @@ from pipeplan_renewal.answers.uncertainty_ranges import AGEING, Ranges, ranges_o
 from pipeplan_renewal.answers.uncertainty_summary import summarise
 from pipeplan_renewal.display.explanation import explanation_of
 from pipeplan_renewal.display.maps import Mapper
+from pipeplan_renewal.display.score import scored_view
 from pipeplan_renewal.display.summary import view_of
 from pipeplan_renewal.display.uncertainty import uncertainty_view
 from pipeplan_renewal.inputs.assembly import model_of, pressure_of, register_of
+from pipeplan_renewal.inputs.programme import read_programme
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.next_year.rolling import roll_forward
 from pipeplan_renewal.planning.problem import PlanningProblem
 from pipeplan_renewal.settings.renewal import RenewalSettings
 from pipeplan_renewal.study.further_searches import FurtherSearches
 from pipeplan_renewal.study.moving_limits import MovingLimits
+from pipeplan_renewal.study.scoring import Scoring
 
 _FEW_PIPES = 2000  # with more, only the final result has the map and the risk by pipe
 
@@ -44,7 +48,8 @@ class RenewalProblem(PlanningProblem):
         model = model_of(study, self._register, context)
         super().__init__(model, pressure_of(study, self._register, model, context))
 
-    def report(self, plan: Ints, evidence: Evidence) -> Result:
+    def report(self, plan: Ints, evidence: Evidence, *, given: bool = False) -> Result:
+        """A plan that is `given`, and not sought, says nothing about the study's settings."""
         model, pressure, paths = self.model, self.pressure, self.paths_of(plan)
         whole = not self._study.brief and (evidence.final or len(model.pipes) <= _FEW_PIPES)
         filled, baselines, need = self._register.filled, self._baselines, self._need
@@ -55,12 +60,15 @@ class RenewalProblem(PlanningProblem):
                 update={"conflict": conflict, "out_of_reach": self.out_of_reach}
             )
         if evidence.final:
-            found = (*self._day_warning(paths), *cautions(model, paths, need, result.cost or 0))
+            found = self._day_warning(paths)
+            found += () if given else cautions(model, paths, need, result.cost or 0)
             result = result.model_copy(update={"cautions": found})
             for caution in found:
                 self._context.warn(caution)
         further = FurtherSearches(self, self._study.optimizer, self._context)
-        if evidence.final and not (self._study.brief or self._study.optimizer.first_feasible):
+        if evidence.final and not (
+            given or self._study.brief or self._study.optimizer.first_feasible
+        ):
             result = further.added_to(result, evidence.prices)
         if whole and evidence.final and isinstance(model.break_law, DriftingLaw):
             result = result.model_copy(update={"track_record": model.break_law.track_record()})
@@ -69,6 +77,22 @@ class RenewalProblem(PlanningProblem):
         drawn = self._mapper.draw(paths) if whole else None
         result = result.model_copy(update={"view": view_of(result, model, pressure, drawn)})
         return self._register.with_break_matches(result) if whole else result
+
+    def score(self, programme: TableFile) -> Iterator[Result]:
+        paths = read_programme(programme, self.model, self._context)
+
+        def results() -> Iterator[Result]:
+            self._context.progress("Pricing the programme")
+            plan = dict(self.report(paths.options, Evidence(), given=True))
+            plan["status"] = "infeasible" if plan["violations"] else "feasible"
+            result = ScoredResult.model_construct(**plan, programme=programme.file)
+            yield result.model_copy(update={"view": scored_view(result)})
+            if paths.first.any():
+                scoring = Scoring(self, paths, self._study.optimizer, self._context)
+                result = scoring.added_to(result, self._register)
+                yield result.model_copy(update={"view": scored_view(result)})
+
+        return results()
 
     def is_hopeless(self, plan: Ints) -> bool:
         if hopeless := super().is_hopeless(plan):

@@ -166,7 +166,11 @@ def test_a_long_table_goes_on_in_a_further_sheet(monkeypatch):
     monkeypatch.setattr("pipeplan_xlsx.writer._MANY_ROWS", 3)
     write_study({"pipes.csv": PIPES.replace("P1", "=1+1").replace("P2", "<r>&</r>")}, limits=EVERY)
     result, _ = export("out.xlsx")
-    sheets = [each for each in openpyxl.load_workbook("out.xlsx") if each.title.startswith("Works")]
+    sheets = [
+        each
+        for each in openpyxl.load_workbook("out.xlsx")
+        if each.title.rstrip(" 0123456789") == "Works"
+    ]
     rows = [row for sheet in sheets for row in list(sheet.values)[1:]]
     assert [sheet.max_row for sheet in sheets] == [4, 2]
     assert [row[:2] for row in rows] == [(work.year, work.pipe) for work in result.works]

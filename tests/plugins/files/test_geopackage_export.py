@@ -26,7 +26,12 @@ def test_the_map_and_each_table_of_pipes_is_a_layer_in_the_inputs_own_system():
     with pipeplan.open_project("p.db") as store:
         assert pipeplan.export(store, run.run, "out.gpkg") == []
         pipeplan.export(store, run.run, "out.geojson")
-        assert {name for name, _ in pyogrio.list_layers("out.gpkg")} == {"map", "pipes", "works"}
+        assert {name for name, _ in pyogrio.list_layers("out.gpkg")} == {
+            "map",
+            "pipes",
+            "works",
+            "works_list",
+        }
         features = json.loads(Path("out.geojson").read_text())["features"]
         crs, _, fields = layer("map")
         assert crs == "EPSG:26917"

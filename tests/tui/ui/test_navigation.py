@@ -1,6 +1,8 @@
 from pathlib import Path
 
-from support import PIPES, write_quick_town
+import pytest
+
+from support import PIPES, write_quick_town, write_study
 from ui_driver import journey, opened, stored
 
 
@@ -58,3 +60,14 @@ async def test_a_new_study_from_the_users_files_then_bar_budget_and_sweep():
         assert stored(2).overrides["controls.barred"] == {"[red]종로": True}
         await user.press("escape", "s", until="each of these")
         await user.answer("money.budget = 0, 1e6", "Cost against budget")
+
+
+@pytest.mark.slow
+@journey
+async def test_a_programme_is_scored_from_the_first_screen():
+    write_study({"own.csv": "pipe,year\nP4,2031\n"})
+    async with opened(size=(160, 48)) as user:
+        await user.sees("study.toml")
+        await user.press("s", until="Score which programme")
+        await user.answer("own.csv", "For the same money")
+    assert [(work["pipe"], work["year"]) for work in stored(1).works] == [("P4", 2031)]

@@ -1,7 +1,9 @@
 """The run command: run a study, store it and print its answer."""
 
 import sys
+from collections.abc import Callable
 from contextlib import redirect_stdout
+from functools import partial
 from pathlib import Path
 
 import typer
@@ -15,12 +17,16 @@ EXIT_CODES = {"infeasible": 3, "cancelled": 130}
 
 
 def run(study: Path, sets: list[str], project: str, as_json: bool) -> pipeplan.Result:
+    return run_and_print(partial(pipeplan.run, study, parse_overrides(sets)), project, as_json)
+
+
+def run_and_print(
+    work: Callable[..., pipeplan.Result], project: str, as_json: bool
+) -> pipeplan.Result:
     try:
         # A plugin that prints must not spoil the JSON.
         with ProgressBar() as bar, redirect_stdout(sys.stderr):
-            result = pipeplan.run(
-                study, parse_overrides(sets), project=project, on_event=bar, isolate=True
-            )
+            result = work(project=project, on_event=bar, isolate=True)
     except pipeplan.Interrupted as stop:
         result = stop.result
     except pipeplan.NotStored as error:

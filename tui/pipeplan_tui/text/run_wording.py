@@ -21,6 +21,9 @@ def status_of(result: Result) -> tuple[str, str] | None:
     status, colour = _STATUS[result.status]
     if result.status == "cancelled" and not result.view.facts:
         status = "CANCELLED before any plan was found"
+    elif result.status != "feasible" and hasattr(result, "programme"):
+        status = f"{result.status.upper()}: the programme "
+        status += "breaks limits" if result.violations else "keeps every limit"
     elif result.status == "infeasible" and result.cost is None:
         status = "INFEASIBLE: nothing keeps the limits"
     elif result.status == "infeasible" and getattr(result, "proven_infeasible", False):

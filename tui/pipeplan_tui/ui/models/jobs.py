@@ -31,6 +31,24 @@ def run_job(project: str, study: Path, overrides: Mapping[str, Any]) -> Job:
     return Job(f"Running {study.parent.name}/{study.name}", work, study)
 
 
+def score_job(project: str, study: Path, programme: Path, overrides: Mapping[str, Any]) -> Job:
+    def work(on_event: Listener, cancel: threading.Event) -> Result:
+        try:
+            return pipeplan.score(
+                study,
+                programme,
+                overrides,
+                project=project,
+                on_event=on_event,
+                isolate=True,
+                cancel=cancel,
+            )
+        except pipeplan.Interrupted as stop:
+            return stop.result
+
+    return Job(f"Scoring {programme.name}", work, study)
+
+
 def sweep_job(
     project: str, study: Path, vary: Mapping[str, list[Any]], overrides: Mapping[str, Any]
 ) -> Job:

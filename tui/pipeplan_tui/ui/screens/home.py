@@ -15,10 +15,12 @@ from textual.widgets import Button, Static
 import pipeplan
 from pipeplan import Column
 from pipeplan_tui.text.run_wording import overrides_in_words
-from pipeplan_tui.ui.models.jobs import run_job
+from pipeplan_tui.text.typed_values import parse_path
+from pipeplan_tui.ui.models.jobs import run_job, score_job
 from pipeplan_tui.ui.models.table_rows import Row, TableRows
 from pipeplan_tui.ui.screens.base import BaseScreen
 from pipeplan_tui.ui.screens.compare_runs import compare_with
+from pipeplan_tui.ui.screens.dialogs import Prompt
 from pipeplan_tui.ui.widgets.row_table import RowTable
 
 _DEPTH, _MOST_FOLDERS = 3, 2000
@@ -43,6 +45,7 @@ class HomeScreen(BaseScreen):
         Binding("n", "new", "New", tooltip="Start a study from your own files"),
         Binding("d", "demo", "Demo", tooltip="Plan for a made-up town"),
         Binding("c", "compare", "Compare", tooltip="Set the run beside another"),
+        Binding("s", "score", "Score", tooltip="Price your own programme with this study"),
         Binding("q", "app.quit", "Quit"),
     ]
 
@@ -131,6 +134,17 @@ class HomeScreen(BaseScreen):
     def action_run(self) -> None:
         if row := self._row():
             self._run_study(Path(row["study"]), row.get("overrides", {}))
+
+    def action_score(self) -> None:
+        def named(text: str | None) -> None:
+            if text and row:
+                study, overrides = Path(row["study"]), row.get("overrides", {})
+                job = score_job(self.host.project, study, parse_path(text), overrides)
+                self.navigator.start_job(self, job)
+
+        if row := self._row():
+            question = "Score which programme? Name a CSV file or a workbook of pipe and year."
+            self.app.push_screen(Prompt(question), named)
 
     def action_edit(self) -> None:
         if row := self._row():

@@ -1,0 +1,101 @@
+"""How a scored programme is shown: as any plan, and beside the optimizer's."""
+
+from collections.abc import Iterator
+
+from pipeplan import Column, TableView, View
+from pipeplan.wording import briefly, count
+from pipeplan_renewal.answers.score import SameMoney, ScoredResult
+
+_OF_A_SEARCH = ("Proven gap", "How sure", "Of the spend")
+_YEAR = Column(key="year", heading="Year", style="whole")
+
+
+def scored_view(result: ScoredResult) -> View:
+    """From the view that it has as a plan."""
+    view, rival, unit = result.view, result.same_money, result.currency
+    facts = [("Programme", f"{result.programme}, priced exactly as given")]
+    facts += [each for each in view.facts if each[0] not in _OF_A_SEARCH]
+    tiles = [each for each in view.tiles if each[0] not in _OF_A_SEARCH]
+    tables = list(view.tables)
+    if rival:
+        facts += _facts(result, rival)
+        label = "The optimizer would save" if rival.saving >= 0 else "The optimizer would add"
+        note = f"with the same money in each year to {rival.until}"
+        tiles.insert(1, (label, f"{briefly(abs(rival.saving))} {unit}", note))
+        tables += _tables()
+    return view.model_copy(
+        update={"facts": tuple(facts), "tiles": tuple(tiles), "tables": tuple(tables)}
+    )
+
+
+def _facts(result: ScoredResult, rival: SameMoney) -> Iterator[tuple[str, str]]:
+    unit, saving = result.currency, rival.saving
+    said = f"would save {saving:,.0f} {unit}" if saving > 0 else f"costs {-saving:,.0f} {unit} more"
+    if min(rival.cost, rival.programme_cost) > 0:
+        said += f" ({abs(saving) / rival.programme_cost * 100:.1f} %)"
+    said = "the optimizer's plan " + (said if abs(saving) >= 0.5 else "costs the same")
+    if rival.lower_bound is not None and rival.cost - rival.lower_bound >= 0.5:
+        said += f", and none saves over {rival.programme_cost - rival.lower_bound:z,.0f}"
+    yield (
+        "For the same money",
+        f"{said}. By {rival.until} it spends {briefly(rival.spend)} of the programme's "
+        f"{briefly(rival.programme_spend)}, and shares {rival.works_in_common:,} of its "
+        f"{count(len(result.works), 'work')}. It has {rival.breaks:,.0f} breaks by "
+        f"{result.years[-1].year}, against {rival.programme_breaks:,.0f}",
+    )
+    yield "Compared how", _terms(result, rival)
+    if not result.swaps:
+        yield "Swaps", "none was found that gains, and is no worse for any limit"
+        return
+    said = f"the best gains {result.swaps[0].gain:,.0f} {unit}. Each is priced by itself, on the "
+    said += "programme as it stands"
+    if rival.continued:
+        said += f" with no works after {rival.until}, so they can add up to more than that saving"
+    yield "Swaps", said
+
+
+def _terms(result: ScoredResult, rival: SameMoney) -> str:
+    said = ["no year may spend more than the programme does"]
+    if rival.continued:
+        said[0] = f"no year to {rival.until} may spend more than the programme does"
+        said.append(
+            "After that, both are planned on with the study's budget, which makes the "
+            f"programme's cost {rival.programme_cost:,.0f}"
+        )
+        if (gap := rival.continuation_gap or 0) >= 0.5:
+            said[-1] += f", or at best {gap:,.0f} less"
+    if any(each.limit in ("group", "projects") for each in result.violations):
+        said.append("The optimizer is held to the rules for projects, which the programme breaks")
+    if rival.violations:
+        limits = ", ".join(dict.fromkeys(each.limit for each in rival.violations))
+        said.append(f"Limits that the programme misses are eased, so this plan misses {limits} too")
+    if rival.pressure_held is False:
+        said.append("The programme fails pressure, so this plan is not held to it")
+    return ". ".join(said)
+
+
+def _tables() -> Iterator[TableView]:
+    yield TableView(
+        field="optimizer_works",
+        title="For the same money: the optimizer's works",
+        columns=(
+            _YEAR,
+            Column.text("pipe", "Pipe"),
+            Column.text("action", "Would"),
+            Column.number("new_diameter_mm", "Larger mm"),
+            Column.number("length_m", "Length m"),
+            Column(key="capital_cost", heading="Cost", style="money"),
+        ),
+        most=0,
+    )
+    yield TableView(
+        field="swaps",
+        title="Swaps that gain most",
+        columns=(
+            _YEAR,
+            Column.text("take_out_text", "Take out"),
+            Column(key="money_freed", heading="Frees", style="money"),
+            Column(key="gain", heading="Gain", style="money"),
+            Column.text("put_in_text", "Put in"),
+        ),
+    )
