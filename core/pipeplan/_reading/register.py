@@ -50,6 +50,10 @@ class Register:
         """Each pipe's line and their coordinate system: the register's, or else the network's."""
         return _outline(self.pipes.table, self.network, self.link, model)
 
+    def out_of_use(self) -> dict[str, list[str]]:
+        """By header, the values that say that some of its mains are abandoned or only proposed."""
+        return out_of_use(self.pipes.table)
+
     def with_break_matches(self, result: Result) -> Result:
         """A result that also shows where its breaks were put, if they were matched by position."""
         return self._matches.added_to(result) if self._matches else result

@@ -48,6 +48,11 @@ def roll_forward(
     if late := [name for name, work in changes.works.items() if work.year > start]:
         action = "counted as done; --start names a later first year"
         context.note(after.pipes.table.file, "work", f"dated after {start}", late, action)
+    if after.network:
+        unmodelled = set(after.pipes.ids[after.link < 0].tolist())
+        lacking = (n for each in changes.renamed.values() for n in each if n in unmodelled)
+        action = "pressure is still judged with the old main; give --network"
+        context.note(after.pipes.table.file, "new ID", "that the model lacks", lacking, action)
 
     move_horizon(old, study, start)
     dropped = carry_controls(old, study, changes, model, after.pipes, start, reader)
@@ -117,7 +122,21 @@ def _registers(
         return before, before, old.network
     model = File.model_validate(given) if (given := study.get("network")) else None
     source = old.pipes.model_copy(update={"file": study.file_at("pipes")})
-    return before, read(source, model, study.context), model
+    after, known = read(source, model, study.context), before.out_of_use()
+    # A renewed main's old row often stays, under a status that the study has not met before.
+    leave_out = dict(source.leave_out)
+    for header, states in after.out_of_use().items():
+        if fresh := [state for state in states if state not in known.get(header, ())]:
+            listed = leave_out.get(header, [])
+            leave_out[header] = [*([listed] if isinstance(listed, str) else listed), *fresh]
+            study.set(("pipes", "leave_out", header), leave_out[header])
+            study.context.warn(
+                f"{source.file}: mains whose {header} is {' or '.join(fresh)} are taken as out of "
+                "use, and `leave_out` now says so."
+            )
+    if leave_out != source.leave_out:
+        after = read(source.model_copy(update={"leave_out": leave_out}), model, study.context)
+    return before, after, model
 
 
 def _keep_steady(

@@ -163,6 +163,15 @@ def test_a_new_id_is_known_by_its_nodes_and_a_new_pipe_is_smooth():
     assert {r["pipe"]: r["roughness"] for r in rows("next/done.csv")} == {"P1": "150", "N": ""}
 
 
+def test_an_abandoned_row_has_gone_and_its_street_tells_what_replaced_it():
+    mains = [main | {"STATUS": "Active", "group": f"{main['length_m']} St"} for main in MAINS]
+    start(mains)
+    laid = mains[0] | {"id": "N", "installed": 2030, "length_m": 97}
+    answer = update(pipes=changed([*mains, laid], A={"STATUS": "Abandoned"}))
+    assert (answer.done, answer.slipped, answer.added) == (["A"], [], [])
+    assert keys()["pipes"]["leave_out"] == {"STATUS": ["Abandoned"]}
+
+
 def test_what_is_past_or_done_is_no_longer_committed_or_barred():
     controls = {
         "committed": {"A": 2030, "B": 2033},
