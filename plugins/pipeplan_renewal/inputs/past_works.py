@@ -8,6 +8,7 @@ from pipeplan import Context, Life, Pipes, Register, Table
 from pipeplan.wording import suggest
 from pipeplan_renewal.model.interventions import Intervention
 from pipeplan_renewal.model.lifetimes import Lifetimes
+from pipeplan_renewal.model.parts import mains_of
 from pipeplan_renewal.settings.renewal import DONE_COLUMNS, RenewalSettings
 
 
@@ -120,12 +121,13 @@ class LatestWorks:
         interventions: list[Intervention],
         context: Context,
     ) -> None:
-        works = {work.pipe: work for work in past_works_of(study, pipes, context)}
+        mains, main = mains_of(pipes)
+        works = {work.pipe: work for work in past_works_of(study, mains, context)}
         names, renews = [each.name for each in interventions], renewing(study)
         self._interventions = interventions
         self._works: list[tuple[int, int, int]] = []  # pipe, intervention, years ago
-        for pipe in np.flatnonzero(np.isin(pipes.ids, list(works))).tolist():
-            work = works[pipes.ids[pipe]]
+        for pipe in np.flatnonzero(np.isin(mains.ids, list(works))[main]).tolist():
+            work = works[mains.ids[main[pipe]]]
             if work.action in names and pipes.installed[pipe] <= work.year + 1:
                 ago = max(study.horizon.start - work.year, 0)
                 self._works.append((pipe, names.index(work.action), ago))

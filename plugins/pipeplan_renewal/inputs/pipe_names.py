@@ -3,11 +3,17 @@
 from collections import defaultdict
 from functools import cached_property
 from typing import NamedTuple
+from unicodedata import normalize
 
 import numpy as np
 
 from pipeplan import Context, Pipes, Table
 from pipeplan_renewal.model.parts import parts_of
+
+
+def _plain(name: str) -> str:
+    """Without the wide letters, and the doubled or unbreakable spaces, that a paste brings."""
+    return " ".join(normalize("NFKC", name).split())
 
 
 class Named(NamedTuple):
@@ -33,15 +39,15 @@ class PipeNames:
         members = defaultdict(list)
         for place, group in enumerate(self.pipes.table.ids("group")):
             if group:
-                members[group.casefold()].append(place)
+                members[_plain(group).casefold()].append(place)
         return dict(members)
 
     def pipe(self, name: str) -> list[int]:
         """Its place in the register, or its parts'; empty if there is no such pipe."""
-        return self._by_id.get(name, [])
+        return self._by_id.get(name) or self._by_id.get(_plain(name), [])
 
     def group(self, name: str) -> list[int]:
-        return self._by_group.get(name.casefold(), [])
+        return self._by_group.get(_plain(name).casefold(), [])
 
     def in_rows(self, table: Table, context: Context) -> list[Named]:
         """What each row names: in `pipe` a pipe or else a group, or in `group` a group."""

@@ -68,6 +68,12 @@ def parts_of(pipes: Pipes) -> Parts | None:
     return pipes.parts if isinstance(pipes, SplitPipes) else None
 
 
+def mains_of(pipes: Pipes) -> tuple[Pipes, Ints]:
+    """The register's own rows, and each pipe's place among them."""
+    parts = parts_of(pipes)
+    return (parts.mains, parts.main) if parts else (pipes, np.arange(len(pipes)))
+
+
 def project_groups(pipes: Pipes) -> list[str]:
     """Each pipe's group. A group is dug once, so a part is in none."""
     groups, parts = pipes.table.ids("group"), parts_of(pipes)

@@ -1,7 +1,10 @@
 """The study's keys as they must be a year on: the horizon, and what the planner has settled."""
 
+import numpy as np
+
 from pipeplan import Context, NextStudy, Pipes, TableFile
 from pipeplan.wording import some
+from pipeplan_renewal.model.parts import mains_of, parts_of
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.next_year.works_done import Changes
 from pipeplan_renewal.settings.controls import COMMITTED_COLUMNS
@@ -59,6 +62,8 @@ def carry_controls(
 
     groups = {group.casefold() for group in pipes.table.ids("group")}
     was = set(changes.renamed) | set(pipes.ids.tolist())
+    if parts := parts_of(model.pipes):
+        was |= set(model.pipes.ids[parts.share < 1].tolist()) - over
 
     def is_made_up(name: str) -> bool:
         """It may be a project of mains that touch, which no register names."""
@@ -74,7 +79,8 @@ def carry_controls(
         dropped += _leave_out_done(source, study, over, model.pipes, reader)
     must = old.limits.must_renew
     if must is True and changes.works:
-        must = model.pipes.ids[~model.choices.excluded].tolist()
+        mains, main = mains_of(model.pipes)
+        must = mains.ids[np.unique(main[~model.choices.excluded])].tolist()
     if isinstance(must, list):
         left_over = [
             n for name in must if name not in over for n in changes.renamed.get(name, [name])

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from statistics import fmean
 
+import numpy as np
+
 from pipeplan import (
     Context,
     Fault,
@@ -15,6 +17,7 @@ from pipeplan import (
     read_register,
 )
 from pipeplan_renewal.inputs.past_works import past_works_of
+from pipeplan_renewal.model.parts import mains_of
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.next_year.carried_keys import carry_controls, move_horizon
 from pipeplan_renewal.next_year.carried_tables import (
@@ -26,6 +29,7 @@ from pipeplan_renewal.next_year.carried_tables import (
 )
 from pipeplan_renewal.next_year.recorded_breaks import against_forecast, extend_records, newer_log
 from pipeplan_renewal.next_year.review import Outcome, Review, view_of
+from pipeplan_renewal.next_year.split_mains import with_parts
 from pipeplan_renewal.next_year.works_done import Changes, Recogniser
 from pipeplan_renewal.settings.renewal import RenewalSettings
 
@@ -40,10 +44,13 @@ def roll_forward(
     start, context = _first_year(old, result, study), study.context
     works = sorted(result.rows("works"), key=lambda work: work["year"])
     planned = {work["pipe"]: work for work in reversed(works)}
+    by_main = {work.get("main") or work["pipe"]: work for work in reversed(works)}
+    mains, main = mains_of(model.pipes)
+    counted = np.isin(np.arange(len(mains)), main[~model.choices.excluded])
     before, after, new_model = _registers(old, study, reader)
-    earlier = past_works_of(old, model.pipes, reader)
+    earlier = past_works_of(old, mains, reader)
     latest = {work.pipe: work for work in earlier}
-    recogniser = Recogniser(old, before, after, new_model, planned, latest, start, context)
+    recogniser = Recogniser(old, before, after, new_model, by_main, latest, start, context)
     changes = recogniser.changes(study.newer.get("done"))
     if late := [name for name, work in changes.works.items() if work.year > start]:
         action = "counted as done; --start names a later first year"
@@ -53,25 +60,26 @@ def roll_forward(
         lacking = (n for each in changes.renamed.values() for n in each if n in unmodelled)
         action = "pressure is still judged with the old main; give --network"
         context.note(after.pipes.table.file, "new ID", "that the model lacks", lacking, action)
+    by_pipe = with_parts(changes, model.pipes, works, start, context)
 
     move_horizon(old, study, start)
-    dropped = carry_controls(old, study, changes, model, after.pipes, start, reader)
+    dropped = carry_controls(old, study, by_pipe, model, after.pipes, start, reader)
     log = newer_log(old, study, reader)
     if log and model.pipes.log and "breaks" in study.newer:
         extend_records(old, model.pipes.log, log, study)
-    if retired := retired_rows(old, model.pipes, changes, start - 1, reader):
+    if retired := retired_rows(old, mains, changes, start - 1, reader):
         said = "pipes out of service, whose breaks still teach the forecast"
         study.put_file(("retired",), "retired.csv", as_csv(retired), said)
-    if done := done_rows(old, earlier, changes, planned, before, after):
+    if done := done_rows(old, earlier, changes, by_main, before, after):
         said = "works done, and what they changed that the register does not show"
         study.put_file(("done",), "done.csv", as_csv(done), said)
     else:
         study.drop_file("done")
         study.set(("done",), None)
-    announced = announced_rows(old, works, changes, start)
+    announced = announced_rows(old, works, by_pipe, start)
     unless_saving = _keep_steady(old, study, announced, works)
 
-    outcomes = tuple(_outcomes(model, planned, changes, start))
+    outcomes = tuple(_outcomes(model, planned, by_pipe, start))
     review = Review(
         title=f"{result.title or f'Run {result.run}'}: on to {start}",
         start=start,
@@ -83,7 +91,7 @@ def roll_forward(
         outcomes=outcomes,
         planned_spend=sum(work["capital_cost"] for work in works if work["year"] < start),
         spend=sum(each.cost or 0 for each in outcomes),
-        breaks=tuple(against_forecast(log, result, ~model.choices.excluded, start) if log else ()),
+        breaks=tuple(against_forecast(log, result, counted, start) if log else ()),
         dropped_controls=tuple(dropped),
         announced=len(announced),
         unless_saving=unless_saving,

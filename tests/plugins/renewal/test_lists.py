@@ -51,7 +51,7 @@ def test_tables_agree_with_brute_force(seed):
 
 
 def test_a_group_is_committed_as_far_as_the_work_suits_and_a_pipes_own_row_comes_first():
-    result = pipeplan.run(study("pipe,year,action\nhigh st,2034,Reline\nP1,2034-06-01,\n"))
+    result = pipeplan.run(study("pipe,year,action\nhigh\xa0st,2034,Reline\nP1,2034-06-01,\n"))
     works = works_of(result)
     assert (works["P1"], works["P2"]) == (("replace", 2034), ("reline", 2034))
     assert any("1 pipe that cannot have the work" in w and "(P3)" in w for w in result.warnings)

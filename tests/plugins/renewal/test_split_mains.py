@@ -103,3 +103,17 @@ def test_each_part_has_its_own_stretch_of_the_line():
         (((300, 0), (450, 0), (450, 150)),),
         (((450, 150), (450, 450)),),
     )
+
+
+def test_next_years_study_follows_a_split_main():
+    study = write_study(money=MONEY, projects=SPLIT, controls={"committed": {PARTS[0]: 2030}})
+    pipeplan.run(study, {"limits.must_renew": ["P1"]}, project="pipeplan.db")
+    Path("new.csv").write_text(PIPES.replace("P1,1960,CI", "P1,2030,PVC"))
+    with pipeplan.open_project("pipeplan.db") as store:
+        waiting = pipeplan.update(store, 1, "waiting")
+        relaid = pipeplan.update(store, 1, "relaid", pipes=Path("new.csv"))
+    assert PARTS[0] in waiting.slipped
+    assert relaid.done == PARTS
+    assert "P1,1960,2030,CI,150,900" in Path("relaid/retired.csv").read_text()
+    assert {w.pipe for w in pipeplan.run("waiting/study.toml").works} >= set(PARTS)
+    assert not any(work.main for work in pipeplan.run("relaid/study.toml").works)
