@@ -62,6 +62,8 @@ def read_programme(source: TableFile, model: RenewalModel, context: Context) -> 
             refused[refusal].append(number)
     _reject(table, column, refused)
     context.stop_on_faults()
+    if not works:
+        context.warn(f"{table.file} lists no works, so this is the cost of repair only.")
     context.note(table.file, "work", "listed twice", repeated, "counted once")
     problem = "of a named group that cannot have its work"
     context.note(table.file, "pipe", problem, unsuited, "not given it")
@@ -94,7 +96,7 @@ def _rows(
 ) -> Iterator[tuple[_Row, list[int]]]:
     """Those that can be read, each with the pipes that it names."""
     calendar, named = model.calendar, _pipes_named(table, column, model, context)
-    years, sizes = table.years(column["year"]), table.numbers(column["new_diameter_mm"])
+    years, sizes = table.years(column["year"]), table.numbers(column["new_diameter_mm"], {"mm": 1})
     table.reject(np.isnan(years), column["year"], "is blank", "Give the year of the work.")
     cause = f"is outside the study's years, {calendar[0]} to {calendar[-1]}"
     outside = (years < calendar[0]) | (years > calendar[-1])
@@ -133,7 +135,8 @@ def _pipes_named(
         pipes = names.pipe(written) or names.pipe(name)
         if pipes and names.group(name) not in ([], pipes) and not group:
             both.append(name)
-        named.append(pipes or names.group(name or group) or retyped(name))
+        street, spaced = name or group, " ".join((name or group).split())  # no-break spaces too
+        named.append(pipes or names.group(street) or names.group(spaced) or retyped(name))
     lost = np.array([not pipes for pipes in named], bool)
     cause, remedy = "names no pipe or group of the study", "Use its ID in the register."
     _reject(table, column, {_Refusal("pipe", cause, remedy): np.flatnonzero(lost).tolist()})
@@ -167,7 +170,8 @@ def _intervention(model: RenewalModel, pipe: int, row: _Row) -> int | _Refusal:
         if each.name == row.action and abs(each.after.diameter_mm[pipe] - size) <= _SIZE_MM:
             # Whether it suits a pipe that has had other works is seen once all are read.
             could_follow = model.choices.succession.follows[pipe, :, number].any()
-            return number if each.suits[pipe] or could_follow else _unsuited(row.action)
+            suits = each.suits[pipe] and model.pipes.age[pipe] + row.year <= each.oldest
+            return number if suits or could_follow else _unsuited(row.action)
     remedy = f"See larger_sizes_mm and max_steps_up under interventions.{row.action}."
     return _Refusal("new_diameter_mm", "is not a size that the study offers this pipe", remedy)
 

@@ -94,7 +94,9 @@ def test_where_streets_are_done_whole_a_swap_takes_out_a_whole_one():
 
 
 def test_a_list_as_a_planner_types_it_is_read_and_what_was_assumed_is_told():
-    rows = "Our programme\n\nAsset;Planned year;Work\nelm st;2031;Replace\n7;1.4.2032;\nP3;2031;\n"
+    rows = (
+        "Our programme\n\nAsset;Planned year;Work\nelm\xa0st;2031;Replace\n7;1.4.2032;\nP3;2031;\n"
+    )
     result = score(rows)
     assert works(result) == [
         ("007", "replace", 2032),
