@@ -380,7 +380,7 @@ def _propose_led(
     needs = blocks.needs
     rest = np.inf  # the least regret that the rest of the project adds to a work that needs nothing
     for need in range(len(project)):
-        if project[need] < np.inf:
+        if project[need] < np.inf and not _joins(blocks, pipe, need):
             rest = min(rest, project[need] - least[need])
     size, most, limit = NONE, 2 * request.most, request.limit[pipe]
     for option in range(len(needs)):

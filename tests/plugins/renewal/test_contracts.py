@@ -48,7 +48,7 @@ def streets(seed, pipes):
     return {"pipes.csv": text}, street, length, cost
 
 
-def by_brute_force(street, length, cost, rule, budget, barred):
+def by_brute_force(street, length, cost, rule, budget, barred, paved):
     """Every way to dig each street, then the best for each spend so far, street by street."""
     best = {(0,) * YEARS: 0.0}
     for pipes in (np.flatnonzero(street == each) for each in np.unique(street)):
@@ -61,7 +61,9 @@ def by_brute_force(street, length, cost, rule, budget, barred):
                 metres >= rule.get("min_length_m", np.inf) or (dug == can).all()
             ):
                 total = np.where(dug, cost[pipes, year], cost[pipes, YEARS]).sum()
-                ways.append((year, metres * PER_M + FEE, total + FEE * 1.04**-year))
+                saved = metres * PER_M / 2 * ((street[pipes[0]], year) == paved)
+                price = metres * PER_M - saved + FEE
+                ways.append((year, price, total + (FEE - saved) * 1.04**-year))
         after = {}
         for (spent, so_far), (year, price, total) in itertools.product(best.items(), ways):
             key = tuple(amount + price * (t == year) for t, amount in enumerate(spent))
@@ -78,15 +80,17 @@ def by_brute_force(street, length, cost, rule, budget, barred):
 def test_small_studies_agree_with_brute_force(rule, seed, monkeypatch):
     files, street, length, cost = streets(seed, 12)
     budget = 20_000 + 5000 * (seed % 5)
+    paved = street[1], seed % YEARS
     write_study(
-        files,
+        files | {"roads.csv": f"pipe,year\nS{paved[0]},{2030 + paved[1]}\n"},
+        roads={"file": "roads.csv", "saving": 0.5},
         horizon={"start": 2030, "end": 2029 + YEARS},
         interventions={"replace": {}},
         projects=rule,
         controls={"barred": {"P0": [2030]}},
     )
     settings = {"money.budget": budget, "costs.per_project": FEE}
-    best = by_brute_force(street, length, cost, rule, budget, barred=(0, 0))
+    best = by_brute_force(street, length, cost, rule, budget, barred=(0, 0), paved=paved)
     result = pipeplan.run("study.toml", settings)
     assert (result.status, result.cost) == ("optimal", pytest.approx(best))
     assert all(each.feasible for each in result.baselines)
