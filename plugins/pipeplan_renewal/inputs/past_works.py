@@ -6,9 +6,9 @@ import numpy as np
 
 from pipeplan import Context, Life, Pipes, Register, Table
 from pipeplan.wording import suggest
+from pipeplan_renewal.inputs.pipe_names import PipeNames
 from pipeplan_renewal.model.interventions import Intervention
 from pipeplan_renewal.model.lifetimes import Lifetimes
-from pipeplan_renewal.model.parts import mains_of
 from pipeplan_renewal.settings.renewal import DONE_COLUMNS, RenewalSettings
 
 
@@ -39,7 +39,7 @@ def actions_in(table: Table, study: RenewalSettings) -> list[str]:
     return [known.get(cell, "") for cell in cells]
 
 
-def past_works_of(study: RenewalSettings, pipes: Pipes, context: Context) -> list[PastWork]:
+def past_works_of(study: RenewalSettings, context: Context) -> list[PastWork]:
     """In the order of their years."""
     if study.done is None:
         return []
@@ -49,9 +49,6 @@ def past_works_of(study: RenewalSettings, pipes: Pipes, context: Context) -> lis
     for column, values in (("diameter_mm", size), ("roughness", roughness)):
         table.reject(values <= 0, column, "is not above zero", "Correct it, or leave it blank.")
     names, actions, materials = table.ids("pipe"), actions_in(table, study), table.texts("material")
-    known = set(pipes.ids.tolist())
-    unknown = (name for name in names if name not in known)
-    context.note(table.file, "row", "on no pipe of the register", unknown, "left out")
     works = [
         PastWork(
             name,
@@ -62,13 +59,13 @@ def past_works_of(study: RenewalSettings, pipes: Pipes, context: Context) -> lis
             float(roughness[row]) if roughness[row] > 0 else None,
         )
         for row, name in enumerate(names)
-        if name in known and years[row] > 0
+        if years[row] > 0
     ]
     return sorted(works, key=lambda work: work.year)
 
 
 def after_past_works(register: Register, study: RenewalSettings, context: Context) -> Register:
-    if not (works := past_works_of(study, register.pipes, context)):
+    if not (works := past_works_of(study, context)):
         return register
     pipes, network, start = register.pipes, register.network, study.horizon.start
     place = {name: index for index, name in enumerate(pipes.ids.tolist())}
@@ -76,7 +73,7 @@ def after_past_works(register: Register, study: RenewalSettings, context: Contex
     size, roughness = pipes.diameter_mm.copy(), pipes.roughness.copy()
     factor, links = pipes.break_factor.copy(), list(network.pipes if network else ())
     spelling = {name.casefold(): name for name in set(material)}
-    for work in works:
+    for work in (each for each in works if each.pipe in place):
         pipe, link = place[work.pipe], register.link[place[work.pipe]]
         if laid[pipe] > work.year + 1:  # the register knows of a later main
             continue
@@ -121,30 +118,37 @@ class LatestWorks:
         interventions: list[Intervention],
         context: Context,
     ) -> None:
-        mains, main = mains_of(pipes)
-        works = {work.pipe: work for work in past_works_of(study, mains, context)}
+        works, named = past_works_of(study, context), PipeNames(pipes)
         names, renews = [each.name for each in interventions], renewing(study)
         self._interventions = interventions
         self._works: list[tuple[int, int, int]] = []  # pipe, intervention, years ago
-        for pipe in np.flatnonzero(np.isin(mains.ids, list(works))[main]).tolist():
-            work = works[mains.ids[main[pipe]]]
+        self._anew = set[int]()  # the pipes that are in the register as their renewal left them
+        latest = {pipe: work for work in works for pipe in named.pipe(work.pipe)}
+        for pipe, work in latest.items():
             if work.action in names and pipes.installed[pipe] <= work.year + 1:
-                ago = max(study.horizon.start - work.year, 0)
-                self._works.append((pipe, names.index(work.action), ago))
-        idle = (w.pipe for w in works.values() if w.action not in names and not renews[w.action])
+                start = study.horizon.start
+                self._works.append((pipe, names.index(work.action), max(start - work.year, 0)))
+                # A part of a split main has the whole main's year, whatever is done to it.
+                if renews[work.action] and pipes.installed[pipe] >= min(work.year, start):
+                    self._anew.add(pipe)
+        file = study.done.file if study.done else ""
+        unknown = (work.pipe for work in works if not named.pipe(work.pipe))
+        context.note(file, "row", "on no pipe of the register", unknown, "left out")
+        idle = (w.pipe for w in works if w.action not in names and not renews[w.action])
         action = "planned as if unlined; [interventions.reline] would say what a lining does"
-        context.note(study.done.file if study.done else "", "pipe", "relined", idle, action)
+        context.note(file, "pipe", "relined", idle, action)
 
     def not_again(self) -> list[Intervention]:
-        """The interventions, with no pipe suited to the treatment that it has."""
-        suits = [each.suits.copy() for each in self._interventions]
+        """With no pipe suited to the treatment that it has, and no renewed part to any work."""
+        suits = np.array([each.suits for each in self._interventions])
         for pipe, number, _ in self._works:
-            suits[number][pipe] &= self._interventions[number].renews
+            if pipe not in self._anew:
+                suits[slice(None) if self._interventions[number].renews else number, pipe] = False
         return [replace(i, suits=s) for i, s in zip(self._interventions, suits, strict=True)]
 
     def in_lives(self, lives: list[Life]) -> list[Life]:
-        """A treated pipe breaks as its treatment has it, while that lasts."""
-        if not (treated := [w for w in self._works if not self._interventions[w[1]].renews]):
+        """A treated pipe, or a renewed part, breaks as its work has it, while that lasts."""
+        if not (treated := [work for work in self._works if work[0] not in self._anew]):
             return lives
         breaks = lives[0].breaks.copy()
         years = np.arange(breaks.shape[1])
@@ -161,7 +165,7 @@ class LatestWorks:
         life = lifetimes.service_life.copy()
         for pipe, number, ago in self._works:
             given = lifetimes.work_lives[pipe, number]
-            if self._interventions[number].renews:
+            if pipe in self._anew:
                 life[pipe] = given
             else:
                 life[pipe] = np.fmax(life[pipe], lifetimes.age[pipe] - ago + given)

@@ -87,6 +87,7 @@ def done_rows(
     planned: dict[str, Row],
     old: Register,
     new: Register,
+    parts: dict[str, str],
 ) -> list[Row]:
     """Each work done, with what it changed that the new register and network do not show."""
     before, after = ({n: i for i, n in enumerate(r.pipes.ids.tolist())} for r in (old, new))
@@ -98,7 +99,7 @@ def done_rows(
     def row_of(work: Done, now: str) -> PastWork:
         settings, plan = study.interventions.by_name().get(work.action), planned.get(work.pipe, {})
         material = size = roughness = None
-        if settings and now == work.pipe:
+        if settings and now == work.pipe and now in after:
             if is_unchanged("roughness", work.pipe, now):
                 roughness = settings.roughness
             if not work.in_register:
@@ -114,7 +115,9 @@ def done_rows(
         if shown and shown.in_register:
             past = replace(past, material=None, diameter_mm=None)
         for now in changes.renamed.get(past.pipe, (past.pipe,)):
-            if now in after:
+            if parts.get(now) in after and parts[now] not in changes.works:
+                works.append(past)
+            elif now in after and past.pipe in before:
                 is_stale = not is_unchanged("roughness", past.pipe, now)
                 works.append(
                     replace(past, pipe=now, roughness=None if is_stale else past.roughness)

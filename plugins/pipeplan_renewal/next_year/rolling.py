@@ -44,13 +44,15 @@ def roll_forward(
     start, context = _first_year(old, result, study), study.context
     works = sorted(result.rows("works"), key=lambda work: work["year"])
     planned = {work["pipe"]: work for work in reversed(works)}
-    by_main = {work.get("main") or work["pipe"]: work for work in reversed(works)}
+    by_main = planned | {work["main"]: work for work in reversed(works) if work.get("main")}
     mains, main = mains_of(model.pipes)
+    pairs = zip(model.pipes.ids.tolist(), mains.ids[main].tolist(), strict=True)
+    parts = {part: its for part, its in pairs if part != its}
     counted = np.isin(np.arange(len(mains)), main[~model.choices.excluded])
     before, after, new_model = _registers(old, study, reader)
-    earlier = past_works_of(old, mains, reader)
+    earlier = past_works_of(old, reader)
     latest = {work.pipe: work for work in earlier}
-    recogniser = Recogniser(old, before, after, new_model, by_main, latest, start, context)
+    recogniser = Recogniser(old, before, after, new_model, by_main, latest, parts, start, context)
     changes = recogniser.changes(study.newer.get("done"))
     if late := [name for name, work in changes.works.items() if work.year > start]:
         action = "counted as done; --start names a later first year"
@@ -65,12 +67,12 @@ def roll_forward(
     move_horizon(old, study, start)
     dropped = carry_controls(old, study, by_pipe, model, after.pipes, start, reader)
     log = newer_log(old, study, reader)
-    if log and model.pipes.log and "breaks" in study.newer:
-        extend_records(old, model.pipes.log, log, study)
+    if log and mains.log and "breaks" in study.newer:
+        extend_records(old, mains.log, log, study)
     if retired := retired_rows(old, mains, changes, start - 1, reader):
         said = "pipes out of service, whose breaks still teach the forecast"
         study.put_file(("retired",), "retired.csv", as_csv(retired), said)
-    if done := done_rows(old, earlier, changes, by_main, before, after):
+    if done := done_rows(old, earlier, changes, by_main, before, after, parts):
         said = "works done, and what they changed that the register does not show"
         study.put_file(("done",), "done.csv", as_csv(done), said)
     else:

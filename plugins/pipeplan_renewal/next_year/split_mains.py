@@ -25,6 +25,6 @@ def with_parts(
             removed.append(name)
     due = (work["pipe"] for work in works if work.get("main") and work["year"] < start)
     unseen = (name for name in due if name not in done and name not in removed)
-    action = "taken as slipped; give each that is laid its own row in the register"
+    action = "taken as slipped; name each that is laid in --done, or give it a row in the register"
     context.note(pipes.table.file, "part", "due, of a main that is not all done", unseen, action)
     return replace(changes, works=done, removed=removed)

@@ -45,6 +45,7 @@ class Recogniser:
     new_model: File | None
     planned: dict[str, dict[str, Any]]  # each pipe's first work
     earlier: dict[str, PastWork]  # and its last before the plan
+    parts: dict[str, str]  # of split mains, with the main of each
     start: int  # of the new study
     context: Context
 
@@ -154,7 +155,7 @@ class Recogniser:
         remedy = "List only works that are done, or name a later first year with --start."
         table.reject(years > self.start, "year", f"is after {self.start}", remedy)
         self.context.stop_on_faults()
-        olds = {name: name for name in self.old.pipes.ids.tolist()}
+        olds = {name: name for name in (*self.old.pipes.ids.tolist(), *self.parts)}
         olds |= {now: name for name, each in found.renamed.items() for now in each}
         unknown, listed, repeated = [], set[str](), []
         for row, written in enumerate(names):

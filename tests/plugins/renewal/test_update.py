@@ -172,6 +172,21 @@ def test_an_abandoned_row_has_gone_and_its_street_tells_what_replaced_it():
     assert keys()["pipes"]["leave_out"] == {"STATUS": ["Abandoned"]}
 
 
+def test_a_part_of_a_split_main_may_be_listed_as_done():
+    mains = [MAINS[0] | {"length_m": 150}, *MAINS[3:]]
+    first = works(start(mains, projects={"split_dear_mains": True}))
+    due, later = ([part for part in first if first[part] == year] for year in (2030, 2031))
+    assert (len(due), len(later)) == (2, 1)
+    answer = update(done=f"pipe\n{due[0]}\n")
+    assert (answer.done, answer.slipped) == (due[:1], due[1:])
+    second = pipeplan.run(answer.study, {"brief": False}, project="pipeplan.db")
+    assert works(second) == dict.fromkeys([due[1], *later], 2031)
+    breaks = {row.pipe: row.likelihood for row in second.pipes}
+    assert breaks[due[0]] == pytest.approx(0.02 * np.exp(0.04) * 0.05)
+    update(2, "third")
+    assert [row["pipe"] for row in rows("third/done.csv")] == due[:1]
+
+
 def test_what_is_past_or_done_is_no_longer_committed_or_barred():
     controls = {
         "committed": {"A": 2030, "B": 2033},
