@@ -12,8 +12,8 @@ import shapely
 from measure import heading, row
 
 from pipeplan import Context
-from pipeplan._reading.break_matching import Traits, match
-from pipeplan._reading.break_positions import MainsMap, on_mains_map
+from pipeplan._reading.breaks.matching import Traits, match
+from pipeplan._reading.breaks.positions import MainsMap, on_mains_map
 
 MAINS, BREAKS, WITHIN_M = 1_000_000, 100_000, 30
 UTM, DEGREES = "EPSG:32615", "EPSG:4326"

@@ -16,7 +16,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order
 
 import pipeplan
-from pipeplan_renewal.inputs.valves import segments_of
+from pipeplan_renewal.inputs.consequences.valves import segments_of
 
 PIPES, SIDE, SAMPLE = 100_000, 280, 200
 COSTS = (

@@ -85,10 +85,10 @@ from pipeplan._history.stored_run import StoredRun, explain
 from pipeplan._history.sweep_summary import outcomes_of
 from pipeplan._history.uncertainty import uncertainty
 from pipeplan._history.update import update
-from pipeplan._reading.break_log import BreakFile, BreakRecords
+from pipeplan._reading.breaks.log import BreakFile, BreakRecords
+from pipeplan._reading.breaks.retired_pipes import RetiredFile
+from pipeplan._reading.columns.register_table import RegisterFile
 from pipeplan._reading.register import Register, read_register
-from pipeplan._reading.register_table import RegisterFile
-from pipeplan._reading.retired_pipes import RetiredFile
 from pipeplan._results.chart import Chart
 from pipeplan._results.map import Layer, Map, Shape
 from pipeplan._results.result import Result, Violation

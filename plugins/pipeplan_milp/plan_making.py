@@ -13,9 +13,9 @@ from pipeplan import (
     Shortlist,
 )
 from pipeplan_milp.annealing import Annealing
+from pipeplan_milp.bound.relaxation import Relaxation, handy_shortlist
 from pipeplan_milp.candidates import Candidates, stacked
 from pipeplan_milp.neighbourhood import Neighbourhood
-from pipeplan_milp.relaxation import Relaxation, handy_shortlist
 from pipeplan_milp.shortlist_milp import best_choice
 
 _RIVALS = 10_000  # paths that the annealing may take besides each item's best

@@ -14,10 +14,10 @@ from pipeplan import (
     PathSpace,
     Search,
 )
+from pipeplan_milp.bound.relaxation import Relaxation, relax
 from pipeplan_milp.exhaustive_search import try_cheaper_plans
 from pipeplan_milp.option_space import OptionSpace
 from pipeplan_milp.plan_making import NEAR_MOVES, WORK, PlanMaker, neighbourhood_of
-from pipeplan_milp.relaxation import Relaxation, relax
 from pipeplan_milp.shortlist_milp import best_choice
 from pipeplan_milp.steering import Steering
 

@@ -9,8 +9,8 @@ from pipeplan._base.errors import InputError
 from pipeplan._base.settings import File
 from pipeplan._contracts.store import Provenance, Store
 from pipeplan._history.stored_run import StoredRun
+from pipeplan._reading.columns.register_table import RegisterTable
 from pipeplan._reading.register import read_register
-from pipeplan._reading.register_table import RegisterTable
 from pipeplan._results.result import Result
 from pipeplan._tables.sheets import TableFile
 

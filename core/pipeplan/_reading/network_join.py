@@ -5,8 +5,8 @@ import numpy as np
 from pipeplan._base.arrays import Floats, Ints, Texts
 from pipeplan._base.errors import Fault, InputError
 from pipeplan._contracts.context import Context
-from pipeplan._reading.register_table import SIZES
-from pipeplan._reading.register_values import check_length_unit
+from pipeplan._reading.columns.register_table import SIZES
+from pipeplan._reading.columns.register_values import check_length_unit
 from pipeplan._tables.table import Table
 from pipeplan.network import Network
 from pipeplan.wording import some

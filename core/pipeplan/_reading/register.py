@@ -12,19 +12,24 @@ from pipeplan._base.settings import File
 from pipeplan._contracts.context import Context
 from pipeplan._engineering.materials import material_family
 from pipeplan._engineering.pipes import Pipes
-from pipeplan._reading.break_log import BreakFile, read_breaks
-from pipeplan._reading.break_matches import BreakMatches
-from pipeplan._reading.break_matching import Traits
-from pipeplan._reading.break_pipes import Mains
-from pipeplan._reading.column_guesses import guess_columns
+from pipeplan._reading.breaks.log import BreakFile, read_breaks
+from pipeplan._reading.breaks.matches import BreakMatches
+from pipeplan._reading.breaks.matching import Traits
+from pipeplan._reading.breaks.pipes import Mains
+from pipeplan._reading.breaks.retired_pipes import laid_no_sooner, read_retired
+from pipeplan._reading.columns.guesses import guess_columns
+from pipeplan._reading.columns.register_status import out_of_use
+from pipeplan._reading.columns.register_table import COLUMNS, PLACES, SIZES, RegisterTable
+from pipeplan._reading.columns.register_values import (
+    fill_gaps,
+    read_materials,
+    read_numbers,
+    size_column,
+)
 from pipeplan._reading.inventory import inventory_of
 from pipeplan._reading.network_join import join_network
 from pipeplan._reading.register_ids import drop_repeats, read_ids
-from pipeplan._reading.register_status import out_of_use
-from pipeplan._reading.register_table import COLUMNS, PLACES, SIZES, RegisterTable
-from pipeplan._reading.register_values import fill_gaps, read_materials, read_numbers, size_column
 from pipeplan._reading.register_years import NO_START, correct_years, read_years, typical_years
-from pipeplan._reading.retired_pipes import laid_no_sooner, read_retired
 from pipeplan._results.map import Shape
 from pipeplan._results.result import Result
 from pipeplan._tables.sheets import TableFile

@@ -16,8 +16,8 @@ from pipeplan._base.settings import File
 from pipeplan._contracts.components import Example
 from pipeplan._contracts.context import Context
 from pipeplan._engineering.materials import Family, material_family
-from pipeplan._reading.break_guesses import break_columns
-from pipeplan._reading.column_guesses import register_columns
+from pipeplan._reading.breaks.guesses import break_columns
+from pipeplan._reading.columns.guesses import register_columns
 from pipeplan._reading.register import read_register
 from pipeplan._studies.file_copies import copies_of
 from pipeplan._studies.sheet_guesses import likeliest_sheet

@@ -5,10 +5,10 @@ import numpy as np
 from pipeplan import Floats
 from pipeplan_renewal.answers.result import NewValve, SegmentRisk
 from pipeplan_renewal.answers.risk import as_counts
-from pipeplan_renewal.model.customers import Customers, Isolation
-from pipeplan_renewal.model.next_valve import Site, best_sites
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import RenewalModel
+from pipeplan_renewal.model.valves.customers import Customers, Isolation
+from pipeplan_renewal.model.valves.next_valve import Site, best_sites
 
 _NEW_VALVES = 10
 

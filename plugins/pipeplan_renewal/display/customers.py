@@ -7,9 +7,9 @@ import numpy as np
 from pipeplan import Column, Layer, TableView
 from pipeplan.wording import briefly, count
 from pipeplan_renewal.answers.result import RenewalResult
-from pipeplan_renewal.model.customers import Customers
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import RenewalModel
+from pipeplan_renewal.model.valves.customers import Customers
 
 MINUTES = "customer_minutes"
 _RISKIEST = 5  # segments, in the terminal and on the map

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from pipeplan import Column, TableView, View
 from pipeplan.wording import count, some
-from pipeplan_renewal.answers.alternatives import Case
-from pipeplan_renewal.answers.explanation import (
+from pipeplan_renewal.answers.one_pipe.alternatives import Case
+from pipeplan_renewal.answers.one_pipe.explanation import (
     WAIT,
     Explanation,
     Option,

@@ -6,7 +6,7 @@ import numpy as np
 
 from pipeplan import Chart, Column, Figure, Layer, Map, Result, TableView, View
 from pipeplan.wording import briefly, count
-from pipeplan_renewal.answers.uncertainty_summary import FIRST_YEARS, UncertaintySummary
+from pipeplan_renewal.answers.uncertainty.summary import FIRST_YEARS, UncertaintySummary
 
 _ALMOST_ALWAYS = 90  # percent
 

@@ -16,18 +16,18 @@ from pipeplan import (
 )
 from pipeplan.wording import some
 from pipeplan_renewal.inputs.ageing import bore_of, break_effect, lifetimes_of, lives_of
-from pipeplan_renewal.inputs.announced import announced_of
 from pipeplan_renewal.inputs.benefits import benefits_of
-from pipeplan_renewal.inputs.consequence import damage
+from pipeplan_renewal.inputs.consequences.customers import customers_of
+from pipeplan_renewal.inputs.consequences.damage import damage
 from pipeplan_renewal.inputs.controls import choices_of, projects_of
-from pipeplan_renewal.inputs.customers import customers_of
 from pipeplan_renewal.inputs.dear_mains import with_dear_mains_split
 from pipeplan_renewal.inputs.indicators import indicators_of
 from pipeplan_renewal.inputs.interventions import interventions_of, succession_of
-from pipeplan_renewal.inputs.past_works import LatestWorks, after_past_works
-from pipeplan_renewal.inputs.pipe_names import PipeNames
+from pipeplan_renewal.inputs.lists.announced import announced_of
+from pipeplan_renewal.inputs.lists.past_works import LatestWorks, after_past_works
+from pipeplan_renewal.inputs.lists.pipe_names import PipeNames
+from pipeplan_renewal.inputs.lists.roads import roadworks_of
 from pipeplan_renewal.inputs.prices import present_value, prices_of
-from pipeplan_renewal.inputs.roads import roadworks_of
 from pipeplan_renewal.inputs.split_register import unsplit
 from pipeplan_renewal.inputs.targets import check_years, note_dear_pipes, targets_of
 from pipeplan_renewal.inputs.touching_mains import groups_with_touching

@@ -4,9 +4,9 @@ import numpy as np
 
 from pipeplan import Bools, Context, Fault, Pipes
 from pipeplan.wording import count, some, suggest
-from pipeplan_renewal.inputs.committed_table import commit_listed
-from pipeplan_renewal.inputs.lists import by_pipe_and_year, read_list
-from pipeplan_renewal.inputs.pipe_names import PipeNames
+from pipeplan_renewal.inputs.lists.committed_table import commit_listed
+from pipeplan_renewal.inputs.lists.pipe_names import PipeNames
+from pipeplan_renewal.inputs.lists.rows import by_pipe_and_year, read_list
 from pipeplan_renewal.model.choices import Choices, Succession
 from pipeplan_renewal.model.interventions import Intervention
 from pipeplan_renewal.model.parts import project_groups

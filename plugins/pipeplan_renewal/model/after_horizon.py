@@ -8,8 +8,8 @@ from pipeplan import Floats
 from pipeplan_renewal.model.choices import Choices
 from pipeplan_renewal.model.costs import Costs
 from pipeplan_renewal.model.interventions import Intervention
-from pipeplan_renewal.model.path_graph import CurvePart, Tariff, WorkPart, graph_of
 from pipeplan_renewal.model.paths import Paths
+from pipeplan_renewal.model.pricing.path_graph import CurvePart, Tariff, WorkPart, graph_of
 from pipeplan_renewal.model.projects import Projects
 
 
@@ -51,7 +51,7 @@ def after_horizon(
     projects: Projects,
     years: int,
 ) -> AfterHorizon:
-    from pipeplan_renewal.model.path_pricing import cheapest_ways_on  # it brings in numba
+    from pipeplan_renewal.model.pricing.path_pricing import cheapest_ways_on  # it brings in numba
 
     costed, rules, pipes = costs.years, choices.succession, len(costs.capital)
     ours = ~choices.excluded[:, None]

@@ -11,15 +11,15 @@ from pipeplan_renewal.model.announced import Announced
 from pipeplan_renewal.model.choices import Choices
 from pipeplan_renewal.model.costs import Costs
 from pipeplan_renewal.model.curves import Curve
-from pipeplan_renewal.model.customers import Customers
 from pipeplan_renewal.model.indicators import Outlook, Tally, Zones
 from pipeplan_renewal.model.interventions import Intervention
 from pipeplan_renewal.model.lifetimes import Lifetimes
 from pipeplan_renewal.model.parts import parts_of
-from pipeplan_renewal.model.path_graph import Tariff, graph_of
 from pipeplan_renewal.model.paths import Paths
+from pipeplan_renewal.model.pricing.path_graph import Tariff, graph_of
 from pipeplan_renewal.model.projects import Projects
 from pipeplan_renewal.model.targets import Target
+from pipeplan_renewal.model.valves.customers import Customers
 
 # Violation is in metres of missing pressure. This is for each control that is broken.
 FORBIDDEN = 1e6
@@ -90,7 +90,9 @@ class RenewalModel:
 
     @cached_property
     def _own_cheapest(self) -> tuple[Floats, np.ndarray]:
-        from pipeplan_renewal.model.path_pricing import cheapest_ways_on  # it brings in numba
+        from pipeplan_renewal.model.pricing.path_pricing import (
+            cheapest_ways_on,
+        )  # it brings in numba
 
         assert self.after_horizon
         choices, (works, curves, worth) = (

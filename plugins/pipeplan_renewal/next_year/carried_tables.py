@@ -7,7 +7,7 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from pipeplan import Context, Pipes, Register
-from pipeplan_renewal.inputs.past_works import PastWork, renewing
+from pipeplan_renewal.inputs.lists.past_works import PastWork, renewing
 from pipeplan_renewal.next_year.works_done import Changes, Done
 from pipeplan_renewal.settings.renewal import RenewalSettings
 

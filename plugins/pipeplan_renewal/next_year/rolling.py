@@ -16,7 +16,7 @@ from pipeplan import (
     TableFile,
     read_register,
 )
-from pipeplan_renewal.inputs.past_works import past_works_of
+from pipeplan_renewal.inputs.lists.past_works import past_works_of
 from pipeplan_renewal.model.parts import mains_of
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.next_year.carried_keys import carry_controls, move_horizon

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from pipeplan import Context, Fault, File, InputError, Register, Table, TableFile
-from pipeplan_renewal.inputs.past_works import PastWork, actions_in, renewing
+from pipeplan_renewal.inputs.lists.past_works import PastWork, actions_in, renewing
 from pipeplan_renewal.next_year.successors import successors
 from pipeplan_renewal.settings.renewal import RenewalSettings
 

@@ -11,11 +11,18 @@ import numpy as np
 from scipy.sparse import coo_array, csr_array, hstack, vstack
 
 from pipeplan import Bools, Floats, Ints, PathSpace, Shortlist
-from pipeplan_renewal.model import path_pricing
 from pipeplan_renewal.model.after_horizon import cost_parts, fee_parts
-from pipeplan_renewal.model.path_graph import CurvePart, Entries, Graph, Tariff, WorkPart, graph_of
-from pipeplan_renewal.model.path_kernel import Blocks, Request
 from pipeplan_renewal.model.paths import Paths
+from pipeplan_renewal.model.pricing import path_pricing
+from pipeplan_renewal.model.pricing.path_graph import (
+    CurvePart,
+    Entries,
+    Graph,
+    Tariff,
+    WorkPart,
+    graph_of,
+)
+from pipeplan_renewal.model.pricing.path_kernel import Blocks, Request
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.planning.target_rows import TargetRows
 from pipeplan_renewal.pressure.rows import LinearPressure

@@ -9,8 +9,8 @@ from scipy.sparse import block_diag, csr_array
 
 from pipeplan import Floats, Ints, SteadyState
 from pipeplan_renewal.model.curves import Curve
-from pipeplan_renewal.model.path_graph import Entries
 from pipeplan_renewal.model.paths import Paths
+from pipeplan_renewal.model.pricing.path_graph import Entries
 from pipeplan_renewal.pressure.checks import UNSOLVED_M, Pressure, YearState
 from pipeplan_renewal.pressure.sensitivity import Layout, Sensitivity, margin_lost
 

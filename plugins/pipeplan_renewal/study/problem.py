@@ -5,14 +5,14 @@ from functools import cached_property
 from typing import Any
 
 from pipeplan import Context, DriftingLaw, Evidence, Ints, NextStudy, Result, TableFile, Variant
-from pipeplan_renewal.answers.alternatives import Case
 from pipeplan_renewal.answers.cautions import cautions
 from pipeplan_renewal.answers.conflict import conflict_of
 from pipeplan_renewal.answers.day_warning import day_warning
 from pipeplan_renewal.answers.need import USUAL_SHAPE, Need, need_of
+from pipeplan_renewal.answers.one_pipe.alternatives import Case
 from pipeplan_renewal.answers.plan_tables import baseline_of, result_of
 from pipeplan_renewal.answers.result import Baseline
-from pipeplan_renewal.answers.score import ScoredResult
+from pipeplan_renewal.answers.scoring.score import ScoredResult
 from pipeplan_renewal.answers.segments import segment_fields
 from pipeplan_renewal.answers.stored_plan import (
     changed_since,
@@ -20,16 +20,16 @@ from pipeplan_renewal.answers.stored_plan import (
     stored_paths,
     stored_prices,
 )
-from pipeplan_renewal.answers.uncertainty_draws import FixedPlan, draws_of, outcomes_in
-from pipeplan_renewal.answers.uncertainty_ranges import AGEING, Ranges, ranges_of
-from pipeplan_renewal.answers.uncertainty_summary import summarise
+from pipeplan_renewal.answers.uncertainty.draws import FixedPlan, draws_of, outcomes_in
+from pipeplan_renewal.answers.uncertainty.ranges import AGEING, Ranges, ranges_of
+from pipeplan_renewal.answers.uncertainty.summary import summarise
 from pipeplan_renewal.display.explanation import explanation_of
 from pipeplan_renewal.display.maps import Mapper
 from pipeplan_renewal.display.score import scored_view
 from pipeplan_renewal.display.summary import view_of
 from pipeplan_renewal.display.uncertainty import uncertainty_view
 from pipeplan_renewal.inputs.assembly import model_of, pressure_of, register_of
-from pipeplan_renewal.inputs.programme import read_programme
+from pipeplan_renewal.inputs.lists.programme import read_programme
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.next_year.rolling import roll_forward
 from pipeplan_renewal.planning.problem import PlanningProblem

@@ -4,8 +4,8 @@ import numpy as np
 
 from pipeplan import Context, Optimizer, Register, Search
 from pipeplan_renewal.answers.plan_tables import works_of
-from pipeplan_renewal.answers.score import SameMoney, ScoredResult
-from pipeplan_renewal.answers.swaps import Swaps
+from pipeplan_renewal.answers.scoring.score import SameMoney, ScoredResult
+from pipeplan_renewal.answers.scoring.swaps import Swaps
 from pipeplan_renewal.answers.violations import violations_of
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import RenewalModel

@@ -6,7 +6,8 @@ from pathlib import Path
 import pytest
 
 import pipeplan
-from pipeplan_milp import plan_search, relaxation
+from pipeplan_milp import plan_search
+from pipeplan_milp.bound import relaxation
 from support import command, write_study
 from whole_life.checks import assert_true_to_the_rules
 from whole_life.optimum import by_milp

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 import pipeplan
-from pipeplan_renewal.inputs.link_directions import entries
+from pipeplan_renewal.inputs.consequences.link_directions import entries
 from support import NETWORK, SHARED, command, faults, needs_shared, read_inp, write_study
 
 MODEL = f"""{NETWORK}[JUNCTIONS]

@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pipeplan import DrawnLines
-from pipeplan_renewal.model.next_valve import best_sites
-from pipeplan_renewal.model.segments import Segments
+from pipeplan_renewal.model.valves.next_valve import best_sites
+from pipeplan_renewal.model.valves.segments import Segments
 
 
 class Plain:

@@ -1,0 +1,198 @@
+"""Suggests which of a break log's columns is which, from its values as well as its headers."""
+
+import re
+from contextlib import suppress
+from datetime import date
+
+import numpy as np
+
+from pipeplan._base.errors import InputError
+from pipeplan._contracts.context import Context
+from pipeplan._engineering.materials import material_family
+from pipeplan._reading.breaks.dates import month_of, year_columns
+from pipeplan._reading.breaks.id_guess import id_columns
+from pipeplan._reading.breaks.log import WITHIN_M, BreakFile
+from pipeplan._reading.breaks.pipes import size_of
+from pipeplan._reading.breaks.positions import coordinates
+from pipeplan._reading.breaks.sampled_columns import BREAK, SampledColumns, says
+from pipeplan._reading.columns.register_table import RegisterTable
+from pipeplan._tables import cell_values
+from pipeplan._tables.sheets import TableFile, fold_header
+from pipeplan._tables.table import Table
+from pipeplan.wording import some
+
+_REPAIR = "repa|fix|finish|complet|clos|end|behob|복구|완료|보수"
+_WHEN = "dat|dt$|time|fecha|fec|jour|일자|일시|날짜|일$"
+_YEAR = "year|yr|^ano|anio|ano$|annee|^an$|jahr|연도|년도|년$"
+_NOT_THE_BREAKS = (
+    "inst|laid|built|constr|pose|bauj|verleg|einbau|매설|부설|설치|준공"  # the pipe's date
+    "|edit|updat|modif|export|load|extract|actualiz|maj$|geander|수정"  # the record's
+)
+_MONTH = "month|^mo?n?$|mth|^mm$|^mes|mois|monat|월$"
+_DAY = "day$|^dd?$|date$|^dia$|^jour$|^tag$|일$"
+_DEGREES = "^(gps|geo|wgs|wgs84|break|brk|point|dd)?({})(dd|deg|wgs84|x|y)?$"
+_AXIS = (
+    "^(point|[ck]oord[a-z]*|gps|utm|geo|map|pos|loc|shape|gis|좌표)?{}"
+    "(m|ft|[ck]oor[a-z]*|utm|l93|lambert|pos|wgs84|좌표)?$"
+)
+_AXES = (
+    (
+        _DEGREES.format("lon|long|lng") + "|longitu|langengr|경도",
+        _DEGREES.format("lat") + "|latitu|breite|위도",
+    ),
+    ("easting|^east$|^este$|rechtsw|ostw|^utme", "northing|^north$|^norte$|hochw|nordw|^utmn"),
+    (_AXIS.format("x"), _AXIS.format("y")),
+)
+_MATERIAL = "mat|werkst|관종|재질"
+_SIZE = "diam|dia$|size|^dn|nennw|durchm|calib|관경|구경"
+
+
+def break_columns(
+    source: TableFile, register: RegisterTable, has_model: bool, context: Context
+) -> tuple[BreakFile, RegisterTable]:
+    """The log with its columns; and the register, with the ID that the log knows its pipes by."""
+    quiet = Context(registry=context.registry)  # what it notes is for `check` to say
+    quiet.inputs = context.inputs
+    file, log = source.file, SampledColumns(_open(source, quiet))
+    listed = quiet.read_table(
+        register.model_copy(update={"columns": {}}), (), list(register.columns.values())
+    )
+    when = _date_columns(log)
+    by_year = "date" not in when and bool(year_columns(log.table.header))
+    is_mapped = has_model or listed.has_lines
+    where = _position_columns(log) if is_mapped and not any(log.table.shapes()) else {}
+    is_placed = is_mapped and bool(where or any(log.table.shapes()))
+    taken = {*when.values(), *where.values(), *(year_columns(log.table.header) if by_year else ())}
+    # The model's IDs must stay the register's; otherwise any column that tells pipes apart may be.
+    own, pipes = register.columns.get("id"), SampledColumns(listed)
+    others = [] if has_model else [h for h in pipes.headers if h not in register.columns.values()]
+    others = [header for header in others if _tells_apart(pipes.cells(header))]
+    pair = id_columns(log, taken, pipes, own, others, is_placed, by_year)
+    if pair and pair[1] != own:
+        register = register.model_copy(update={"columns": register.columns | {"id": pair[1]}})
+        context.warn(f"{register.file} is read with {pair[1]} as id, since {file} uses that.")
+    columns = ({"pipe": pair[0]} if pair else {}) | when | where
+    if is_placed:
+        columns |= _trait_columns(log, {*columns.values()})
+    if renamed := [f"{theirs} as {ours}" for ours, theirs in columns.items() if ours != theirs]:
+        context.warn(f"{file} is read with {', '.join(renamed)}. Check that this is right.")
+    needed = {"pipe": not is_placed, "date": not by_year}
+    if missing := {name: name for name in needed if needed[name] and name not in columns}:
+        context.warn(f"No column of {file} looks like {some(missing)}: name it in `columns`.")
+    if "pipe" in missing and (_position_columns(log) or any(log.table.shapes())):
+        context.warn(
+            f"{file} has positions, but {register.file} has no lines to match them to. Give the "
+            "register as a GIS file, or with a column of WKT."
+        )
+    within_m = WITHIN_M if is_placed else None
+    breaks = BreakFile(file=file, sheet=source.sheet, columns=columns | missing, within_m=within_m)
+    return breaks, register
+
+
+def _open(source: TableFile, context: Context) -> Table:
+    years = range(1950, date.today().year + 1)
+    # A header of years has no more words than a title above it.
+    with suppress(InputError):
+        table = context.read_table(source, (), ["date", *map(str, years)])
+        named = sorted(year_columns(table.header).values())
+        has_numbers = any(fold_header(each).isdecimal() for each in table.header)
+        if not has_numbers or np.diff(named).tolist()[:2] == [1, 1]:
+            return table
+    return context.read_table(source, (), ["date"])
+
+
+def _date_columns(log: SampledColumns) -> dict[str, str]:
+    ranks, is_year = {}, {}
+    counts = year_columns(log.table.header)
+    for header in log.headers:
+        if says(_NOT_THE_BREAKS, header) or header in counts:
+            continue
+        cells = [cell for cell in log.table.dates(header)[:: log.step] if cell]
+        years = [(cell, cell_values.year(cell)) for cell in cells]
+        dated = [cell for cell, year in years if year and 1900 < year <= date.today().year + 1]
+        is_called_so = says(f"{_WHEN}|{_YEAR}", header)
+        # Any number may pass for a year or a count of days, and so may a street's address.
+        whole = sum(bool(re.search(r"\d\W+\w+\W+\d", cell)) and len(cell) < 35 for cell in dated)
+        is_likely = (
+            is_called_so
+            or 2 * whole > len(dated)
+            or (says(BREAK, header) and not says("id$|no$|nr$|num|count|번호", header))
+        )
+        unread = sum(year is None or year <= 1900 for cell, year in years if re.search(r"\d", cell))
+        if not is_likely or len(dated) <= unread or (len(counts) > 2 and not is_called_so):
+            continue
+        is_year[header] = all(re.fullmatch(r"\d\W?\d{3}([.,]0+)?", cell) for cell in dated)
+        ranks[header] = (
+            len(dated),
+            len(set(dated)) > 1,  # one date throughout is the export's
+            not says("creat|enter|regist|erfass|saisi|등록|fisc|^fy", header),
+            # A year alone that does not say it is the break's may be the pipe's.
+            not is_year[header] or says(BREAK, header),
+            is_called_so or 2 * whole > len(dated),
+            not is_year[header],
+            says(BREAK, header),
+            not says(_REPAIR, header),
+        )
+    if not ranks or (len(counts) > 2 and "date" not in ranks):
+        return {} if counts or len(log.table) else _by_header_alone(log)
+    most = max(rank[0] for rank in ranks.values())
+    best = max(ranks, key=lambda header: (ranks[header][0] >= 0.8 * most, *ranks[header][1:]))
+    columns = {"date": best}
+    if is_year[best] and (month := next(log.first(_MONTH, month_of), None)):
+        columns["month"] = month
+        days = log.first(_DAY, lambda cell: cell.isdecimal() and len(cell) < 3)
+        if day := next((each for each in days if each != month and not says("week", each)), None):
+            columns["day"] = day
+    return columns
+
+
+def _by_header_alone(log: SampledColumns) -> dict[str, str]:
+    headers = log.named(f"{_WHEN}|{_YEAR}")
+    return {"date": headers[0]} if headers else {}
+
+
+def _position_columns(log: SampledColumns) -> dict[str, str]:
+    def filled(header: str) -> int:
+        return int(np.count_nonzero(np.nan_to_num(coordinates(log.cells(header)))))
+
+    pairs = [
+        [max(log.named(pattern), key=filled, default="") for pattern in axes] for axes in _AXES
+    ]
+    # Under any header, two columns side by side of degrees within one region.
+    degrees = [header for header in log.headers if _are_degrees(log.cells(header))]
+    pairs += [degrees] if len(degrees) == 2 else []
+    counts = [min(map(filled, pair)) if all(pair) else 0 for pair in pairs]
+    if not max(counts):
+        return {}
+    x, y = next(pair for pair, n in zip(pairs, counts, strict=True) if n >= 0.9 * max(counts))
+    return {"x": x, "y": y}
+
+
+def _are_degrees(cells: list[str]) -> bool:
+    fine = [cell for cell in cells if re.fullmatch(r"-?\d{1,3}[.,]\d{4,}", cell)]
+    if 2 * len(fine) <= len(cells):
+        return False
+    low, high = np.nanquantile(coordinates(fine), [0.1, 0.9])
+    return bool(high - low < 3)
+
+
+def _trait_columns(log: SampledColumns, taken: set[str]) -> dict[str, str]:
+    columns = {}
+    materials = [*log.first(".", material_family), *log.first(_MATERIAL, lambda c: c[0].isalpha())]
+    materials = [
+        each for each in materials if each not in taken and not says("new|street|suf", each)
+    ]
+    if materials:
+        columns["material"] = max(materials, key=lambda header: says(_MATERIAL, header))
+    for header in log.first(_SIZE, lambda cell: size_of(cell) > 0):
+        if header not in taken and not says(f"hole|crack|{_REPAIR}|leak|break", header):
+            typical = np.nanmedian([size_of(cell) for cell in log.cells(header)])
+            if typical >= 2:
+                return columns | {"diameter_in" if typical < 40 else "diameter_mm": header}
+    return columns
+
+
+def _tells_apart(cells: list[str]) -> bool:
+    """Whether a register's column could be an ID, and is not a measure or a date."""
+    measures = sum(bool(re.fullmatch(r"-?\d+[.,]\d+|\d+[-/]\d+[-/]\d+.*", cell)) for cell in cells)
+    return len(set(cells)) > 0.95 * len(cells) and 2 * measures < len(cells)

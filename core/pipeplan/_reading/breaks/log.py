@@ -1,0 +1,203 @@
+"""Reads the break records, and keeps those that belong to today's pipes or to retired ones."""
+
+import re
+from dataclasses import replace
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from pipeplan._base.arrays import Bools, Ints
+from pipeplan._base.errors import Fault, InputError
+from pipeplan._base.settings import Year, refuse
+from pipeplan._contracts.context import Context
+from pipeplan._engineering.pipes import BreakLog, RetiredPipes
+from pipeplan._reading.breaks.dates import Dated, read_dates, read_yearly_counts, year_columns
+from pipeplan._reading.breaks.matches import BreakMatches
+from pipeplan._reading.breaks.period import period_of
+from pipeplan._reading.breaks.pipes import Mains, by_id, by_position
+from pipeplan._reading.breaks.retired_pipes import as_first_laid, whose_breaks
+from pipeplan._tables.sheets import Columns, TableFile, fold_header
+from pipeplan._tables.table import Table
+from pipeplan.wording import some
+
+WITHIN_M = 30  # from a house's address to the main in its street
+_NO_MAIN_BREAK = ("cancel", "void", "false", "duplicate", "service", "hydrant")
+_COLUMNS = ("pipe", "date", "x", "y", "month", "day", "material", "diameter_mm", "diameter_in")
+_AXES = (("x", "y"), ("lon", "lat"), ("longitude", "latitude"))
+
+
+class BreakFile(TableFile):
+    """A table with a row for each break: its `date`, and its `pipe` or its position."""
+
+    since: Year | None = None
+    """The first year whose records are complete. By default, judged from the yearly counts."""
+    until: Year | None = None
+    """The last such year; later records are left out. By default, the log counts to its end."""
+    within_m: Annotated[float, Field(gt=0, le=200)] | None = None
+    """How far from its main a break's position may be. By default 30, but a log with a `pipe`
+    column is matched by position too only if this is given, or `columns` names `x` and `y`."""
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.since and self.until and self.since > self.until:
+            raise refuse("`since` is after `until`", "Swap them.")
+        return self
+
+
+BreakRecords = Annotated[BreakFile | None, Columns(_COLUMNS)]
+
+
+def read_breaks(
+    source: BreakFile, mains: Mains, context: Context, retired: RetiredPipes | None = None
+) -> tuple[BreakLog, BreakMatches | None]:
+    table = _open_table(source, context)
+    file = table.file
+    if "date" in table:
+        dated = read_dates(table)
+    else:
+        dated = read_yearly_counts(table, years := year_columns(table.header), context)
+        context.warn(f"{file} is read as counts of breaks in each year: {some(years, 3)}.")
+    places = replace(mains, traits=as_first_laid(mains.traits, retired)) if retired else mains
+    pipe, matches = _pipes_of(source, table, dated, places, context)
+    ids = np.array([name or "blank" for name in table.ids("pipe")], str)[dated.row]
+    owner, laid = np.full(len(pipe), -1), mains.traits.year[pipe]
+    if retired:
+        owner = whose_breaks(retired, ids.tolist(), pipe, dated.year)
+        laid[owner >= 0] = retired.installed[owner[owner >= 0]]
+        matches = matches and matches.on_retired(owner >= 0, retired.ids[owner[owner >= 0]])
+    named = matches.columns["break"] if matches else ids
+    since, until, share = period_of(file, source.since, source.until, dated, context)
+    year, reasons = dated.year, np.full(len(pipe), "", object)
+    how = "remove breaks.until" if source.until else "set breaks.until"
+    for problem, rows, action in (
+        ("with no date", np.isnan(year), "left out"),
+        (f"before {since}", year < since, "left out"),
+        (f"after {until}", year > until, f"left out; {how} to count them"),
+        *_on_no_pipe(np.maximum(pipe, owner), matches),
+        (
+            "in or before the year that the pipe was laid",
+            year <= laid,
+            "left out, as the earlier pipe's",
+        ),
+    ):
+        rows = rows & (reasons == "")
+        context.note(file, "break", problem, named[rows], action)
+        reasons[rows] = problem
+    kept, theirs = (reasons == "") & (owner < 0), (reasons == "") & (owner >= 0)
+    if retired:
+        context.note(file, "break", "on a retired pipe", named[theirs], "kept, as that pipe's")
+        retired = replace(
+            retired, break_pipe=owner[theirs], break_year=year[theirs].astype(np.intp)
+        )
+    if source.until and (late := year[year > until]).size:
+        context.warn(
+            f"{file} runs to {late.max():.0f}, but breaks.until is {until}: the records after "
+            f"{until} are not used."
+        )
+    _note_doubts(table, dated, pipe, kept, mains, context)
+    if matches:
+        matches = replace(matches, columns=matches.columns | {"left_out": reasons.astype(str)})
+    return BreakLog(pipe[kept], year[kept].astype(np.intp), since, until, share, retired), matches
+
+
+def _open_table(source: BreakFile, context: Context) -> Table:
+    # A register has sizes and materials too, so those must not choose the sheet or the header.
+    asked = [name for name in _COLUMNS if name in ("pipe", "date", *source.columns)]
+    table = context.read_table(source, (), asked if {*source.columns} <= {*asked} else _COLUMNS)
+    headers = {fold_header(header): header for header in table.header}
+    if ("x" in table) != ("y" in table):
+        remedy = 'Name both, as columns = { x = "LONGITUDE", y = "LATITUDE" }.'
+        raise InputError(Fault("`columns` names only one of x and y", remedy, table.file))
+    if not (table.is_mapped("x") or any(table.shapes())):
+        for axes in _AXES:
+            if "x" not in table and all(axis in headers for axis in axes):
+                for ours, theirs in zip("xy", axes, strict=True):
+                    table._use_as(ours, headers[theirs])
+    if _goes_by_position(source, table):
+        for name in ("material", "diameter_mm", "diameter_in"):
+            if not table.is_mapped(name) and fold_header(name) in headers:
+                table._use_as(name, name)
+    needed = {
+        "pipe": "x" not in table and not any(table.shapes()),
+        "date": not year_columns(table.header),
+    }
+    if missing := [name for name in needed if needed[name] and name not in table]:
+        has = f"The file has: {some(filter(None, table.header), 12)}."
+        remedies = {
+            "pipe": 'columns = { pipe = "HEADER" }, or a position with { x = "LON", y = "LAT" }',
+            "date": 'columns = { date = "HEADER" }',
+        }
+        raise InputError(
+            *(
+                Fault(
+                    f"there is no column '{name}'",
+                    f"Add it, or name yours with {remedies[name]}. {has}",
+                    table.file,
+                    table._header_line,
+                )
+                for name in missing
+            )
+        )
+    return table
+
+
+def _goes_by_position(source: BreakFile, table: Table) -> bool:
+    is_asked = "pipe" not in table or source.columns.get("x") or source.within_m
+    return bool(is_asked) and len(table) > 0 and ("x" in table or any(table.shapes()))
+
+
+def _pipes_of(
+    source: BreakFile, table: Table, dated: Dated, mains: Mains, context: Context
+) -> tuple[Ints, BreakMatches | None]:
+    of_row = by_id(table, mains.ids, context)
+    pipe = of_row[dated.row]
+    if _goes_by_position(source, table):
+        crs = source.crs if "x" in table else table.crs
+        try:
+            return by_position(table, crs, dated, pipe, mains, source.within_m or WITHIN_M, context)
+        except InputError as error:
+            if (of_row < 0).all():
+                raise
+            fault = error.faults[0]
+            context.warn(f"{table.file} is matched by ID alone: {fault.cause}. {fault.remedy}")
+    elif (pipe < 0).any() and ("x" in table or any(table.shapes())):
+        context.warn(
+            f"{table.file} has positions. To use them where an ID finds no pipe, set "
+            f"breaks.within_m to {WITHIN_M}."
+        )
+    if len(of_row) and (of_row < 0).all():
+        names = some((name or "blank" for name in table.ids("pipe")), 3)
+        cause = f"none of its pipes ({names}) is in the register ({some(mains.ids, 3)})"
+        remedy = (
+            'Name the column that holds the register\'s IDs, with columns = { pipe = "HEADER" }.'
+        )
+        raise InputError(Fault(cause, remedy, table.file))
+    return pipe, None
+
+
+def _on_no_pipe(pipe: Ints, matches: BreakMatches | None) -> list[tuple[str, Bools, str]]:
+    if matches is None:
+        return [("on no pipe of the register", pipe < 0, "left out")]
+    is_placed = ~np.isnan(matches.written[:, 0])
+    return [
+        ("too far from any main", (pipe < 0) & is_placed, "left out; see breaks.within_m"),
+        ("with no position, and on no pipe of the register", pipe < 0, "left out"),
+    ]
+
+
+def _note_doubts(
+    table: Table, dated: Dated, pipe: Ints, kept: Bools, mains: Mains, context: Context
+) -> None:
+    for header in table.header:
+        if re.search("status|type", header, re.I) and table.header.count(header) == 1:
+            cells = [cell.casefold() for cell in table.texts(table.use(header, "breaks"))]
+            says_so = np.array([cell.startswith(_NO_MAIN_BREAK) for cell in cells], bool)
+            which = np.array(cells, str)[dated.row[kept & says_so[dated.row]]]
+            problem = f"whose {header} says no main broke"
+            context.note(table.file, "break", problem, which, "kept; leave them out with `keep`")
+    on_a_day = kept & ~np.isnan(dated.day)  # two in one year are no surprise
+    days = np.char.add(np.char.add(mains.ids[pipe[on_a_day]], " on "), dated.texts()[on_a_day])
+    again = np.ones(len(days), bool)
+    again[np.unique(days, return_index=True)[1]] = False
+    context.note(table.file, "break", "on the same pipe and day as another", days[again], "kept")

@@ -1,0 +1,159 @@
+"""Puts each break on a pipe of the register: by its ID, or else by its position."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pipeplan._base.arrays import Floats, Ints, Texts
+from pipeplan._base.errors import Fault, InputError
+from pipeplan._base.feedback import Feedback
+from pipeplan._reading.breaks.dates import Dated
+from pipeplan._reading.breaks.matches import STATUSES, BreakMatches
+from pipeplan._reading.breaks.matching import DOUBTS, Traits, match
+from pipeplan._reading.breaks.positions import MainsMap, on_mains_map, points_of
+from pipeplan._results.map import Shape
+from pipeplan._tables import cell_values
+from pipeplan._tables.table import Table
+
+_MAP_MARGIN_M = 5000  # a break further from the mains than this would shrink them to a dot
+
+
+@dataclass(frozen=True)
+class Mains:
+    """The register, as far as breaks are matched to it."""
+
+    ids: Texts
+    written_ids: Sequence[str]  # which several may share
+    families: Mapping[str, str]  # of the materials that the study explains, in lower case
+    traits: Traits  # with 0 for a year that is not known
+    length_m: Floats
+    outline: Callable[[], tuple[Sequence[Shape], str | None]]  # lines, and their system
+
+
+def loosely(name: str) -> str:
+    """An ID without its case, or the zeros in front that a spreadsheet drops."""
+    return re.sub(r"^0+(?=\d+$)", "", name).casefold()
+
+
+def by_id(table: Table, ids: Texts, feedback: Feedback) -> Ints:
+    """By row: its pipe's place in the register, or -1."""
+    place = {name: index for index, name in enumerate(ids.tolist())}
+    names = table.ids("pipe")
+    both = zip(table.texts("pipe"), names, strict=True)
+    pipe = np.array([place.get(text, place.get(name, -1)) for text, name in both], np.intp)
+    if rest := [row for row in np.flatnonzero(pipe < 0).tolist() if names[row]]:
+        loose = [loosely(name) for name in ids.tolist()]
+        times = Counter(loose)
+        place = {name: index for index, name in enumerate(loose) if times[name] == 1}
+        pipe[rest] = [place.get(loosely(names[row]), -1) for row in rest]
+        problem = "whose pipe is the register's but for capitals or leading zeros"
+        which = (names[row] for row in rest if pipe[row] >= 0)
+        feedback.note(table.file, "row", problem, which, "taken as that pipe")
+    return pipe
+
+
+def by_position(
+    table: Table,
+    crs: str | None,
+    dated: Dated,
+    named: Ints,
+    mains: Mains,
+    within_m: float,
+    feedback: Feedback,
+) -> tuple[Ints, BreakMatches]:
+    """Each break's pipe, which is the one that it has `named` if any; and how that was found."""
+    file, written = table.file, points_of(table)[dated.row]
+    is_placed = ~np.isnan(written[:, 0])
+    if not is_placed.any():
+        remedy = 'Name its coordinates, with columns = { x = "LONGITUDE", y = "LATITUDE" }.'
+        raise InputError(Fault("none of its breaks has a position", remedy, file))
+    shapes, mains_crs = mains.outline()
+    if not any(len(set(line)) > 1 for shape in shapes for line in shape):
+        remedy = (
+            "Give the register as a GIS file or with a column of WKT, or a model with "
+            '[COORDINATES]; or name the log\'s pipe IDs, with columns = { pipe = "HEADER" }.'
+        )
+        raise InputError(
+            Fault("its breaks have positions, but the mains have no map", remedy, file)
+        )
+    drawn = MainsMap(shapes, mains_crs, mains.length_m)
+    points = on_mains_map(written, crs, drawn, within_m, file, feedback)
+    has_id = named >= 0
+    is_gone = ~has_id & (np.array(table.texts("pipe"), str) != "")[dated.row] & has_id.any()
+    first = dict[str, int]()
+    namesake = np.array(
+        [first.setdefault(name, n) if name else n for n, name in enumerate(mains.written_ids)]
+    )
+    logged, laid = (_explained(t, mains.families) for t in (_traits(table, dated), mains.traits))
+    near = match(points, logged, named, namesake, is_gone, laid, drawn, within_m)
+    is_elsewhere = has_id & (near.pipe >= 0) & (namesake[near.pipe] != namesake[named])
+    pipe = np.where(is_elsewhere | (near.pipe < 0), named, near.pipe)
+    doubt = np.where(has_id, 0, near.doubt)
+    why = np.select(
+        [is_elsewhere, (pipe < 0) & is_placed, pipe < 0],
+        [
+            f"it lies by another main, over {within_m:g} m from the one that its ID names",
+            f"no main is within {within_m:g} m",
+            "it has no position",
+        ],
+        np.array(DOUBTS)[doubt],
+    )
+    status = np.where(pipe < 0, 2, why != "")
+    low, high = drawn.lines.corners + np.array([[-1], [1]]) * _MAP_MARGIN_M / drawn.unit_m
+    is_on_map = ((points >= low) & (points <= high)).all(axis=1)
+    columns = {
+        "break": _names(table, dated),
+        "date": dated.texts(),
+        "match": np.array(STATUSES)[status],
+        "main": np.where(pipe < 0, "", mains.ids[pipe]),
+        "matched_by": np.select([has_id, pipe >= 0], ["ID", "position"], ""),
+        "why": why,
+    }
+    distance_m = np.where(is_elsewhere, np.nan, near.distance_m)
+    matches = BreakMatches(
+        columns, distance_m, written, np.where(is_on_map[:, None], points, np.nan)
+    )
+    said = f"{file}: {matches.summary()}."
+    if (placed := ~has_id & (pipe >= 0)).any():
+        said += (
+            f" {placed.sum():,} went by position to a main within {within_m:g} m, and half of "
+            f"those lie within {np.median(distance_m[placed]):.1f} m of it."
+        )
+    feedback.warn(f"{said} The table 'Breaks and their mains' lists each.")
+    for reason in np.unique(why[status == 1]):
+        which = columns["break"][why == reason]
+        feedback.note(file, "break", f"in doubt, as {reason}", which, "kept")
+    return pipe, matches
+
+
+def _names(table: Table, dated: Dated) -> Texts:
+    """By its line in the file, and where a line counts several, by its turn too."""
+    names = np.char.add("break at line ", np.array(table.lines).astype(str)[dated.row])
+    if dated.span:
+        turn = np.arange(len(names)) - np.searchsorted(dated.row, dated.row) + 1
+        return np.char.add(names, np.char.add(" no. ", turn.astype(str)))
+    return names
+
+
+def _traits(table: Table, dated: Dated) -> Traits:
+    column, unit_mm = ("diameter_in", 25.4) if "diameter_in" in table else ("diameter_mm", 1.0)
+    cells = table.texts(column)
+    known = {cell: size_of(cell) * unit_mm for cell in set(cells)}
+    sizes = np.array([known[cell] for cell in cells])
+    return Traits(dated.year, sizes[dated.row], np.array(table.texts("material"), str)[dated.row])
+
+
+def _explained(traits: Traits, families: Mapping[str, str]) -> Traits:
+    if not families:
+        return traits
+    names = [families.get(name.casefold(), name) for name in traits.material.tolist()]
+    return replace(traits, material=np.array(names, str))
+
+
+def size_of(cell: str) -> float:
+    """The number in `150`, `DN150` or `6"`; NaN if there is none."""
+    found = re.fullmatch(r"[^\d-]*(\d+(?:[.,]\d+)?)\D*", cell)
+    return (found and cell_values.number(found[1].replace(",", "."), ".")) or np.nan

@@ -1,0 +1,1 @@
+"""The register's columns: which is which, and what their values mean."""

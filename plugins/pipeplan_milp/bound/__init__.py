@@ -1,0 +1,1 @@
+"""The relaxation, whose prices give the lower bound."""

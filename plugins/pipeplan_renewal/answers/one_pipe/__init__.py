@@ -1,0 +1,1 @@
+"""Why a plan treats one pipe as it does."""

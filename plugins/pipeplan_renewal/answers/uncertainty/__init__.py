@@ -1,0 +1,1 @@
+"""How a plan fares when its inputs are drawn from ranges."""

@@ -1,0 +1,1 @@
+"""What a break costs besides its repair: valves, customers and lost supply."""

@@ -1,0 +1,149 @@
+"""Reads the isolation valves, and parts the network into segments by them."""
+
+from unicodedata import normalize
+
+import numpy as np
+
+from pipeplan import (
+    Bools,
+    Context,
+    Fault,
+    File,
+    Floats,
+    InputError,
+    Ints,
+    Network,
+    Register,
+    Table,
+    Texts,
+)
+from pipeplan.wording import count, some
+from pipeplan_renewal.inputs.consequences.link_directions import entries
+from pipeplan_renewal.inputs.consequences.valve_points import snapped
+from pipeplan_renewal.model.valves.customers import Isolation
+from pipeplan_renewal.model.valves.segments import Segments
+from pipeplan_renewal.settings.valves import VALVE_COLUMNS, Valves
+
+_LEFT_OUT = "left out"
+_MANY_PIPES = 50  # in one segment
+
+
+def isolation_of(
+    settings: Valves, register: Register, model: File | None, context: Context
+) -> Isolation:
+    network = register.network
+    if network is None:
+        remedy = 'Add network = "model.inp", or remove this table.'
+        raise InputError(Fault("valve segments need a network", remedy, key="valves"))
+    valved = np.zeros((len(network.links), 2), bool)
+    if settings.file:
+        table = context.read_table(settings.file, (), VALVE_COLUMNS)
+        valved = _from_table(table, settings.snap_m, network, register, model, context)
+    if settings.in_model:
+        valved[_of_kind(network, settings.in_model), 0] = True
+    segments = segments_of(network, valved)
+    sizes = np.bincount(segments.of[: len(network.pipes)])
+    if sizes.max() > max(_MANY_PIPES, len(network.pipes) / 4):
+        context.warn(
+            f"Segment {sizes.argmax() + 1} holds {sizes.max():,} of the {len(network.pipes):,} "
+            "pipes. If valves are missing from [valves], a break there cuts off fewer than it says."
+        )
+    return Isolation(network, segments, register.link)
+
+
+def segments_of(network: Network, valved: Bools) -> Segments:
+    """`valved` is links × (start, end)."""
+    sources = np.arange(len(network.nodes)) >= len(network.junctions)
+    return Segments(np.array(network.link_ends(), np.intp), valved, entries(network), sources)
+
+
+def _of_kind(network: Network, kind: str) -> Ints:
+    kinds = [valve.kind for valve in network.valves]
+    if kind not in kinds:
+        has = f"It has: {some(sorted(set(kinds)), 7)}. " * bool(kinds)
+        remedy = f'{has}Give file = "valves.csv", a table of link and node.'
+        raise InputError(Fault(f"the model has no {kind}", remedy, key="valves.in_model"))
+    return len(network.pipes) + len(network.pumps) + np.flatnonzero(np.array(kinds) == kind)
+
+
+def _from_table(
+    table: Table,
+    snap_m: float,
+    network: Network,
+    register: Register,
+    model: File | None,
+    context: Context,
+) -> Bools:
+    if not len(table):
+        raise InputError(Fault("it lists no valves", "Add a row for each valve.", table.file))
+    rows = zip(table.ids("id"), table.lines, strict=True)
+    names = np.array([name or f"line {line}" for name, line in rows])
+    ends, is_named = np.full(len(table), -1), np.zeros(len(table), bool)
+    has_names = "link" in table and "node" in table
+    if has_names:
+        ends, is_named = _named_ends(table, network, names, context)
+    points = _points(table) if not is_named.all() else np.full((len(table), 2), np.nan)
+    is_placed = ~is_named & ~np.isnan(points).any(axis=1)
+    if not has_names and not is_placed.any():
+        remedy = (
+            'Name yours with columns = { link = "HEADER", node = "HEADER" }, or with x and y. '
+            f"The file has: {some(filter(None, table.header), 12)}."
+        )
+        cause = "it has neither the columns link and node, nor points"
+        raise InputError(Fault(cause, remedy, table.file))
+    nowhere = names[~is_named & ~is_placed]
+    context.note(table.file, "valve", "with no link and node, and no point", nowhere, _LEFT_OUT)
+    if is_placed.any():
+        ends[is_placed] = snapped(
+            points[is_placed], names[is_placed], table, snap_m, register, model, context
+        )
+    if (ends < 0).all():
+        cause = f"none of its {count(len(table), 'valve')} is on a link of the network"
+        remedy = f"Use the model's IDs of links ({some((k.id for k in network.links), 3)})"
+        remedy += ", each with the node at one of its ends."
+        if is_placed.any():
+            remedy = "Give the valves and the network each its `crs`, or raise valves.snap_m."
+        raise InputError(Fault(cause, remedy, table.file))
+    again = ends >= 0
+    again[np.unique(ends, return_index=True)[1]] = False
+    problem = "at the same end of a link as an earlier one"
+    context.note(table.file, "valve", problem, names[again], "counted once")
+    valved = np.zeros(2 * len(network.links), bool)
+    valved[ends[ends >= 0]] = True
+    return valved.reshape(-1, 2)
+
+
+def _named_ends(
+    table: Table, network: Network, names: Texts, context: Context
+) -> tuple[Ints, Bools]:
+    """By row: twice its link's place, plus 1 at that link's end, or -1; and if it names both."""
+    links = network.links
+    place = {link.id: number for number, link in enumerate(links)}
+    ends, is_named = [-1] * len(table), [False] * len(table)
+    unknown, astray = [], []
+    # An ID is taken as it is written, or else with 12.0 as 12 and wide characters as plain ones.
+    cells = (read(column) for column in ("link", "node") for read in (table.texts, table.ids))
+    for row, (link, plain_link, node, plain_node) in enumerate(zip(*cells, strict=True)):
+        if not (link and node):
+            continue
+        is_named[row] = True
+        plain_link, plain_node = normalize("NFKC", plain_link), normalize("NFKC", plain_node)
+        if (number := place.get(link, place.get(plain_link))) is None:
+            unknown.append(f"{names[row]}: {link}")
+            continue
+        its = links[number].start, links[number].end
+        if node in its or plain_node in its:
+            ends[row] = 2 * number + its.index(node if node in its else plain_node)
+        else:
+            astray.append(f"{names[row]}: {node} on {link}")
+    context.note(table.file, "valve", "on a link that the network lacks", unknown, _LEFT_OUT)
+    context.note(table.file, "valve", "whose node is not an end of its link", astray, _LEFT_OUT)
+    return np.array(ends), np.array(is_named)
+
+
+def _points(table: Table) -> Floats:
+    """Rows × (x, y); NaN for a row that is no point."""
+    shapes = table.shapes()
+    if not any(shapes):
+        return np.column_stack([table.numbers("x"), table.numbers("y")])
+    return np.array([s[0][0] if s and len(s[0]) == 1 else (np.nan, np.nan) for s in shapes])

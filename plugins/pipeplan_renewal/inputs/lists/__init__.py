@@ -1,0 +1,1 @@
+"""Tables that name pipes and years: works committed, done or announced, bars and roadworks."""

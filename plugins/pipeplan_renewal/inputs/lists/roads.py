@@ -1,0 +1,35 @@
+"""Reads the road programme."""
+
+import numpy as np
+
+from pipeplan import Context, Fault, InputError
+from pipeplan_renewal.inputs.lists.pipe_names import PipeNames
+from pipeplan_renewal.inputs.lists.rows import by_pipe_and_year, read_list
+from pipeplan_renewal.model.roadworks import Roadworks
+from pipeplan_renewal.settings.renewal import RenewalSettings
+from pipeplan_renewal.settings.roads import ROAD_COLUMNS
+
+
+def roadworks_of(study: RenewalSettings, names: PipeNames, context: Context) -> Roadworks | None:
+    if study.roads is None:
+        return None
+    table = read_list(study.roads, ROAD_COLUMNS, context)
+    if study.roads.saving is None and "saving" not in table:
+        remedy = "Add saving = 0.25 for works that are 25 % cheaper, or a column called saving."
+        raise InputError(Fault("it does not say what is saved", remedy, key="roads"))
+    saving = table.numbers("saving", {"%": 0.01})
+    remedy = "Write 0.25 or 25% for a quarter."
+    table.reject((saving < 0) | (saving >= 1), "saving", "is not a share under 1", remedy)
+    if study.roads.saving is None:
+        table.reject(np.isnan(saving), "saving", "is blank", "Give it, or add roads.saving.")
+    # A bar may be open-ended, but no road is open for ever.
+    undated = np.isnan(table.years("year"))
+    undated &= np.isnan(table.years("from")) | np.isnan(table.years("until"))
+    lines = (f"line {table.lines[row]}" for row in np.flatnonzero(undated))
+    context.note(
+        table.file, "row", "with no year, or only one of from and until", lines, "left out"
+    )
+    saving = np.nan_to_num(saving[~undated], nan=study.roads.saving or 0)
+    table.drop(undated)
+    savings = by_pipe_and_year(table, saving, names, np.array(study.horizon.years), context)
+    return Roadworks.of(savings, study.horizon.years_costed) if savings.any() else None

@@ -1,0 +1,1 @@
+"""Each pipe's cheapest paths at given prices."""

@@ -1,0 +1,1 @@
+"""Valve segments, and the customers that each cuts off."""
