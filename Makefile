@@ -44,7 +44,7 @@ benchmark: .venv/ready
 
 .venv/ready: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
-	$(DEV)/python -m pip install --quiet --constraint constraints.txt --editable ".[dev]"
+	$(DEV)/python -m pip install --quiet --no-compile --constraint constraints.txt --editable ".[dev]"
 	touch $@
 
 .venv-demo/ready: pyproject.toml constraints.txt

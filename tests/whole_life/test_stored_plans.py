@@ -188,6 +188,7 @@ def test_the_model_of_a_year_has_the_plans_pressure_after_wear_and_a_larger_seco
         assert min(pressures) - 10 == pytest.approx(margins[year], abs=0.01)
 
 
+@pytest.mark.slow
 @journey
 async def test_only_a_pipes_first_work_can_be_pinned():
     study = write_study(**WHOLE_LIFE | P2_LINED)

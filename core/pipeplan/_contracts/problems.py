@@ -45,6 +45,7 @@ class Evidence:
     final: bool = True  # a plan that may soon be beaten can do without its longest tables
     proven_infeasible: bool = False  # no plan at all keeps the limits
     conflict: Sequence[Hashable] = ()  # the rows that cannot all be kept, where those are known
+    cut_short: bool = False  # by a limit on its time or its evaluations
 
 
 @dataclass(frozen=True)

@@ -112,7 +112,9 @@ def optimise(
         # A better bound alone is not worth a slow result.
         if final or search.best is not reported or seconds < _QUICK_S:
             proof = search.conflict is not None, search.conflict or ()
-            evidence = Evidence(bound, search.prices, search.evaluations, final, *proof)
+            evidence = Evidence(
+                bound, search.prices, search.evaluations, final, *proof, search.should_stop
+            )
             outcome = {"status": search.status, "cost": cost, "lower_bound": bound}
             send(with_checked_view(problem.report(search.plan, evidence), about | outcome))
             sent_at = time.monotonic()

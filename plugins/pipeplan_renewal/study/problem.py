@@ -66,9 +66,10 @@ class RenewalProblem(PlanningProblem):
             for caution in found:
                 self._context.warn(caution)
         further = FurtherSearches(self, self._study.optimizer, self._context)
-        if evidence.final and not (
-            given or self._study.brief or self._study.optimizer.first_feasible
-        ):
+        # A search that was cut short of a plan needs more time, not more money.
+        gave_up = evidence.cut_short and result.violations and not evidence.proven_infeasible
+        hasty = self._study.brief or self._study.optimizer.first_feasible
+        if evidence.final and not (given or gave_up or hasty):
             result = further.added_to(result, evidence.prices)
         if whole and evidence.final and isinstance(model.break_law, DriftingLaw):
             result = result.model_copy(update={"track_record": model.break_law.track_record()})

@@ -151,9 +151,8 @@ def test_a_run_outlives_its_plugin(monkeypatch):
         cost = pipeplan.run(write_study(breakage={"model": "x"}), project="p.db").cost
     with pipeplan.open_project("p.db") as store:
         assert store.result(1).cost == cost
-        assert [pipeplan.export(store, 1, f"out.{form}") for form in ("html", "xlsx", "csv")] == [
-            []
-        ] * 3
+        html, xlsx, csv = (pipeplan.export(store, 1, f"out.{f}") for f in ("html", "xlsx", "csv"))
+        assert html == csv == [] and "The run had third_party" in xlsx[0]  # for the works list
         with pytest.raises(pipeplan.InputError, match=r"called 'x'.*had third_party"):
             pipeplan.explain(store, 1, "P1")
 

@@ -89,6 +89,7 @@ def planned():
     return pipeplan.run(study, {"costs.damage_per_break": 0}, project="pipeplan.db")
 
 
+@pytest.mark.slow
 def test_uncertainty_draws_the_ageing_and_takes_its_rates_from_the_fit():
     result = planned()
     assert not result.works and "tries" in dict(result.view.facts)["The forecast"]

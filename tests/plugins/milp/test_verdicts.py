@@ -109,6 +109,13 @@ def test_a_pipe_that_must_be_renewed_and_fits_no_budget_is_a_proof():
     )
 
 
+def test_a_search_that_is_cut_short_looks_for_no_other_budget():
+    study = write_study(many_pipes(150), service_life={"years": 80})
+    settings = {"money.budget": 150_000, "targets.backlog_km.max": {2033: 5}}
+    result = pipeplan.run(study, settings | {"optimizer.max_evaluations": 1})
+    assert (result.status, result.budget_that_would_do) == ("infeasible", None)
+
+
 def test_a_search_that_finds_nothing_claims_no_proof():
     study = write_study(many_pipes(150), service_life={"years": 80})
     settings = {"money.budget": 2e6, "targets.backlog_km.max": {2039: 5}}

@@ -26,7 +26,10 @@ def test_genetic_reaches_the_papers_cost():
 
 @pytest.mark.parametrize(
     ("case", "optimum", "within"),
-    [("case1", 2_892_892_014, 1.001), ("case1-budget", 2_891_314_220, 1.01)],
+    [
+        ("case1", 2_892_892_014, 1.001),
+        pytest.param("case1-budget", 2_891_314_220, 1.01, marks=pytest.mark.slow),
+    ],
 )
 def test_rehs_comes_near_the_exact_optimum(case, optimum, within):
     pipeplan.write_example("sixteen-pipes", ".")

@@ -29,6 +29,7 @@ async def test_demo_run_explain_pin_replan_compare_export():
     assert "Millbrook" in Path("run-2.html").read_text("utf-8")
 
 
+@pytest.mark.slow
 @journey
 async def test_a_new_study_from_the_users_files_then_bar_budget_and_sweep():
     Path("mains.csv").write_text(

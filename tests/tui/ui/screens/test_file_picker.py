@@ -2,12 +2,14 @@
 
 from pathlib import Path
 
+import pytest
 from textual.widgets import Button
 
 from support import write_study
 from ui_driver import journey, opened
 
 
+@pytest.mark.slow
 @journey
 async def test_to_open_a_geodatabases_folder_is_to_pick_it():
     Path("water.gdb").mkdir()

@@ -3,6 +3,7 @@
 import tomllib
 from pathlib import Path
 
+import pytest
 from textual.widgets import Input, Select
 
 import pipeplan
@@ -72,6 +73,7 @@ async def add(user, section, name, until):
     await user.press("enter", until=until)
 
 
+@pytest.mark.slow
 @journey
 async def test_a_planner_adds_an_intervention_its_price_an_indicator_and_a_target():
     study = written(STUDY)
