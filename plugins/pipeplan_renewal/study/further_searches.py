@@ -16,7 +16,7 @@ from pipeplan_renewal.model.targets import Target
 from pipeplan_renewal.planning.flexible_budget import FlexibleBudget
 from pipeplan_renewal.planning.problem import PlanningProblem
 
-_FEW_PIPES = 100
+_FEW_PIPES, _MANY_PIPES = 100, 5000
 _PLENTY = 1e15
 _CAPS = 6
 
@@ -74,6 +74,8 @@ class FurtherSearches:
     ) -> Search:
         """With no `gap` of its own, it goes the way that a run of that study would."""
         settings = {"first_feasible": hasty} | ({} if gap is None else {"gap": gap})
+        if hasty and problem.pressure is None and len(problem.model.pipes) > _MANY_PIPES:
+            settings["rounds"] = 1  # a little more money is found far sooner than a tighter plan
         milp = self._optimizer.model_copy(update=settings)
         search = Search(
             problem, Context(registry=self._context.registry, publish=lambda event: None), milp
