@@ -70,19 +70,21 @@ def result_of(
 def baseline_of(
     name: str, model: RenewalModel, pressure: Pressure | None, paths: Paths
 ) -> Baseline:
-    margins = tuple(pressure.margins_m(paths)) if pressure else ()
-    violations = violations_of(model, pressure, paths)
+    years = pressure.years_for_comparison() if pressure else []
+    margins = dict(zip(years, pressure.margins_m(paths, years), strict=True)) if pressure else {}
+    violations = violations_of(model, pressure, paths, years)
+    unchecked = bool(pressure) and len(years) < model.years
     indicators = _indicators(model, model.outlook(paths))
     return Baseline(
         name=name,
         cost=model.cost(paths),
-        feasible=not violations,
+        feasible=None if unchecked and not violations else not violations,
         breaks=tuple(indicators["breaks"]),
         spend=tuple(indicators["spend"]),
         cost_within_horizon=_within_horizon(model, model.cost_items(paths)),
         indicators={name: tuple(values) for name, values in indicators.items()},
-        margins_m=margins,
-        min_pressure_margin_m=min(margins, default=None),
+        margins_m=tuple(map(margins.get, range(model.years))) if pressure else (),
+        min_pressure_margin_m=min(margins.values(), default=None),
         violations=violations,
     )
 

@@ -55,10 +55,10 @@ class PlanYear(Record):
 class Baseline(Record):
     name: str
     cost: float
-    feasible: bool
+    feasible: bool | None  # None if it keeps the limits, but pressure was checked in a few years
     breaks: tuple[float, ...]  # by year, as are the next two
     spend: tuple[float, ...]
-    margins_m: tuple[float, ...]
+    margins_m: tuple[float | None, ...]
     min_pressure_margin_m: float | None
     violations: tuple[Violation, ...]
     cost_within_horizon: float

@@ -16,12 +16,15 @@ TANKS = "limits.hours"  # the limit that a tank breaks by running empty
 
 
 def violations_of(
-    model: RenewalModel, pressure: Pressure | None, paths: Paths
+    model: RenewalModel, pressure: Pressure | None, paths: Paths, years: list[int] | None = None
 ) -> tuple[Violation, ...]:
+    """`years` are those in which pressure is checked: by default, all."""
     outlook = model.outlook(paths)
     targets = (each for target in model.targets[1:] for each in _target(model, target, outlook))
     linear = (*_controls(model, paths), *_budget(model, outlook), *targets)
-    return (*linear, *pressure_violations(pressure, model.calendar, paths)) if pressure else linear
+    if pressure is None:
+        return linear
+    return (*linear, *pressure_violations(pressure, model.calendar, paths, years))
 
 
 def _controls(model: RenewalModel, paths: Paths) -> Iterator[Violation]:

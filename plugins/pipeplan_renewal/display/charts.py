@@ -1,6 +1,7 @@
 """A renewal plan's charts."""
 
 from collections.abc import Iterator
+from typing import Literal
 
 from pipeplan import Chart
 from pipeplan_renewal.answers.result import RenewalResult
@@ -43,11 +44,12 @@ def charts_of(result: RenewalResult, model: RenewalModel) -> Iterator[Chart]:
     )
     yield from indicator_charts(result, model)
     if usual[0].margins_m:
+        style: Literal["points", "line"] = "points" if None in usual[0].margins_m else "line"
         yield Chart.of(
             "Pressure to spare at the worst junction",
             "Year",
             "Metres",
             ("this plan", years, own("min_pressure_margin_m"), "line"),
-            *((each.name, years, each.margins_m, "line") for each in usual),
+            *((each.name, years, each.margins_m, style) for each in usual),
             ("limit", years, [0] * len(years), "limit"),
         )

@@ -288,7 +288,9 @@ def _faults(baseline: Baseline) -> str:
         faults.setdefault(what, what + when)
     first, misses, rest = " and ".join(faults.values()).partition("misses ")
     said = first + misses + rest.replace(" and misses the ", " and the ")
-    return f"{baseline.name} {said or 'keeps the limits'}"
+    checked = sum(margin is not None for margin in baseline.margins_m)
+    sampled = f" (pressure checked in {checked} years)" * (checked < len(baseline.margins_m))
+    return f"{baseline.name} {said or 'keeps the limits'}{sampled}"
 
 
 def _programme(result: RenewalResult, model: RenewalModel) -> str:

@@ -133,6 +133,10 @@ class PlanningProblem(PathProblem, SearchProblem[Ints]):
         return oldest_first(self.model)
 
     def starting_paths(self) -> Iterator[Ints]:
+        """None where judging one would take longer than finding a better."""
+        return iter(()) if self.pressure and self.pressure.is_slow else self._usual_plans()
+
+    def _usual_plans(self) -> Iterator[Ints]:
         yield self.table.with_projects(self.worst_first)
         if self.model.lifetimes.service_life is not None:
             yield self.table.with_projects(self.oldest_first)
@@ -149,7 +153,7 @@ class PlanningProblem(PathProblem, SearchProblem[Ints]):
         return Result(cost=self.model.cost(self.paths_of(plan)))
 
     def starting_plans(self) -> Iterator[Ints]:
-        return (plan[:, 0].copy() for plan in self.starting_paths())
+        return (plan[:, 0].copy() for plan in self._usual_plans())
 
     @property
     def choices(self) -> Ints:

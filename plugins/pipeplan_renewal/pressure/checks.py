@@ -22,7 +22,8 @@ from pipeplan_renewal.settings.limits import Limits
 UNSOLVED_M = 100.0  # the shortfall that stands for a junction cut off, or a year not converged
 NEAR_M = 0.25  # a check with less margin than this is watched, and may get a row
 _CACHE_BYTES = 200e6
-_MANY_PIPES, _DAYS_AT_ONCE = 5000, 8  # with more pipes, the days' progress is shown
+_MANY_PIPES, _DAYS_AT_ONCE = 5000, 8  # with more pipes, a day takes about a second
+_SAMPLE_EVERY = 10  # years
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,9 @@ class Pressure:
         self.epanet, self._progress = EpanetPool(network, context), context.progress
         self._solved: OrderedDict[bytes, list[Solved]] = OrderedDict()
         size = (len(self.cases) + 12 * self.all_day) * (20 * len(network.links) + 2000)
-        self._room = min(int(_CACHE_BYTES / size), 50_000)
+        # With no room for a whole plan, each look at it would simulate every year again.
+        self._room = min(max(int(_CACHE_BYTES / size), 2 * len(calendar)), 50_000)
+        self.is_slow = self.all_day and len(network.pipes) > _MANY_PIPES
         self._head_limits: HeadLimits | None = None
         self._watched: list[int] = []
         try:
@@ -124,9 +127,14 @@ class Pressure:
             self._solved.popitem(last=False)
         return found
 
-    def margins_m(self, paths: Paths) -> Floats:
+    def margins_m(self, paths: Paths, years: Iterable[int] | None = None) -> Floats:
         """The least margin at a junction in each year."""
-        return np.array([now.margin_m[self.tightest(now)] for now in self.years(paths)])
+        return np.array([now.margin_m[self.tightest(now)] for now in self.years(paths, years)])
+
+    def years_for_comparison(self) -> list[int]:
+        """Those in which to check a plan that is only compared with: a few, if days are slow."""
+        every = list(range(len(self._calendar)))
+        return sorted({*every[::_SAMPLE_EVERY], every[-1]}) if self.is_slow else every
 
     def shortfalls_m(self, paths: Paths, years: Iterable[int] | None = None) -> Floats:
         """The greatest in each year, at a junction or a tank."""
@@ -195,10 +203,9 @@ class Pressure:
         return values
 
     def _solve_each(self, moments: list[Moment]) -> Iterator[list[Solved]]:
-        is_slow = self.all_day and len(self._leaky) > _MANY_PIPES
-        at_once = _DAYS_AT_ONCE if is_slow else max(len(moments), 1)
+        at_once = _DAYS_AT_ONCE if self.is_slow else max(len(moments), 1)
         for start in range(0, len(moments), at_once):
-            if is_slow:
+            if self.is_slow:
                 self._progress("Simulating a day in each year", start / len(moments))
             these = moments[start : start + at_once]
             yield from self.epanet.each(self._solve, these, steps=25 if self.all_day else 1)

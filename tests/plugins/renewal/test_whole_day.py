@@ -222,6 +222,19 @@ def test_real_networks_hold_all_day(name, model, most):
     assert_epanet_agrees(result, SHARED / f"networks/{model}.inp", 28)
 
 
+def test_a_slow_models_baselines_are_checked_in_a_few_years_and_its_plan_in_all(monkeypatch):
+    study, years = tank_study(loss=0.1), {"horizon.start": 2030, "horizon.end": 2044}
+    usual = pipeplan.run(study, years)
+    monkeypatch.setattr("pipeplan_renewal.pressure.checks._MANY_PIPES", 1)
+    slow = pipeplan.run(study, years)
+    assert (slow.cost, slow.rows("years")) == (usual.cost, usual.rows("years"))
+    whole, sampled = usual.baselines[0], slow.baselines[0]
+    checked = {t: margin for t, margin in enumerate(sampled.margins_m) if margin is not None}
+    assert checked == {t: whole.margins_m[t] for t in (0, 10, 14)}
+    assert (whole.feasible, sampled.feasible) == (True, None)
+    assert "pressure checked in 3 years" in dict(slow.view.facts)["Against repair only"]
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("model", shared_files("networks/*.inp"))
 def test_any_model_goes_through_new_to_a_plan_or_to_why_there_is_nothing_to_check(model):
