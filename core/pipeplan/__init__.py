@@ -90,6 +90,7 @@ from pipeplan._reading.breaks.retired_pipes import RetiredFile
 from pipeplan._reading.columns.register_table import RegisterFile
 from pipeplan._reading.register import Register, read_register
 from pipeplan._results.chart import Chart
+from pipeplan._results.document import Document, Dossier, Grid, Section, Units
 from pipeplan._results.map import Layer, Map, Shape
 from pipeplan._results.result import Result, Violation
 from pipeplan._results.view import Column, Figure, TableView, View
@@ -131,6 +132,8 @@ __all__ = [
     "CostModel",
     "DataNote",
     "Designs",
+    "Document",
+    "Dossier",
     "DrawnLines",
     "DriftingLaw",
     "Event",
@@ -141,6 +144,7 @@ __all__ = [
     "Figure",
     "File",
     "Floats",
+    "Grid",
     "HydraulicModel",
     "Indicator",
     "InputError",
@@ -186,6 +190,7 @@ __all__ = [
     "RunWarning",
     "Search",
     "SearchProblem",
+    "Section",
     "Service",
     "Settings",
     "Shape",
@@ -207,6 +212,7 @@ __all__ = [
     "Ties",
     "TrackRecord",
     "UncertainLaw",
+    "Units",
     "Variant",
     "View",
     "Violation",

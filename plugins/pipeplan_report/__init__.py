@@ -8,6 +8,7 @@ class HtmlReport(Exporter):
 
     name = "html"
     extensions = (".html", ".htm")
+    converts_units = True
 
     def export(self, run: StoredRun, year: int | None) -> bytes:
         from pipeplan_report.page import page

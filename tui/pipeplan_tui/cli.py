@@ -260,13 +260,14 @@ def export(
     year: Annotated[
         int | None, typer.Option(help="For .inp, the year to show; else only its works.")
     ] = None,
+    units: Annotated[str | None, typer.Option(help="For the report: metric or us.")] = None,
     project: Project = None,
     as_json: Json = False,
 ) -> None:
     """Write a stored run to a file."""
     from pipeplan_tui.commands import stored_runs
 
-    stored_runs.export(run, to, year, _project(context, project), as_json)
+    stored_runs.export(run, to, year, units, _project(context, project), as_json)
 
 
 @app.command()

@@ -4,7 +4,7 @@ import os
 from abc import abstractmethod
 from contextlib import closing
 from pathlib import Path
-from typing import ClassVar
+from typing import ClassVar, get_args
 
 from pipeplan._base.errors import Fault, InputError
 from pipeplan._base.file_writing import write_whole
@@ -12,6 +12,7 @@ from pipeplan._base.settings import Component
 from pipeplan._contracts.registry import Registry
 from pipeplan._contracts.store import Store
 from pipeplan._history.stored_run import StoredRun
+from pipeplan._results.document import Units
 
 
 class Exporter(Component):
@@ -19,6 +20,7 @@ class Exporter(Component):
 
     kind = "exporter"
     extensions: ClassVar[tuple[str, ...]]
+    converts_units: ClassVar[bool] = False  # whether it heeds `StoredRun.units`
 
     @abstractmethod
     def export(self, run: StoredRun, year: int | None) -> bytes:
@@ -26,12 +28,24 @@ class Exporter(Component):
 
 
 def export(
-    store: Store, run: int, to: str | os.PathLike[str], *, year: int | None = None
+    store: Store,
+    run: int,
+    to: str | os.PathLike[str],
+    *,
+    year: int | None = None,
+    units: Units | None = None,
 ) -> list[str]:
-    """Write a stored run to a file, in the format that its extension names. Gives any warnings."""
+    """Write a stored run to a file, in the format that its extension names. Gives any warnings.
+
+    `units` are those of a renewal plan's report: "metric", the default, or "us".
+    """
+    if units not in (None, *get_args(Units)):
+        raise InputError(Fault(f"there are no units '{units}'", "Use metric or us.", "--units"))
     target = Path(to)
     exporter = Registry().for_file(Exporter, str(target))
-    stored = StoredRun(store, run)
+    stored = StoredRun(store, run, units or "metric")
+    if stored.units != "metric" and not exporter.converts_units:
+        stored.context.warn("This format is always metric: only the report has a choice of units.")
     result, provenance = stored.result, stored.provenance
     folder = Path(provenance.study).parent
     is_input = any(target.resolve() == (folder / name).resolve() for name in provenance.inputs)

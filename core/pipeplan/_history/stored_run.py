@@ -15,6 +15,7 @@ from pipeplan._contracts.problems import Analysis, Variant
 from pipeplan._contracts.store import LIBRARIES, Store, finished_runs_of_sweep
 from pipeplan._history.setting_text import dotted_items, setting_text
 from pipeplan._history.sweep_summary import outcomes_of
+from pipeplan._results.document import Units
 from pipeplan._results.result import Result, as_stored
 from pipeplan._running.task import Task
 from pipeplan._studies.building import study_of
@@ -24,7 +25,8 @@ from pipeplan.wording import some
 class StoredRun:
     """What an exporter works from. Its `context` reads the run's own copies of its files."""
 
-    def __init__(self, store: Store, run: int) -> None:
+    def __init__(self, store: Store, run: int, units: Units = "metric") -> None:
+        self.units = units  # that the reader asked for
         self.result, self.provenance = store.result(run), store.provenance(run)
         self._store, self.context = store, Context(Path(self.provenance.study).parent)
         self.context.inputs, self.context.sealed = dict(self.provenance.inputs), True

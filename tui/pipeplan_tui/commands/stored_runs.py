@@ -4,6 +4,7 @@ import hashlib
 import sys
 from contextlib import redirect_stdout
 from pathlib import Path
+from typing import cast
 
 import pipeplan
 from pipeplan import Column, Fault, InputError, Store
@@ -77,11 +78,15 @@ def compare(first: str, second: str, full: bool, project: str, as_json: bool) ->
         print_answer(answer, full=full)
 
 
-def export(run: str, to: Path, year: int | None, project: str, as_json: bool) -> None:
+def export(
+    run: str, to: Path, year: int | None, units: str | None, project: str, as_json: bool
+) -> None:
     verb = "Replaced" if to.exists() else "Wrote"
     with pipeplan.open_project(project) as store:
         number = run_number(store, run)
-        warnings = pipeplan.export(store, number, to, year=year)
+        warnings = pipeplan.export(
+            store, number, to, year=year, units=cast(pipeplan.Units | None, units)
+        )
     warn(warnings)
     if as_json:
         print_json({"run": number, "file": str(to), "warnings": warnings})
