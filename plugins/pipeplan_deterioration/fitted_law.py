@@ -68,6 +68,11 @@ class FittedLaw:
         law._adopt(BreakFit(records, self._fit.offset, self._max_growth, self._fit.best), pipes)
         return law
 
+    def with_least_ageing(self, min_growth: float) -> "FittedLaw":
+        law = copy(self)
+        law._min_growth = min_growth
+        return law
+
     def track_record(self) -> TrackRecord:
         with threadpool_limits(1):
             return track_record(self._pipes, self._population.last_year, self._refitted)

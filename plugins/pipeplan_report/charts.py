@@ -6,14 +6,15 @@ from typing import Any
 from pipeplan import Chart
 
 WIDTH, HEIGHT = 520, 270
-_LEFT, _RIGHT, _TOP, _BOTTOM = 56, 496, 26, 228
+_LEFT, _MARGIN, _TOP, _BOTTOM = 56, 24, 26, 228
+_COLOURS = 6
 
 
-def plot(chart: Chart) -> dict[str, Any]:
-    across, up = chart.axes()
+def plot(chart: Chart, width: int = WIDTH) -> dict[str, Any]:
+    (across, up), right = chart.axes(6 * width // WIDTH), width - _MARGIN
 
     def x(value: float) -> float:
-        return round(_LEFT + across.share(value) * (_RIGHT - _LEFT), 1)
+        return round(_LEFT + across.share(value) * (right - _LEFT), 1)
 
     def y(value: float) -> float:
         return round(_BOTTOM - up.share(value) * (_BOTTOM - _TOP), 1)
@@ -27,17 +28,22 @@ def plot(chart: Chart) -> dict[str, Any]:
         if each.style == "bars":
             path = "".join(f"M{a - half:.1f} {y(0)}V{b}h{2 * half:.1f}V{y(0)}z" for a, b in points)
         few = each.style == "points" or (each.style == "line" and len(points) <= 12)
+        edge = [
+            *zip(each.x, each.low, strict=False),
+            *[*zip(each.x, each.high, strict=False)][::-1],
+        ]
         series.append(
             {
                 "name": each.name,
-                "class": f"{each.style} s{number % 4}",
+                "class": f"{each.style} s{number % _COLOURS}",
                 "path": "" if each.style == "points" else path,
+                "range": " ".join(f"{x(a)},{y(b)}" for a, b in edge),
                 "dots": points if few else [],
             }
         )
     return {
         "chart": chart,
-        "box": (WIDTH, HEIGHT, _LEFT, _RIGHT, _BOTTOM),
+        "box": (width, HEIGHT, _LEFT, right, _BOTTOM),
         "x_ticks": [(x(value), label) for value, label in across.ticks.items()],
         "y_ticks": [(y(value), label) for value, label in up.ticks.items()],
         "series": series,

@@ -7,8 +7,9 @@ from typing import Any
 
 import jinja2
 
-from pipeplan import Map, Result, StoredRun, TableView
-from pipeplan_report.charts import plot
+from pipeplan import Chart, Map, Result, StoredRun, TableView
+from pipeplan_report.charts import WIDTH, plot
+from pipeplan_report.us_units import in_us_units
 
 MOST_ROWS = 100_000  # of one table, so that a browser opens the page in seconds
 _STATIC_ROWS = 40  # a longer table is paged and searched by the script
@@ -22,7 +23,11 @@ _STATUS = {
 
 def page(run: StoredRun) -> str:
     result, sweep, folder = run.result, run.sweep(), files(__package__)
-    tables = [_table(result, table) for table in result.view.by_importance()]
+    document = run.document()
+    us_units = run.units == "us" and document is not None
+    if run.units == "us" and document is None:
+        run.context.warn("This report is metric: only a renewal plan's has a choice of units.")
+    tables = [_table(result, table, us_units) for table in result.view.by_importance()]
     tables = sorted((each for each in tables if each["rows"]), key=lambda each: not each["heat"])
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
@@ -31,7 +36,10 @@ def page(run: StoredRun) -> str:
         result=result,
         view=result.view,
         draft=run.provenance.settings.get("draft"),
-        status=_STATUS[result.status]
+        document=document,
+        laid_out=_laid_out,
+        us_units=us_units,
+        status=_STATUS["feasible" if document and result.status == "optimal" else result.status]
         if result.cost is not None or result.status != "feasible"
         else "",
         charts=[plot(chart) for chart in result.view.charts if chart.series],
@@ -62,12 +70,18 @@ def page(run: StoredRun) -> str:
     )
 
 
-def _table(result: Result, table: TableView) -> dict[str, Any]:
+def _laid_out(charts: tuple[Chart, ...]) -> list[dict[str, Any]]:
+    """In pairs. With an odd one, the first has the page's width."""
+    drawn = [chart for chart in charts if chart.series]
+    return [plot(c, WIDTH * (1 + (c is drawn[0] and len(drawn) % 2))) for c in drawn]
+
+
+def _table(result: Result, table: TableView, us_units: bool = False) -> dict[str, Any]:
     every_row = result.rows(table.field)
-    rows = [
-        [column.show(row.get(column.key)) for column in table.columns]
-        for row in every_row[:MOST_ROWS]
-    ]
+    shown = every_row[:MOST_ROWS]
+    if us_units and not table.heat:
+        table, shown = in_us_units(table, shown)
+    rows = [[column.show(row.get(column.key)) for column in table.columns] for row in shown]
     keys = [column.key for column in table.columns]
     return {
         "title": table.title,

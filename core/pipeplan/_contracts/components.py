@@ -18,6 +18,7 @@ from pipeplan._engineering.assets import Assets, Condition, Work
 from pipeplan._engineering.batch_fallback import FallbackBatch
 from pipeplan._engineering.hydraulics import BatchModel, HydraulicModel, Loading, PeriodModel
 from pipeplan._engineering.pipes import BreakLaw, Life, Pipes, Prices, Service
+from pipeplan._results.document import Document, Dossier
 from pipeplan._results.result import Result
 from pipeplan._tables.sheets import Cells, TableFile
 from pipeplan.network import HeadLossLaw, Network
@@ -41,6 +42,10 @@ class StudyKind(Component):
 
     def handover(self, result: Result, context: Context) -> Result | None:
         """Further tables for a stored result's exports, made from the run's own files."""
+        return None
+
+    def document(self, dossier: Dossier, context: Context) -> Document | None:
+        """A stored result for a board, which the report shows in place of its view."""
         return None
 
     @classmethod

@@ -35,3 +35,6 @@ class DriftingLaw(Protocol):
         """Draws × calendar years: a factor on all of that year's rates. Its mean is about 1."""
 
     def track_record(self) -> TrackRecord: ...
+
+    def with_least_ageing(self, min_growth: float) -> "DriftingLaw":
+        """The same fit, with each year beyond the records adding at least this share."""

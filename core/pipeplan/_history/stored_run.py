@@ -1,12 +1,12 @@
 """A stored run, and the questions that need its study built again."""
 
 import copy
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import closing
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from pipeplan._base.errors import Fault, InputError
 from pipeplan._contracts.components import StudyKind
@@ -15,11 +15,18 @@ from pipeplan._contracts.problems import Analysis, Variant
 from pipeplan._contracts.store import LIBRARIES, Store, finished_runs_of_sweep
 from pipeplan._history.setting_text import dotted_items, setting_text
 from pipeplan._history.sweep_summary import outcomes_of
-from pipeplan._results.document import Units
+from pipeplan._results.document import Document, Dossier, Units
 from pipeplan._results.result import Result, as_stored
 from pipeplan._running.task import Task
 from pipeplan._studies.building import study_of
 from pipeplan.wording import some
+
+Answer = TypeVar("Answer")
+
+
+def uncertainty_title(plan: Result) -> str:
+    """That of a run of draws, by which its plan finds it."""
+    return f"Uncertainty of run {plan.run}: {plan.title}"
 
 
 class StoredRun:
@@ -47,19 +54,42 @@ class StoredRun:
 
     def handover(self) -> Result | None:
         """The tables that are made only for export, such as a contractor's works list."""
+        lost = "Tables that need the study read again are left out."
+        return self._ask(
+            "handover", lambda study, context: study.handover(self.result, context), lost
+        )
+
+    def document(self) -> Document | None:
+        """The result for a board, with the funding options and draws that are stored about it."""
+
+        def made(study: StudyKind, context: Context) -> Document | None:
+            dossier = Dossier(self.result, self.units, None, self._uncertainty())
+            return study.document(dossier, context)
+
+        return self._ask("document", made, "The report shows only what the run stored.")
+
+    def _uncertainty(self) -> Result | None:
+        """The newest."""
+        about = ("uncertainty", uncertainty_title(self.result), "feasible")
+        runs = [r.run for r in self._store.runs() if (r.kind, r.title, r.status) == about]
+        return self._store.result(runs[-1]) if runs else None
+
+    def _ask(
+        self, hook: str, question: Callable[[StudyKind, Context], Answer | None], lost: str
+    ) -> Answer | None:
+        """Of the run's study kind, if it has that hook."""
         made, registry = self.provenance, self.context.registry
         kind = registry.of_kind("study").get(made.kind)
-        if kind is None or kind.handover is StudyKind.handover:
+        if kind is None or getattr(kind, hook) is getattr(StudyKind, hook):
             return None
         # The run has told what it made of its files, so this context is not heard.
         context = Context(self.context.folder, registry)
         context.inputs, context.sealed = dict(made.inputs), True
         try:
             study = study_of({"kind": made.kind, **copy.deepcopy(made.settings)}, context)
-            return study.handover(self.result, context)
+            return question(study, context)
         except InputError as error:
-            why = self._reinstall() or error.faults[0]
-            self.context.warn(f"Tables that need the study read again are left out. {why}")
+            self.context.warn(f"{lost} {self._reinstall() or error.faults[0]}")
             return None
 
     def _task(self, overrides: Mapping[str, Any] | None = None) -> Task:

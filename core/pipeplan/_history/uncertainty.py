@@ -11,7 +11,7 @@ from pipeplan._base.events import Event, Progress
 from pipeplan._contracts.paths import PathProblem
 from pipeplan._contracts.problems import UncertainAnalysis
 from pipeplan._contracts.store import Store
-from pipeplan._history.stored_run import StoredRun
+from pipeplan._history.stored_run import StoredRun, uncertainty_title
 from pipeplan._results.result import Result, as_stored
 from pipeplan._results.view_check import with_checked_view
 from pipeplan._running.task_pool import open_pool
@@ -74,7 +74,7 @@ def uncertainty(
     )
     about = {
         "kind": "uncertainty",
-        "title": f"Uncertainty of run {run}: {stored.result.title}",
+        "title": uncertainty_title(stored.result),
         "overrides": base.overrides,
     }
     number = store.begin(

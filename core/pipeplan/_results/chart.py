@@ -17,11 +17,15 @@ class Series(Record):
     x: tuple[float, ...]
     y: tuple[float | None, ...]
     style: Style = "line"
+    low: tuple[float, ...] = ()  # with `high`, a range at each x, which a page shades
+    high: tuple[float, ...] = ()
 
     @model_validator(mode="after")
     def _paired(self) -> Self:
         if len(self.x) != len(self.y):
             raise ValueError(f"'{self.name}' has {len(self.x)} x values and {len(self.y)} y values")
+        if {len(self.low), len(self.high)} not in ({0}, {len(self.x)}):
+            raise ValueError(f"'{self.name}' needs a low and a high for each x, or none")
         return self
 
 
@@ -80,6 +84,11 @@ class Chart(Record):
         shown = tuple(each for each in made if any(y is not None for y in each.y))
         return cls(title=title, x_label=x_label, y_label=y_label, series=shown)
 
+    def with_range(self, low: Iterable[float], high: Iterable[float]) -> Self:
+        """Round the main series."""
+        main = Series(**dict(self.series[0]) | {"low": tuple(low), "high": tuple(high)})
+        return self.model_copy(update={"series": (main, *self.series[1:])})
+
     def bar_width(self) -> float:
         """In units of x; 0 if there are no bars."""
         places = sorted({x for each in self.series if each.style == "bars" for x in each.x})
@@ -88,7 +97,12 @@ class Chart(Record):
     def axes(self, x_ticks: int = 6, y_ticks: int = 5) -> tuple[Axis, Axis]:
         """Round scales. That of y takes in 0, unless the values lie far from it."""
         x = [value for each in self.series for value in each.x]
-        y = [value for each in self.series for value in each.y if value is not None]
+        y = [
+            value
+            for each in self.series
+            for value in (*each.y, *each.low, *each.high)
+            if value is not None
+        ]
         half = self.bar_width() / 2
         whole = all(value == round(value) and value < 3000 for value in x)
         y += [0] if half or min(y) < max(y) / 2 else []

@@ -1,7 +1,7 @@
 """The fields of a renewal result."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from pipeplan import Record, Result, TrackRecord, Violation
 
@@ -166,6 +166,32 @@ class Steadiness(Record):
     cost_at_most: float | None = None  # over that plan's lower bound
 
 
+class Range(Record):
+    """8 outcomes in 10 lie in it."""
+
+    low: float
+    high: float
+
+
+class UncertainInput(Record):
+    input: str
+    low: float
+    high: float
+    source: Literal["records", "study", "default"]
+    cost_share_percent: float  # of the cost's variance
+
+
+class Likely(Record):
+    """How the plan fares if its inputs are off. Pressure is not part of it."""
+
+    draws: int
+    cost: Range
+    saving: Range  # against repair only
+    breaks_in_all: Range
+    breaks_by_year: tuple[Range, ...]  # that will be counted: with the weather, and chance
+    inputs: tuple[UncertainInput, ...]  # the one that matters most first
+
+
 class RenewalResult(Result):
     works: tuple[Work, ...]
     projects: tuple[Project, ...]
@@ -188,6 +214,7 @@ class RenewalResult(Result):
     segments: tuple[SegmentRisk, ...] = ()  # given valves, as are the next two
     new_valves: tuple[NewValve, ...] = ()
     every_valve_site_tried: bool | None = None  # or ruled out; None where none was sought
+    likely: Likely | None = None  # not in a brief study, nor a very large one
     track_record: TrackRecord | None = None  # a rolling backtest, if the break model is fitted
     need: tuple[NeedYear, ...] = ()  # given service lives, as are the next four
     level_need: float | None = None  # its mean

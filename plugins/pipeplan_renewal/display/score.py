@@ -6,7 +6,7 @@ from pipeplan import Column, TableView, View
 from pipeplan.wording import briefly, count
 from pipeplan_renewal.answers.scoring.score import SameMoney, ScoredResult
 
-_OF_A_SEARCH = ("Proven gap", "How sure", "Of the spend")
+_OF_A_SEARCH = ("Proven gap", "Of the spend")
 _YEAR = Column(key="year", heading="Year", style="whole")
 
 

@@ -10,6 +10,7 @@ from pipeplan_renewal.answers.result import Baseline, PlanYear, RenewalResult, W
 from pipeplan_renewal.answers.violations import TANKS
 from pipeplan_renewal.display.charts import charts_of
 from pipeplan_renewal.display.customers import MINUTES, customer_facts
+from pipeplan_renewal.display.how_sure import sure_facts, sure_tiles
 from pipeplan_renewal.display.steadiness import rivals, steady_facts
 from pipeplan_renewal.display.tables import tables_of
 from pipeplan_renewal.display.targets import spend_reasons, target_facts, target_named
@@ -99,20 +100,7 @@ def _tiles(result: RenewalResult, model: RenewalModel) -> Iterator[tuple[str, st
             f"{briefly(abs(gain))} {unit}",
             note,
         )
-    if result.violations or result.lower_bound is None:
-        yield (
-            "How sure",
-            "Not proven",
-            "it breaks limits" if result.violations else "this method gives no bound",
-        )
-    else:
-        gap = max((cost - result.lower_bound) / max(abs(cost), 1e-9) * 100, 0.01)
-        yield (
-            "How sure",
-            f"Within {gap:.2f} %",
-            f"or {briefly(max(cost - result.lower_bound, 0))} {unit}, of the best possible plan"
-            f"{' that is as steady' if result.steady else ''}; proven, if the inputs are right",
-        )
+    yield from sure_tiles(result)
     if result.level_need is not None:
         note = f"over the next {len(result.need)} years"
         note += "" if result.funding_gap is None else f"; {_shortfall(result.funding_gap)}"
@@ -150,6 +138,7 @@ def _facts(
         "Made up of",
         "; ".join(f"{n} {v:,.0f}" for n, v in result.cost_by_item.items() if v or n == "works"),
     )
+    yield from sure_facts(result)
     if not result.violations:
         yield "Proven gap", _gap(result, cost)
     for baseline in result.baselines:

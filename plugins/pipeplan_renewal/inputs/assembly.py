@@ -6,10 +6,12 @@ import numpy as np
 
 from pipeplan import (
     Assets,
+    BreakLaw,
     Context,
     Fault,
     Floats,
     InputError,
+    Life,
     Register,
     RoughnessModel,
     read_register,
@@ -100,10 +102,14 @@ def model_of(study: RenewalSettings, register: Register, context: Context) -> Re
     succession = succession_of(interventions, ~np.isnan(capital), pipes, horizon.whole_life)
     choices = choices_of(study, pipes, interventions, succession, context)
     projects = projects_of(study, pipes, choices, context)
+
+    def lives_by(law: BreakLaw, context: Context) -> list[Life]:
+        by_pipe = parts.shared_law(law) if parts else law
+        return latest.in_lives(lives_of(study, by_pipe, pipes, interventions, context))
+
     with context.collecting():
         law = study.breakage.law(whole.pipes, context)
-        by_pipe = parts.shared_law(law) if parts else law
-        lives = latest.in_lives(lives_of(study, by_pipe, pipes, interventions, context))
+        lives = lives_by(law, context)
         benefits = benefits_of(study, lives, interventions, register, context)
     with context.collecting():
         roads = roadworks_of(study, PipeNames(pipes), context)
@@ -129,13 +135,17 @@ def model_of(study: RenewalSettings, register: Register, context: Context) -> Re
     per_break = [(repair + harm) * scenario.break_cost_factor for repair in repairs]
     if customers:
         per_break = [cost + customers.cost_of_break for cost in per_break]
+
+    def curves_of(lives: list[Life]) -> tuple[Curve, Curve]:
+        risk = [life.breaks * cost[:, None] for life, cost in zip(lives, per_break, strict=True)]
+        return break_curve([life.breaks for life in lives]), break_curve(risk)
+
+    breaks, risk = curves_of(lives)
     costs = Costs(
         capital=np.nan_to_num(capital) * scenario.works_factor,
         lives=[each.life for each in interventions],
         worth=present_value(study.money, "construction", horizon.years_costed + 1),
-        risk=break_curve(
-            [life.breaks * cost[:, None] for life, cost in zip(lives, per_break, strict=True)]
-        ),
+        risk=risk,
         benefits=[replace(each, curve=each.curve.times(ours)) for each in benefits],
         roads=roads,
     )
@@ -157,8 +167,10 @@ def model_of(study: RenewalSettings, register: Register, context: Context) -> Re
         projects=projects,
         costs=costs,
         after_horizon=afterwards,
-        breaks=break_curve([life.breaks for life in lives]),
+        breaks=breaks,
         break_law=law,
+        # The study's own law has had its say, so no warning is heard again.
+        curves_by=lambda other: curves_of(lives_by(other, Context(registry=context.registry))),
         per_break=per_break[0],
         replacement_cost=assets.replacement_cost,
         bore=bore_of(lives, interventions),

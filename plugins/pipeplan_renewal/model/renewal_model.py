@@ -1,5 +1,6 @@
 """The parts of the model, together."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -53,6 +54,7 @@ class RenewalModel:
     after_horizon: AfterHorizon | None  # only in a whole-life study
     breaks: Curve
     break_law: BreakLaw  # that they come from
+    curves_by: Callable[[BreakLaw], tuple[Curve, Curve]]  # the breaks and their cost, by another
     per_break: Floats  # by pipe: the cost of one break today
     replacement_cost: Floats  # by pipe
     bore: Bore
@@ -198,6 +200,11 @@ class RenewalModel:
             )
             model = replace(self, targets=tuple(eased))
         return model
+
+    def with_break_law(self, law: BreakLaw) -> "RenewalModel":
+        """To judge a plan by, not to search: its works after the horizon stay as they are."""
+        breaks, risk = self.curves_by(law)
+        return replace(self, break_law=law, breaks=breaks, costs=replace(self.costs, risk=risk))
 
     def with_budget(self, amount: float) -> "RenewalModel":
         """A level one; NaN for none."""

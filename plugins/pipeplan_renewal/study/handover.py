@@ -1,20 +1,65 @@
 """What is made only when a plan is exported, so that no stored result is the larger for it."""
 
-from pipeplan import Context, Fault, InputError, Result, View
+from pydantic import ValidationError
+
+from pipeplan import Context, Document, Dossier, Fault, InputError, Register, Result, View
 from pipeplan.wording import some
-from pipeplan_renewal.answers.works_list import works_list
+from pipeplan_renewal.answers.result import RenewalResult
+from pipeplan_renewal.answers.stored_plan import changed_since, stored_paths
+from pipeplan_renewal.answers.works_list import place_columns, works_list
 from pipeplan_renewal.display.works_list import works_list_table
-from pipeplan_renewal.inputs.assembly import register_of
+from pipeplan_renewal.inputs.assembly import model_of, register_of
+from pipeplan_renewal.report.document import asset_management_plan
+from pipeplan_renewal.report.measures import Measures
+from pipeplan_renewal.report.subject import Subject
 from pipeplan_renewal.settings.renewal import RenewalSettings
+from pipeplan_renewal.study.doubts import Doubts
 
 
 def handover_of(study: RenewalSettings, result: Result, context: Context) -> Result:
-    register = register_of(study, context)
-    if lost := {work["pipe"] for work in result.rows("works")} - set(register.pipes.ids.tolist()):
-        cause = f"the register, as it is now read, has no pipe {some(sorted(lost))}"
-        raise InputError(Fault(cause, "Run the study again."))
+    register = _register_of(study, result, context)
     kinds = study.interventions.by_name().items()
     lays = {name: each.material for name, each in kinds if each.renews}
     rows = works_list(result, register, register.outline(study.network)[0], lays)
     view = View(tables=(works_list_table(rows, register.pipes.table),))
     return Result(view=view).model_copy(update={"works_list": rows})
+
+
+def document_of(study: RenewalSettings, dossier: Dossier, context: Context) -> Document | None:
+    """None for a scored programme, and for a run of a release that stored less."""
+    stored = dossier.result
+    fields = {name: value for name, value in stored if name != "pipes"}
+    if "programme" in fields:
+        return None
+    try:
+        result = RenewalResult.model_validate(fields | {"pipes": ()})
+    except ValidationError:
+        return None
+    register = _register_of(study, stored, context)
+    model, table = model_of(study, register, context), register.pipes.table
+    if changed := changed_since(model, stored):
+        raise InputError(Fault(changed.partition(" The works")[0], "Run the study again."))
+    street = place_columns(table).get("street")
+    subject = Subject(
+        study=study,
+        model=model,
+        result=result,
+        likely=result.likely or Doubts(study, model, context).likely(stored_paths(model, stored)),
+        repair_price=study.costs.prices(model.pipes, context).repair_per_break
+        * study.scenario.break_cost_factor,
+        streets=dict(zip(model.pipes.ids.tolist(), table.ids(street), strict=True))
+        if street
+        else {},
+        measures=Measures(us=dossier.units == "us"),
+        funding=dossier.funding,
+        uncertainty=dossier.uncertainty,
+    )
+    return asset_management_plan(subject)
+
+
+def _register_of(study: RenewalSettings, result: Result, context: Context) -> Register:
+    register = register_of(study, context)
+    if lost := {work["pipe"] for work in result.rows("works")} - set(register.pipes.ids.tolist()):
+        cause = f"the register, as it is now read, has no pipe {some(sorted(lost))}"
+        raise InputError(Fault(cause, "Run the study again."))
+    return register

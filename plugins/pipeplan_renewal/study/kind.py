@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from pipeplan import Analysis, Context, Result, read_register
+from pipeplan import Analysis, Context, Document, Dossier, Result, read_register
 from pipeplan_renewal.settings.renewal import RenewalSettings
 from pipeplan_renewal.study.template import start_renewal
 
@@ -25,6 +25,11 @@ class RenewalStudy(RenewalSettings):
         return (
             handover_of(self, result, context) if (result.model_extra or {}).get("works") else None
         )
+
+    def document(self, dossier: Dossier, context: Context) -> Document | None:
+        from pipeplan_renewal.study.handover import document_of
+
+        return document_of(self, dossier, context)
 
     @classmethod
     def check_files(cls, sections: Mapping[str, Any], context: Context) -> None:

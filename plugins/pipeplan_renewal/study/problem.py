@@ -20,8 +20,6 @@ from pipeplan_renewal.answers.stored_plan import (
     stored_paths,
     stored_prices,
 )
-from pipeplan_renewal.answers.uncertainty.draws import FixedPlan, draws_of, outcomes_in
-from pipeplan_renewal.answers.uncertainty.ranges import AGEING, Ranges, ranges_of
 from pipeplan_renewal.answers.uncertainty.summary import summarise
 from pipeplan_renewal.display.explanation import explanation_of
 from pipeplan_renewal.display.maps import Mapper
@@ -34,8 +32,8 @@ from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.next_year.rolling import roll_forward
 from pipeplan_renewal.planning.problem import PlanningProblem
 from pipeplan_renewal.settings.renewal import RenewalSettings
+from pipeplan_renewal.study.doubts import Doubts
 from pipeplan_renewal.study.further_searches import FurtherSearches
-from pipeplan_renewal.study.moving_limits import MovingLimits
 from pipeplan_renewal.study.scoring import Scoring
 
 _FEW_PIPES = 2000  # with more, only the final result has the map and the risk by pipe
@@ -73,6 +71,8 @@ class RenewalProblem(PlanningProblem):
             result = further.added_to(result, evidence.prices)
         if whole and evidence.final and isinstance(model.break_law, DriftingLaw):
             result = result.model_copy(update={"track_record": model.break_law.track_record()})
+        if whole and evidence.final and self._doubts.are_quick:
+            result = result.model_copy(update={"likely": self._doubts.likely(paths)})
         if whole:
             result = result.model_copy(update=segment_fields(model, paths, final=evidence.final))
         drawn = self._mapper.draw(paths) if whole else None
@@ -126,27 +126,16 @@ class RenewalProblem(PlanningProblem):
         return stored_prices(self.model, result)
 
     def uncertainty_draws(self) -> tuple[list[dict[str, float]], int]:
-        settings = self._study.uncertainty
-        return draws_of(self._ranges, settings.draws, settings.seed), settings.replans
+        return self._doubts.draws(), self._study.uncertainty.replans
 
     def judge_in_draws(self, result: Result, draws: list[dict[str, float]]) -> Result:
-        paths, context = stored_paths(self.model, result), self._context
-
-        def with_ageing(least: float | None) -> FixedPlan:
-            study, model = self._study, self.model
-            if least is not None:
-                breakage = study.breakage.model_copy(update={AGEING: least})
-                study = study.model_copy(update={"breakage": breakage})
-                model = model_of(study, self._register, context)
-            return FixedPlan(model, paths, MovingLimits(study, model, paths, context).missed)
-
-        return outcomes_in(draws, self._study.scenario, self.pressure, paths, with_ageing)
+        return self._doubts.outcomes(stored_paths(self.model, result), draws, self.pressure)
 
     def summarise_draws(
         self, result: Result, outcomes: list[dict[str, Any]], plans: list[Result]
     ) -> Result:
         study = self._study
-        summary = summarise(self._ranges, result, outcomes, plans, study.horizon.whole_life)
+        summary = summarise(self._doubts.ranges, result, outcomes, plans, study.horizon.whole_life)
         if changed := changed_since(self.model, result):
             self._context.warn(changed)
         view = uncertainty_view(summary, result, outcomes, plans)
@@ -168,8 +157,8 @@ class RenewalProblem(PlanningProblem):
         return tuple(baseline_of(name, self.model, self.pressure, p) for name, p in plans.items())
 
     @cached_property
-    def _ranges(self) -> Ranges:
-        return ranges_of(self._study.uncertainty, self._study.breakage, self.model)
+    def _doubts(self) -> Doubts:
+        return Doubts(self._study, self.model, self._context)
 
     @cached_property
     def _need(self) -> Need:

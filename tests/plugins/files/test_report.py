@@ -1,3 +1,4 @@
+import re
 import shutil
 from contextlib import closing
 from pathlib import Path
@@ -89,3 +90,14 @@ def test_every_kind_has_its_charts(report):
         page, result = report(pipeplan.new_study(kind, kind)[0], overrides)
         assert chart in page.inner_text("figcaption")
         assert page.inner_text(".headline") == result.view.headline
+
+
+def test_a_plan_prints_on_a_few_pages_and_its_appendix_only_when_asked(report):
+    page, _ = report(write_quick_town(), {"optimizer.name": "worst-first"})
+
+    def pages():
+        return len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="A4")))
+
+    assert 6 <= (usual := pages()) <= 10
+    page.check("#with-appendix input")
+    assert pages() > usual + 3

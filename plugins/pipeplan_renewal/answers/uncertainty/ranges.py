@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pipeplan import BreakageModel, DriftingLaw, UncertainLaw
+from pipeplan import BreakageModel, DriftingLaw, Floats, UncertainLaw
 from pipeplan_renewal.model.parts import parts_of
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.settings.uncertainty import GUESSED_RATES, Scenario, Uncertainty
@@ -14,26 +14,27 @@ _DRAWS, _MOST_PIPE_DRAWS = 200, 1_000_000
 Ranges = dict[str, tuple[float, float]]
 
 
-def ranges_of(settings: Uncertainty, breakage: BreakageModel, model: RenewalModel) -> Ranges:
+def ranges_of(settings: Uncertainty, breakage: BreakageModel, fitted: Floats | None) -> Ranges:
+    """`fitted` has draws of the break rates over the whole horizon, if the law gives them."""
     ranges = {key: getattr(settings, key) for key in Scenario.model_fields}
-    if settings.rates_from_fit and settings.break_factor == GUESSED_RATES:
-        ranges["break_factor"] = fitted_rates(model) or GUESSED_RATES
+    if fitted is not None:
+        low, high = np.quantile(fitted, (0.05, 0.95)).tolist()
+        ranges["break_factor"] = max(round(low, 2), 0.01), max(round(high, 2), 0.01)
     if (least := getattr(breakage, AGEING, None)) is not None:
         ranges[AGEING] = settings.min_growth or (0, max(2 * least, _UNKNOWN_AGEING))
     return ranges
 
 
-def fitted_rates(model: RenewalModel) -> tuple[float, float] | None:
-    """The 90 % range of the horizon's breaks over their forecast, from today's level and drift."""
+def fitted_rates(settings: Uncertainty, model: RenewalModel) -> Floats | None:
+    """Draws × years: breaks over their forecast, from today's level, its drift and the weather."""
     law, pipes, random = model.break_law, model.pipes, np.random.default_rng(0)
     if parts := parts_of(pipes):
         pipes = parts.mains
-    if not (isinstance(law, DriftingLaw) and isinstance(law, UncertainLaw)):
+    asked = settings.rates_from_fit and settings.break_factor == GUESSED_RATES
+    if not (asked and isinstance(law, DriftingLaw) and isinstance(law, UncertainLaw)):
         return None
     age, draws = pipes.age[:, None], int(np.clip(_MOST_PIPE_DRAWS // len(pipes), 20, _DRAWS))
     today = np.array([pipes.break_factor @ law.sample(pipes, age, random) for _ in range(draws)])
-    weight = model.costs.worth[: model.years]
-    drift = law.year_factors(model.calendar, 4000, random) @ weight / weight.sum()
+    drift = law.year_factors(model.calendar, 4000, random)
     forecast = max(float(pipes.break_factor @ law(pipes, age)[:, 0]), 1e-12)
-    low, high = np.quantile(random.choice(today[:, 0], len(drift)) / forecast * drift, (0.05, 0.95))
-    return max(round(low, 2), 0.01), max(round(high, 2), 0.01)
+    return np.asarray(random.choice(today[:, 0], len(drift))[:, None] / forecast * drift)

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from pipeplan import Record, Result
+from pipeplan import Floats, Record, Result
 from pipeplan_renewal.answers.uncertainty.ranges import AGEING, Ranges
 
 FIRST_YEARS, _NEAR_YEARS = 10, 5
-_NAMES = {
+INPUT_NAMES = {
     "break_factor": "break rates",
     "works_factor": "prices of works",
     "break_cost_factor": "cost of a break",
@@ -60,6 +60,14 @@ class UncertaintySummary(Result):
     chosen_within_years: int | None = None  # of the planned year; None if any year counts
 
 
+def shares_of(inputs: dict[str, Floats], values: Floats) -> dict[str, float]:
+    """By input: the percent of the values' variance that it explains."""
+    varied = {key: each for key, each in inputs.items() if np.ptp(each) and np.ptp(values)}
+    return dict.fromkeys(inputs, 0.0) | {
+        key: 100 * np.corrcoef(each, values)[0, 1] ** 2 for key, each in varied.items()
+    }
+
+
 def summarise(
     ranges: Ranges,
     plan: Result,
@@ -72,16 +80,11 @@ def summarise(
     )
     inputs = {key: np.array([each["inputs"][key] for each in outcomes]) for key in ranges}
 
-    def shares(values: np.ndarray) -> dict[str, float]:
-        varied = {key: each for key, each in inputs.items() if np.ptp(each) and np.ptp(values)}
-        return dict.fromkeys(inputs, 0.0) | {
-            key: 100 * np.corrcoef(each, values)[0, 1] ** 2 for key, each in varied.items()
-        }
-
     chances = []
     for limit in outcomes[0]["misses"]:
-        by = shares(missed := np.array([each["misses"][limit] for each in outcomes], float))
-        most = _NAMES[max(by, key=by.__getitem__)] if np.ptp(missed) else None
+        missed = np.array([each["misses"][limit] for each in outcomes], float)
+        by = shares_of(inputs, missed)
+        most = INPUT_NAMES[max(by, key=by.__getitem__)] if np.ptp(missed) else None
         chances.append(Chance(limit=limit, missed_percent=100 * missed.mean(), mostly_by=most))
     measures = {
         "Cost": cost,
@@ -91,12 +94,12 @@ def summarise(
     }
     influence = (
         Influence(
-            input=_NAMES[key],
+            input=INPUT_NAMES[key],
             low=ranges[key][0],
             high=ranges[key][1],
             cost_share_percent=share,
         )
-        for key, share in sorted(shares(cost).items(), key=lambda pair: -pair[1])
+        for key, share in sorted(shares_of(inputs, cost).items(), key=lambda pair: -pair[1])
     )
     chosen = _chosen(plan, plans, whole_life)
     return UncertaintySummary(

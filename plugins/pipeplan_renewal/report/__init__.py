@@ -1,0 +1,1 @@
+"""A plan as an asset management plan, for a board. A module for each of its parts."""

@@ -1,0 +1,172 @@
+"""The first page: what to spend, what it buys, and the five questions that a board asks."""
+
+from collections.abc import Iterator
+
+from pipeplan import Chart, Section
+from pipeplan.wording import briefly, count
+from pipeplan_renewal.display.how_sure import between
+from pipeplan_renewal.report.funding import the_cut
+from pipeplan_renewal.report.measures import figure, listed
+from pipeplan_renewal.report.outlook import break_chart
+from pipeplan_renewal.report.subject import BACKLOG, FIRST_YEARS, MINUTES, Subject
+
+
+def headline(of: Subject) -> str:
+    result, years = of.result, of.result.years[:FIRST_YEARS]
+    if result.violations:
+        return (
+            "No plan was found that keeps every limit. This is the nearest, and it is not "
+            f"recommended: it spends {of.money(of.mean_spend())} a year."
+        )
+    if not result.works:
+        return f"Keep repairing: on these figures no main is worth renewing by {of.last}."
+    if not (spend := of.mean_spend(FIRST_YEARS)):
+        start = min(work.year for work in result.works)
+        return f"Keep repairing until {start}. The works from then to {of.last} are set out below."
+    return f"Spend {of.money(spend)} a year on the mains, from {of.first} to {years[-1].year}."
+
+
+def first_page(of: Subject) -> Section:
+    questions = {
+        "What do we own, and what state is it in?": _what_we_own(of),
+        "What must we spend?": _what_to_spend(of),
+        "What if we spend less?": _if_less(of),
+        "What does it mean for customers?": _for_customers(of),
+        "How sure are we?": _how_sure(of),
+    }
+    years, budget = of.model.calendar, [each if each < 1e14 else None for each in of.model.budget]
+    spend = Chart.of(
+        "Spend on works",
+        "Year",
+        of.result.currency or "",
+        ("this plan", years, of.by_year("spend"), "bars"),
+        ("budget", years, budget, "limit"),
+    )
+    gists = ". ".join(dict.fromkeys(each.partition(":")[0] for each in of.result.cautions))
+    return Section(
+        paragraphs=(f"Take care. {gists}. The method, below, says more.",) if gists else (),
+        tiles=tuple(_tiles(of)),
+        facts=tuple(questions.items()),
+        charts=(spend, break_chart(of, {})),
+    )
+
+
+def _tiles(of: Subject) -> Iterator[tuple[str, str, str]]:
+    years, unit = of.result.years[:FIRST_YEARS], of.measures
+    renewed, treated = sum(y.replaced_km for y in years), sum(y.relined_km for y in years)
+    rate = 100 * renewed / (of.km or 1) / len(years)
+    note = f"by {years[-1].year}: {rate:.2f} % of the network a year"
+    note += f", and {unit.length(treated)} lined or treated" * bool(treated)
+    yield "What it buys", f"{unit.length(renewed)} of new main", note
+    now, then, idle = years[0].breaks, of.result.years[-1].breaks, of.repair_only.breaks[-1]
+    yield f"With it, in {of.last}", f"{figure(then)} breaks a year", f"against {figure(now)} now"
+    note = "if mains are only repaired"
+    if of.has(BACKLOG):
+        note += f", with {unit.length(of.repair_only.indicators[BACKLOG][-1])} past their life"
+    yield f"Without it, in {of.last}", f"{figure(idle)} breaks a year", note
+
+
+def _what_we_own(of: Subject) -> str:
+    pipes, breaks = of.model.pipes, of.result.years[0].breaks
+    age = pipes.age[of.ours] @ pipes.length_m[of.ours] / (1000 * of.km or 1)
+    said = (
+        f"{of.measures.length(of.km)} of mains, {age:.0f} years old on average, which would cost "
+        f"{of.money(of.value)} to replace. They break about {figure(breaks)} times a year, or "
+        f"{of.break_rate(breaks)}."
+    )
+    if of.has(BACKLOG):
+        overdue = of.repair_only.indicators[BACKLOG][0]
+        said += (
+            f" {of.measures.length(overdue)} ({figure(100 * overdue / (of.km or 1))} %) are past "
+            "their service life: the backlog."
+        )
+    return said
+
+
+def _what_to_spend(of: Subject) -> str:
+    result, early = of.result, of.result.years[:FIRST_YEARS]
+    if not result.works:
+        said = "Nothing on renewal: repairs cost less, and no limit that can be kept asks for it."
+    else:
+        peak = max(early, key=lambda year: year.spend)
+        said = f"On average {of.money(of.mean_spend(FIRST_YEARS))} a year to {early[-1].year}"
+        if peak.spend > 1.1 * of.mean_spend(FIRST_YEARS):
+            said += f", with a peak of {briefly(peak.spend)} in {peak.year}"
+        if later := result.years[FIRST_YEARS:]:
+            mean = sum(year.spend for year in later) / len(later)
+            said += f", then {briefly(mean)} a year to {of.last}"
+        said += f", at {of.first} prices. Repairs come on top."
+        if kept := [] if result.violations else list(_limits(of)):
+            said += f" That {listed(kept)}."
+    if result.level_need is not None:
+        said += (
+            f" Renewing each main as its life ends would take {briefly(result.level_need)} a year "
+            "over the next century"
+        )
+        gap = result.funding_gap
+        more = f", {briefly(gap or 0)} more than the budget." if (gap or 0) >= 0.5 else None
+        said += more or ("." if gap is None else ", which the budget covers.")
+    return said
+
+
+def _limits(of: Subject) -> Iterator[str]:
+    if of.study.money.budget is not None:
+        yield "stays within the budget"
+    if targets := of.result.targets:
+        yield "meets the target" + "s" * (len(targets) > 1)
+    if of.study.limits.on_pressure:
+        yield "holds pressure in every year"
+
+
+def _if_less(of: Subject) -> str:
+    said, saving = the_cut(of), of.repair_only.cost - (of.result.cost or 0)
+    if not of.result.works:
+        return "The plan is already to repair only."
+    said += f"With no renewal at all, breaks go to {figure(of.repair_only.breaks[-1])} a year"
+    if of.has(BACKLOG):
+        backlog = of.measures.length(of.repair_only.indicators[BACKLOG][-1])
+        said += f" and the backlog to {backlog}"
+    said += f" by {of.last}"
+    short = (v for v in of.repair_only.violations if v.limit.endswith("pressure_m") and v.year)
+    if first := next(short, None):
+        said += f", and pressure fails from {first.year}"
+    if saving >= 0:
+        return f"{said}. In the long run that costs {of.money(saving)} more than this plan."
+    return (
+        f"{said}. That would cost {of.money(-saving)} less in the long run: the price of the "
+        "service and the condition that this plan keeps."
+    )
+
+
+def _for_customers(of: Subject) -> str:
+    now, then = of.result.years[0].breaks, of.result.years[-1].breaks
+    if of.has(MINUTES):
+        minutes, idle = of.by_year(MINUTES), of.repair_only.indicators[MINUTES][-1]
+        said = (
+            f"Breaks leave the average customer without water for {figure(minutes[0])} minutes a "
+            f"year now. In {of.last} it is {figure(minutes[-1])} with the plan, and "
+            f"{figure(idle)} without."
+        )
+    else:
+        said = (
+            f"Each break may cut off a street. Breaks go from {figure(now)} a year to "
+            f"{figure(then)} by {of.last}, or to {figure(of.repair_only.breaks[-1])} "
+            "without the plan."
+        )
+    if not of.customers:
+        return f"{said} The study counts no customers, so it gives no minutes or cost for each."
+    each = figure(of.mean_spend(FIRST_YEARS) / of.customers)
+    return (
+        f"{said} The works cost {each} {of.result.currency} a year for each of the "
+        f"{count(round(of.customers), 'customer')}."
+    )
+
+
+def _how_sure(of: Subject) -> str:
+    likely, last = of.likely, of.likely.breaks_by_year[-1]
+    costed = of.first + of.model.costs.years - 1
+    return (
+        f"Works and breaks up to {costed} cost {of.money(of.result.cost or 0)} in today's money. "
+        f"In 8 futures of 10 that is {between(likely.cost)}, and {of.last} has {last.low:,.0f} to "
+        f"{last.high:,.0f} breaks. The largest doubt is over the {likely.inputs[0].input}."
+    )
