@@ -1,6 +1,7 @@
 """The first page: what to spend, what it buys, and the five questions that a board asks."""
 
 from collections.abc import Iterator
+from statistics import fmean
 
 from pipeplan import Chart, Section
 from pipeplan.wording import briefly, count
@@ -9,6 +10,8 @@ from pipeplan_renewal.report.funding import the_cut
 from pipeplan_renewal.report.measures import figure, listed
 from pipeplan_renewal.report.outlook import break_chart
 from pipeplan_renewal.report.subject import BACKLOG, FIRST_YEARS, MINUTES, Subject
+
+_ALIKE = 0.1  # spends within this share of each other are told as one
 
 
 def headline(of: Subject) -> str:
@@ -23,7 +26,22 @@ def headline(of: Subject) -> str:
     if not (spend := of.mean_spend(FIRST_YEARS)):
         start = min(work.year for work in result.works)
         return f"Keep repairing until {start}. The works from then to {of.last} are set out below."
-    return f"Spend {of.money(spend)} a year on the mains, from {of.first} to {years[-1].year}."
+    later = _later_spend(of)
+    if later is None or abs(later - spend) <= _ALIKE * spend:
+        return (
+            f"Spend {of.money(of.mean_spend())} a year on the mains, from {of.first} to {of.last}."
+        )
+    said = f"Spend {of.money(spend)} a year on the mains from {of.first} to {years[-1].year}"
+    return f"{said}, then {_a_year(later)} to {of.last}."
+
+
+def _later_spend(of: Subject) -> float | None:
+    later = of.result.years[FIRST_YEARS:]
+    return fmean(year.spend for year in later) if later else None
+
+
+def _a_year(spend: float) -> str:
+    return f"{briefly(spend)} a year" if spend else "nothing"
 
 
 def first_page(of: Subject) -> Section:
@@ -55,9 +73,10 @@ def _tiles(of: Subject) -> Iterator[tuple[str, str, str]]:
     years, unit = of.result.years[:FIRST_YEARS], of.measures
     renewed, treated = sum(y.replaced_km for y in years), sum(y.relined_km for y in years)
     rate = 100 * renewed / (of.km or 1) / len(years)
-    note = f"by {years[-1].year}: {rate:.2f} % of the network a year"
-    note += f", and {unit.length(treated)} lined or treated" * bool(treated)
-    yield "What it buys", f"{unit.length(renewed)} of new main", note
+    note = f"by {years[-1].year}; renewing {rate:.2f} % of the network a year"
+    if treated:
+        note = f"by {years[-1].year}: {unit.length(renewed)} new, and the rest lined or treated"
+    yield "What it buys", f"{unit.length(renewed + treated)} of main", note
     now, then, idle = years[0].breaks, of.result.years[-1].breaks, of.repair_only.breaks[-1]
     yield f"With it, in {of.last}", f"{figure(then)} breaks a year", f"against {figure(now)} now"
     note = "if mains are only repaired"
@@ -90,11 +109,10 @@ def _what_to_spend(of: Subject) -> str:
     else:
         peak = max(early, key=lambda year: year.spend)
         said = f"On average {of.money(of.mean_spend(FIRST_YEARS))} a year to {early[-1].year}"
-        if peak.spend > 1.1 * of.mean_spend(FIRST_YEARS):
+        if peak.spend > (1 + _ALIKE) * of.mean_spend(FIRST_YEARS):
             said += f", with a peak of {briefly(peak.spend)} in {peak.year}"
-        if later := result.years[FIRST_YEARS:]:
-            mean = sum(year.spend for year in later) / len(later)
-            said += f", then {briefly(mean)} a year to {of.last}"
+        if (later := _later_spend(of)) is not None:
+            said += f", then {_a_year(later)} to {of.last}"
         said += f", at {of.first} prices. Repairs come on top."
         if kept := [] if result.violations else list(_limits(of)):
             said += f" That {listed(kept)}."

@@ -69,6 +69,7 @@ def test_after_ten_years_come_periods_of_five():
     result = planned(horizon={"start": 2030, "end": 2051})
     rows = document_of(result.run)[1]["The programme"].grids[0].rows
     assert [row[0] for row in rows[9:]] == ["2039", "2040–2044", "2045–2049", "2050–2051"]
+    assert document_of(result.run)[0].headline.endswith("to 2051.")  # what it buys needs them all
 
 
 def test_us_units_reach_the_plan_and_the_appendix():
