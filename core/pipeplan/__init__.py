@@ -81,6 +81,7 @@ from pipeplan._engineering.pressure_limits import LoadingCase, PressureLimits
 from pipeplan._engineering.projections import reprojected
 from pipeplan._history.comparison import compare
 from pipeplan._history.export import Exporter, export
+from pipeplan._history.funding_options import funding_options
 from pipeplan._history.stored_run import StoredRun, explain
 from pipeplan._history.sweep_summary import outcomes_of
 from pipeplan._history.uncertainty import uncertainty
@@ -94,6 +95,7 @@ from pipeplan._results.document import Document, Dossier, Grid, Section, Units
 from pipeplan._results.map import Layer, Map, Shape
 from pipeplan._results.result import Result, Violation
 from pipeplan._results.view import Column, Figure, TableView, View
+from pipeplan._running.funding import funding
 from pipeplan._running.least_value import least_value
 from pipeplan._running.runner import Checked, Interrupted, NotStored, check, run
 from pipeplan._running.score import score
@@ -225,6 +227,8 @@ __all__ = [
     "explain",
     "export",
     "friction_loss_m",
+    "funding",
+    "funding_options",
     "hookimpl",
     "least_value",
     "material_family",

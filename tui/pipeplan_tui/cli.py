@@ -156,6 +156,24 @@ def sweep(
 
 
 @app.command()
+def funding(
+    context: typer.Context,
+    study: Study,
+    sets: Sets = None,
+    scheduler: Scheduler = None,
+    afresh: Annotated[bool, typer.Option("--afresh", help="Do not resume: run all again.")] = False,
+    project: Project = None,
+    as_json: Json = False,
+) -> None:
+    """Plan the options that a board chooses from, and set them side by side."""
+    from pipeplan_tui.commands import funding
+
+    funding.funding(
+        study, sets or [], _project(context, project), as_json, scheduler=scheduler, afresh=afresh
+    )
+
+
+@app.command()
 def uncertainty(
     context: typer.Context,
     run: Run,

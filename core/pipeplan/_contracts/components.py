@@ -60,6 +60,11 @@ class StudyKind(Component):
         return {}
 
     @classmethod
+    def funding_table(cls, results: Sequence[Result]) -> Result:
+        """The runs of its funding options side by side, if its analysis has `plan_funding`."""
+        raise NotImplementedError
+
+    @classmethod
     def template(cls, context: Context, given: Mapping[str, Path]) -> dict[str, bytes]:
         """The files of a new study by name, `study.toml` among them, for `pipeplan new`.
 

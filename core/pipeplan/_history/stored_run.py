@@ -13,10 +13,12 @@ from pipeplan._contracts.components import StudyKind
 from pipeplan._contracts.context import Context
 from pipeplan._contracts.problems import Analysis, Variant
 from pipeplan._contracts.store import LIBRARIES, Store, finished_runs_of_sweep
+from pipeplan._history.funding_options import funding_options
 from pipeplan._history.setting_text import dotted_items, setting_text
 from pipeplan._history.sweep_summary import outcomes_of
 from pipeplan._results.document import Document, Dossier, Units
 from pipeplan._results.result import Result, as_stored
+from pipeplan._running.funding import FUNDING, newest_set, sets_of
 from pipeplan._running.task import Task
 from pipeplan._studies.building import study_of
 from pipeplan.wording import some
@@ -35,6 +37,7 @@ class StoredRun:
     def __init__(self, store: Store, run: int, units: Units = "metric") -> None:
         self.units = units  # that the reader asked for
         self.result, self.provenance = store.result(run), store.provenance(run)
+        self._run = run
         self._store, self.context = store, Context(Path(self.provenance.study).parent)
         self.context.inputs, self.context.sealed = dict(self.provenance.inputs), True
 
@@ -49,8 +52,25 @@ class StoredRun:
     def sweep(self) -> Result | None:
         """The outcomes of the sweep that it was part of."""
         name = self.provenance.sweep
-        runs = finished_runs_of_sweep(self._store, name) if name else []
+        if not name or name.startswith(FUNDING):
+            return None
+        runs = finished_runs_of_sweep(self._store, name)
         return outcomes_of([self._store.result(each.run) for each in runs]) if runs[1:] else None
+
+    def funding(self) -> Result | None:
+        """The funding options that it is one of, or the newest of the same settings and files."""
+        made = self.provenance
+        if made.sweep and made.sweep.startswith(FUNDING):
+            name, _, place = made.sweep.rpartition("/")
+            runs = newest_set(self._store, f"{name}/") | {int(place): self._run}
+        else:
+            runs = newest_set(
+                self._store, sets_of(Path(made.study).name, made.settings, made.inputs)
+            )
+        results = [self._store.result(run) for run in runs.values()]
+        if not results or results[0].kind not in self.context.registry.of_kind("study"):
+            return None
+        return funding_options(results)
 
     def handover(self) -> Result | None:
         """The tables that are made only for export, such as a contractor's works list."""

@@ -75,7 +75,7 @@ def sweep(
         places = list(tasks)
         with closing(pool.run(list(tasks.values()), cancel)) as reports:
             for number, report in reports:
-                tell(places[number], _store_report(report, tasks[places[number]], store))
+                tell(places[number], store_report(report, tasks[places[number]], store))
     return [(values, found[place]) for place, values in enumerate(cases)]
 
 
@@ -110,7 +110,7 @@ def _tasks_with_files(
     }
 
 
-def _store_report(report: TaskReport, task: Task, store: Store | None) -> Outcome:
+def store_report(report: TaskReport, task: Task, store: Store | None) -> Outcome:
     number = None
     if store and report.provenance:
         number = store.begin(report.provenance.model_copy(update={"inputs": task.inputs}))

@@ -46,6 +46,7 @@ class Task(Record):
     text: str | None = None  # the study file's, where it is not yet saved
     only_check: bool = False
     sweep: str | None = None
+    option: str | None = None  # plan this funding option, with the overrides that it chooses
     programme: TableFile | None = None  # only score these works
     fixed: Result | None = None  # only judge this plan, under each of these draws
     draws: list[dict[str, float]] = []

@@ -1,7 +1,7 @@
 """Carries out a task, the same way in the caller's process and in a child."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import closing
 from importlib.metadata import version
 from pathlib import Path
@@ -11,13 +11,16 @@ from pipeplan._base.errors import InputError, RunError
 from pipeplan._base.events import BetterPlan
 from pipeplan._base.memory import Memory
 from pipeplan._contracts.context import Context
+from pipeplan._contracts.funding import FundedAnalysis
 from pipeplan._contracts.paths import PathProblem
 from pipeplan._contracts.problems import Evidence, Problem, UncertainAnalysis
 from pipeplan._contracts.registry import Registry
 from pipeplan._contracts.search import Optimizer, Search
 from pipeplan._contracts.store import LIBRARIES, Provenance
+from pipeplan._results.result import Result
 from pipeplan._results.view_check import with_checked_view
 from pipeplan._running.task import Message, Task
+from pipeplan._studies.overrides import as_toml
 
 _QUICK_S, _SLOW_S = 0.05, 1.0  # to make a result
 _SEARCH_PER_RESULT = 5  # the search's time, for each second that a slow result takes
@@ -32,13 +35,43 @@ def execute(
     that take seconds to make are sent less often.
     """
     try:
-        _execute(task, registry, send, memory)
+        (_execute if task.option is None else _plan_option)(task, registry, send, memory)
     except (InputError, RunError):
         raise
     except Exception as error:
         if where := registry.blame(error):
             raise RunError(f"{where}: {type(error).__name__}: {error}") from error
         raise
+
+
+def _plan_option(
+    task: Task, registry: Registry, send: Callable[[Message], None], memory: Memory | None
+) -> None:
+    """An option may try several runs. Only the one that it chooses is heard."""
+    trials: list[tuple[dict[str, Any], list[Message]]] = []
+
+    def plan(changes: Mapping[str, Any]) -> Result:
+        # The option's own come last, as they replace whole tables.
+        overrides = {key: value for key, value in task.overrides.items() if key not in changes}
+        overrides |= as_toml(dict(changes))
+        trial = task.model_copy(update={"overrides": overrides, "only_final": True})
+        messages: list[Message] = []
+        _execute(trial, registry, messages.append, memory)
+        result = messages.pop()
+        assert isinstance(result, Result)
+        trials.append((overrides, messages))
+        return result.model_copy(update={"overrides": overrides})
+
+    context = Context(registry=registry, publish=lambda event: None, memory=memory)
+    with closing(task.build(context)[1]) as analysis:
+        assert isinstance(analysis, FundedAnalysis) and task.option is not None
+        chosen = analysis.plan_funding(task.option, plan)
+    for message in next(told for tried, told in trials[::-1] if tried == chosen.overrides):
+        named = isinstance(message, Provenance) and message.model_copy(
+            update={"title": chosen.title}
+        )
+        send(named or message)
+    send(chosen)
 
 
 def _execute(

@@ -50,6 +50,9 @@ def targets_of(study: RenewalSettings, model: RenewalModel, context: Context) ->
     if sum(int(each.holds.sum()) for each in targets) > MOST_ROWS:
         cause = f"their zones and years make over {MOST_ROWS:,} limits"
         context.faults.append(Fault(cause, "Use fewer zones, or fewer years.", key="targets"))
+    if share := study.targets.eased_by:
+        untouched = model.outlook(model.repair_only())
+        return [each.eased(share, untouched) for each in targets]
     return targets
 
 

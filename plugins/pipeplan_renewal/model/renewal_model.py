@@ -206,7 +206,7 @@ class RenewalModel:
         breaks, risk = self.curves_by(law)
         return replace(self, break_law=law, breaks=breaks, costs=replace(self.costs, risk=risk))
 
-    def with_budget(self, amount: float) -> "RenewalModel":
-        """A level one; NaN for none."""
+    def with_budget(self, amount: float | Floats) -> "RenewalModel":
+        """A level one, or one by year; NaN for none."""
         budget, *others = self.targets
         return self.with_targets(replace(budget, asked=np.full((1, self.years), amount)), *others)

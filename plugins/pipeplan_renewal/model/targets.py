@@ -63,6 +63,14 @@ class Target:
         theirs = self.tally.sums(untouched, only_those) / self.tally.divisors(self.zones)
         return replace(self, allowance=np.maximum(self.sign * (theirs - theirs[:, :1]), 0))
 
+    def room(self, untouched: Outlook) -> Floats:
+        """How far it would have to be eased for repair only to keep it. Money is never eased."""
+        short = self.sign * (self.tally.by_zone(untouched, self.zones) - self.asked)
+        return np.asarray(np.fmax(short, 0) * (self.indicator != "spend"))
+
+    def eased(self, share: float, untouched: Outlook) -> "Target":
+        return replace(self, asked=self.asked + self.sign * share * self.room(untouched))
+
     def from_year(self, year: int) -> "Target":
         """With no limit before this year."""
         earlier = np.arange(self.asked.shape[1]) < year

@@ -1,4 +1,4 @@
-"""The budget as a variable: a problem whose prices bound the least level budget."""
+"""A limit as a variable: problems whose prices bound the least budget, or the least easing."""
 
 from collections.abc import Hashable, Mapping
 from functools import cached_property
@@ -16,7 +16,22 @@ if TYPE_CHECKING:
 _TIE_BREAK = 0.02  # of the works' costs; with none, countless paths would tie
 
 
-class FlexibleBudget(PlanningProblem):
+class _Flexible(PlanningProblem):
+    @cached_property
+    def _works(self) -> PathSpace:
+        from pipeplan_renewal.planning.path_space import RenewalSpace  # it brings in numba
+
+        return RenewalSpace(self.model)
+
+    def _units_owing(self, prices: Mapping[Hashable, float], unit: Floats) -> float | None:
+        """At any prices, what is granted must be worth what the least use of the rows owes."""
+        by_row = np.array([prices.get(key, 0.0) for key in self._works.keys])
+        if (worth := by_row @ unit) <= 0:
+            return None
+        return float(self._works.shortlist(by_row, cost_weight=0).bound / worth)
+
+
+class FlexibleBudget(_Flexible):
     """Its cost is the budget of all the years, which may be up to `most` a year.
 
     The model's own level budget only rules out the works that are dearer.
@@ -26,35 +41,56 @@ class FlexibleBudget(PlanningProblem):
         super().__init__(model, None, prices)
         self._most = most
 
-    @cached_property
-    def _works(self) -> PathSpace:
-        from pipeplan_renewal.planning.path_space import RenewalSpace  # it brings in numba
-
-        return RenewalSpace(self.model)
+    @property
+    def _is_budget(self) -> Floats:
+        """By row: the budget's come first."""
+        return (np.arange(len(self._works.upper)) < self.model.years).astype(float)
 
     @cached_property
     def space(self) -> PathSpace:  # type: ignore[override]
-        return _Space(self._works, self._most, self.model.years)
+        grant, cost = self._most * self._is_budget, self._most * self.model.years
+        return _Space(self._works, grant, cost, self._most, kept=1 - self._is_budget)
 
     def floor(self, prices: Mapping[Hashable, float]) -> float:
-        """At any prices, the budget must be worth what the least use of the rows leaves owing."""
-        by_row = np.array([prices.get(key, 0.0) for key in self._works.keys])
-        if (worth := by_row[: self.model.years].sum()) <= 0:
-            return 0.0
-        owing = self._works.shortlist(by_row, cost_weight=0).bound
-        return max(float(self.model.budget[0] + owing / worth), 0.0)
+        more = self._units_owing(prices, self._is_budget)
+        return 0.0 if more is None else max(float(self.model.budget[0]) + more, 0.0)
+
+
+class FlexibleTargets(_Flexible):
+    """Its cost is the share of the way to repair only by which the targets are eased."""
+
+    @cached_property
+    def _room(self) -> Floats:
+        untouched = self.model.outlook(self.model.repair_only())
+        room = {
+            target.row_key(zone, year): amount
+            for target in self.model.targets
+            for (zone, year), amount in np.ndenumerate(target.room(untouched))
+        }
+        return np.array([room.get(key, 0.0) for key in self._works.keys])  # type: ignore[call-overload]
+
+    @cached_property
+    def space(self) -> PathSpace:  # type: ignore[override]
+        # Dear enough that no saving on the works is worth any easing.
+        cost = float(self.model.budget.sum() + self.model.replacement_cost.sum() / 10)
+        return _Space(self._works, self._room, cost, cost, kept=np.ones(len(self._room)))
+
+    def floor(self, prices: Mapping[Hashable, float]) -> float:
+        return float(np.clip(self._units_owing(prices, self._room) or 0, 0, 1))
 
 
 class _Space(PathSpace):
-    """The works cost next to nothing here. A last item takes no money (option 0) or the most
-    (option 1)."""
+    """The works cost next to nothing here. A last item takes nothing (option 0), or adds `grant`
+    to the rows' limits for `cost` (option 1). Without it, a limit is 0 unless it is `kept`."""
 
-    def __init__(self, works: PathSpace, most: float, years: int) -> None:
-        self._works, self._item, self._cost = works, len(works.sizes), most * years
-        self._grant = np.where(np.arange(len(works.upper)) < years, -most, 0)  # its rows come first
-        self.keys, self.upper = works.keys, np.where(self._grant, 0, works.upper)
+    def __init__(
+        self, works: PathSpace, grant: Floats, cost: float, size: float, kept: Floats
+    ) -> None:
+        self._works, self._item, self._cost = works, len(works.sizes), cost
+        self._grant, self._kept = -grant, kept
+        self.keys, self.upper = works.keys, np.where(kept, works.upper, 0)
         self.tolerance, self.weight = works.tolerance, works.weight
-        self.sizes = np.append(works.sizes, most)
+        self.sizes = np.append(works.sizes, size)
         self.ties = works.ties and Ties(np.append(works.ties.leader, -1), works.ties.needs)
         if quotas := works.quotas:
             self.quotas = Quotas(np.append(quotas.size, 0), np.pad(quotas.least, ((0, 1), (0, 0))))
@@ -89,7 +125,7 @@ class _Space(PathSpace):
         )
 
     def upper_for_sample(self, every: int) -> Floats:
-        return np.where(self._grant, 0, self._works.upper_for_sample(every))
+        return np.where(self._kept, self._works.upper_for_sample(every), 0)
 
     def columns(self, item: Ints, path: Ints) -> tuple[Floats, "csr_array[Any]"]:
         from scipy.sparse import csr_array

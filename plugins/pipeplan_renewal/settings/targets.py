@@ -46,6 +46,9 @@ class Targets(Settings):
 
     max_breaks_per_year: ByYear | None = None
     """The most breaks expected in a year. `{ 2035 = 60 }` holds from 2035 on."""
+    eased_by: Annotated[float, Field(ge=0, le=1)] | None = None
+    """Move every target, but one on spend, this share of the way to what repair only gives.
+    `funding` sets it where a budget cannot keep them."""
 
     def by_indicator(self) -> dict[str, TargetSettings]:
         return self.__pydantic_extra__

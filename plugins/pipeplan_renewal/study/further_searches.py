@@ -13,12 +13,17 @@ from pipeplan_renewal.answers.result import RenewalResult
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.model.targets import Target
-from pipeplan_renewal.planning.flexible_budget import FlexibleBudget
+from pipeplan_renewal.planning.flexible_budget import FlexibleBudget, FlexibleTargets
 from pipeplan_renewal.planning.problem import PlanningProblem
 
 _FEW_PIPES, _MANY_PIPES = 100, 5000
 _PLENTY = 1e15
 _CAPS = 6
+
+
+def rounded_up(amount: float, digits: int) -> float:
+    unit = 10.0 ** (floor(log10(amount)) + 1 - digits)
+    return ceil(amount / unit) * unit
 
 
 class FurtherSearches:
@@ -145,7 +150,12 @@ class FurtherSearches:
                 return model.calendar[year]
         return None
 
-    def _floor(self, tolerance: float) -> float:
+    def least_easing(self, tolerance: float) -> float:
+        """Under the least `targets.eased_by` with which the budget can keep the targets."""
+        flexible = FlexibleTargets(replace(self._model, announced=None), None)
+        return flexible.floor(self._search(flexible, only_bound=True, gap=tolerance).prices)
+
+    def budget_floor(self, tolerance: float, *, whole_mains: bool = True) -> float:
         """Under the least level budget: the relaxation's, with the budget as a variable.
 
         It would spread a dear main over the years, so works over a cap near the answer are barred.
@@ -160,7 +170,7 @@ class FurtherSearches:
             return np.inf if search.conflict is not None else flexible.floor(search.prices)
 
         cap, floor = most, 0.0
-        for _ in range(_CAPS):
+        for _ in range(_CAPS if whole_mains else 1):
             amount = needed(cap)
             floor = max(floor, amount if cap == most else min(amount, cap))
             barred_anew = (floor < model.costs.capital) & (model.costs.capital <= cap)
@@ -187,18 +197,14 @@ class FurtherSearches:
             on_trial(amount, plan is not None)
             return plan
 
-        def rounded(amount: float) -> float:
-            unit = 10.0 ** (floor(log10(amount)) + 1 - digits)
-            return ceil(amount / unit) * unit
-
-        if (low := max(self._floor(tolerance), above)) == np.inf:
+        if (low := max(self.budget_floor(tolerance), above)) == np.inf:
             on_trial(_PLENTY, False)
             return None
         if low < 1 and plan_with(0):
             return 0.0
         high, step = np.inf, 0.7 * tolerance
         while high > (low := max(low, 1)) * (1 + tolerance):
-            amount = rounded(min(low * (1 + step), sqrt(low * high)))
+            amount = rounded_up(min(low * (1 + step), sqrt(low * high)), digits)
             if not low < amount < high:
                 break
             low, high = (low, amount) if plan_with(amount) else (amount, high)
@@ -206,8 +212,9 @@ class FurtherSearches:
             if high == np.inf and step > 10 * tolerance:  # the relaxation is far off
                 if (plenty := plan_with(_PLENTY)) is None:
                     return None
-                enough = rounded(
-                    max(model.by_year("spend", model.outlook(plenty)).max(), low * (1 + step))
+                enough = rounded_up(
+                    max(model.by_year("spend", model.outlook(plenty)).max(), low * (1 + step)),
+                    digits,
                 )
                 high = enough if plan_with(enough) else _PLENTY
                 step = np.inf

@@ -1,6 +1,6 @@
 """The renewal study as a component: the way from its file to a problem."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -72,6 +72,12 @@ class RenewalStudy(RenewalSettings):
                 action = row.get("action") or row.get("actions", {}).get(pipe)
                 committed[pipe] = {"year": year} | ({"action": action} if action else {})
         return {"controls.committed": committed, "controls.barred": barred}
+
+    @classmethod
+    def funding_table(cls, results: Sequence[Result]) -> Result:
+        from pipeplan_renewal.funding.table import funding_table
+
+        return funding_table(results)
 
     @classmethod
     def template(cls, context: Context, given: Mapping[str, Path]) -> dict[str, bytes]:

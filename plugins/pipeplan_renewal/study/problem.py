@@ -1,6 +1,6 @@
 """A renewal study with its files read: it hands each question to the part that answers it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -33,6 +33,7 @@ from pipeplan_renewal.next_year.rolling import roll_forward
 from pipeplan_renewal.planning.problem import PlanningProblem
 from pipeplan_renewal.settings.renewal import RenewalSettings
 from pipeplan_renewal.study.doubts import Doubts
+from pipeplan_renewal.study.funding import Funding, funding_names
 from pipeplan_renewal.study.further_searches import FurtherSearches
 from pipeplan_renewal.study.scoring import Scoring
 
@@ -111,6 +112,12 @@ class RenewalProblem(PlanningProblem):
         return FurtherSearches(self, self._study.optimizer, self._context).least_budget(
             tolerance, on_trial
         )
+
+    def funding_names(self) -> list[str]:
+        return funding_names(self.model)
+
+    def plan_funding(self, option: str, plan: Callable[[Mapping[str, Any]], Result]) -> Result:
+        return Funding(self._study, self.model, self._context, plan).option(option)
 
     def explain(self, result: Result, item: str) -> Result:
         case = Case(self.model, self.pressure, result, item)

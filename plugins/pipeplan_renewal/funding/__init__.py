@@ -1,0 +1,1 @@
+"""The options that a board chooses from: what each misses, and their table."""
