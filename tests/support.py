@@ -186,11 +186,14 @@ def command(*words):
 
 
 def write_quick_town(folder="."):
-    """The demo town with a lighter study: 30 years, one work a pipe, and no target."""
+    """The demo town with a lighter study: 30 years, one work a pipe, no projects and no target."""
     study = pipeplan.write_example("town", folder)
     keys = tomllib.loads(study.read_text("utf-8"))
     keys["horizon"] = {"start": 2027, "end": 2056}
     keys["money"]["budget"] = 500_000
-    del keys["targets"], keys["service_life"]
+    keys["pipes"] = "pipes.csv"
+    keys["costs"] = {"model": "table", "file": "costs.csv", "damage_per_break": 25_000}
+    for key in ("targets", "service_life", "valves", "consequence", "optimizer"):
+        del keys[key]
     study.write_text("".join(f"{key} = {toml(value)}\n" for key, value in keys.items()), "utf-8")
     return study

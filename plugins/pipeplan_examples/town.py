@@ -24,6 +24,11 @@ _NAMES = (
     "Sycamore Willow Abbey Barley Bridge Castle Chapel Church College Corn Dock Ferry Forge Garden "
     "Granary Harbour High Kiln Market Meadow Mill Orchard Quarry School Station Tannery"
 ).split()
+_STREET_BLOCKS = 4
+_ALONG_ROWS = ("Row", "Lane", "Street", "Parade", "Way", "Walk", "Close", "Drive")
+_ALONG_COLUMNS = ("Terrace", "Place", "Road", "Avenue", "Rise", "Crescent")
+_USE_L_PER_DAY = 1100  # for each connection, with its share of trade and leakage
+_CRITICAL = ((13, 9), (7, 17))  # the hospital and a care home
 
 Corner = tuple[int, int]
 
@@ -39,6 +44,8 @@ class Main:
     diameter_mm: int
     length_m: float
     roughness: int
+    customers: int = 0
+    critical_customers: int = 0
     breaks: list[tuple[int, int, int]] = field(default_factory=list)  # year, month, day
 
 
@@ -56,6 +63,30 @@ class Town:
         }
         self.demand_lps = {corner: self._demand(corner) for corner in self.position}
         self.mains = [self._main(number, ends) for number, ends in enumerate(self._streets(), 1)]
+        meeting: dict[Corner, list[Main]] = {corner: [] for corner in self.position}
+        for main in self.mains:
+            for corner in main.ends:
+                meeting[corner].append(main)
+        self._connect_customers(meeting)
+        self.valves = [
+            (main, corner)
+            for corner, mains in meeting.items()
+            for main in mains
+            if self._has_valve(main, len(mains))
+        ]
+
+    def _connect_customers(self, meeting: dict[Corner, list[Main]]) -> None:
+        for corner, mains in meeting.items():
+            connections = self.demand_lps[corner] * 86_400 / _USE_L_PER_DAY
+            for main in mains:
+                main.customers += round(connections / len(mains))
+        for corner in _CRITICAL:
+            min(meeting[corner], key=lambda main: main.installed).critical_customers = 1
+
+    def _has_valve(self, main: Main, mains_meeting: int) -> bool:
+        """Most branches of a crossing have one, though fewer in the older streets."""
+        chance = 0.9 if _is_trunk(main.ends) or main.installed > 1968 else 0.7
+        return self._random() < (chance if mains_meeting > 2 else 0.2)
 
     def _normal(self, spread: float) -> float:
         return NormalDist(0, spread).inv_cdf(0.001 + 0.998 * self._random())
@@ -92,7 +123,7 @@ class Town:
         return sorted(streets)
 
     def _main(self, number: int, ends: tuple[Corner, Corner]) -> Main:
-        (column, row), trunk = ends[0], _is_trunk(ends)
+        row, trunk = ends[0][1], _is_trunk(ends)
         along_row = ends[1][1] == row
         district, founded = _district(ends[0])
         installed = round(
@@ -116,7 +147,7 @@ class Town:
         main = Main(
             id=f"P{number:04}",
             ends=ends,
-            street=f"{_NAMES[COLUMNS + row]} Street" if along_row else f"{_NAMES[column]} Road",
+            street=_street(ends),
             district=district,
             installed=installed,
             material=material,
@@ -152,6 +183,16 @@ def _is_trunk(ends: tuple[Corner, Corner]) -> bool:
             row == WORKS[1] or _TRUNK_COLUMNS[0] <= column < _TRUNK_COLUMNS[-1]
         )
     return column in _TRUNK_COLUMNS and _TRUNK_ROWS[0] <= row < _TRUNK_ROWS[-1]
+
+
+def _street(ends: tuple[Corner, Corner]) -> str:
+    """A street is a few blocks long, so that it can be let as one project."""
+    (column, row), (_, end_row) = ends
+    if row == end_row:
+        stretch = column // _STREET_BLOCKS
+        return f"{_NAMES[(row + 7 * stretch) % len(_NAMES)]} {_ALONG_ROWS[stretch]}"
+    stretch = row // _STREET_BLOCKS
+    return f"{_NAMES[(column + 11 * stretch) % len(_NAMES)]} {_ALONG_COLUMNS[stretch]}"
 
 
 def _ground(corner: Corner) -> float:

@@ -19,7 +19,8 @@ _STUDY = """\
 kind = "renewal"
 title = "Millbrook: 50-year renewal plan"
 network = "town.inp"
-pipes = "pipes.csv"
+pipes = {{ file = "pipes.csv", columns = {{ group = "street" }} }}  # a street is one project
+valves = "valves.csv"
 breaks = {{ file = "breaks.csv", since = {since}, until = {until} }}
 
 [horizon]
@@ -35,7 +36,13 @@ budget = 1_100_000  # the most in a year: about 2 % of the cost of replacing eve
 [costs]
 model = "table"
 file = "costs.csv"
-damage_per_break = 25_000  # flooding, traffic and lost supply
+per_project = 10_000  # setting up in a street
+damage_per_break = 12_000  # flooding and traffic
+
+[consequence.customers]
+hours = 6  # without water, after a break
+price_per_hour = 25
+critical_weight = 200  # the hospital and the care home each count as this many
 
 [breakage]
 model = "fitted"  # learnt from the break records
@@ -69,6 +76,9 @@ demand_factor = 1.5  # the hottest day
 [targets.backlog_km]  # the length that is past its service life
 max = "today"
 allow_for_dear_mains = true
+
+[optimizer]
+gap = 0.01  # stop once no plan can be over 1 % cheaper; take this out to name another optimizer
 """
 
 
@@ -81,23 +91,29 @@ def town_files(seed: int = _SEED) -> dict[str, bytes]:
             start=start, end=start + 49, since=RECORDS[0], until=RECORDS[-1]
         ),
         "town.inp": _model(town),
-        "pipes.csv": "id,street,district,installed,material,diameter_mm,length_m\n"
+        "pipes.csv": "id,street,district,installed,material,diameter_mm,length_m,customers,"
+        "critical_customers\n"
         + "".join(
             f"{m.id},{m.street},{m.district},{m.installed},{m.material},{m.diameter_mm},"
-            f"{m.length_m}\n"
+            f"{m.length_m},{m.customers},{m.critical_customers}\n"
             for m in town.mains
         )
-        + "Riser,Beacon Reservoir,Beacon Heights,1988,DI,300,180\n",
+        + "Riser,Beacon Reservoir,Beacon Heights,1988,DI,300,180,0,0\n",
+        "valves.csv": "link,node\n"
+        + "".join(f"{main.id},{_junction(corner)}\n" for main, corner in town.valves)
+        + f"Riser,{_junction(TANK)}\n",
         "breaks.csv": "pipe,date\n" + "".join(f"{p},{y}-{m:02}-{d:02}\n" for (y, m, d), p in log),
         "costs.csv": _COSTS,
     }
     return {name: text.encode() for name, text in files.items()}
 
 
-def _model(town: Town) -> str:
-    def name(corner: Corner) -> str:
-        return f"J{corner[0]:02}{corner[1]:02}"
+def _junction(corner: Corner) -> str:
+    return f"J{corner[0]:02}{corner[1]:02}"
 
+
+def _model(town: Town) -> str:
+    name = _junction
     (x, y), (tank_x, tank_y) = town.position[WORKS], town.position[TANK]
     works, tank = name(WORKS), name(TANK)
     lines = [

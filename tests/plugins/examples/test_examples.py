@@ -14,8 +14,11 @@ def test_the_towns_plan_could_be_defended_and_both_budget_and_pressure_bind():
     rates = [year.indicators["renewal_rate"] for year in result.years]
     assert 0.7 <= sum(rates) / 50 <= 2
     assert all(sum(rates[decade : decade + 10]) > 1 for decade in range(0, 50, 10))
-    assert result.years[0].budget_value > 0.1
-    assert 0 <= min(year.min_pressure_margin_m for year in result.years) < 0.2
+    assert result.years[0].budget_value > 0.05
+    assert 0 <= min(year.min_pressure_margin_m for year in result.years) < 1
+    minutes = [year.indicators["customer_minutes"] for year in result.years]
+    assert minutes[-1] < minutes[0] / 2
+    assert len({work.project for work in result.works if work.year == 2027}) < 20
 
 
 def test_a_seed_gives_one_plan_for_the_town():

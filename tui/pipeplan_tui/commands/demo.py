@@ -26,6 +26,7 @@ def demo(example: str, project: str, as_json: bool) -> None:
         console().print(plain(f"The report is in {report}: open it in a browser.", "bold"))
         store = "" if project == "pipeplan.db" else f" --project {shlex.quote(opened.location)}"
         suggest_next(
+            *([f"pipeplan funding {folder.as_posix()}{store}"] if example == "town" else []),
             *(
                 f"pipeplan explain {result.run} {work['pipe']}{store}"
                 for work in getattr(result, "works", [])[:1]
