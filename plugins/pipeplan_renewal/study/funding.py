@@ -31,12 +31,13 @@ from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.model.targets import BUDGET
 from pipeplan_renewal.planning.problem import PlanningProblem
+from pipeplan_renewal.planning.reach import Reach
 from pipeplan_renewal.settings.renewal import RenewalSettings
 from pipeplan_renewal.settings.targets import Targets
 from pipeplan_renewal.study.further_searches import FurtherSearches, rounded_up
 
 _MANY_PIPES = 1000
-_GAP = 0.005  # with many pipes; the options differ by far more
+_GAP = 0.01  # with many pipes; a proof of more would double the time
 _NEAR = 0.02  # how near the least budget, or the least easing, is near enough
 _SPENT = (0.98, 0.9, 0.7)  # of a year's budget: the shares that count as spending it, in turn
 _LEAST_SPEND = "targets.spend.min"
@@ -97,8 +98,21 @@ class Funding:
     def _plan(self, budget: object, targets: Mapping[str, Any]) -> RenewalResult:
         return cast(RenewalResult, self._run({**self._always, BUDGET: budget, "targets": targets}))
 
-    def _searches(self, model: RenewalModel) -> FurtherSearches:
-        return FurtherSearches(PlanningProblem(model, None), self._optimizer, self._context)
+    def _reach(self, model: RenewalModel) -> Reach:
+        return Reach(model, model.targets[1], whole_mains=not self._study.projects.split_dear_mains)
+
+    def _easing(self, model: RenewalModel) -> float:
+        """Where the search for the least easing starts."""
+        if len(model.targets) == 2 and Reach.suits(model.targets[1]):
+            return self._reach(model).easing(model.budget)
+        searches = FurtherSearches(PlanningProblem(model, None), self._optimizer, self._context)
+        return searches.least_easing(_NEAR)
+
+    def _committed(self) -> Floats:
+        """By year: what the committed works cost."""
+        model = self._model
+        first = np.where(model.choices.committed, model.choices.first.argmax(axis=1), 0)
+        return model.by_year("spend", model.outlook(Paths.single(first, model.years)))
 
     def _money(self, amount: float) -> str:
         return f"{briefly(amount)} {self._model.currency}"
@@ -119,10 +133,8 @@ class Funding:
 
     def _cut(self) -> Found:
         model, notes = self._model, []
-        first = np.where(model.choices.committed, model.choices.first.argmax(axis=1), 0)
-        committed = model.by_year("spend", model.outlook(Paths.single(first, model.years)))
         cut = np.round((1 - CUT) * model.budget, 2)
-        budget = np.clip(np.ceil(committed), cut, model.budget)
+        budget = np.clip(np.ceil(self._committed()), cut, model.budget)
         if len(years := np.flatnonzero(budget > cut)):
             when = some(model.calendar[year] for year in years)
             notes.append(f"Committed works allow less of a cut, or none, in {when}.")
@@ -156,7 +168,7 @@ class Funding:
 
         can_ease = any(target.indicator != "spend" for target in model.targets)
         ease = own.eased_by or 0.0
-        if can_ease and (floor := self._searches(model).least_easing(_NEAR)) > 0:
+        if can_ease and (floor := self._easing(model)) > 0:
             ease = min(ceil(100 * (ease + (1 - ease) * floor + _NEAR / 2)) / 100, 1)
         result, step = eased_by(ease), _NEAR
         while can_ease and result.violations and ease < 1 and not result.out_of_reach:
@@ -182,28 +194,31 @@ class Funding:
         targets = {indicator: {"max": "today"}}
         study = self._study.model_copy(update={"targets": Targets.model_validate(targets)})
         model = self._model.with_targets(*targets_of(study, self._model, self._context))
-        whole_mains = not study.projects.split_dear_mains
-        floor = self._searches(model).budget_floor(_NEAR / 2, whole_mains=whole_mains)
+        reach = self._reach(model)
+        floor = max(reach.budget_floor(), self._committed().max())
         aim = f"Keep {what} from rising above today's, on the least level budget found"
-        result = self._least_plan(floor, targets)
+        result = (
+            self._plan(None, targets)
+            if floor == np.inf
+            else self._least_plan(floor, reach.budget(floor), targets)
+        )
         if (budget := result.years[0].budget) is not None:
             return result, f"{aim}: {self._money(budget)} a year.", []
         said = "No budget was found that is enough, so this plan has no limit on money."
         return result, f"{aim}.", [said]
 
-    def _least_plan(self, floor: float, targets: Mapping[str, Any]) -> RenewalResult:
+    def _least_plan(self, floor: float, guess: float, targets: Mapping[str, Any]) -> RenewalResult:
         """Each budget is tried as a whole study, since it decides which mains are split."""
-        if floor == np.inf:
-            return self._plan(None, targets)
         if floor < 1 and not (best := self._plan(0, targets)).violations:
             return best
         low, step = max(floor, 1), _NEAR
+        high = max(guess, low)
         for _ in range(2):
-            high = rounded_up(low * (1 + step), 3)
+            high = rounded_up(high * (1 + step), 3)
             if not (best := self._plan(high, targets)).violations:
                 break
             low, step = high, 2 * step
-        else:  # the relaxation is far off, as where pressure or one dear main decides
+        else:  # the guess is far off, as where pressure or one dear main decides
             if (best := self._plan(None, targets)).violations:
                 return best
             high = rounded_up(max(low, *(year.spend for year in best.years)) * (1 + _NEAR), 3)

@@ -155,7 +155,7 @@ class FurtherSearches:
         flexible = FlexibleTargets(replace(self._model, announced=None), None)
         return flexible.floor(self._search(flexible, only_bound=True, gap=tolerance).prices)
 
-    def budget_floor(self, tolerance: float, *, whole_mains: bool = True) -> float:
+    def _floor(self, tolerance: float) -> float:
         """Under the least level budget: the relaxation's, with the budget as a variable.
 
         It would spread a dear main over the years, so works over a cap near the answer are barred.
@@ -170,7 +170,7 @@ class FurtherSearches:
             return np.inf if search.conflict is not None else flexible.floor(search.prices)
 
         cap, floor = most, 0.0
-        for _ in range(_CAPS if whole_mains else 1):
+        for _ in range(_CAPS):
             amount = needed(cap)
             floor = max(floor, amount if cap == most else min(amount, cap))
             barred_anew = (floor < model.costs.capital) & (model.costs.capital <= cap)
@@ -197,7 +197,7 @@ class FurtherSearches:
             on_trial(amount, plan is not None)
             return plan
 
-        if (low := max(self.budget_floor(tolerance), above)) == np.inf:
+        if (low := max(self._floor(tolerance), above)) == np.inf:
             on_trial(_PLENTY, False)
             return None
         if low < 1 and plan_with(0):
