@@ -39,6 +39,7 @@ benchmark: .venv/ready
 	$(DEV)/python benchmarks/design.py
 	$(DEV)/python benchmarks/canal.py
 	$(DEV)/python benchmarks/sweep.py
+	$(DEV)/python benchmarks/funding.py
 	$(DEV)/python benchmarks/responsiveness.py
 	$(DEV)/python benchmarks/screens.py
 

@@ -101,12 +101,14 @@ class Funding:
     def _reach(self, model: RenewalModel) -> Reach:
         return Reach(model, model.targets[1], whole_mains=not self._study.projects.split_dear_mains)
 
-    def _easing(self, model: RenewalModel) -> float:
-        """Where the search for the least easing starts."""
+    def _easing(self, model: RenewalModel) -> tuple[float, bool]:
+        """Where the search for the least easing starts, and whether the targets take the money."""
         if len(model.targets) == 2 and Reach.suits(model.targets[1]):
-            return self._reach(model).easing(model.budget)
+            reach = self._reach(model)
+            return reach.easing(model.budget), reach.easing(_SPENT[1] * model.budget) > 0
         searches = FurtherSearches(PlanningProblem(model, None), self._optimizer, self._context)
-        return searches.least_easing(_NEAR)
+        floor = searches.least_easing(_NEAR)
+        return floor, floor > 0
 
     def _committed(self) -> Floats:
         """By year: what the committed works cost."""
@@ -150,7 +152,11 @@ class Funding:
         setting = steps if len(steps) > 1 else float(budget[0])
         own, model = self._study.targets, self._model.with_budget(budget)
         targets = own.model_dump(mode="json", exclude_defaults=True)
-        shares = list(_SPENT) if "spend" not in targets and self._can_spend(budget) else []
+        can_ease = any(target.indicator != "spend" for target in model.targets)
+        floor, are_hungry = self._easing(model) if can_ease else (0.0, False)
+        # Where the targets take the money anyway, a least spend only slows the search.
+        forced = "spend" not in targets and not are_hungry and self._can_spend(budget)
+        shares = list(_SPENT) * forced
 
         def eased_by(ease: float) -> RenewalResult:
             eased = targets | ({"eased_by": ease} if ease else {})
@@ -166,9 +172,8 @@ class Funding:
                 shares.pop(0)
             return self._plan(setting, eased)
 
-        can_ease = any(target.indicator != "spend" for target in model.targets)
         ease = own.eased_by or 0.0
-        if can_ease and (floor := self._easing(model)) > 0:
+        if floor > 0:
             ease = min(ceil(100 * (ease + (1 - ease) * floor + _NEAR / 2)) / 100, 1)
         result, step = eased_by(ease), _NEAR
         while can_ease and result.violations and ease < 1 and not result.out_of_reach:
