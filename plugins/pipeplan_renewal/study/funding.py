@@ -175,10 +175,16 @@ class Funding:
         ease = own.eased_by or 0.0
         if floor > 0:
             ease = min(ceil(100 * (ease + (1 - ease) * floor + _NEAR / 2)) / 100, 1)
-        result, step = eased_by(ease), _NEAR
+        result, step, too_little = eased_by(ease), _NEAR, ease
         while can_ease and result.violations and ease < 1 and not result.out_of_reach:
-            ease, step = min(round(ease + step, 2), 1), 3 * step
+            too_little, ease, step = ease, min(round(ease + step, 2), 1), 3 * step
             result = eased_by(ease)
+        while not result.violations and ease - too_little > 1.5 * _NEAR:
+            middle = round((too_little + ease) / 2, 2)
+            if (nearer := eased_by(middle)).violations:
+                too_little = middle
+            else:
+                result, ease = nearer, middle
         if ease:
             notes += missed_targets(model.targets[1:], result, model)
         spent = sum(year.spend for year in result.years)
@@ -218,6 +224,8 @@ class Funding:
             return best
         low, step = max(floor, 1), _NEAR
         high = max(guess, low)
+        if self._large:  # the guess is then close, and a budget that barely does takes minutes
+            low = high
         for _ in range(2):
             high = rounded_up(high * (1 + step), 3)
             if not (best := self._plan(high, targets)).violations:

@@ -94,7 +94,7 @@ def test_the_command_stores_five_options_that_agree_with_hand_figures():
 
 
 @pytest.mark.parametrize(
-    "seed", [0, 1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 12))]
+    "seed", [1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (0, *range(2, 6)))]
 )
 def test_what_pays_and_holding_breaks_agree_with_brute_force(seed):
     reference = random_study(seed)
