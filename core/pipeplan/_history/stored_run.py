@@ -83,7 +83,7 @@ class StoredRun:
         """The result for a board, with the funding options and draws that are stored about it."""
 
         def made(study: StudyKind, context: Context) -> Document | None:
-            dossier = Dossier(self.result, self.units, None, self._uncertainty())
+            dossier = Dossier(self.result, self.units, self.funding(), self._uncertainty())
             return study.document(dossier, context)
 
         return self._ask("document", made, "The report shows only what the run stored.")
