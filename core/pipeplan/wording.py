@@ -19,11 +19,12 @@ def count(number: int, noun: str) -> str:
 
 
 def briefly(amount: float) -> str:
-    """`24.2 million`, `419,000`."""
+    """To three figures, as a person would say it: `24.2 million`, `4.2 million`, `419,000`."""
+    rounded = float(f"{amount:.3g}") if abs(amount) >= 1000 else amount
     for size, word in ((1e9, "billion"), (1e6, "million")):
-        if abs(amount) >= size:
-            return f"{amount / size:,.{1 if abs(amount) >= 10 * size else 2}f} {word}"
-    return f"{amount:,.0f}"
+        if abs(rounded) >= size:
+            return f"{rounded / size:,.2f}".rstrip("0").rstrip(".") + f" {word}"
+    return f"{rounded:z,.0f}"
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

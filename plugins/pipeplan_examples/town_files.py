@@ -37,11 +37,11 @@ budget = 1_100_000  # the most in a year: about 2 % of the cost of replacing eve
 model = "table"
 file = "costs.csv"
 per_project = 10_000  # setting up in a street
-damage_per_break = 12_000  # flooding and traffic
+damage_per_break = 6_000  # flooding and traffic
 
 [consequence.customers]
-hours = 6  # without water, after a break
-price_per_hour = 25
+hours = 8  # without water, after a break
+price_per_hour = 60  # for each customer, homes and businesses alike
 critical_weight = 200  # the hospital and the care home each count as this many
 
 [breakage]

@@ -90,7 +90,7 @@ class _Writer:
             *(("Limit broken", each.message) for each in result.violations),
             ("Currency", result.currency),
             *((figure.label, figure.value) for figure in view.figures),
-            ("Lower bound", result.lower_bound),
+            ("No plan costs under", result.lower_bound),
             ("", ""),
             ("In words", ""),
             *view.facts,
@@ -122,6 +122,8 @@ class _Writer:
                 value = row.get(column.key)
                 if type(value) in (int, float) and fixed[place]:
                     sheet.write_number(number, place, value, fixed[place])
+                elif column.words and value is not None:
+                    self._put(sheet, number, place, column.show(value), column)
                 else:
                     self._put(sheet, number, place, value, column)
         sheet.freeze_panes(1, 0)

@@ -23,6 +23,7 @@ app = typer.Typer(
 Study = Annotated[Path, typer.Argument(help="A study file, or a folder with a study.toml.")]
 Run = Annotated[str, typer.Argument(help="A run's number, or 'last'.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON value and nothing else.")]
+Full = Annotated[bool, typer.Option("--full", help="Every figure, row and warning.")]
 Project = Annotated[
     str | None,
     typer.Option(
@@ -63,6 +64,7 @@ def _before_any(
 def demo(
     context: typer.Context,
     example: Annotated[str, typer.Argument(help="An example from `pipeplan plugins`.")] = "town",
+    full: Full = False,
     project: Project = None,
     as_json: Json = False,
 ) -> None:
@@ -70,7 +72,7 @@ def demo(
     with head_start():
         from pipeplan_tui.commands import demo
 
-        demo.demo(example, _project(context, project), as_json)
+        demo.demo(example, _project(context, project), as_json, full=full)
 
 
 @app.command()
@@ -101,6 +103,7 @@ def run(
     context: typer.Context,
     study: Study,
     sets: Sets = None,
+    full: Full = False,
     project: Project = None,
     as_json: Json = False,
 ) -> None:
@@ -108,7 +111,7 @@ def run(
     with head_start():
         from pipeplan_tui.commands import run
 
-        run.run(study, sets or [], _project(context, project), as_json)
+        run.run(study, sets or [], _project(context, project), as_json, full=full)
 
 
 @app.command()
@@ -118,6 +121,7 @@ def score(
     programme: Annotated[Path, typer.Argument(help="A table of pipe, year and perhaps action.")],
     sheet: Annotated[str | None, typer.Option(help="Its sheet, in a workbook.")] = None,
     sets: Sets = None,
+    full: Full = False,
     project: Project = None,
     as_json: Json = False,
 ) -> None:
@@ -125,7 +129,9 @@ def score(
     with head_start():
         from pipeplan_tui.commands import score
 
-        score.score(study, programme, sheet, sets or [], _project(context, project), as_json)
+        score.score(
+            study, programme, sheet, sets or [], _project(context, project), as_json, full=full
+        )
 
 
 @app.command()

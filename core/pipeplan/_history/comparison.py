@@ -6,7 +6,7 @@ from typing import Any
 
 from pipeplan._base.errors import Fault, InputError
 from pipeplan._base.frozen_record import Record
-from pipeplan._contracts.store import Store
+from pipeplan._contracts.store import Provenance, Store
 from pipeplan._history.plan_changes import (
     DONE,
     OUTCOMES,
@@ -18,10 +18,10 @@ from pipeplan._history.plan_changes import (
     renewed_since,
     shared_years,
 )
-from pipeplan._history.setting_text import dotted_items, setting_text
+from pipeplan._history.setting_text import dotted_items, setting_text, was_written
 from pipeplan._results.result import Result, as_stored
 from pipeplan._results.view import Column, TableView, View
-from pipeplan.wording import some
+from pipeplan.wording import briefly, some
 
 # What can be added up over the years that two plans have in common, from their rows by year.
 _BY_YEAR = {"Spend": ("spend",), "Renewed km": ("replaced_km", "relined_km"), "Breaks": ("breaks",)}
@@ -67,7 +67,7 @@ def compare(store: Store, first: int, second: int) -> Result:
         cause = f"run {first} is a {a.kind} and run {second} is a {b.kind}"
         raise InputError(Fault(cause, "Compare runs of one kind."))
     was, now = store.provenance(first), store.provenance(second)
-    settings = _differences(dict(dotted_items(was.settings)), dict(dotted_items(now.settings)))
+    settings = _settings_changed(was, now)
     files = _differences(was.inputs, now.inputs)
     inputs = tuple(f.what for f in files if not f.what.endswith(".toml"))
     spans = Span.of(was), Span.of(now)
@@ -126,6 +126,17 @@ def compare(store: Store, first: int, second: int) -> Result:
     return as_stored(comparison)
 
 
+def _settings_changed(*runs: Provenance) -> tuple[Difference, ...]:
+    """A default is no change where the other run has no such key, as under an earlier release."""
+    first, second = (dict(dotted_items(each.settings)) for each in runs)
+    return tuple(
+        each
+        for each in _differences(first, second)
+        if (each.what in first and each.what in second)
+        or was_written(each.what, runs[each.what in second])
+    )
+
+
 def _cautions(*results: Result) -> Iterator[str]:
     for each in results:
         if each.status == "cancelled":
@@ -160,7 +171,7 @@ def _headline(a: Result, b: Result, unlike: str | None) -> str:
     if unlike:
         return f"The costs cannot be compared: they {unlike}."
     more = b.cost - a.cost
-    amount = f"{abs(more):,.0f} {b.currency} {'more' if more > 0 else 'less'} than"
+    amount = f"{briefly(abs(more))} {b.currency} {'more' if more > 0 else 'less'} than"
     said = f"Run {b.run} costs {amount if abs(more) >= 0.5 else 'the same as'} run {a.run}"
     return said + (", which is no fair measure." if any(_cautions(a, b)) else ".")
 

@@ -14,6 +14,7 @@ class Column(Record):
     heading: str
     style: Literal["text", "whole", "number", "money"] = "text"  # "whole" has no separators
     decimals: int | None = 0  # None suits them to each value's size
+    words: dict[str, str] = {}  # plain words for the codes that a text lists, with spaces between
 
     @classmethod
     def text(cls, key: str, heading: str) -> Self:
@@ -26,6 +27,8 @@ class Column(Record):
     def show(self, value: Any) -> str:
         if value is None:
             return "-"
+        if self.words:
+            return ", ".join(self.words.get(code, code) for code in str(value).split())
         if self.style in ("text", "whole"):
             return str(value)
         decimals = self.decimals
@@ -61,6 +64,7 @@ class View(Record):
     charts: tuple[Chart, ...] = ()
     map: Map | None = None
     facts: tuple[tuple[str, str], ...] = ()  # the answer: a label and a sentence each
+    gist: tuple[tuple[str, str], ...] = ()  # shorter facts for one screen, the most needed first
     tables: tuple[TableView, ...] = ()
     figures: tuple[Figure, ...] = ()
     compared: tuple[str, ...] = ()  # the main table's key column, then those that make a change

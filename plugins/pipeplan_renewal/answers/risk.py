@@ -11,6 +11,7 @@ from pipeplan_renewal.model.renewal_model import RenewalModel
 
 # Each band's lower edge, in breaks per 100 km a year.
 LIKELIHOODS = {"very_low_km": 0, "low_km": 2, "medium_km": 5, "high_km": 15, "very_high_km": 50}
+_WORTH_BANDING = 2  # times the cost of a cheap break, that a dear one must cost
 
 
 def pipe_risks(model: RenewalModel, paths: Paths, filled: Texts) -> tuple[PipeRisk, ...]:
@@ -33,6 +34,15 @@ def pipe_risks(model: RenewalModel, paths: Paths, filled: Texts) -> tuple[PipeRi
 def as_counts(customers: Floats) -> list[int | float]:
     """Whole numbers where they are whole. Those counted from demand seldom are."""
     return [int(each) if each.is_integer() else each for each in customers.tolist()]
+
+
+def alike_consequences(model: RenewalModel) -> tuple[float, float] | None:
+    """The range of a break's cost on nine pipes in ten, if it is too narrow to rank them by."""
+    per_break = model.per_break[~model.choices.excluded]
+    if not per_break.size:
+        return None
+    low, high = np.quantile(per_break, [0.05, 0.95]).tolist()
+    return None if high > _WORTH_BANDING * low else (low, high)
 
 
 def risk_matrix(model: RenewalModel, paths: Paths) -> tuple[RiskRow, ...]:

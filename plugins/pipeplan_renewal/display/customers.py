@@ -65,7 +65,7 @@ def _best_valve(result: RenewalResult) -> str:
     if not result.new_valves:
         return f"no single valve would spare any customer{tried}"
     best = result.new_valves[0]
-    said = f"on link {best.link} at node {best.node}, in segment {best.segment}, would avoid "
+    said = f"on pipe {best.link} at junction {best.node}, in segment {best.segment}, would avoid "
     said += f"{_roughly(best.interruptions_avoided)} customer interruptions a year"
     if best.valve_saving is not None:
         said += f", and save {briefly(best.valve_saving)} {result.currency} at present value by "
@@ -81,7 +81,7 @@ def break_fact(model: RenewalModel, pipe: int) -> Iterator[tuple[str, str]]:
     said = f"a break here cuts off {_cuts_off(customers.cut_off[pipe], critical)}"
     said += _for_hours(customers)
     if cost := customers.cost_of_break[pipe]:
-        said += f", which is {cost:,.0f} {model.currency} of its cost"
+        said += f", which is {briefly(cost)} {model.currency} of its cost"
     if isolation and (segment := isolation.segment[pipe]) >= 0:
         segments = isolation.segments
         members = segments.members(segment)
@@ -103,11 +103,11 @@ def segment_tables(result: RenewalResult) -> Iterator[TableView]:
             number("pipes", "Pipes"),
             number("length_m", "Length m"),
             number("valves", "Valves"),
-            number("customers_cut_off", "Cuts off"),
+            number("customers_cut_off", "Customers off"),
             *([number("critical_cut_off", "Critical")] if has_critical else []),
             number("breaks", "Breaks a year", 3),
             number("risk", "Risk a year"),
-            number("risk_after", "After the plan"),
+            number("risk_after", "Risk after plan"),
             Column.text("riskiest_pipe", "Worst pipe"),
         )
         title = "Valve segments, the riskiest first"
@@ -115,8 +115,8 @@ def segment_tables(result: RenewalResult) -> Iterator[TableView]:
     if result.new_valves:
         is_priced = result.new_valves[0].valve_saving is not None
         columns = (
-            Column.text("link", "On link"),
-            Column.text("node", "At node"),
+            Column.text("link", "On pipe"),
+            Column.text("node", "At junction"),
             segment,
             number("interruptions_avoided", "Interruptions avoided a year", 1),
             *([number("valve_saving", f"Saves by {result.years[-1].year}")] if is_priced else []),

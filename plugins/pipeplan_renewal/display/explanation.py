@@ -18,6 +18,7 @@ from pipeplan_renewal.answers.one_pipe.explanation import (
 from pipeplan_renewal.answers.risk import as_counts
 from pipeplan_renewal.answers.stored_plan import changed_since
 from pipeplan_renewal.display.customers import break_fact
+from pipeplan_renewal.display.tables import ASSUMED
 from pipeplan_renewal.model.parts import parts_of
 
 
@@ -74,7 +75,7 @@ def _pipe_facts(
     if group := case.model.projects.group[pipe]:
         said += f", in {group}"
     if filled:
-        assumed = filled.replace(" ", " and ").replace("installed", "year").removesuffix("_mm")
+        assumed = " and ".join(ASSUMED.get(each, each) for each in filled.split())
         said += f" (assumed: {assumed})"
     yield "Pipe", said
     if (parts := parts_of(pipes)) and parts.share[pipe] < 1:
@@ -133,10 +134,13 @@ def _plan_facts(case: Case, works: tuple[PathWork, ...]) -> Iterator[tuple[str, 
     if not case.whole_life or case.model.choices.excluded[case.pipe]:
         return
     afterwards = listed([work for work in works if work.after_horizon]) or "no works"
-    yield "Plan after the horizon", f"{afterwards} (its own cheapest path, held to no limit)"
+    yield (
+        "Plan after the horizon",
+        f"{afterwards} (the cheapest for this pipe; no limit applies then)",
+    )
     if case.chosen:
         pays, left = ("yes", "less") if case.pays_for_itself else ("no", "more")
-        yield "Pays for itself", f"{pays}: its path costs {left} than {case.name(())}"
+        yield "Pays for itself", f"{pays}: its works and breaks cost {left} than {case.name(())}"
 
 
 def _options(case: Case) -> tuple[tuple[Option, ...], TableView]:
@@ -161,7 +165,7 @@ def _options(case: Case) -> tuple[tuple[Option, ...], TableView]:
     columns = (
         Column(key="year", heading="Year", style="whole"),
         Column.number("breaks_if_left", "Breaks if left", 3),
-        Column.number("breaks", "As planned", 3),
+        Column.number("breaks", "Breaks as planned", 3),
         *(Column.number(key, labels[number].capitalize()) for number, key in keys.items()),
         Column(key="chosen", heading="Chosen"),
     )

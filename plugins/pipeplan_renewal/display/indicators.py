@@ -38,12 +38,12 @@ def indicator_tables(result: RenewalResult, model: RenewalModel) -> Iterator[Tab
     brief = tuple(_columns(model, _IN_BRIEF))
     yield TableView(
         field="indicators_by_plan",
-        title=f"Beside the baselines: works a year, and the state in {model.calendar[-1]}",
+        title=f"Beside other ways to plan: works a year, and the state in {model.calendar[-1]}",
         columns=(plan, *brief),
         most=None if model.after_horizon or result.need or model.customers else 0,
     )
     if model.years > LONG_HORIZON:
-        needed = [Column.number("need", "Need")] if result.need else []
+        needed = [Column.number("need", "Renewal need")] if result.need else []
         yield TableView(
             field="indicators_by_decade",
             title="By decade: works a year, and the state at its end",
@@ -59,7 +59,7 @@ def need_chart(result: RenewalResult, budget: list[float | None]) -> Chart:
         result.currency or "",
         ("this plan", years, [each.spend for each in result.years], "bars"),
         ("need", ahead, [each.capital_cost for each in result.need], "line"),
-        ("level need", ahead, [result.level_need] * len(ahead), "line"),
+        ("average need", ahead, [result.level_need] * len(ahead), "line"),
         ("budget", years, budget, "limit"),
     )
 

@@ -6,7 +6,7 @@ from pipeplan import Column, TableView, View
 from pipeplan.wording import briefly, count
 from pipeplan_renewal.answers.scoring.score import SameMoney, ScoredResult
 
-_OF_A_SEARCH = ("Proven gap", "Of the spend")
+_OF_A_SEARCH = ("Room to improve", "Of the spend")
 _YEAR = Column(key="year", heading="Year", style="whole")
 
 
@@ -16,26 +16,38 @@ def scored_view(result: ScoredResult) -> View:
     facts = [("Programme", f"{result.programme}, priced exactly as given")]
     facts += [each for each in view.facts if each[0] not in _OF_A_SEARCH]
     tiles = [each for each in view.tiles if each[0] not in _OF_A_SEARCH]
-    tables = list(view.tables)
+    tables, gist = list(view.tables), list(view.gist)
     if rival:
         facts += _facts(result, rival)
         label = "The optimizer would save" if rival.saving >= 0 else "The optimizer would add"
         note = f"with the same money in each year to {rival.until}"
         tiles.insert(1, (label, f"{briefly(abs(rival.saving))} {unit}", note))
         tables += _tables()
+        said = _saves(rival, unit) if abs(rival.saving) >= 0.5 else "costs the same"
+        gist.insert(0, ("For the same money", f"the optimizer's plan {said}"))
     return view.model_copy(
-        update={"facts": tuple(facts), "tiles": tuple(tiles), "tables": tuple(tables)}
+        update={
+            "facts": tuple(facts),
+            "gist": (facts[0], *gist),
+            "tiles": tuple(tiles),
+            "tables": tuple(tables),
+        }
     )
+
+
+def _saves(rival: SameMoney, unit: str | None) -> str:
+    amount = f"{briefly(abs(rival.saving))} {unit}"
+    return f"would save {amount}" if rival.saving > 0 else f"costs {amount} more"
 
 
 def _facts(result: ScoredResult, rival: SameMoney) -> Iterator[tuple[str, str]]:
     unit, saving = result.currency, rival.saving
-    said = f"would save {saving:,.0f} {unit}" if saving > 0 else f"costs {-saving:,.0f} {unit} more"
+    said = _saves(rival, unit)
     if min(rival.cost, rival.programme_cost) > 0:
         said += f" ({abs(saving) / rival.programme_cost * 100:.1f} %)"
     said = "the optimizer's plan " + (said if abs(saving) >= 0.5 else "costs the same")
     if rival.lower_bound is not None and rival.cost - rival.lower_bound >= 0.5:
-        said += f", and none saves over {rival.programme_cost - rival.lower_bound:z,.0f}"
+        said += f", and none saves over {briefly(rival.programme_cost - rival.lower_bound)}"
     yield (
         "For the same money",
         f"{said}. By {rival.until} it spends {briefly(rival.spend)} of the programme's "
@@ -47,7 +59,9 @@ def _facts(result: ScoredResult, rival: SameMoney) -> Iterator[tuple[str, str]]:
     if not result.swaps:
         yield "Swaps", "none was found that gains, and is no worse for any limit"
         return
-    said = f"the best gains {result.swaps[0].gain:,.0f} {unit}. Each is priced by itself, on the "
+    said = (
+        f"the best gains {briefly(result.swaps[0].gain)} {unit}. Each is priced by itself, on the "
+    )
     said += "programme as it stands"
     if rival.continued:
         said += f" with no works after {rival.until}, so they can add up to more than that saving"
@@ -60,10 +74,10 @@ def _terms(result: ScoredResult, rival: SameMoney) -> str:
         said[0] = f"no year to {rival.until} may spend more than the programme does"
         said.append(
             "After that, both are planned on with the study's budget, which makes the "
-            f"programme's cost {rival.programme_cost:,.0f}"
+            f"programme's cost {briefly(rival.programme_cost)}"
         )
         if (gap := rival.continuation_gap or 0) >= 0.5:
-            said[-1] += f", or at best {gap:,.0f} less"
+            said[-1] += f", or at best {briefly(gap)} less"
     if any(each.limit in ("group", "projects") for each in result.violations):
         said.append("The optimizer is held to the rules for projects, which the programme breaks")
     if rival.violations:
@@ -81,8 +95,8 @@ def _tables() -> Iterator[TableView]:
         columns=(
             _YEAR,
             Column.text("pipe", "Pipe"),
-            Column.text("action", "Would"),
-            Column.number("new_diameter_mm", "Larger mm"),
+            Column.text("action", "Work"),
+            Column.number("new_diameter_mm", "New size mm"),
             Column.number("length_m", "Length m"),
             Column(key="capital_cost", heading="Cost", style="money"),
         ),
@@ -94,8 +108,8 @@ def _tables() -> Iterator[TableView]:
         columns=(
             _YEAR,
             Column.text("take_out_text", "Take out"),
-            Column(key="money_freed", heading="Frees", style="money"),
-            Column(key="gain", heading="Gain", style="money"),
+            Column(key="money_freed", heading="Money freed", style="money"),
+            Column(key="gain", heading="Saving", style="money"),
             Column.text("put_in_text", "Put in"),
         ),
     )

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from pipeplan import Column, TableView
-from pipeplan.wording import count
+from pipeplan.wording import briefly, count
 from pipeplan_renewal.answers.result import RenewalResult
 
 
@@ -23,11 +23,11 @@ def steady_facts(result: RenewalResult) -> Iterator[tuple[str, str]]:
     said += [f"{number:,} {what}" for what, number in others.items() if number]
     yield "Steady", "; ".join(said)
     if steady.cost is not None:
-        cost = f"{steady.cost:,.0f} {result.currency} more than the best plan found without it"
+        cost = f"{briefly(steady.cost)} {result.currency} more than the best plan found without it"
         if steady.cost < 0.5:
             cost = "nothing: no cheaper plan was found without it"
         if steady.cost_at_most is not None and steady.cost_at_most - steady.cost >= 0.5:
-            cost += f"; proven to be at most {steady.cost_at_most:,.0f}"
+            cost += f"; proven to be at most {briefly(steady.cost_at_most)}"
         yield "Steadiness costs", cost
 
 

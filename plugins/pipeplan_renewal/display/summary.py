@@ -10,13 +10,16 @@ from pipeplan_renewal.answers.result import Baseline, PlanYear, RenewalResult, W
 from pipeplan_renewal.answers.violations import TANKS
 from pipeplan_renewal.display.charts import charts_of
 from pipeplan_renewal.display.customers import MINUTES, customer_facts
+from pipeplan_renewal.display.gist import gist_of
 from pipeplan_renewal.display.how_sure import sure_facts, sure_tiles
 from pipeplan_renewal.display.steadiness import rivals, steady_facts
-from pipeplan_renewal.display.tables import tables_of
+from pipeplan_renewal.display.tables import risk_facts, tables_of
 from pipeplan_renewal.display.targets import spend_reasons, target_facts, target_named
 from pipeplan_renewal.model.parts import Parts, parts_of
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.pressure.checks import UNSOLVED_M, Pressure
+
+_ITEMS = {"residual value": "credit for life left", "set-up": "setting up projects"}
 
 
 def view_of(
@@ -36,10 +39,12 @@ def view_of(
         figures["Backlog km"] = years[-1].indicators["backlog_km"]
     if pressure:
         figures["Margin m"] = _tightest(years).min_pressure_margin_m
+    facts = tuple(_facts(result, model, pressure))
     return View(
         headline=_headline(result, model),
         tiles=tuple(_tiles(result, model)),
-        facts=tuple(_facts(result, model, pressure)),
+        facts=facts,
+        gist=tuple(gist_of(result, dict(facts), whole_life=bool(model.after_horizon))),
         figures=tuple(Figure(label=label, value=value) for label, value in figures.items()),
         tables=tuple(tables_of(result, model)),
         charts=tuple(charts_of(result, model)),
@@ -127,20 +132,24 @@ def _facts(
             "The model today",
             f"already fails: {'; '.join(pressure.set_aside)}. These are set aside in every year",
         )
-    said = f"{cost:,.0f} {unit} at present value, {_costed(model)}"
+    said = f"{briefly(cost)} {unit} at present value, {_costed(model)}"
     if model.after_horizon:
         said += (
-            f": {result.cost_within_horizon:,.0f} within the horizon, and "
-            f"{result.cost_after_horizon:z,.0f} after {years[-1].year}"
+            f": {briefly(result.cost_within_horizon)} by {years[-1].year}, and "
+            f"{briefly(result.cost_after_horizon)} after"
         )
     yield "Cost", said + "; below zero, as benefits outweigh costs" * (cost < 0)
     yield (
         "Made up of",
-        "; ".join(f"{n} {v:,.0f}" for n, v in result.cost_by_item.items() if v or n == "works"),
+        "; ".join(
+            f"{_ITEMS.get(name, name)} {briefly(amount)}"
+            for name, amount in result.cost_by_item.items()
+            if amount or name == "works"
+        ),
     )
     yield from sure_facts(result)
     if not result.violations:
-        yield "Proven gap", _gap(result, cost)
+        yield "Room to improve", _gap(result, cost)
     for baseline in result.baselines:
         yield f"Against {baseline.name}", _against(baseline, result, model)
     yield "Worst first", "means replacing what breaks most per km, but only where that pays"
@@ -151,7 +160,7 @@ def _facts(
         yield "Split mains", _split_mains(result, parts)
     if model.costs.roads:
         saved = [work.road_saving for work in result.works if work.road_saving]
-        said = f"{count(len(saved), 'work')}, cheaper by {sum(saved):,.0f} {unit} in all"
+        said = f"{count(len(saved), 'work')}, cheaper by {briefly(sum(saved))} {unit} in all"
         yield "With roadworks", said
     yield from steady_facts(result)
     if rate := _renewal_rate(result):
@@ -176,6 +185,7 @@ def _facts(
     if result.track_record and result.track_record.trials:
         yield "The forecast", result.track_record.summary
     yield from customer_facts(result, model)
+    yield from risk_facts(model)
     best = max(years, key=lambda year: year.budget_value or 0)
     if best.budget_value is not None:
         yield "Budget", _budget(result, best)
@@ -211,41 +221,44 @@ def _shortfall(gap: float) -> str:
 
 def _budget(result: RenewalResult, best: PlanYear) -> str:
     if (worth := best.budget_value or 0) > 0.005:
-        return f"1 {result.currency} more in {best.year} would pay for itself and save {worth:.2f}"
+        return (
+            f"it is tightest in {best.year}, when each extra 1,000 {result.currency} would bring "
+            f"back about {briefly(1000 * (1 + worth))} over the years"
+        )
     said, money = "more money would save next to nothing", sum(y.budget or 0 for y in result.years)
     if (share := sum(y.spend for y in result.years) / (money or 1)) < 0.25 and money:
         said += (
             f". The plan uses {share * 100:.0f} % of it, as few renewals pay at this cost of a "
             "break; "
-            "a higher damage_per_break, or a target, would ask for more"
+            "a higher cost of damage (costs.damage_per_break), or a target, would ask for more"
         )
     return said
 
 
 def _gap(result: RenewalResult, cost: float) -> str:
     if result.lower_bound is None:
-        return "not known: there is no bound"
+        return "not known: this method cannot tell how much cheaper a plan could be"
     money = max(cost - result.lower_bound, 0)
-    gap, amount = money / max(abs(cost), 1e-9), f"{money:,.0f} {result.currency}"
+    gap, amount = money / max(abs(cost), 1e-9), f"{briefly(money)} {result.currency}"
     beaten = [each for each in result.baselines if each.cost - cost >= 0.5]
     if beaten and money >= 0.5:
         nearest = min(beaten, key=lambda each: each.cost)
-        amount += f", beside a saving of {nearest.cost - cost:,.0f} against {nearest.name}"
+        amount += f", beside a saving of {briefly(nearest.cost - cost)} against {nearest.name}"
     if gap <= 1e-4:
         said = f"none to speak of: no {rivals(result)} is over 0.01 % cheaper"
         return said + f"; at most {amount}" * (money >= 0.5)
-    said = f"{gap * 100:.2f} %: no {rivals(result)} costs under {result.lower_bound:,.0f}"
-    said += f". That is {amount}"
+    said = f"at most {gap * 100:.2f} %: no {rivals(result)} can save more. That is {amount}"
     margin = _tightest(result.years).min_pressure_margin_m
     if margin is not None and margin < 0.1:
-        said += ". That bound ignores pressure, so the gap includes the price of holding it"
+        said += ". Some of that may be the price of holding pressure, which no plan can avoid"
     return said
 
 
 def _against(baseline: Baseline, result: RenewalResult, model: RenewalModel) -> str:
     cost, unit = result.cost or 0, result.currency
     saving = baseline.cost - cost
-    said = f"saves {saving:,.0f} {unit}" if saving >= 0 else f"costs {-saving:,.0f} {unit} more"
+    said = f"{briefly(abs(saving))} {unit}"
+    said = f"saves {said}" if saving >= 0 else f"costs {said} more"
     said += f" ({abs(saving) / baseline.cost * 100:.1f} %)" if min(baseline.cost, cost) > 0 else ""
     said = said if abs(saving) >= 0.5 else "costs the same"
     within = baseline.cost_within_horizon - result.cost_within_horizon
@@ -308,10 +321,11 @@ def _pressure(pressure: Pressure | None, worst: PlanYear) -> str:
         )
         under += f" and in {count(len(others), 'further case')}" * bool(others)
     at = "" if worst.critical_hour is None else f" at {clock(round(worst.critical_hour * 3600))}"
+    spare = worst.min_pressure_margin_m or 0
     said = [
         f"checked by EPANET in every year, {under}",
-        f"least margin {worst.min_pressure_margin_m:.3f} m, "
-        f"at {worst.critical_junction}{at} in {worst.year}",
+        f"at worst {abs(spare):.2f} m {'to spare' if spare >= 0 else 'short'}, "
+        f"at junction {worst.critical_junction}{at} in {worst.year}",
     ]
     if missed:
         said.append(

@@ -11,15 +11,21 @@ from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.model.targets import BREAK_TARGET, Target
 
 
+def _in_words(indicator: str) -> str:
+    return {"ivi": "IVI", "backlog_km": "backlog length"}.get(
+        indicator, indicator.replace("_", " ")
+    )
+
+
 def target_named(key: str) -> str:
     if key == BREAK_TARGET:
         return "the break target"
-    return f"the {key.removeprefix('targets.').rpartition('.')[0]} target"
+    return f"the {_in_words(key.removeprefix('targets.').rpartition('.')[0])} target"
 
 
 def target_facts(result: RenewalResult, model: RenewalModel) -> Iterator[tuple[str, str]]:
     for target, outcome in zip(model.targets[1:], result.targets, strict=True):
-        label = "Target" if len(result.targets) == 1 else f"Target {target.indicator}"
+        label = "Target" if len(result.targets) == 1 else f"Target {_in_words(target.indicator)}"
         label += f", {'most' if target.sign > 0 else 'least'}" * (
             sum(each.indicator == target.indicator for each in result.targets) > 1
         )
@@ -39,12 +45,12 @@ def target_facts(result: RenewalResult, model: RenewalModel) -> Iterator[tuple[s
 
 
 def _asked(target: Target, calendar: range) -> str:
-    limits = target.asked[target.holds]
+    limits, name = target.asked[target.holds], _in_words(target.indicator)
     if not limits.size:
-        return f"{target.indicator} has no limit before the plan ends"
+        return f"{name} has no limit before the plan ends"
     low, high = figure(limits.min()), figure(limits.max())
-    said = f"{target.indicator} at {'most' if target.sign > 0 else 'least'} {low}"
-    said += f" to {high}" * (high != low)
+    said = f"{name} at {'most' if target.sign > 0 else 'least'} {low}"
+    said += f" to {high}" * (high != low) + " km" * (target.indicator == "backlog_km")
     said += f" in each {target.zones.column}" * bool(target.zones.column)
     if start := int(target.holds.any(axis=0).argmax()):
         said += f" from {calendar[start]}"
@@ -65,7 +71,7 @@ def _outcome(outcome: TargetOutcome, unit: str | None) -> str:
         return "kept, at no cost"
     return (
         f"kept, at a cost of about {briefly(float(f'{outcome.cost:.2g}'))} {unit}; "
-        f"it binds in {count(outcome.binding_years, 'year')}"
+        f"it shapes the plan in {count(outcome.binding_years, 'year')}"
     )
 
 

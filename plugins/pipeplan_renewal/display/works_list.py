@@ -2,6 +2,7 @@
 
 from pipeplan import Column, Table, TableView
 from pipeplan_renewal.answers.works_list import Row, place_columns
+from pipeplan_renewal.display.tables import ASSUMED
 
 
 def works_list_table(rows: list[Row], register: Table) -> TableView:
@@ -24,7 +25,7 @@ def works_list_table(rows: list[Row], register: Table) -> TableView:
         Column.number("new_diameter_mm", "New size mm"),
         Column(key="cost", heading="Estimate", style="money"),
         Column(key="project_cost", heading="Project with set-up", style="money"),
-        Column.text("assumed", "Assumed"),
+        Column(key="assumed", heading="Assumed", words=ASSUMED),
     )
     used = tuple(c for c in columns if any(row[c.key] is not None for row in rows))
     return TableView(field="works_list", title="Works list", columns=used, item="pipe")

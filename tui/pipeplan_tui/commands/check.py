@@ -6,6 +6,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 import pipeplan
+from pipeplan_tui.printing.draft import say_if_draft, warns_of_draft
 from pipeplan_tui.printing.output import console, print_inventory, print_json, warn
 from pipeplan_tui.text.plain_text import plain
 from pipeplan_tui.text.typed_values import parse_overrides
@@ -25,6 +26,7 @@ def check(study: Path, sets: list[str], as_json: bool) -> None:
                 }
             )
         raise
+    say_if_draft(warns_of_draft(checked.warnings), as_json)
     warn(checked.warnings)
     if as_json:
         print_json({"problems": [], **checked.model_dump(mode="json")})

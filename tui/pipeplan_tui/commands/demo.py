@@ -9,8 +9,10 @@ from pipeplan_tui.commands.solve import solve
 from pipeplan_tui.printing.output import console, suggest_next
 from pipeplan_tui.text.plain_text import plain
 
+_OWN_LINES = 8  # where the files and the report are, and what to try next
 
-def demo(example: str, project: str, as_json: bool) -> None:
+
+def demo(example: str, project: str, as_json: bool, *, full: bool = False) -> None:
     folder = Path("pipeplan-demo") if example == "town" else Path("pipeplan-demo", example)
     note = "Keeping the files already in" if folder.exists() else "Wrote the example to"
     first = pipeplan.write_example(example, folder)
@@ -18,7 +20,7 @@ def demo(example: str, project: str, as_json: bool) -> None:
     if first.suffix != ".toml":
         solve(first, "all", None, None, as_json)
         return
-    result = run(first, [], project, as_json)
+    result = run(first, [], project, as_json, full=full, lines_kept=_OWN_LINES)
     report = folder / "report.html"
     with pipeplan.open_project(project) as opened:
         pipeplan.export(opened, result.run or 0, report)
@@ -31,7 +33,6 @@ def demo(example: str, project: str, as_json: bool) -> None:
                 f"pipeplan explain {result.run} {work['pipe']}{store}"
                 for work in getattr(result, "works", [])[:1]
             ),
-            f"pipeplan export {result.run} --to plan.xlsx{store}",
             f"pipeplan ui {first.as_posix()}{store}",
             "pipeplan new renewal my-town --pipes my-pipes.csv --network my-model.inp",
         )

@@ -10,18 +10,32 @@ import typer
 
 import pipeplan
 from pipeplan_tui.printing.progress_bar import ProgressBar
-from pipeplan_tui.printing.summary import print_result
+from pipeplan_tui.printing.run_result import print_result
 from pipeplan_tui.text.typed_values import parse_overrides
 
 EXIT_CODES = {"infeasible": 3, "cancelled": 130}
 
 
-def run(study: Path, sets: list[str], project: str, as_json: bool) -> pipeplan.Result:
-    return run_and_print(partial(pipeplan.run, study, parse_overrides(sets)), project, as_json)
+def run(
+    study: Path,
+    sets: list[str],
+    project: str,
+    as_json: bool,
+    *,
+    full: bool = False,
+    lines_kept: int = 0,
+) -> pipeplan.Result:
+    work = partial(pipeplan.run, study, parse_overrides(sets))
+    return run_and_print(work, project, as_json, full=full, lines_kept=lines_kept)
 
 
 def run_and_print(
-    work: Callable[..., pipeplan.Result], project: str, as_json: bool
+    work: Callable[..., pipeplan.Result],
+    project: str,
+    as_json: bool,
+    *,
+    full: bool = False,
+    lines_kept: int = 0,
 ) -> pipeplan.Result:
     try:
         # A plugin that prints must not spoil the JSON.
@@ -30,9 +44,9 @@ def run_and_print(
     except pipeplan.Interrupted as stop:
         result = stop.result
     except pipeplan.NotStored as error:
-        print_result(error.result, as_json)
+        print_result(error.result, as_json, full=True)  # there is no showing it again
         raise
-    print_result(result, as_json)
+    print_result(result, as_json, full=full, lines_kept=lines_kept)
     if result.status in EXIT_CODES:
         raise typer.Exit(EXIT_CODES[result.status])
     return result

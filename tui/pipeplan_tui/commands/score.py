@@ -9,7 +9,15 @@ from pipeplan_tui.text.typed_values import parse_overrides
 
 
 def score(
-    study: Path, programme: Path, sheet: str | None, sets: list[str], project: str, as_json: bool
+    study: Path,
+    programme: Path,
+    sheet: str | None,
+    sets: list[str],
+    project: str,
+    as_json: bool,
+    *,
+    full: bool = False,
 ) -> None:
     table = pipeplan.TableFile(file=str(programme), sheet=sheet)
-    run_and_print(partial(pipeplan.score, study, table, parse_overrides(sets)), project, as_json)
+    work = partial(pipeplan.score, study, table, parse_overrides(sets))
+    run_and_print(work, project, as_json, full=full)

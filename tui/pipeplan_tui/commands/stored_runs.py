@@ -8,6 +8,8 @@ from typing import cast
 
 import pipeplan
 from pipeplan import Column, Fault, InputError, Store
+from pipeplan_tui.printing.draft import has_draft, say_if_draft, warns_of_draft
+from pipeplan_tui.printing.one_screen import print_one_screen
 from pipeplan_tui.printing.output import console, print_json, table, warn
 from pipeplan_tui.printing.summary import print_answer, print_summary
 from pipeplan_tui.text.plain_text import plain
@@ -49,6 +51,10 @@ def show(run: str, full: bool, project: str, as_json: bool) -> None:
         log = {"inputs": hashes, "events": [e.model_dump() for e in events]} if full else {}
         print_json(result.to_json() | made | log)
         return
+    if not full:
+        print_one_screen(result)
+        return
+    say_if_draft(warns_of_draft(result.warnings))
     if provenance:
         out = console()
         rows = [
@@ -57,12 +63,14 @@ def show(run: str, full: bool, project: str, as_json: bool) -> None:
         rows += [{"name": name, "value": value} for name, value in provenance.versions.items()]
         table(out, (Column(key="name", heading="Made from"), Column(key="value", heading="")), rows)
         out.print()
-    print_summary(result, full=full)
+    print_summary(result, full=True)
 
 
 def explain(run: str, pipe: str, project: str, as_json: bool) -> None:
     with pipeplan.open_project(project) as store, redirect_stdout(sys.stderr):
-        answer = pipeplan.explain(store, run_number(store, run), pipe)
+        number = run_number(store, run)
+        answer, is_draft = pipeplan.explain(store, number, pipe), has_draft(store, number)
+    say_if_draft(is_draft, as_json)
     if as_json:
         print_json(answer.to_json() | {"explanation": dict(answer.view.facts)})
     else:
@@ -71,7 +79,9 @@ def explain(run: str, pipe: str, project: str, as_json: bool) -> None:
 
 def compare(first: str, second: str, full: bool, project: str, as_json: bool) -> None:
     with pipeplan.open_project(project) as store:
-        answer = pipeplan.compare(store, run_number(store, first), run_number(store, second))
+        numbers = run_number(store, first), run_number(store, second)
+        answer = pipeplan.compare(store, *numbers)
+        say_if_draft(has_draft(store, *numbers), as_json)
     if as_json:
         print_json(answer.model_dump(mode="json", exclude=set(pipeplan.Result.model_fields)))
     else:
@@ -87,6 +97,7 @@ def export(
         warnings = pipeplan.export(
             store, number, to, year=year, units=cast(pipeplan.Units | None, units)
         )
+        say_if_draft(has_draft(store, number), as_json)
     warn(warnings)
     if as_json:
         print_json({"run": number, "file": str(to), "warnings": warnings})

@@ -9,6 +9,7 @@ import typer
 
 import pipeplan
 from pipeplan import Result
+from pipeplan_tui.printing.draft import say_if_draft, warns_of_draft
 from pipeplan_tui.printing.output import console, print_json, report_error, table, warn
 from pipeplan_tui.text.plain_text import plain
 from pipeplan_tui.text.typed_values import parse_overrides, parse_value_list
@@ -57,6 +58,7 @@ def sweep(
         stopped = True
         warn(["Stopped. The same command resumes from here."])
     done = [each for _, each in outcomes if isinstance(each, Result)]
+    say_if_draft(any(warns_of_draft(result.warnings) for result in done), as_json)
     warn(dict.fromkeys(message for result in done for message in result.warnings))
     if as_json:
         print_json([result.to_json() for result in done])

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from pipeplan import Fault, Floats, InputError, Ints, Result, Violation
-from pipeplan.wording import suggest
+from pipeplan.wording import briefly, suggest
 from pipeplan_renewal.answers.stored_plan import stored_paths
 from pipeplan_renewal.answers.violations import TANKS, figure, violations_of
 from pipeplan_renewal.model.parts import parts_of
@@ -64,7 +64,7 @@ class Case:
         return (option - 1) % len(self.years)
 
     def money(self, amount: float) -> str:
-        return f"{amount:,.0f} {self.result.currency}"
+        return f"{briefly(amount)} {self.result.currency}"
 
     def name(self, path: Path) -> str:
         if not path:

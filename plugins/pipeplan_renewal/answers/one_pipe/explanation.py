@@ -76,7 +76,7 @@ def reason_for(case: Case) -> tuple[str, str]:
     if not case.whole_life:
         return "committed", "These works were committed in the study."
     reason, why = _Rivals(case).reason()
-    rest = "From then on it takes its cheapest path." if reason == "economics" else why
+    rest = "From then on it has the works that cost least." if reason == "economics" else why
     return "committed", f"Its first work was committed in the study. {rest}"
 
 
@@ -170,7 +170,8 @@ class _Rivals:
             return ""
         if any(target.key != BREAK_TARGET for target in self.case.model.targets[1:]):
             return " by works that save more, or that the targets need"
-        return f" by works that save more: {value:.2f} for each 1 spent, against {gain:.2f}"
+        theirs, its = (f"{100 * each:,.0f} %" for each in (value, gain))
+        return f" by works that save more: {theirs} of their price, against {its}"
 
     def _targets(self, path: Path) -> str:
         misses = self.case.targets_missed(path)
@@ -237,7 +238,8 @@ def cost_of_waiting(case: Case) -> tuple[float | None, str]:
     breaks = np.diff(case.breaks([chosen, later]).sum(axis=1))[0]
     subject = case.name(later).capitalize() + ", as the plan ends first," * (not later)
     effect = f"cost {case.money(extra)} more" if extra >= 0 else f"save {case.money(-extra)}"
-    said = [f"{subject} would {effect}, with {breaks:+.2f} breaks."]
+    more = "more" if breaks >= 0 else "fewer"
+    said = [f"{subject} would {effect}, with {abs(breaks):.2f} {more} breaks."]
     if not case.is_allowed(later):
         said.append("The study does not allow it.")
     if failure := case.pressure_failure(later):
