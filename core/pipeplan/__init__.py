@@ -101,6 +101,7 @@ from pipeplan._running.runner import Checked, Interrupted, NotStored, check, run
 from pipeplan._running.score import score
 from pipeplan._running.solve_network import read_network, solve, solve_many
 from pipeplan._running.sweep import sweep
+from pipeplan._studies.building import check_settings
 from pipeplan._studies.new_study import new_study, write_example
 from pipeplan._studies.study_draft import StudyDraft
 from pipeplan._tables.sheets import Cells, Columns, TableFile
@@ -221,6 +222,7 @@ __all__ = [
     "Work",
     "Year",
     "check",
+    "check_settings",
     "compare",
     "compiler",
     "cores",

@@ -12,7 +12,9 @@ from pipeplan._base.settings import Component
 from pipeplan._contracts.registry import Registry
 from pipeplan._contracts.store import Store
 from pipeplan._history.stored_run import StoredRun
+from pipeplan._history.unstored_answer import UnstoredAnswer
 from pipeplan._results.document import Units
+from pipeplan._results.result import Result
 
 
 class Exporter(Component):
@@ -29,7 +31,7 @@ class Exporter(Component):
 
 def export(
     store: Store,
-    run: int,
+    run: int | Result,
     to: str | os.PathLike[str],
     *,
     year: int | None = None,
@@ -37,13 +39,17 @@ def export(
 ) -> list[str]:
     """Write a stored run to a file, in the format that its extension names. Gives any warnings.
 
+    In place of a run's number, give an answer that is not stored, such as `compare`'s.
     `units` are those of a renewal plan's report: "metric", the default, or "us".
     """
     if units not in (None, *get_args(Units)):
         raise InputError(Fault(f"there are no units '{units}'", "Use metric or us.", "--units"))
     target = Path(to)
     exporter = Registry().for_file(Exporter, str(target))
-    stored = StoredRun(store, run, units or "metric")
+    if isinstance(run, Result):
+        stored: StoredRun = UnstoredAnswer(store, run, units or "metric")
+    else:
+        stored = StoredRun(store, run, units or "metric")
     if stored.units != "metric" and not exporter.converts_units:
         stored.context.warn("This format is always metric: only the report has a choice of units.")
     result, provenance = stored.result, stored.provenance
@@ -54,7 +60,9 @@ def export(
     years = [row["year"] for row in result.rows("years")] if hasattr(result, "years") else []
     if year is not None and year not in years:
         remedy = f"Use {years[0]} to {years[-1]}." if years else "Leave out --year."
-        raise InputError(Fault(f"run {run} has no year {year}", remedy))
+        raise InputError(
+            Fault(f"{f'run {result.run}' if result.run else 'it'} has no year {year}", remedy)
+        )
     if target.is_file() and store.holds(target.read_bytes()):
         raise InputError(
             Fault("this is an input of another run", "Choose another name.", str(target))

@@ -12,6 +12,7 @@ from pipeplan._base.settings import File, SettingsReader, faults_of
 from pipeplan._contracts.components import StudyKind
 from pipeplan._contracts.context import Context
 from pipeplan._contracts.problems import Analysis
+from pipeplan._contracts.registry import Registry
 from pipeplan._contracts.search import Optimizer
 from pipeplan._studies.overrides import apply_override, as_toml
 from pipeplan._studies.study_file import locating_faults, parse_toml
@@ -58,6 +59,18 @@ def _misfit(optimizer: Optimizer, problem: Analysis, kind: str, context: Context
     ]
     remedy = f"Use one of: {', '.join(fit)}." if fit else "Remove [optimizer]."
     return [Fault(cause, remedy, key="optimizer.name")]
+
+
+def check_settings(
+    kind: type[StudyKind], settings: Mapping[str, Any], registry: Registry
+) -> tuple[Fault, ...]:
+    """What is wrong with a study's own keys. It reads no file, so a form can ask at every key."""
+    reader = SettingsReader(registry.of_kind)
+    try:
+        kind.model_validate({k: v for k, v in settings.items() if k != "kind"}, context=reader)
+    except ValidationError as error:
+        return tuple(faults_of(error, reader))
+    return ()
 
 
 def study_of(data: dict[str, Any], context: Context) -> StudyKind:

@@ -31,7 +31,12 @@ from pipeplan_renewal.inputs.lists.pipe_names import PipeNames
 from pipeplan_renewal.inputs.lists.roads import roadworks_of
 from pipeplan_renewal.inputs.prices import present_value, prices_of
 from pipeplan_renewal.inputs.split_register import unsplit
-from pipeplan_renewal.inputs.targets import check_years, note_dear_pipes, targets_of
+from pipeplan_renewal.inputs.targets import (
+    check_years,
+    note_dear_pipes,
+    note_first_year_breaks,
+    targets_of,
+)
 from pipeplan_renewal.inputs.touching_mains import groups_with_touching
 from pipeplan_renewal.model.after_horizon import after_horizon
 from pipeplan_renewal.model.costs import Costs
@@ -183,6 +188,7 @@ def model_of(study: RenewalSettings, register: Register, context: Context) -> Re
     if study.steady and not context.faults:
         model = replace(model, announced=announced_of(study.steady, model, context))
     context.stop_on_faults()
+    note_first_year_breaks(model, context)
     note_dear_pipes(model, study.projects.split_dear_mains, context)
     return model
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from pipeplan import Context, Fault, Floats, InputError
 from pipeplan.wording import briefly
-from pipeplan_renewal.model.indicators import Zones
+from pipeplan_renewal.model.indicators import Tally, Zones
 from pipeplan_renewal.model.parts import parts_of
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.model.targets import BREAK_TARGET, BUDGET, Target
@@ -101,6 +101,37 @@ def _zones(header: str, key: str, model: RenewalModel, context: Context) -> Zone
         cause = f"{header} has {len(names):,} different values"
         raise InputError(Fault(cause, "Name a column of wards or districts.", key=f"{key}.by"))
     return Zones(np.where(ours & ~blank, np.searchsorted(names, zone), -1), names.tolist(), header)
+
+
+def note_first_year_breaks(model: RenewalModel, context: Context) -> None:
+    """Warn of a limit on breaks that is missed before any work can tell."""
+    on_breaks = [
+        target
+        for target in model.targets
+        if target.sign > 0 and target.holds[:, 0].any() and _counts_only_breaks(target.tally)
+    ]
+    if not on_breaks:
+        return
+    untouched, first = model.outlook(model.repair_only()), model.calendar.start
+    for target in on_breaks:
+        excess = target.excess(untouched)[:, 0]
+        if excess.any():
+            zone = int(excess.argmax())
+            limit = target.limit[zone, 0]
+            place = f" in {target.zones.names[zone]}" * (len(excess) > 1)
+            expected, most = (
+                f"{each:,.4g}" if each < 1000 else f"{each:,.0f}"
+                for each in (limit + excess[zone], limit)
+            )
+            context.warn(
+                f"{target.key}: no plan can meet this in {first}, when {expected} are expected"
+                f"{place} against {most}, because works cut breaks only from the next year. "
+                f"Let it start in a later year, as {{ {first + 5} = {limit:.6g} }}."
+            )
+
+
+def _counts_only_breaks(tally: Tally) -> bool:
+    return tally.per_break is not None and tally.per_work is None and tally.of_year is None
 
 
 def note_dear_pipes(model: RenewalModel, are_split: bool, context: Context) -> None:

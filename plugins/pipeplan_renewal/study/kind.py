@@ -54,7 +54,10 @@ class RenewalStudy(RenewalSettings):
     def decide(
         cls, row: Mapping[str, Any], year: int | None, settings: Mapping[str, Any]
     ) -> dict[str, Any]:
-        """A pin commits a pipe's first work. A project's row may give its pipes' `actions`."""
+        """A pin commits a pipe's first work. A project's row may give its pipes' `actions`.
+
+        A bar holds in every year, or in the row's `barred_years`. With none, the row is set free.
+        """
         pipes = list(row.get("members") or ([row["pipe"]] if "pipe" in row else []))
         if not pipes:
             return {}
@@ -66,7 +69,8 @@ class RenewalStudy(RenewalSettings):
             for key in ("committed", "barred")
         )
         if year is None:
-            barred |= dict.fromkeys(groups or pipes, True)
+            if years := row.get("barred_years", True):
+                barred |= dict.fromkeys(groups or pipes, years)
         else:
             for pipe in pipes:
                 action = row.get("action") or row.get("actions", {}).get(pipe)

@@ -5,7 +5,8 @@ from pathlib import Path
 from textual.screen import Screen
 
 import pipeplan
-from pipeplan import Result
+from pipeplan import Result, Store
+from pipeplan_tui.ui.models.guide import QUALITY
 from pipeplan_tui.ui.models.jobs import Job
 from pipeplan_tui.ui.models.prepared_result import PreparedResult
 from pipeplan_tui.ui.models.study_file import StudyFile
@@ -30,6 +31,12 @@ class Navigation:
 
         origin.in_background(lambda: StudyFile(study), opened)
 
+    def check_study(self, origin: BaseScreen, study: Path) -> None:
+        origin.in_background(
+            lambda: StudyFile(study),
+            lambda file: _open(origin, StudyEditorScreen(file, section=QUALITY)),
+        )
+
     def show_update(self, origin: BaseScreen, answer: Result) -> None:
         def opened(found: tuple[StudyFile, PreparedResult]) -> None:
             app = origin.app
@@ -52,14 +59,17 @@ class Navigation:
         against: int | None = None,
     ) -> None:
         def load() -> list[PreparedResult]:
-            if isinstance(run, Result):
-                return [PreparedResult(run, None)]
+            if isinstance(run, Result) and not hasattr(run, "changes"):
+                return [PreparedResult(run, None, bool(origin.draft))]
             with origin.host.store() as store:
+                if isinstance(run, Result):
+                    return [_comparison(store, run)]
                 stored = pipeplan.StoredRun(store, run)
-                compared = (
-                    [PreparedResult(pipeplan.compare(store, against, run), None)] if against else []
-                )
-            return [PreparedResult(stored.result, stored), *compared]
+                compared = [pipeplan.compare(store, against, run)] if against else []
+                return [
+                    PreparedResult(stored.result, stored),
+                    *(_comparison(store, each) for each in compared),
+                ]
 
         def opened(found: list[PreparedResult]) -> None:
             _open(origin, ResultScreen(found[0]), instead=instead)
@@ -67,6 +77,11 @@ class Navigation:
                 _open(origin, ResultScreen(each))
 
         origin.in_background(load, opened)
+
+
+def _comparison(store: Store, answer: Result) -> PreparedResult:
+    draft = any(store.provenance(run).settings.get("draft") for run in answer.runs)
+    return PreparedResult(answer, None, draft)
 
 
 def _open(origin: BaseScreen, screen: Screen[None], *, instead: bool = False) -> None:

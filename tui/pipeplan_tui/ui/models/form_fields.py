@@ -15,6 +15,7 @@ Key = tuple[str, ...]
 _NAMES = {"id": "ID", "crs": "coordinate system"}
 _TO_ADD = "Type a name and press Enter to add one."
 _TO_REMOVE = "Switch it off to remove it."
+_MOST_TABLES = 8  # that each get their own fields; more are one line of text
 _UNITS = {
     "_m_s": "m/s",
     "_m3s": "m³/s",
@@ -37,6 +38,9 @@ class Field:
     default: Any = None
     options: tuple[Any, ...] = ()
     suffix: str = ""  # that "add" puts after the name
+    # How a pasted row is read: as a name and its value, its table of `cells`, or its years.
+    rows: Literal["value", "cells", "years", "list"] | None = None
+    cells: tuple[str, ...] = ()
 
     def key_for(self, name: str) -> Key:
         """Of what "add" makes. Its own key ends in a blank, where the name goes."""
@@ -116,7 +120,8 @@ def _named(
                 (*at, name), _named_for_its_model(name, keys, registry), value, registry
             )
         elif name.endswith(keys.suffix):
-            yield Field((*at, name), "value", f"{keys.help} Clear it to remove it.")
+            said = f"{keys.help} Clear it to remove it."
+            yield Field((*at, name), "value", said, rows="value")
 
 
 def _named_for_its_model(name: str, keys: NamedKeys, registry: Registry) -> FieldInfo:
@@ -176,23 +181,37 @@ def _field(key: Key, info: FieldInfo, value: Any, registry: Registry) -> Iterato
             if optional
             else fields_of(kind, value, registry, key)
         )
-    elif (
-        get_origin(kind) is dict
-        and _is(_kinds(inner)[0], Settings)
-        and not others
-        and isinstance(value or {}, Mapping)
-        and all(isinstance(v, Mapping) for v in (value or {}).values())
-    ):
-        keys = NamedKeys("", said, FieldInfo.from_annotation(inner))
-        yield _adder(key, keys)
-        yield from _named(key, keys, value or {}, registry)
+    elif get_origin(kind) is dict and _is(_kinds(inner)[0], Settings) and not others:
+        cells, tables = tuple(_kinds(inner)[0].model_fields), value or {}
+        if (
+            isinstance(tables, Mapping)
+            and len(tables) <= _MOST_TABLES
+            and all(isinstance(each, Mapping) for each in tables.values())
+        ):
+            keys = NamedKeys("", said, FieldInfo.from_annotation(inner))
+            yield replace(_adder(key, keys), rows="cells", cells=cells)
+            yield from _named(key, keys, tables, registry)
+        else:
+            yield Field(key, "value", said, rows="cells", cells=cells)
     elif get_origin(kind) is Literal and get_args(kind) == (default,) and value is None:
         return  # there is nothing to choose
     elif get_origin(kind) is Literal or (kind is bool and not others):
         yield Field(key, "choice", said, default, get_args(kind) or (True, False))
     else:
         text, texts = (kind == each and not others for each in (str, list[str]))
-        yield Field(key, "text" if text else "texts" if texts else "value", said, default)
+        form: Any = "text" if text else "texts" if texts else "value"
+        yield Field(key, form, said, default, rows=_rows_of([kind, *others]))
+
+
+def _rows_of(kinds: list[Any]) -> Literal["value", "years", "list"] | None:
+    for kind in kinds:
+        if get_origin(kind) is dict:
+            values = _kinds(get_args(kind)[1])
+            is_years = bool in values and any(
+                get_origin(v) is list for v in values
+            )  # true is every year
+            return "years" if is_years else "value"
+    return "list" if any(get_origin(kind) is list for kind in kinds) else None
 
 
 def _optional(

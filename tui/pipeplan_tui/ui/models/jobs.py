@@ -1,4 +1,4 @@
-"""The long jobs that the progress screen can watch: a run, a sweep, and an uncertainty run."""
+"""The long jobs that the progress screen can watch: runs, sweeps and the like."""
 
 import threading
 from collections.abc import Callable, Mapping
@@ -7,9 +7,11 @@ from pathlib import Path
 from typing import Any
 
 import pipeplan
-from pipeplan import Event, Result
+from pipeplan import Event, Progress, Result
+from pipeplan_tui.ui.models.least_budget import BUDGET, least_budget
 
 Listener = Callable[[Event], None]
+_PLENTY = 1e15
 
 
 @dataclass(frozen=True)
@@ -17,6 +19,7 @@ class Job:
     heading: str
     work: Callable[[Listener, threading.Event], Result]  # it stops once the second is set
     study: Path | None  # the one to edit if the job fails
+    finding: Callable[[Result], str] = lambda result: ""  # to tell, over the result
 
 
 def run_job(project: str, study: Path, overrides: Mapping[str, Any]) -> Job:
@@ -65,6 +68,28 @@ def sweep_job(
         return summary.model_copy(update={"warnings": warnings})
 
     return Job(f"Sweeping {', '.join(vary)}", work, study)
+
+
+def least_budget_job(project: str, study: Path, overrides: Mapping[str, Any]) -> Job:
+    def work(on_event: Listener, cancel: threading.Event) -> Result:
+        def tried(budget: float, enough: bool) -> None:
+            amount = "Any amount" if budget >= _PLENTY else f"{budget:,.0f} a year"
+            on_event(Progress(stage=f"{amount} is {'enough' if enough else 'not enough'}"))
+
+        on_event(Progress(stage="Trying budgets"))
+        least = least_budget(study, overrides, tried, cancel)
+        chosen = {**overrides, BUDGET: _PLENTY if least is None else least}
+        return run_job(project, study, chosen).work(on_event, cancel)
+
+    def finding(result: Result) -> str:
+        if (least := result.overrides.get(BUDGET, _PLENTY)) >= _PLENTY:
+            return "No budget is enough. This plan has no limit on money, and shows what fails."
+        return (
+            f"The least level budget found to meet the limits is {least:,.0f} {result.currency} "
+            "a year, to within 0.5 %."
+        )
+
+    return Job("Finding the least budget that meets the limits", work, study, finding)
 
 
 def uncertainty_job(project: str, run: int) -> Job:

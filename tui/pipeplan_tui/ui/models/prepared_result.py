@@ -8,8 +8,9 @@ from pipeplan_tui.ui.models.table_rows import Row, TableRows
 
 
 class PreparedResult:
-    def __init__(self, result: Result, stored: StoredRun | None) -> None:
+    def __init__(self, result: Result, stored: StoredRun | None, draft: bool | None = None) -> None:
         self.result, self.stored = result, stored
+        self.draft = bool(stored.provenance.settings.get("draft")) if stored else draft
         tables = [(view, result.rows(view.field)) for view in result.view.by_importance()]
         self.matrices = [(view, rows) for view, rows in tables if view.heat and rows]
         self.tables = [

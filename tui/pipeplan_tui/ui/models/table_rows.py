@@ -2,7 +2,7 @@
 
 import operator
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -41,14 +41,18 @@ class TableRows:
         shown = (cell_len(column.show(each)) for each in set(map(_hashable, values)))
         return min(max([cell_len(column.heading) + 1, *shown]), _WIDEST)
 
-    def matching(self, query: str) -> list[int]:
-        """Each word must be in the row, or be a test such as `year<2030`."""
+    def matching(self, query: str, marks: Mapping[int, str]) -> list[int]:
+        """Each word must be in the row or its mark, or be a test such as `year<2030`."""
         found = list(range(len(self.rows)))
         for word in query.casefold().split():
             if test := self._test(word):
                 found = [place for place in found if test(self.rows[place])]
             else:
-                found = [place for place in found if word in self.texts[place]]
+                found = [
+                    place
+                    for place in found
+                    if word in self.texts[place] or word in marks.get(place, "")
+                ]
         return found
 
     def _test(self, word: str) -> Callable[[Row], bool] | None:

@@ -14,10 +14,11 @@ from pipeplan import Result, Store
 from pipeplan_tui.text.plain_text import plain
 from pipeplan_tui.text.run_wording import cause_of
 from pipeplan_tui.ui.models.jobs import Job
-from pipeplan_tui.ui.screens.dialogs import Choice
+from pipeplan_tui.ui.screens.dialogs import Choice, Prompt
 from pipeplan_tui.ui.widgets.key_hints import KeyHints
 
 Answer = TypeVar("Answer")
+_DRAFT = "DRAFT: some figures are placeholders. Put in your own, then set Draft to no."
 
 
 class Navigator(Protocol):
@@ -29,6 +30,9 @@ class Navigator(Protocol):
     def edit_study(
         self, origin: "BaseScreen", study: Path, *, guided: bool = False, instead: bool = False
     ) -> None: ...
+
+    def check_study(self, origin: "BaseScreen", study: Path) -> None:
+        """Its forms, open at what was found in its files."""
 
     def show_update(self, origin: "BaseScreen", answer: Result) -> None:
         """What `update` found, on top of the study that it wrote, in place of `origin`."""
@@ -52,7 +56,7 @@ class Host(Protocol):
     project: str
     navigator: Navigator
 
-    def store(self) -> Store: ...
+    def store(self, *, create: bool = False) -> Store: ...
 
 
 class BaseScreen(Screen[None]):
@@ -63,6 +67,7 @@ class BaseScreen(Screen[None]):
     def __init__(self, heading: str) -> None:
         super().__init__()
         self._heading = heading
+        self.draft: bool | None = None  # by default, as on the screen that it is opened from
 
     @property
     def host(self) -> Host:
@@ -73,6 +78,12 @@ class BaseScreen(Screen[None]):
         return self.host.navigator
 
     def compose(self) -> ComposeResult:
+        if self.draft is None:
+            below = [each for each in self.app.screen_stack if isinstance(each, BaseScreen)]
+            self.draft = next((each.draft for each in below[::-1] if each is not self), False)
+        banner = Static(_DRAFT, id="draft")
+        banner.display = bool(self.draft)
+        yield banner
         yield Static(plain(self._heading), id="heading")
         yield from self.body()
         yield KeyHints()
@@ -82,6 +93,9 @@ class BaseScreen(Screen[None]):
 
     def set_heading(self, text: str) -> None:
         self.query_one("#heading", Static).update(plain(text))
+
+    def set_draft(self, draft: bool) -> None:
+        self.draft = self.query_one("#draft").display = draft
 
     def at_stake(self) -> str:
         """What leaving now would lose."""
@@ -98,8 +112,33 @@ class BaseScreen(Screen[None]):
         if answer == "leave":
             self.app.pop_screen()
 
-    def tell(self, message: str) -> None:
-        self.notify(plain(message).plain, markup=False)
+    def tell(self, message: str, seconds: float | None = None) -> None:
+        self.notify(plain(message).plain, markup=False, timeout=seconds)
+
+    def ask(
+        self,
+        question: str,
+        suggested: object,
+        then: Callable[[str], object],
+        read: Callable[[str], str] = lambda text: "",
+    ) -> None:
+        prompt = Prompt(question, str(suggested), read)
+
+        def answered(text: str | None) -> None:
+            if text:
+                then(text)
+
+        self.app.push_screen(prompt, answered)
+
+    def ask_year(
+        self, question: str, suggested: int, years: list[int], then: Callable[[int], object]
+    ) -> None:
+        def read(text: str) -> str:
+            if text not in map(str, years):
+                raise ValueError(f"Give a year from {years[0]} to {years[-1]}.")
+            return ""
+
+        self.ask(question, suggested, lambda text: then(int(text)), read)
 
     def complain(self, error: Exception) -> None:
         self.app.push_screen(Choice(cause_of(error), {"ok": "OK"}))

@@ -1,6 +1,7 @@
 """Small questions: a choice of buttons, a pick from a list, or a line of text."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Callable, Mapping
 
 from textual.app import ComposeResult
 from textual.binding import Binding
@@ -10,6 +11,7 @@ from textual.widgets import Button, Input, OptionList, Static
 from textual.widgets.option_list import Option
 
 from pipeplan_tui.text.plain_text import paragraphs, plain
+from pipeplan_tui.ui.widgets.paste_input import PasteInput
 
 
 class Dialog(ModalScreen[str | None]):
@@ -57,13 +59,37 @@ class Pick(Choice):
 
 
 class Prompt(Dialog):
-    def __init__(self, question: str, suggested: str = "") -> None:
+    """`read` says what an entry is taken to mean, or refuses it with a `ValueError`."""
+
+    def __init__(
+        self, question: str, suggested: str = "", read: Callable[[str], str] = lambda text: ""
+    ) -> None:
         super().__init__(question)
-        self._suggested = suggested
+        self._suggested, self._read = suggested, read
 
     def answers(self) -> ComposeResult:
-        yield Input(self._suggested, compact=True)
+        yield PasteInput(self._suggested, compact=True)
+        yield Static(id="reading")
         yield Static("Enter to go on, Esc to cancel", classes="hint")
 
+    def _is_good(self, text: str) -> bool:
+        try:
+            said, good = self._read(text.strip()) if text.strip() else "", True
+        except ValueError as error:
+            said, good = f"! {error}", False
+        reading = self.query_one("#reading", Static)
+        reading.update(plain(said))
+        reading.set_class(not good, "error")
+        return good
+
+    def on_input_changed(self, event: Input.Changed) -> None:
+        self._is_good(event.value)
+
+    def on_paste_input_rows(self, event: PasteInput.Rows) -> None:
+        entry = self.query_one(Input)
+        cells = (cell.strip() for cell in re.split(r"[\t\n]", event.text))
+        entry.replace(", ".join(filter(None, cells)), *entry.selection)
+
     def on_input_submitted(self, event: Input.Submitted) -> None:
-        self.dismiss(event.value.strip() or None)
+        if self._is_good(event.value):
+            self.dismiss(event.value.strip() or None)

@@ -4,6 +4,7 @@ import os
 import tomllib
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,17 +14,21 @@ from textual.containers import Vertical
 from textual.widgets import Button, Static
 
 import pipeplan
-from pipeplan import Column
+from pipeplan import Column, Result
 from pipeplan_tui.text.run_wording import overrides_in_words
-from pipeplan_tui.text.typed_values import parse_path
-from pipeplan_tui.ui.models.jobs import run_job, score_job
+from pipeplan_tui.text.typed_values import existing_file, parse_path
+from pipeplan_tui.ui.models import answers
+from pipeplan_tui.ui.models.jobs import least_budget_job, run_job
 from pipeplan_tui.ui.models.table_rows import Row, TableRows
 from pipeplan_tui.ui.screens.base import BaseScreen
 from pipeplan_tui.ui.screens.compare_runs import compare_with
-from pipeplan_tui.ui.screens.dialogs import Prompt
+from pipeplan_tui.ui.screens.dialogs import Pick
+from pipeplan_tui.ui.screens.score_programme import score_programme
 from pipeplan_tui.ui.widgets.row_table import RowTable
 
 _DEPTH, _MOST_FOLDERS = 3, 2000
+_ON_A_STUDY = ("run", "edit", "check", "least_budget", "funding", "score", "compare")
+_DRAFT = "DRAFT "
 _STUDIES = Column.text("title", "Study"), Column.text("kind", "Kind"), Column.text("file", "File")
 _RUNS = (
     Column(key="run", heading="Run", style="whole"),
@@ -42,16 +47,22 @@ class HomeScreen(BaseScreen):
         Binding("escape", "back", show=False),
         Binding("r", "run", "Run", tooltip="Run the study, or the run's study again"),
         Binding("e", "edit", "Edit", tooltip="Change the study's settings"),
+        Binding("k", "check", "Check", tooltip="List every problem in the study's files"),
         Binding("n", "new", "New", tooltip="Start a study from your own files"),
         Binding("d", "demo", "Demo", tooltip="Plan for a made-up town"),
+        Binding(
+            "m", "least_budget", "Least budget", tooltip="Find the least that meets the limits"
+        ),
+        Binding("g", "score", "Score", tooltip="Price your own programme with this study"),
         Binding("c", "compare", "Compare", tooltip="Set the run beside another"),
-        Binding("s", "score", "Score", tooltip="Price your own programme with this study"),
+        Binding("h", "solve", "Solve a model", tooltip="Give an EPANET model's heads and flows"),
+        Binding("i", "plugins", "Plugins", tooltip="List every installed component"),
         Binding("q", "app.quit", "Quit"),
     ]
 
     def __init__(self, study: Path | None) -> None:
         super().__init__("pipeplan: which main to renew, in which year")
-        self._given, self._opened = study, False
+        self._given, self._opened, self._is_empty = study, False, True
 
     def body(self) -> ComposeResult:
         with Vertical(id="welcome"):
@@ -82,7 +93,8 @@ class HomeScreen(BaseScreen):
             dict(run)
             | {
                 "when": f"{run.started.astimezone():%Y-%m-%d %H:%M}",
-                "title": ": ".join(filter(None, [overrides_in_words(run.overrides), run.title])),
+                "title": _DRAFT * any("is a draft" in each for each in run.warnings)
+                + ": ".join(filter(None, [overrides_in_words(run.overrides), run.title])),
             }
             for run in runs
         ]
@@ -101,7 +113,8 @@ class HomeScreen(BaseScreen):
                     file = path.relative_to(here) if path.is_relative_to(here) else path
                     rows.append(
                         {
-                            "title": str(data.get("title", path.stem)),
+                            "title": _DRAFT * (data.get("draft") is True)
+                            + str(data.get("title", path.stem)),
                             "kind": str(data.get("kind", "?")),
                             "file": file.as_posix(),
                             "study": str(file),
@@ -115,7 +128,8 @@ class HomeScreen(BaseScreen):
         ):
             table.fill(TableRows(columns, rows))
             table.display = any(found)
-        self.query_one("#welcome").display = not any(found)
+        self._is_empty = self.query_one("#welcome").display = not any(found)
+        self.refresh_bindings()
         if not any(found) or not isinstance(self.focused, RowTable):
             self.query_one("#studies" if any(found) else "#demo").focus()
         if self._given and not self._opened:
@@ -135,16 +149,45 @@ class HomeScreen(BaseScreen):
         if row := self._row():
             self._run_study(Path(row["study"]), row.get("overrides", {}))
 
-    def action_score(self) -> None:
-        def named(text: str | None) -> None:
-            if text and row:
-                study, overrides = Path(row["study"]), row.get("overrides", {})
-                job = score_job(self.host.project, study, parse_path(text), overrides)
-                self.navigator.start_job(self, job)
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return action not in _ON_A_STUDY or not self._is_empty
 
+    def _renewal(self) -> tuple[Path, dict[str, Any]] | None:
+        """The study in the row, and its overrides, if it is a renewal plan."""
+        if (row := self._row()) and row["kind"] == "renewal":
+            return Path(row["study"]), row.get("overrides", {})
+        self.tell("Choose a renewal study, or one of its runs, first.")
+        return None
+
+    def action_score(self) -> None:
+        if chosen := self._renewal():
+            score_programme(self, *chosen)
+
+    def action_least_budget(self) -> None:
+        if chosen := self._renewal():
+            self.navigator.start_job(self, least_budget_job(self.host.project, *chosen))
+
+    def action_check(self) -> None:
         if row := self._row():
-            question = "Score which programme? Name a CSV file or a workbook of pipe and year."
-            self.app.push_screen(Prompt(question), named)
+            self.navigator.check_study(self, Path(row["study"]))
+
+    def action_solve(self) -> None:
+        def solve(file: Path, solver: str | None) -> None:
+            if solver:
+                self.in_background(lambda: answers.steady_state(file, solver), self._show_answer)
+
+        def named(text: str) -> None:
+            known = sorted(pipeplan.Registry().of_kind("solver"), key=lambda name: name != "epanet")
+            question = Pick("With which solver?", {name: name for name in known})
+            self.app.push_screen(question, partial(solve, parse_path(text)))
+
+        self.ask("Solve which EPANET model? Name its .inp file.", "", named, existing_file)
+
+    def action_plugins(self) -> None:
+        self.in_background(answers.plugins, self._show_answer)
+
+    def _show_answer(self, answer: Result) -> None:
+        self.navigator.show_result(self, answer)
 
     def action_edit(self) -> None:
         if row := self._row():

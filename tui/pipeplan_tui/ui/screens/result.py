@@ -8,12 +8,14 @@ from textual.containers import Container, Horizontal, VerticalScroll
 from textual.widgets import Input, Select, Static, TabbedContent, TabPane
 
 from pipeplan import Result
+from pipeplan.wording import some
 from pipeplan_tui.text.plain_text import plain
 from pipeplan_tui.text.run_wording import overrides_in_words
 from pipeplan_tui.ui.models.pipe_explainer import PipeExplainer
 from pipeplan_tui.ui.models.prepared_result import PreparedResult
 from pipeplan_tui.ui.models.table_rows import Row
 from pipeplan_tui.ui.screens.base import BaseScreen
+from pipeplan_tui.ui.screens.export_file import export_file
 from pipeplan_tui.ui.screens.run_actions import RunActions
 from pipeplan_tui.ui.widgets import result_panels
 from pipeplan_tui.ui.widgets.chart import ChartView
@@ -30,38 +32,49 @@ class ResultScreen(BaseScreen):
         Binding("1", "tab(0)", "Tabs", key_display="1-6", show=False, tooltip="Go to a tab"),
         *(Binding(str(number + 1), f"tab({number})", show=False) for number in range(1, 6)),
         Binding("slash", "search", "Search", key_display="/", tooltip="Search or filter the table"),
-        Binding("t", "table", "Next table", show=False, tooltip="Show the next table"),
+        Binding("t", "table", "Next table", tooltip="Show the next table"),
         Binding("p", "decide('pin')", "Pin", tooltip="Pin the pipe or project to a year"),
-        Binding("x", "decide('bar')", "Bar", tooltip="Bar the pipe or project from works"),
+        Binding(
+            "x",
+            "decide('bar')",
+            "Bar",
+            tooltip="Bar the pipe or project in some years, or lift a bar or pin",
+        ),
         Binding(
             "r", "decide('replan')", "Re-plan", tooltip="Plan again, with what is pinned and barred"
         ),
         Binding("b", "decide('budget')", "Budget", tooltip="Plan again with another budget"),
         Binding(
+            "m",
+            "decide('least_budget')",
+            "Least budget",
+            tooltip="Find the least that meets the limits",
+        ),
+        Binding(
             "s",
             "decide('sweep')",
             "Sweep",
-            show=False,
             tooltip="Sweep budgets, or any setting, into curves",
         ),
         Binding(
             "u",
             "decide('uncertainty')",
             "Uncertainty",
-            show=False,
             tooltip="Try the plan over draws of its inputs",
         ),
         Binding(
             "y",
             "decide('update')",
             "Next year",
-            show=False,
             tooltip="Write next year's study, from newer files",
+        ),
+        Binding(
+            "g", "decide('score')", "Score", tooltip="Price your own programme beside the best"
         ),
         Binding("c", "decide('compare')", "Compare", tooltip="Set this run beside another"),
         Binding(
             "e",
-            "decide('export')",
+            "export",
             "Export",
             tooltip="Write a report, a workbook, a map or a model",
         ),
@@ -72,7 +85,10 @@ class ResultScreen(BaseScreen):
         about = f" (with {said})" if (said := overrides_in_words(result.overrides)) else ""
         super().__init__(f"Run {result.run}: " * bool(result.run) + result.title + about)
         self._prepared, self._view, self._item = prepared, result.view, ""
-        self._actions = RunActions(self, prepared.stored) if prepared.stored else None
+        self._actions = (
+            RunActions(self, prepared.stored, self._decided) if prepared.stored else None
+        )
+        self.draft = prepared.draft
         self._chosen: Row | None = None
         self._tabs = TabbedContent()
         self._explainer = PipeExplainer(self.host.project, result.run or 0)
@@ -124,7 +140,28 @@ class ResultScreen(BaseScreen):
                     yield from (Static(result_panels.matrix(*each)) for each in prepared.matrices)
             with pane("Notes"), VerticalScroll():
                 yield Static(result_panels.notes(prepared.result))
+                if prepared.stored:
+                    yield Static(result_panels.made_from(prepared.stored), classes="after")
         yield Static(id="pending")
+
+    def on_mount(self) -> None:
+        self._decided()
+
+    def _decided(self) -> None:
+        """Mark what is pinned and barred, and say what is not yet planned."""
+        if self._actions:
+            decisions, bar = self._actions.decisions, self.query_one("#pending", Static)
+            said = some(reversed(decisions.said.values()), 3)
+            bar.update(plain(f"Press r to re-plan with: {said}"))
+            bar.display = bool(decisions.said)
+            for table in self.query(RowTable):
+                table.mark_with(decisions.mark if decisions else None)
+            if self._item:
+                self._name_the_item()
+
+    def _name_the_item(self) -> None:
+        mark = self._actions.decisions.mark(self._chosen or {}) if self._actions else ""
+        self.query_one("#why").border_title = plain(self._item + f" ({mark})" * bool(mark))
 
     def on_unmount(self) -> None:
         self._explainer.close()
@@ -138,9 +175,9 @@ class ResultScreen(BaseScreen):
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         if action in ("search", "table"):
-            return bool(self._prepared.tables) and (
-                action == "table" or not isinstance(self.focused, MapView)
-            )
+            if action == "table":
+                return len(self._prepared.tables) > 1 and self._tabs.active == "tables"
+            return bool(self._prepared.tables) and not isinstance(self.focused, MapView)
         if action == "decide":
             on_a_row = self._tabs.active in ("tables", "map") or not {"pin", "bar"} & set(
                 parameters
@@ -208,7 +245,7 @@ class ResultScreen(BaseScreen):
     def _explain(self, item: str, row: Row | None) -> None:
         self._item, self._chosen, panel = item, row, self.query_one("#why")
         panel.remove_class("empty")
-        panel.border_title = plain(item)
+        self._name_the_item()
         panel.query_one(Static).update(result_panels.facts(self._prepared.details(row or {})))
         if self._prepared.stored:
             panel.border_subtitle = "working out why"
@@ -228,6 +265,9 @@ class ResultScreen(BaseScreen):
 
     def _row(self) -> Row | None:
         return self.query_one(RowTable).row if self._tabs.active == "tables" else self._chosen
+
+    def action_export(self) -> None:
+        export_file(self, self._prepared.result)
 
     def action_decide(self, what: str) -> None:
         getattr(self._actions, what)(*([self._row()] if what in ("pin", "bar") else []))

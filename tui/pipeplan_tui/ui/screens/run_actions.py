@@ -1,89 +1,73 @@
-"""What a planner can do about a stored run: pin, bar, plan again, sweep, compare and export."""
+"""What a planner can do about a stored run: pin, bar, plan again, sweep and compare."""
 
 from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from typing import Any
 
-from textual.widgets import Static
-
-import pipeplan
 from pipeplan import StoredRun
-from pipeplan.wording import some
-from pipeplan_tui.text.plain_text import plain
-from pipeplan_tui.text.typed_values import parse_path, parse_value, parse_value_list
-from pipeplan_tui.ui.models.jobs import run_job, sweep_job, uncertainty_job
+from pipeplan.wording import count
+from pipeplan_tui.text.typed_values import (
+    format_value,
+    format_years,
+    parse_value,
+    parse_values,
+    parse_years,
+)
+from pipeplan_tui.ui.models.decisions import Decisions, name_of
+from pipeplan_tui.ui.models.jobs import least_budget_job, run_job, sweep_job, uncertainty_job
 from pipeplan_tui.ui.models.table_rows import Row
 from pipeplan_tui.ui.screens.base import BaseScreen
 from pipeplan_tui.ui.screens.compare_runs import compare_with
-from pipeplan_tui.ui.screens.dialogs import Choice, Prompt
+from pipeplan_tui.ui.screens.score_programme import score_programme
 from pipeplan_tui.ui.screens.update_study import UpdateScreen
 
 
 class RunActions:
-    def __init__(self, screen: BaseScreen, stored: StoredRun) -> None:
+    def __init__(
+        self, screen: BaseScreen, stored: StoredRun, on_decision: Callable[[], None]
+    ) -> None:
         self._screen, self._provenance, self._result = screen, stored.provenance, stored.result
-        self._project = screen.host.project
+        self._project, self._on_decision = screen.host.project, on_decision
         self._kind = stored.context.registry.of_kind("study").get(self._provenance.kind)
         self._number, self._study = stored.result.run or 0, Path(self._provenance.study)
-        self._settings = dict(self._provenance.settings)
-        self.pending: dict[str, Any] = {}
-        self._said: list[str] = []
+        self._settings = self._provenance.settings
+        self.decisions = Decisions(self._kind, self._settings)
+
+    @property
+    def pending(self) -> dict[str, Any]:
+        return self.decisions.pending
 
     def allows(self, what: str) -> bool:
-        if what in ("compare", "export") or self._kind is None:
-            return what in ("compare", "export")
+        if what == "compare" or self._kind is None:
+            return what == "compare"
+        has_budget = "budget" in self._settings.get("money", {})
         return {
             "pin": "decide" in vars(self._kind),
             "bar": "decide" in vars(self._kind),
-            "budget": "budget" in self._settings.get("money", {}),
+            "budget": has_budget,
+            "least_budget": has_budget,
+            "score": "controls" in self._settings,
             "update": "horizon" in self._settings and hasattr(self._result, "works"),
             "uncertainty": "uncertainty" in self._settings,
         }.get(what, True)
 
-    def _ask(self, question: str, suggested: object, then: Callable[[str], None]) -> None:
-        self._screen.app.push_screen(
-            Prompt(question, str(suggested)), lambda text: then(text) if text else None
-        )
+    def _years(self) -> list[int]:
+        return [each["year"] for each in self._result.rows("years")]
 
-    def _overrides(self, row: Row | None, year: int | None) -> dict[str, Any]:
-        found = self._kind.decide(row, year, self._settings) if self._kind and row else {}
-        if not found:
+    def _can_decide(self, row: Row | None) -> bool:
+        if not (found := self.decisions.overrides(row, None)):
             self._screen.tell("Choose a pipe or a project first.")
-        return found
+        return bool(found)
 
-    def _note(self, row: Row, year: int | None) -> None:
-        self.pending |= self._overrides(row, year)
-        for key, value in self.pending.items():
-            table, _, name = key.partition(".")
-            self._settings[table] = {**self._settings.get(table, {}), name: value}
-        pipes = [work["pipe"] for work in self._works_on(row)]
-        barred = "barred from all works" if len(set(pipes)) < len(pipes) else "barred"
-        named = row.get("pipe") or row.get("project")
-        self._said.append(f"{named} {barred if year is None else f'in {year}'}")
-        self._show()
-
-    def _show(self) -> None:
-        bar = self._screen.query_one("#pending", Static)
-        bar.update(plain(f"Press r to re-plan with: {some(self._said[::-1], 3)}"))
-        bar.display = bool(self._said)
+    def _note(self, row: Row, year: int | None, said: str) -> None:
+        self.decisions.add(row, year, said)
+        self._on_decision()
 
     def pin(self, row: Row | None) -> None:
-        years = [each["year"] for each in self._result.rows("years")]
-
-        def pinned(text: str) -> None:
-            if row and text.isdecimal() and int(text) in years:
-                self._note(row, int(text))
-            else:
-                self._ask(
-                    f"'{text}' is not a year from {years[0]} to {years[-1]}. Which year?",
-                    "",
-                    pinned,
-                )
-
-        if not self._overrides(row, years[0]) or not row:
+        if not self._can_decide(row) or not row:
             return
-        works, name = self._works_on(row), row.get("pipe") or row.get("project")
+        years = self._years()
+        works, name = self._works_on(row), name_of(row)
         if earlier := [work for work in works if work["year"] < row.get("year", years[0])]:
             pipe, action, year = (earlier[0][key] for key in ("pipe", "action", "year"))
             self._screen.tell(
@@ -92,9 +76,14 @@ class RunActions:
             )
             return
         firsts = {work["pipe"]: work["action"] for work in reversed(works)}
-        row = {**row, "actions": firsts}
+        pinned = {**row, "actions": firsts}
         what = "first work" if len(works) > len(firsts) else "works"
-        self._ask(f"Do the {what} on {name} in which year?", row.get("year", years[0]), pinned)
+        self._screen.ask_year(
+            f"Do the {what} on {name} in which year?",
+            row.get("year") or years[0],
+            years,
+            lambda year: self._note(pinned, year, f"in {year}"),
+        )
 
     def _works_on(self, row: Row) -> list[Row]:
         """All that the plan has for a row's pipes, by year."""
@@ -103,13 +92,39 @@ class RunActions:
         return [work for work in works if work.get("pipe") in pipes and "action" in work]
 
     def bar(self, row: Row | None) -> None:
-        if self._overrides(row, None) and row:
-            self._note(row, None)
+        if not self._can_decide(row) or not row:
+            return
+        years = self._years()
+
+        def chosen(text: str) -> list[int] | bool:
+            if text.casefold() in ("all", "none"):
+                return text.casefold() == "all"
+            if not set(barred := parse_years(text)) & set(years):
+                raise ValueError(f"The plan runs from {years[0]} to {years[-1]}.")
+            return barred
+
+        def said(text: str) -> str:
+            if isinstance(barred := chosen(text), list):
+                return f"barred in {format_years(barred)}"
+            return "barred in every year" if barred else "neither pinned nor barred"
+
+        self._screen.ask(
+            f"Bar works on {name_of(row)} in which years? Type them, as "
+            f"{years[0]}-{years[:5][-1]}; or all; or none, to lift a bar or a pin.",
+            self.decisions.bar_on(row) or "all",
+            lambda text: self._note({**row, "barred_years": chosen(text)}, None, said(text)),
+            said,
+        )
+
+    def _take_overrides(self) -> dict[str, Any]:
+        """The run's, with what was pinned and barred since. That is then no longer pending."""
+        overrides = self._provenance.overrides | self.pending
+        self.decisions = Decisions(self._kind, self._settings)
+        self._on_decision()
+        return overrides
 
     def replan(self, **more: Any) -> None:
-        overrides = self._provenance.overrides | self.pending | more
-        self.pending, self._said, self._settings = {}, [], dict(self._provenance.settings)
-        self._show()
+        overrides = self._take_overrides() | more
         job = run_job(self._project, self._study, overrides)
         self._screen.navigator.start_job(self._screen, job, against=self._number)
 
@@ -118,44 +133,55 @@ class RunActions:
         return budget if isinstance(budget, int | float) else None
 
     def budget(self) -> None:
-        question = f"The budget for each year, in {self._result.currency}:"
-        self._ask(
-            question,
-            f"{self._budget():,.0f}" if self._budget() else "",
-            lambda text: self.replan(**{"money.budget": parse_value(text)}),
+        was, currency = self._settings["money"]["budget"], self._result.currency
+
+        def read(text: str) -> str:
+            budget = parse_value(text, was=was)
+            amounts = list(budget.values()) if isinstance(budget, dict) else [budget]
+            if not amounts or not all(type(a) in (int, float) and a >= 0 for a in amounts):
+                raise ValueError("Give an amount from 0 up, such as 4M or 4,000,000.")
+            if "%" in text and not (was and text.startswith(("+", "-", "\N{MINUS SIGN}"))):
+                raise ValueError("A change needs its sign, as -20%, and a budget to start from.")
+            return f"= {format_value(budget)} {currency} a year"
+
+        self._screen.ask(
+            f"The budget for each year, in {currency}. Type it as 4M, or a change as -20%.",
+            format_value(was),
+            lambda text: self.replan(**{"money.budget": parse_value(text, was=was)}),
+            read,
         )
+
+    def least_budget(self) -> None:
+        job = least_budget_job(self._project, self._study, self._take_overrides())
+        self._screen.navigator.start_job(self._screen, job)
+
+    def score(self) -> None:
+        score_programme(self._screen, self._study, self._provenance.overrides)
 
     def sweep(self) -> None:
+        def varied(text: str) -> tuple[str, list[Any]]:
+            key, _, listed = (part.strip() for part in text.partition("="))
+            was: Any = self._settings
+            for name in key.split("."):
+                was = was.get(name) if isinstance(was, dict) else None
+            if not (key and (values := parse_values(listed, was))):
+                raise ValueError("Give a setting, then =, then its values with commas between.")
+            return key, values
+
+        def read(text: str) -> str:
+            values = varied(text)[1]
+            return f"{count(len(values), 'run')}: {'; '.join(map(format_value, values))}"
+
         def swept(text: str) -> None:
-            key, _, values = text.partition("=")
-            if not parse_value_list(values):
-                self._ask(
-                    "Give a setting, then =, then values with commas only between them.",
-                    text,
-                    swept,
-                )
-                return
+            key, values = varied(text)
             fixed = {
-                k: v
-                for k, v in (self._provenance.overrides | self.pending).items()
-                if k != key.strip()
+                k: v for k, v in (self._provenance.overrides | self.pending).items() if k != key
             }
-            job = sweep_job(
-                self._project, self._study, {key.strip(): parse_value_list(values)}, fixed
-            )
+            job = sweep_job(self._project, self._study, {key: values}, fixed)
             self._screen.navigator.start_job(self._screen, job)
 
-        budget = self._budget()
-        values = (
-            ", ".join(f"{budget * share:.0f}" for share in (0.5, 0.75, 1, 1.25, 1.5, 2))
-            if budget
-            else ""
-        )
-        self._ask(
-            "Run once for each of these values:",
-            f"money.budget = {values}" if budget else "",
-            swept,
-        )
+        suggested = "money.budget = -50%, -25%, +0%, +25%, +50%, +100%" if self._budget() else ""
+        self._screen.ask("Run once for each of these values:", suggested, swept, read)
 
     def uncertainty(self) -> None:
         self._screen.navigator.start_job(self._screen, uncertainty_job(self._project, self._number))
@@ -165,44 +191,3 @@ class RunActions:
 
     def compare(self) -> None:
         compare_with(self._screen, self._number, self._provenance.kind)
-
-    def export(self) -> None:
-        screen = self._screen
-
-        def write(target: Path, year: int | None) -> list[str]:
-            with screen.host.store() as store:
-                return pipeplan.export(store, self._number, target, year=year)
-
-        def go(target: Path, year: int | None = None) -> None:
-            screen.in_background(
-                lambda: write(target, year),
-                lambda warnings: screen.tell(" ".join([f"Wrote {target}.", *warnings])),
-            )
-
-        def dated(target: Path) -> None:
-            if target.suffix.lower() == ".inp" and (years := getattr(self._result, "years", None)):
-                self._ask(
-                    "The model as in which year?",
-                    years[-1]["year"],
-                    lambda text: go(target, int(text) if text.isdecimal() else 0),
-                )
-            else:
-                go(target)
-
-        def named(text: str) -> None:
-            target = parse_path(text)
-            screen.in_background(target.exists, partial(confirm, target))
-
-        def confirm(target: Path, exists: bool) -> None:
-            if exists:
-                question = Choice(
-                    f"{target} exists. Replace it?", {"keep": "Keep it", "replace": "Replace"}
-                )
-                screen.app.push_screen(
-                    question, lambda answer: dated(target) if answer == "replace" else None
-                )
-            else:
-                dated(target)
-
-        kinds = ".html is the report; or .xlsx, .csv, .geojson, .gpkg or .inp."
-        self._ask(f"Write which file? {kinds}", f"run-{self._number}.html", named)

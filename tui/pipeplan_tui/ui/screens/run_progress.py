@@ -10,6 +10,7 @@ from pipeplan import BetterPlan, Chart, Event, NotStored, Result, RunError
 from pipeplan_tui.text.plain_text import paragraphs, plain
 from pipeplan_tui.text.run_wording import cause_of
 from pipeplan_tui.ui.models.jobs import Job
+from pipeplan_tui.ui.models.study_file import is_draft
 from pipeplan_tui.ui.screens.base import BaseScreen
 from pipeplan_tui.ui.widgets.chart import ChartView
 
@@ -33,6 +34,7 @@ class RunProgressScreen(BaseScreen):
     def __init__(self, job: Job, against: int | None = None) -> None:
         super().__init__(job.heading)
         self._job, self._against = job, against
+        self.draft = is_draft(job.study) if job.study else None
         self._cancel, self._ended, self._stage = threading.Event(), False, ""
         self._plans: list[BetterPlan] = []
 
@@ -112,6 +114,8 @@ class RunProgressScreen(BaseScreen):
             self._failed(RunError("Stopped before any plan was found."))
         else:
             self._ended = True
+            if said := self._job.finding(result):
+                self.tell(said, 20)
             self.navigator.show_result(
                 self, result.run or result, instead=True, against=self._against
             )

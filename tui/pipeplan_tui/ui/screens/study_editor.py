@@ -17,6 +17,7 @@ from pipeplan.wording import count
 from pipeplan_tui.text.plain_text import plain
 from pipeplan_tui.text.run_wording import cause_of
 from pipeplan_tui.ui.models.form_fields import Key
+from pipeplan_tui.ui.models.guide import QUALITY, steps_of
 from pipeplan_tui.ui.models.jobs import run_job
 from pipeplan_tui.ui.models.study_file import StudyFile
 from pipeplan_tui.ui.screens.base import BaseScreen
@@ -24,18 +25,13 @@ from pipeplan_tui.ui.screens.dialogs import Choice
 from pipeplan_tui.ui.widgets import result_panels
 from pipeplan_tui.ui.widgets.form_entry import FormEntry
 
-_QUALITY = "data_quality"
-_ASKED = {
-    "money": "These figures are placeholders: put in your own.",
-    "costs": "These prices are placeholders: put in your own.",
-    "limits": "Set the pressure to hold, if you have a model.",
-    "draft": "Choose no, if the figures are now your own.",
-}
+_CHECKING = "Checking the study and its files..."
 
 
 class StudyEditorScreen(BaseScreen):
-    """Each section is a part of the study. A blank entry takes its default. Numbers may be typed as
-    500,000 or 4 %; lists as CI, DI; and values by name as CI = 0.8, default = 0.2."""
+    """Each section is a part of the study. A blank entry takes its default. Type amounts as 4M or
+    $4,000,000, a change to one as -20%, lists as CI, DI, and values by name as CI = 0.8, default =
+    0.2. Rows from a spreadsheet can be pasted into values by name."""
 
     BINDINGS = [
         Binding("ctrl+s", "save", "Save", tooltip="Save the study, keeping its comments"),
@@ -43,16 +39,15 @@ class StudyEditorScreen(BaseScreen):
         Binding("ctrl+n", "next", "Next section", tooltip="Go to the next section or step"),
     ]
 
-    def __init__(self, file: StudyFile, guided: bool = False) -> None:
+    def __init__(self, file: StudyFile, guided: bool = False, section: str = "") -> None:
         super().__init__(f"Editing {file.path}")
         fields = file.fields()
         self._file, self._names = file, list(dict.fromkeys(field.key[0] for field in fields))
         self._names.sort(key=lambda name: name == "optimizer")
-        self._names.append(_QUALITY)
-        mapped = dict.fromkeys(field.key[0] for field in fields if field.form == "column")
-        asked = [name for name in _ASKED if name in self._names and file.get(("draft",))]
-        self._steps = [*mapped, *asked, _QUALITY] if guided else []
-        self._section = (self._steps or self._names)[0]
+        self._names.append(QUALITY)
+        self._steps = steps_of(file) if guided else {}
+        self._section = section or next(iter(self._steps or self._names))
+        self.draft = file.is_draft
         self._faults: tuple[Fault, ...] = ()
         self._warnings: tuple[str, ...] | None = None
         self._inventory: Inventory | None = None
@@ -63,12 +58,13 @@ class StudyEditorScreen(BaseScreen):
         with Horizontal(id="guide"):
             yield Static()
             yield Button("Next", compact=True, variant="primary")
+        yield Static(id="preview")
         with Horizontal():
             yield OptionList(
                 *(Option(_title(name), name) for name in self._names), id="sections", compact=True
             )
             yield VerticalScroll(id="form", can_focus=False)
-        yield Static("Checking", id="verdict")
+        yield Static(_CHECKING, id="verdict")
 
     def on_mount(self) -> None:
         sections = self.query_one("#sections", OptionList)
@@ -91,45 +87,59 @@ class StudyEditorScreen(BaseScreen):
     async def _show(self, focus: Key = (), added: bool = False) -> None:
         form, file, guide = self.query_one("#form"), self._file, self.query_one("#guide")
         fields = [field for field in file.fields() if field.key[0] == self._section]
-        headers = (
-            file.headers((self._section,))
-            if any(field.form == "column" for field in fields)
-            else []
-        )
         entries = [
-            FormEntry(f, file.get(f.key), headers if f.form == "column" else (), file.path.parent)
+            FormEntry(
+                f,
+                file.get(f.key),
+                file.preview(f.key[:-2]).cells if f.form == "column" else None,
+                file.path.parent,
+            )
             for f in fields
         ]
         await form.remove_children()
         await form.mount_all(entries or [Static(id="quality")])
         form.can_focus, guide.display = not entries, self._section in self._steps
         if guide.display:
-            step, last = self._steps.index(self._section) + 2, self._section == _QUALITY
-            what = _ASKED.get(self._section, "Confirm which column is which.")
-            what = "See what was found in your data." if last else what
+            step, last = list(self._steps).index(self._section) + 2, self._section == QUALITY
+            what = self._steps[self._section]
             guide.query_one(Static).update(f"Step {step} of {len(self._steps) + 1}. {what}")
             guide.query_one(Button).label = "Run" if last else "Next"
         if not focus:
             form.scroll_home(animate=False)
-        wanted = (focus, (*focus[:-1], ""))  # or, if it was removed, the field that adds another
+        # Or, if it is gone, the field that adds another, or the one that holds them all.
+        wanted = (focus, (*focus[:-1], ""), focus[:-1])
         found = [entry for key in wanted for entry in entries if entry.field.key == key]
         if focus and found:
             found[0].query("Input, Select").first().focus()
             self.call_after_refresh(found[0].scroll_visible, animate=False, top=added)
+        self._show_first_rows()
         self._mark()
+
+    def _show_first_rows(self) -> None:
+        """As the section's table reads with its columns as they are now mapped."""
+        file, columns = self._file, {}
+        for field in file.fields():
+            if field.form == "column" and field.key[:-2] == (self._section,):
+                cells = file.preview(field.key[:-2]).cells
+                if (header := str(file.get(field.key) or field.key[-1])) in cells:
+                    columns[field.label] = cells[header]
+        preview = self.query_one("#preview", Static)
+        preview.update(result_panels.first_rows(columns))
+        preview.display = bool(columns)
 
     async def on_form_entry_changed(self, event: FormEntry.Changed) -> None:
         field, file, before = event.field, self._file, self._file.fields()
         focus = field.key
-        if field.form == "add":
+        if field.form == "add" and event.said:
+            file.set(field.key[:-1], (file.get(field.key[:-1]) or {}) | event.value)
+        elif field.form == "add":
             focus = field.key_for(event.value)
             if file.get(focus) is None:
                 file.set(focus, {}, inline=bool(field.suffix))
+        elif field.form == "file":
+            file.name_file(field.key, event.value)
         else:
-            file.set(
-                field.key[:-1] if field.form == "file" and event.value is None else field.key,
-                event.value,
-            )
+            file.set(field.key, event.value)
         if field.form == "choice":  # another component's settings would be unknown keys
             was, now = (
                 {each.key[: len(field.key)] for each in fields}
@@ -137,13 +147,22 @@ class StudyEditorScreen(BaseScreen):
             )
             for gone in was - now:
                 file.set(gone, None)
+        # What the files had to say is now stale, but the keys' own faults show at once.
+        self._faults, self._warnings = file.faults(), None
         if event.settled:
             await self._show(focus, added=field.form == "add")
+        else:
+            self._show_first_rows()
+            self._mark()
+        for entry in self.query(FormEntry) if event.said else ():
+            if entry.field.key in (field.key, field.key[:-1]):
+                entry.say(event.said)
+        self.set_draft(file.is_draft)
         self.set_heading(f"Editing {file.path}" + " (not saved)" * file.changed)
-        self.query_one("#verdict", Static).update("Checking")
+        self._superseded.set()
         if self._timer:
             self._timer.stop()
-        self._timer = self.set_timer(0.4, self._check)
+        self._timer = self.set_timer(0.6, self._check)
 
     def _check(self) -> None:
         text, path, superseded = self._file.text, self._file.path, threading.Event()
@@ -175,9 +194,9 @@ class StudyEditorScreen(BaseScreen):
 
     def _mark(self) -> None:
         """Put each fault beside its field, and mark its section."""
-        if self._warnings is None:
-            return
+        warnings, replaced = self._warnings or (), self._file.replaced_by_files()
         for entry in self.query(FormEntry):
+            entry.display = entry.field.key not in replaced or bool(self._file.get(entry.field.key))
             key = ".".join(entry.field.key).removesuffix(".file")
             if entry.field.form == "add" and not entry.field.suffix:
                 key = ".".join(entry.field.key[:-1])
@@ -187,23 +206,30 @@ class StudyEditorScreen(BaseScreen):
                 for f in self._faults
                 if f.key == key or (below and (f.key or "").startswith(f"{key}."))
             )
-            entry.complain(" ".join(f"{fault.cause}. {fault.remedy}" for fault in own))
+            problems = [f"{fault.cause}. {fault.remedy}" for fault in own]
+            problems += [w.removeprefix(f"{key}: ") for w in warnings if w.startswith(f"{key}: ")]
+            more = [f"And {len(problems) - 2:,} more."] * (len(problems) > 2)
+            entry.complain(" ".join([*problems[:2], *more]))
         broken = {(fault.key or "").partition(".")[0] for fault in self._faults} | (
-            {_QUALITY} if self._faults else set()
+            {QUALITY} if self._faults else set()
         )
         for name in self._names:
             self.query_one("#sections", OptionList).replace_option_prompt(
                 name, _title(name) + " !" * (name in broken)
             )
         lines = [("Problem", str(fault)) for fault in self._faults] + [
-            ("Note", each) for each in self._warnings
+            ("Note", each) for each in warnings
         ]
         for quality in self.query("#quality").results(Static):
             understood = [result_panels.inventory(self._inventory)] if self._inventory else []
             good = [("Good", "No value was assumed, and no row was left out.")]
-            quality.update(Group(*understood, result_panels.facts(lines or good)))
+            is_known = self._warnings is not None
+            quality.update(
+                Group(*understood, result_panels.facts(lines or good)) if is_known else _CHECKING
+            )
         verdict = self.query_one("#verdict", Static)
-        said = f"Ready to run, with {count(len(self._warnings), 'note')} under Data quality."
+        said = f"Ready to run, with {count(len(warnings), 'note')} under Data quality."
+        said = _CHECKING if self._warnings is None else said
         if self._faults:
             first = self._faults[0]
             said = (
@@ -239,14 +265,14 @@ class StudyEditorScreen(BaseScreen):
         self.action_save(lambda: self.navigator.start_job(self, job))
 
     def action_next(self) -> None:
-        if self._section == _QUALITY:
-            self._steps = []  # the guide is over
-        order = self._steps if self._section in self._steps else self._names
+        if self._section == QUALITY:
+            self._steps = {}  # the guide is over
+        order = list(self._steps) if self._section in self._steps else self._names
         following = order[(order.index(self._section) + 1) % len(order)]
         self.query_one("#sections", OptionList).highlighted = self._names.index(following)
 
     def on_button_pressed(self) -> None:
-        self.action_run() if self._section == _QUALITY else self.action_next()
+        self.action_run() if self._section == QUALITY else self.action_next()
 
     def action_back(self) -> None:
         def answered(answer: str | None) -> None:

@@ -11,12 +11,14 @@ from pipeplan import Chart
 from pipeplan_tui.text.plain_text import plain
 from pipeplan_tui.ui.widgets.braille_canvas import BrailleCanvas
 from pipeplan_tui.ui.widgets.cached_drawing import CachedDrawing
+from pipeplan_tui.ui.widgets.wrapping import wrapped
 
 _COLOURS = {
     True: ("#58b4f0", "#f5a142", "#b5bec8", "#5fd3a0"),
     False: ("#14578c", "#b85400", "#5b6877", "#17734f"),
 }
 _DASHES = {"⠒⠒⠒⠒": (1, 1), "⠒⠒ ⠒": (4, 6), "⠒ ⠒ ": (2, 4), "⠂⠂⠂⠂": (1, 2)}
+_SAMPLES = {"bars": "██", "points": "●"}
 _BLOCKS = " ▁▂▃▄▅▆▇█"
 
 
@@ -28,17 +30,29 @@ class ChartView(CachedDrawing):
     def lines(self) -> list[list[Segment] | Text]:
         if not (chart := self.chart) or not chart.series:
             return []
-        rows, colours = self.size.height - 3, _COLOURS[self.app.current_theme.dark]
+        colours = _COLOURS[self.app.current_theme.dark]
+        samples = [
+            _SAMPLES.get("points" if len(each.x) == 1 and each.style != "bars" else each.style)
+            or list(_DASHES)[3 if each.style == "limit" else number % 3]
+            for number, each in enumerate(chart.series)
+        ]
+        key = wrapped(
+            (
+                Text.assemble((sample, colours[number % 4]), " ", plain(each.name))
+                for number, (sample, each) in enumerate(zip(samples, chart.series, strict=True))
+            ),
+            self.size.width,
+        )[: max(self.size.height // 3, 1)]
+        rows = self.size.height - 2 - len(key)
         across, up = chart.axes(max(self.size.width // 12, 2), max(rows // 2, 2))
         margin = max(map(len, up.ticks.values())) + 2
-        dots, key = BrailleCanvas(self.size.width - margin - 1, rows), Text()
+        dots = BrailleCanvas(self.size.width - margin - 1, rows)
         styles = [
             Style(),
             *(Style(color=colours[n % 4]) for n in reversed(range(len(chart.series)))),
         ]
         for number, series in enumerate(chart.series):
             ink = len(chart.series) - number
-            sample = list(_DASHES)[3 if series.style == "limit" else number % 3]
             points = [
                 None
                 if y is None
@@ -46,7 +60,6 @@ class ChartView(CachedDrawing):
                 for x, y in zip(series.x, series.y, strict=True)
             ]
             if series.style == "bars":
-                sample = "██"
                 wide = int(chart.bar_width() / (across.high - across.low) * dots.width / 2)
                 for x, y in filter(None, points):
                     _bar(
@@ -57,14 +70,12 @@ class ChartView(CachedDrawing):
                         ink,
                     )
             elif series.style == "points" or len(points) == 1:
-                sample = "●"
                 for x, y in filter(None, points):
                     cell = round(y) // 4, round(x) // 2
                     dots.letters[cell], dots.ink[cell] = "●", ink
             else:
                 segments = [(*a, *b) for a, b in pairwise(points) if a and b]
-                dots.draw(np.reshape(segments, (-1, 4)), ink, _DASHES[sample])
-            key += Text.assemble((sample, styles[ink]), " ", plain(series.name), "  ")
+                dots.draw(np.reshape(segments, (-1, 4)), ink, _DASHES[samples[number]])
         labels = {
             round((1 - up.share(value)) * (dots.height - 1)) // 4: text
             for value, text in up.ticks.items()
@@ -91,7 +102,7 @@ class ChartView(CachedDrawing):
                 for n, row in enumerate(dots.rows(styles))
             ),
             [Segment(below, dim)],
-            key,
+            *key,
         ]
 
 

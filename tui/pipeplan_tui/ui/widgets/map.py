@@ -14,6 +14,7 @@ from pipeplan_tui.text.plain_text import plain
 from pipeplan_tui.ui.models.map_geometry import MapGeometry
 from pipeplan_tui.ui.widgets.braille_canvas import BrailleCanvas
 from pipeplan_tui.ui.widgets.cached_drawing import CachedDrawing
+from pipeplan_tui.ui.widgets.wrapping import wrapped
 
 _RAMPS = {
     True: ("#4b5560", "#3f7fb5", "#45c0c9", "#e8d44d", "#f5923e", "#ff4f5e"),
@@ -75,6 +76,7 @@ class MapView(CachedDrawing, can_focus=True):
         self._year = max(len(self._plan.years) - 1, 0)
         self._picked = -1
         self._digits = False
+        self._above, self._rows = 1, 1  # the lines of the title, and of the drawing
 
     def on_mount(self) -> None:
         self._digits = self.app.no_color
@@ -85,7 +87,7 @@ class MapView(CachedDrawing, can_focus=True):
         )
 
     def _dots(self) -> np.ndarray:
-        return np.maximum([2 * self.size.width, 4 * (self.size.height - 3)], 4)
+        return np.maximum([2 * self.size.width, 4 * self._rows], 4)
 
     def _scale(self) -> float:
         return float(self._zoom * ((self._dots() - 2) / self._geometry.extent).min())
@@ -111,7 +113,27 @@ class MapView(CachedDrawing, can_focus=True):
         ]
         signs = ["", *(str(bands - n) for n in range(bands)), ""]
         ink[self._picked if 0 <= self._picked < len(ink) else slice(0)] = bands + 1
-        dots = BrailleCanvas(self.size.width, self.size.height - 3)
+        names = (layer.other, *layer.bands)
+        keys = [
+            Text.assemble(
+                (f"{signs[n] or '·'}━", styles[n]),
+                plain(f" {names[n]} ({counts[n]:,})"),
+            )
+            for n in range(bands, -1, -1)
+            if n or counts[0]
+        ]
+        hints = [
+            "+- zoom",
+            *["l layer"] * (len(self._plan.layers) > 1),
+            *["[] year"] * bool(self._plan.years),
+            "d digits",
+        ]
+        year = f", {self._plan.years[self._year]}" if self._plan.years else ""
+        title = plain(layer.title + year, "bold")
+        top = wrapped([title, *(Text(hint, "dim") for hint in hints)], self.size.width)
+        legend = wrapped(keys, self.size.width)
+        self._above, self._rows = len(top), max(self.size.height - len(top) - len(legend), 1)
+        dots = BrailleCanvas(self.size.width, self._rows)
         drawn = self._drawn()
         dots.draw(
             (geometry.segments[drawn] - np.tile(self._centre, 2)) * self._scale()
@@ -120,27 +142,7 @@ class MapView(CachedDrawing, can_focus=True):
         )
         if self._zoom > 1:
             dots.letters[dots.height // 8, dots.width // 4] = "+"
-        names = (layer.other, *layer.bands)
-        keys = [
-            Text.assemble(
-                (f"{signs[n] or '·'}━", styles[n]),
-                plain(f" {names[n]} ({counts[n]:,})  "),
-            )
-            for n in range(bands, -1, -1)
-            if n or counts[0]
-        ]
-        hints = (
-            "  l layer" * (len(self._plan.layers) > 1)
-            + "  [] year" * bool(self._plan.years)
-            + "  d digits"
-        )
-        year = f", {self._plan.years[self._year]}" if self._plan.years else ""
-        top = Text.assemble(plain(layer.title + year, "bold"), (f"  +- zoom{hints}", "dim"))
-        legend = [Text()]
-        for key in keys:
-            legend += [Text()] if legend[-1].cell_len + key.cell_len > self.size.width + 2 else []
-            legend[-1] += key
-        return [top, *dots.rows(styles, signs if self._digits else ()), *legend]
+        return [*top, *dots.rows(styles, signs if self._digits else ()), *legend]
 
     def show(self, item: str) -> None:
         self._picked = self._geometry.place.get(item, -1)
@@ -200,7 +202,8 @@ class MapView(CachedDrawing, can_focus=True):
     def on_click(self, event: events.Click) -> None:
         if not self._dragged:
             self.action_pick(
-                (np.array([2 * event.x + 1, 4 * event.y - 2]) - self._dots() / 2) / self._scale()
+                (np.array([2 * event.x + 1, 4 * (event.y - self._above) + 2]) - self._dots() / 2)
+                / self._scale()
             )
 
     def on_mouse_scroll_up(self) -> None:

@@ -1,18 +1,20 @@
 """A result's words and small tables, as Rich draws them."""
 
-from collections.abc import Iterable
-from itertools import groupby
+from collections.abc import Iterable, Mapping
+from hashlib import sha256
+from itertools import groupby, zip_longest
 
 from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from pipeplan import Column, Inventory, Result, TableView
+from pipeplan import Column, Inventory, Result, StoredRun, TableView
 from pipeplan_tui.text import inventory_rows
 from pipeplan_tui.text.plain_text import aligned, plain
 from pipeplan_tui.text.run_wording import status_of
 from pipeplan_tui.ui.models.table_rows import Row
 
+_WIDEST_CELL = 16
 _HEAT = "", "", "black on #fbd99b", "black on #f3a672", "bold white on #c8402f"
 
 
@@ -33,11 +35,22 @@ def inventory(found: Inventory) -> Group:
     return Group(headline, plain(heading, "bold"), *map(plain, lines), plain(""))
 
 
+def first_rows(columns: Mapping[str, list[str]]) -> Text:
+    """Some cells of each column, under its heading."""
+    rows = [
+        {heading: cell[:_WIDEST_CELL] for heading, cell in zip(columns, cells, strict=True)}
+        for cells in zip_longest(*columns.values(), fillvalue="")
+    ]
+    return small_table([Column.text(name, name) for name in columns], rows) if rows else Text()
+
+
 def summary(result: Result) -> Group:
     parts: list[RenderableType] = []
     if status := status_of(result):
         parts.append(plain(status[0], f"bold {status[1]}"))
     parts += [plain(each.message, "red") for each in result.violations[:3]]
+    broken = tuple(f"{each.limit}: " for each in result.violations)
+    parts += [plain(each, "yellow") for each in result.warnings if each.startswith(broken)]
     if result.view.headline:
         parts += [plain(result.view.headline, "bold"), ""]
     parts.append(facts(result.view.facts))
@@ -51,6 +64,14 @@ def notes(result: Result) -> Group:
     return Group(
         facts(("•", each) for each in said or ["No value was assumed, and no row was left out."])
     )
+
+
+def made_from(run: StoredRun) -> Group:
+    made = run.provenance
+    files = [
+        (name, f"SHA-256 {sha256(data).hexdigest()[:16]}") for name, data in made.inputs.items()
+    ]
+    return Group(plain("Made from", "bold"), facts([*files, *made.versions.items()]))
 
 
 def small_table(columns: Iterable[Column], rows: list[Row], heat: bool = False) -> Text:

@@ -1,11 +1,13 @@
 """A table that draws only the rows in sight, so that any number of them is quick."""
 
 from bisect import bisect_right
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import accumulate
 
 from rich.cells import cell_len, set_cell_size
 from rich.segment import Segment
+from rich.style import Style
 from textual import events
 from textual.binding import Binding
 from textual.geometry import Size
@@ -17,6 +19,8 @@ from pipeplan import Column
 from pipeplan_tui.text.plain_text import harmless
 from pipeplan_tui.ui.models.table_rows import Row, TableRows
 
+_MARK = Column.text("", "")
+
 
 class RowTable(ScrollView, can_focus=True):
     COMPONENT_CLASSES = {"row-table--heading", "row-table--cursor"}
@@ -27,12 +31,11 @@ class RowTable(ScrollView, can_focus=True):
         Binding("pagedown", "page(1)", show=False),
         Binding("home", "move(-9999999)", show=False),
         Binding("end", "move(9999999)", show=False),
-        Binding("enter", "choose", "Open", show=False, tooltip="Table: open the row"),
+        Binding("enter", "choose", "Open", tooltip="Table: open the row"),
         Binding(
             "o",
             "sort",
             "Sort",
-            show=False,
             tooltip="Table: sort by the next column; or click its heading",
         ),
         Binding("O", "reverse", "Reverse", show=False, tooltip="Table: reverse the order"),
@@ -47,6 +50,9 @@ class RowTable(ScrollView, can_focus=True):
         super().__init__(id=id)
         self._data, self.shown, self._cursor = TableRows((), []), list[int](), 0
         self._query, self._sorted_by, self._falling = "", -1, False
+        self._mark: Callable[[Row], str] | None = None
+        self._marks: dict[int, str] = {}  # by place, for the rows that have one
+        self._margin = 0  # their width
 
     @property
     def row(self) -> Row | None:
@@ -54,10 +60,28 @@ class RowTable(ScrollView, can_focus=True):
 
     def fill(self, data: TableRows) -> None:
         self._data, self._sorted_by, self._falling = data, -1, False
+        self._find_marks()
         self.search(self._query)
 
+    def mark_with(self, mark: Callable[[Row], str] | None) -> None:
+        """Put a few words before some rows. A search finds them too."""
+        self._mark = mark
+        self._find_marks()
+        self._set_size()
+        self.refresh()
+
+    def _find_marks(self) -> None:
+        marks = map(self._mark, self._data.rows) if self._mark else ()
+        self._marks = {place: said for place, said in enumerate(marks) if said}
+        self._margin = min(max((len(said) + 2 for said in self._marks.values()), default=0), 20)
+
+    def _set_size(self) -> None:
+        width = self._margin + sum(self._data.widths) + 2 * len(self._data.widths) + 1
+        self.virtual_size = Size(width, len(self.shown) + 1)
+
     def search(self, query: str) -> None:
-        self._query, self.shown, rows = query, self._data.matching(query), self._data.rows
+        self._query, rows = query, self._data.rows
+        self.shown = self._data.matching(query, self._marks)
         if self._sorted_by >= 0:
             key = self._data.columns[self._sorted_by].key
             known = [place for place in self.shown if rows[place].get(key) is not None]
@@ -65,14 +89,12 @@ class RowTable(ScrollView, can_focus=True):
             self.shown = known + [place for place in self.shown if rows[place].get(key) is None]
         elif self._falling:
             self.shown.reverse()
-        self.virtual_size = Size(
-            sum(self._data.widths) + 2 * len(self._data.widths) + 1, len(self.shown) + 1
-        )
+        self._set_size()
         self.action_move(-self._cursor)
 
     def render_line(self, y: int) -> Strip:
         columns, place, style = self._data.columns, self.scroll_offset.y + y - 1, self.rich_style
-        cells, mark = [""] * len(columns), " "
+        cells, mark, said = [""] * len(columns), " ", ""
         if y == 0:
             cells = [
                 c.heading + "▲▼"[self._falling] * (n == self._sorted_by)
@@ -84,6 +106,7 @@ class RowTable(ScrollView, can_focus=True):
                 column.show(self._data.rows[self.shown[place]].get(column.key))
                 for column in columns
             ]
+            said = self._marks.get(self.shown[place], "")
             if place == self._cursor:
                 mark, style = ">", style + self.get_component_rich_style("row-table--cursor")
         parts = (
@@ -91,9 +114,12 @@ class RowTable(ScrollView, can_focus=True):
             for text, column, width in zip(cells, columns, self._data.widths, strict=True)
         )
         left = self.scroll_offset.x
-        return Strip([Segment(mark + "  ".join(parts), style)]).crop_extend(
-            left, left + self.size.width, style
-        )
+        said = _fitted(said, _MARK, self._margin - 2) + "  " if self._margin else ""
+        segments = [
+            Segment(mark + said, style + Style(bold=True)),
+            Segment("  ".join(parts), style),
+        ]
+        return Strip(segments).crop_extend(left, left + self.size.width, style)
 
     def action_move(self, by: int) -> None:
         self._cursor = max(min(self._cursor + by, len(self.shown) - 1), 0)
@@ -129,7 +155,9 @@ class RowTable(ScrollView, can_focus=True):
             return
         if at.y == 0:
             edges = list(accumulate(width + 2 for width in self._data.widths))
-            self.action_sort(min(bisect_right(edges, at.x + self.scroll_offset.x), len(edges) - 1))
+            self.action_sort(
+                min(bisect_right(edges, at.x + self.scroll_offset.x - self._margin), len(edges) - 1)
+            )
         elif (place := self.scroll_offset.y + at.y - 1) < len(self.shown):
             self.action_choose() if place == self._cursor else self.action_move(
                 place - self._cursor
