@@ -23,5 +23,5 @@ def steps_of(file: StudyFile) -> dict[str, str]:
     if not file.get(("network",)):
         steps.pop("limits", None)
     if "costs" in steps and file.get(("costs", "file")):
-        steps["costs"] = "Prices come from your file. Check the other costs."
+        steps["costs"] = "Prices are from your file. Check the rest."
     return steps | {QUALITY: "See what was found in your data."}

@@ -47,6 +47,7 @@ class StudyEditorScreen(BaseScreen):
         self._names.append(QUALITY)
         self._steps = steps_of(file) if guided else {}
         self._section = section or next(iter(self._steps or self._names))
+        self._stepped = False  # the guide has just moved on, so the focus goes with it
         self.draft = file.is_draft
         self._faults: tuple[Fault, ...] = ()
         self._warnings: tuple[str, ...] | None = None
@@ -112,6 +113,12 @@ class StudyEditorScreen(BaseScreen):
         if focus and found:
             found[0].query("Input, Select").first().focus()
             self.call_after_refresh(found[0].scroll_visible, animate=False, top=added)
+        elif self._stepped:
+            is_asked = entries and not any(field.form == "column" for field in fields)
+            (
+                entries[0].query("Input, Select").first() if is_asked else guide.query_one(Button)
+            ).focus()
+        self._stepped = False
         self._show_first_rows()
         self._mark()
 
@@ -221,7 +228,8 @@ class StudyEditorScreen(BaseScreen):
             ("Note", each) for each in warnings
         ]
         for quality in self.query("#quality").results(Static):
-            understood = [result_panels.inventory(self._inventory)] if self._inventory else []
+            room = self.query_one("#form").size.width - 1
+            understood = [result_panels.inventory(self._inventory, room)] if self._inventory else []
             good = [("Good", "No value was assumed, and no row was left out.")]
             is_known = self._warnings is not None
             quality.update(
@@ -268,6 +276,7 @@ class StudyEditorScreen(BaseScreen):
         if self._section == QUALITY:
             self._steps = {}  # the guide is over
         order = list(self._steps) if self._section in self._steps else self._names
+        self._stepped = self._section in self._steps
         following = order[(order.index(self._section) + 1) % len(order)]
         self.query_one("#sections", OptionList).highlighted = self._names.index(following)
 

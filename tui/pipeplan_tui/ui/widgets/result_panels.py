@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from hashlib import sha256
 from itertools import groupby, zip_longest
 
+from rich.cells import cell_len
 from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
@@ -27,10 +28,13 @@ def facts(pairs: Iterable[tuple[str, str]]) -> Table:
     return grid
 
 
-def inventory(found: Inventory) -> Group:
-    heading, *lines = (
-        "  ".join(row) for row in aligned(inventory_rows.COLUMNS, inventory_rows.rows(found))
-    )
+def inventory(found: Inventory, width: int) -> Group:
+    """Without the sizes, and then the years, if they do not fit."""
+    for left_out in ((), ("diameter_mm",), ("diameter_mm", "installed")):
+        columns = [each for each in inventory_rows.COLUMNS if each.key not in left_out]
+        heading, *lines = ("  ".join(row) for row in aligned(columns, inventory_rows.rows(found)))
+        if cell_len(heading) <= width:
+            break
     headline = plain(inventory_rows.headline(found))
     return Group(headline, plain(heading, "bold"), *map(plain, lines), plain(""))
 
