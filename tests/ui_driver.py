@@ -8,6 +8,7 @@ from contextlib import asynccontextmanager
 from functools import wraps
 from pathlib import Path
 
+from textual.events import Paste
 from textual.widgets import Input
 
 import pipeplan
@@ -39,12 +40,19 @@ class User:
         self.app.screen.query_one(Input).value = text
         await self.press("enter", until=until)
 
+    def _input(self, key):
+        entries = self.app.screen.query(FormEntry)
+        return next(each for each in entries if ".".join(each.field.key) == key).query_one(Input)
+
     async def fill(self, key, text):
-        entry = next(
-            each for each in self.app.screen.query(FormEntry) if ".".join(each.field.key) == key
-        )
-        entry.query_one(Input).value = text
+        self._input(key).value = text
         await self.pilot.pause()
+
+    async def paste(self, key, text, until):
+        self._input(key).focus()
+        await self.pilot.pause()
+        self.app.post_message(Paste(text))
+        await self.sees(until)
 
     async def section(self, name, until):
         sections = self.app.screen.query_one("#sections")

@@ -32,6 +32,9 @@ class UnstoredAnswer(StoredRun):
             inputs=_shared([each.inputs for each in made]),
         )
 
+    def funding(self) -> None:
+        return None
+
     def variant(self, year: int | None) -> Variant:
         raise InputError(Fault("only a run has a model", "Export one of its runs."))
 

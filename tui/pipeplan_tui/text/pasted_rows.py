@@ -1,5 +1,6 @@
 """Rows pasted from a spreadsheet, as the values of a setting that goes by name."""
 
+import csv
 import re
 from dataclasses import dataclass
 from typing import Any
@@ -21,8 +22,16 @@ def cells_of(text: str) -> list[list[str]]:
     lines = [line for line in text.splitlines() if line.strip()]
     if len(lines) > MOST_ROWS:
         raise ValueError(f"That is over {MOST_ROWS:,} rows. Name a file of them instead.")
-    mark = next((m for m in ("\t", ";", "=", r",(?!\d{3}\b)") if re.search(m, text)), None)
-    rows = [re.split(mark, line) if mark else _cut_at_spaces(line) for line in lines]
+    mark = next((each for each in "\t;=" if each in text), None)
+    # Commas mark the columns unless all are inside numbers, after a first column and a space.
+    if mark is None and any(
+        "," in re.sub(r"(?<=\S )\D?\d{1,3}(,\d{3})+\b", "", line) for line in lines
+    ):
+        mark = ","
+    try:
+        rows = list(csv.reader(lines, delimiter=mark)) if mark else list(map(_cut_at_spaces, lines))
+    except csv.Error as error:
+        raise ValueError(f"Nothing was pasted: {error}.") from None
     rows = [[cell.strip().strip('"') for cell in row] for row in rows]
     for row in rows:
         while row and not row[-1]:

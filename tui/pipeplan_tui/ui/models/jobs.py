@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import pipeplan
-from pipeplan import Event, Progress, Result
+from pipeplan import Event, InputError, Progress, Result, RunError
 from pipeplan_tui.ui.models.least_budget import BUDGET, least_budget
 
 Listener = Callable[[Event], None]
@@ -68,6 +68,30 @@ def sweep_job(
         return summary.model_copy(update={"warnings": warnings})
 
     return Job(f"Sweeping {', '.join(vary)}", work, study)
+
+
+def funding_job(project: str, study: Path, overrides: Mapping[str, Any]) -> Job:
+    def work(on_event: Listener, cancel: threading.Event) -> Result:
+        done: list[Result] = []
+        try:
+            return pipeplan.funding_options(
+                pipeplan.funding(
+                    study,
+                    overrides,
+                    project=project,
+                    on_result=done.append,
+                    on_event=on_event,
+                    cancel=cancel,
+                )
+            )
+        except (InputError, RunError) as error:
+            if not done:
+                raise
+            options = pipeplan.funding_options(done)
+            warnings = (f"An option failed: {error}", *options.warnings)
+            return options.model_copy(update={"warnings": warnings})
+
+    return Job("Planning the funding options", work, study)
 
 
 def least_budget_job(project: str, study: Path, overrides: Mapping[str, Any]) -> Job:

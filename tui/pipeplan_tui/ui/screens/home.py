@@ -18,7 +18,7 @@ from pipeplan import Column, Result
 from pipeplan_tui.text.run_wording import overrides_in_words
 from pipeplan_tui.text.typed_values import existing_file, parse_path
 from pipeplan_tui.ui.models import answers
-from pipeplan_tui.ui.models.jobs import least_budget_job, run_job
+from pipeplan_tui.ui.models.jobs import funding_job, least_budget_job, run_job
 from pipeplan_tui.ui.models.table_rows import Row, TableRows
 from pipeplan_tui.ui.screens.base import BaseScreen
 from pipeplan_tui.ui.screens.compare_runs import compare_with
@@ -50,6 +50,7 @@ class HomeScreen(BaseScreen):
         Binding("k", "check", "Check", tooltip="List every problem in the study's files"),
         Binding("n", "new", "New", tooltip="Start a study from your own files"),
         Binding("d", "demo", "Demo", tooltip="Plan for a made-up town"),
+        Binding("f", "funding", "Funding", tooltip="Plan the funding options for a board"),
         Binding(
             "m", "least_budget", "Least budget", tooltip="Find the least that meets the limits"
         ),
@@ -162,6 +163,10 @@ class HomeScreen(BaseScreen):
     def action_score(self) -> None:
         if chosen := self._renewal():
             score_programme(self, *chosen)
+
+    def action_funding(self) -> None:
+        if chosen := self._renewal():
+            self.navigator.start_job(self, funding_job(self.host.project, *chosen))
 
     def action_least_budget(self) -> None:
         if chosen := self._renewal():

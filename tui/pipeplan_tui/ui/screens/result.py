@@ -45,6 +45,9 @@ class ResultScreen(BaseScreen):
         ),
         Binding("b", "decide('budget')", "Budget", tooltip="Plan again with another budget"),
         Binding(
+            "f", "decide('funding')", "Funding", tooltip="Plan the funding options for a board"
+        ),
+        Binding(
             "m",
             "decide('least_budget')",
             "Least budget",

@@ -14,7 +14,13 @@ from pipeplan_tui.text.typed_values import (
     parse_years,
 )
 from pipeplan_tui.ui.models.decisions import Decisions, name_of
-from pipeplan_tui.ui.models.jobs import least_budget_job, run_job, sweep_job, uncertainty_job
+from pipeplan_tui.ui.models.jobs import (
+    funding_job,
+    least_budget_job,
+    run_job,
+    sweep_job,
+    uncertainty_job,
+)
 from pipeplan_tui.ui.models.table_rows import Row
 from pipeplan_tui.ui.screens.base import BaseScreen
 from pipeplan_tui.ui.screens.compare_runs import compare_with
@@ -46,6 +52,7 @@ class RunActions:
             "bar": "decide" in vars(self._kind),
             "budget": has_budget,
             "least_budget": has_budget,
+            "funding": has_budget,
             "score": "controls" in self._settings,
             "update": "horizon" in self._settings and hasattr(self._result, "works"),
             "uncertainty": "uncertainty" in self._settings,
@@ -153,6 +160,10 @@ class RunActions:
 
     def least_budget(self) -> None:
         job = least_budget_job(self._project, self._study, self._take_overrides())
+        self._screen.navigator.start_job(self._screen, job)
+
+    def funding(self) -> None:
+        job = funding_job(self._project, self._study, self._take_overrides())
         self._screen.navigator.start_job(self._screen, job)
 
     def score(self) -> None:

@@ -54,7 +54,8 @@ class RunProgressScreen(BaseScreen):
                 return self._job.work(heard, self._cancel)
             except KeyboardInterrupt:
                 raise RunError(
-                    "Stopped. Runs that had ended are stored, and a sweep resumes from them."
+                    "Stopped. Runs that had ended are stored, "
+                    "and the same request resumes from them."
                 ) from None
 
         self.in_background(work, self._done, self._failed)
