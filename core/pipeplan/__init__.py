@@ -92,6 +92,7 @@ from pipeplan._reading.columns.register_table import RegisterFile
 from pipeplan._reading.register import Register, read_register
 from pipeplan._results.chart import Chart
 from pipeplan._results.document import Document, Dossier, Grid, Section, Units
+from pipeplan._results.lever import Lever
 from pipeplan._results.map import Layer, Map, Shape
 from pipeplan._results.result import Result, Violation
 from pipeplan._results.view import Column, Figure, TableView, View
@@ -155,6 +156,7 @@ __all__ = [
     "Ints",
     "Inventory",
     "Layer",
+    "Lever",
     "Life",
     "Loading",
     "LoadingCase",

@@ -14,7 +14,7 @@ from pipeplan import (
     PathSpace,
     Search,
 )
-from pipeplan_milp.bound.relaxation import Relaxation, relax
+from pipeplan_milp.bound.relaxation import RIVALS, Relaxation, relax
 from pipeplan_milp.exhaustive_search import try_cheaper_plans
 from pipeplan_milp.option_space import OptionSpace
 from pipeplan_milp.plan_making import NEAR_MOVES, WORK, PlanMaker, neighbourhood_of
@@ -25,6 +25,7 @@ _SETTLING_ROUNDS = 2  # until the approximate rows stop shifting
 _SMALL, _MEDIUM = 100, 1000  # items
 _EXACT_MOVES, _EXACT_NODES = 2000, 2000
 _FEW_ITEMS = 30
+_QUICK_RIVALS = 5  # for each item, where no plan will be made from them
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ class PlanSearch:
         search.context.progress("Bounding the cost")
         self._space = space = self._paths.space if self._paths else OptionSpace(self._problem)
         known = self._paths.starting_prices() if self._paths else {}
-        hasty = effort.first_feasible or search.only_bound
+        hasty = effort.first_feasible or (search.only_bound and not search.wants_shares)
         self._first = first = relax(
             space,
             space.upper,
@@ -59,8 +60,11 @@ class PlanSearch:
             start=_prices_for(space, known),
             until_impossible=hasty,
             accuracy=min(max(effort.gap / 10, 1e-7), 1e-3) if len(space.sizes) > _SMALL else 1e-6,
+            rivals=min(_QUICK_RIVALS * len(space.sizes), RIVALS) if search.wants_shares else RIVALS,
         )
         self._note_prices(space, first)
+        if search.wants_shares:
+            search.shares = first.shares
         if space.conflict or first.impossible:
             search.prove_infeasible(space.conflict or _conflict(space, first), all_paths=True)
             search.context.progress("No plan can keep the limits; finding the nearest")

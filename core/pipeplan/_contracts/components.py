@@ -19,6 +19,7 @@ from pipeplan._engineering.batch_fallback import FallbackBatch
 from pipeplan._engineering.hydraulics import BatchModel, HydraulicModel, Loading, PeriodModel
 from pipeplan._engineering.pipes import BreakLaw, Life, Pipes, Prices, Service
 from pipeplan._results.document import Document, Dossier
+from pipeplan._results.lever import Lever
 from pipeplan._results.result import Result
 from pipeplan._tables.sheets import Cells, TableFile
 from pipeplan.network import HeadLossLaw, Network
@@ -63,6 +64,11 @@ class StudyKind(Component):
     def funding_table(cls, results: Sequence[Result]) -> Result:
         """The runs of its funding options side by side, if its analysis has `plan_funding`."""
         raise NotImplementedError
+
+    @classmethod
+    def levers(cls, result: Result, settings: Mapping[str, Any]) -> list[Lever]:
+        """The settings of a stored run whose change `Analysis.estimate` can foresee."""
+        return []
 
     @classmethod
     def template(cls, context: Context, given: Mapping[str, Path]) -> dict[str, bytes]:

@@ -12,6 +12,7 @@ from pipeplan._base.settings import File
 from pipeplan._contracts.next_study import NextStudy
 from pipeplan._engineering.hydraulics import Loading
 from pipeplan._results.result import Result
+from pipeplan._results.view import View
 from pipeplan._tables.sheets import TableFile
 from pipeplan.network import Network
 
@@ -68,6 +69,13 @@ class Analysis:
     def explain(self, result: Result, item: str) -> Result:
         """Why a stored result treats one item as it does."""
         raise InputError(Fault(f"{result.kind} runs have no explanations", "Use `pipeplan show`."))
+
+    def estimate(self, result: Result, study: Any) -> View:
+        """Quickly, beside a stored result: its study's answer with some levers moved.
+
+        `facts` are the limits that seem out of reach, and a tile's note is the stored value.
+        """
+        raise InputError(Fault(f"{result.kind} runs have no estimates", "Run the study again."))
 
     def score(self, programme: TableFile) -> Iterator[Result]:
         """Read a table of works at once. Then give its result, each time that there is more."""

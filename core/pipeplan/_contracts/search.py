@@ -9,6 +9,7 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt
 
+from pipeplan._base.arrays import Floats, Ints
 from pipeplan._base.errors import RunError
 from pipeplan._base.settings import Component
 from pipeplan._contracts.context import Context
@@ -62,6 +63,8 @@ class Search:
             None  # set once it is proven that there is no plan
         )
         self.only_bound = False  # set where the bound is all that is wanted, and no plan
+        self.wants_shares = False  # set with that, to ask for the relaxed plan behind the bound
+        self.shares: tuple[Ints, Ints, Floats] | None = None  # its items, paths, and their shares
         self._problem, self._who = problem, context.registry.describe(optimizer)
         self._bound = -math.inf
         self._deadline = self._clock() + (optimizer.time_limit_s or math.inf)

@@ -17,10 +17,13 @@ from pipeplan._history.funding_options import funding_options
 from pipeplan._history.setting_text import dotted_items, setting_text
 from pipeplan._history.sweep_summary import outcomes_of
 from pipeplan._results.document import Document, Dossier, Units
+from pipeplan._results.lever import Lever
 from pipeplan._results.result import Result, as_stored
+from pipeplan._results.view import View
 from pipeplan._running.funding import FUNDING, newest_set, sets_of
 from pipeplan._running.task import Task
 from pipeplan._studies.building import study_of
+from pipeplan._studies.overrides import apply_override, as_toml
 from pipeplan.wording import some
 
 Answer = TypeVar("Answer")
@@ -136,6 +139,21 @@ class StoredRun:
         answer = as_stored(self._analysis.explain(self.result, str(item)))
         about = {"run", "kind", "status", "currency", "cost", "lower_bound"}
         return answer.model_copy(update={name: getattr(self.result, name) for name in about})
+
+    def levers(self) -> list[Lever]:
+        """What `estimate` can be asked about; none for most kinds of run."""
+        kind = self.context.registry.of_kind("study").get(self.provenance.kind)
+        return kind.levers(self.result, self.provenance.settings) if kind else []
+
+    def estimate(self, overrides: Mapping[str, Any]) -> View:
+        """Roughly what a run would give with the overrides of some `levers`. It proves nothing."""
+        analysis, made = self._analysis, self.provenance
+        settings = {"kind": made.kind, **copy.deepcopy(made.settings)}
+        for key, value in overrides.items():
+            apply_override(settings, key, as_toml(value))
+        context = Context(self.context.folder, self.context.registry)
+        context.inputs, context.sealed = dict(made.inputs), True
+        return analysis.estimate(self.result, study_of(settings, context))
 
     @cached_property
     def _analysis(self) -> Analysis:

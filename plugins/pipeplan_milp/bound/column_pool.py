@@ -91,3 +91,9 @@ class ColumnPool:
         used = np.flatnonzero(shares > 1e-3)
         used = used if self._space.ties is None else np.unique(self._members[used].indices)
         return self.candidates.item[used], self.candidates.path[used]
+
+    def by_path(self, shares: Floats) -> tuple[Ints, Ints, Floats]:
+        """The candidates' items and paths, and their shares from those of the columns."""
+        assert self.candidates
+        shares = shares if self._space.ties is None else shares @ self._members
+        return self.candidates.item, self.candidates.path, shares

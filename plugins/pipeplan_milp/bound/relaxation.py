@@ -14,7 +14,7 @@ from pipeplan_milp.bound.master_lp import solve_master
 from pipeplan_milp.candidates import heads_of, least_of_each
 
 _ROUNDS = 80
-_RIVALS = 20_000  # paths listed in a round besides each item's best
+RIVALS = 20_000  # paths listed in a round besides each item's best
 _RIVAL_SHARE = 0.15  # of the items, if that is more
 _ENTRIES = 400_000  # and their uses of rows, in all
 _SAMPLE = 1500  # blocks
@@ -26,6 +26,7 @@ class Relaxation:
     bound: float
     excess: Floats  # by row: what even shares of paths cannot avoid
     in_use: tuple[Ints, Ints]  # the items and paths that have a share
+    shares: tuple[Ints, Ints, Floats]  # all the items and paths at hand, and the share of each
     reach: float  # at which a shortlist is of a handy size
     impossible: bool  # it is proven that no plan keeps the rows
 
@@ -43,6 +44,7 @@ def relax(
     in_use: tuple[Ints, Ints] | None = None,
     accuracy: float = 1e-5,
     until_impossible: bool = False,
+    rivals: int = RIVALS,
 ) -> Relaxation:
     """From the prices `start`, if some near the best are known, until the bound is within
     `accuracy`."""
@@ -50,13 +52,13 @@ def relax(
     prices, step, reach = (np.zeros(len(upper)), 0.5, 0.3) if start is None else (start, 0.05, 0.03)
     every = blocks // _SAMPLE if start is None and len(upper) else 1
     while every >= 3:  # samples bring the prices near at a fraction of the work
-        rough = _BoxSteps(space, space.upper_for_sample(every), prices, step, reach, every).run(
-            stop, 1e-3, None, False
-        )
+        rough = _BoxSteps(
+            space, space.upper_for_sample(every), prices, step, reach, every, rivals
+        ).run(stop, 1e-3, None, False)
         prices, reach = rough.prices, rough.reach / min(every, 8)
         step = 3 / np.sqrt(blocks / every) if rough.solvable else 0.5
         every //= 8
-    return _BoxSteps(space, upper, prices, step, reach, 1).run(
+    return _BoxSteps(space, upper, prices, step, reach, 1, rivals).run(
         stop, accuracy, in_use, until_impossible
     )
 
@@ -77,14 +79,21 @@ def handy_shortlist(
 
 class _BoxSteps:
     def __init__(
-        self, space: PathSpace, upper: Floats, prices: Floats, step: float, reach: float, every: int
+        self,
+        space: PathSpace,
+        upper: Floats,
+        prices: Floats,
+        step: float,
+        reach: float,
+        every: int,
+        rivals: int,
     ) -> None:
         self._space, self._upper, self._reach, self._every = space, upper, reach, every
         self._pool, self._centre = ColumnPool(space), prices
         self._steps = np.full(len(upper), step)  # by row: the box's half width, in money for money
         # With too few rivals a step overshoots, and that brings in far more columns.
         self._fewest_rivals = int(_RIVAL_SHARE * len(space.sizes) / every)
-        self._rivals = max(_RIVALS // 5, self._fewest_rivals)
+        self._most_rivals, self._rivals = rivals, max(rivals // 5, self._fewest_rivals)
 
     def _bound_at(self, prices: Floats, also: tuple[Ints, Ints] | None = None) -> float:
         space, pool = self._space, self._pool
@@ -93,7 +102,7 @@ class _BoxSteps:
             space, prices, self._reach, most, self._rivals, self._every
         )
         pool.refresh(listed, prices, also)
-        self._rivals = min(_RIVALS, _ENTRIES * len(pool.block) // max(pool.use.nnz, 1))
+        self._rivals = min(self._most_rivals, _ENTRIES * len(pool.block) // max(pool.use.nnz, 1))
         self._rivals = max(self._rivals, self._fewest_rivals)
         if self._every == 1:
             return listed.bound + float(prices @ (space.upper - self._upper))
@@ -140,7 +149,7 @@ class _BoxSteps:
                 pool.block, pool.cost, pool.use, space.sizes, upper, self._centre, low, high, wanted
             )
             pool.note_use(master.shares)
-            used = pool.in_use(master.shares)
+            used, shares = pool.in_use(master.shares), pool.by_path(master.shares)
             near = 0.05 * (high - low)
             at_top = (master.prices > high - near) & (
                 master.spare * np.maximum(high, unit) < -enough / 100
@@ -173,7 +182,7 @@ class _BoxSteps:
         excess = np.where(at_top, -master.spare, 0)
         if self._every == 1 and not impossible and excess.any():
             impossible = self._proves_impossible(self._centre)
-        return Relaxation(self._centre, bound, excess, used, self._reach, impossible)
+        return Relaxation(self._centre, bound, excess, used, shares, self._reach, impossible)
 
     def _proves_impossible(self, prices: Floats) -> bool:
         """Whether, whatever it costs, every plan uses more than the rows allow at these prices."""

@@ -25,9 +25,7 @@ class TargetRows:
         self._row = np.full((1 + len(holds), model.years), -1)
         self._row[1:][holds] = first_row + np.arange(len(self.keys))
         self._scale = np.vstack([[0], target.sign / target.tally.divisors(target.zones)])
-        if not target.tally.curves:
-            target.tally.curves.extend(_curves_of(target.tally, model))
-        self.curves = target.tally.curves
+        self.curves = curves_of(target.tally, model)
 
     def upper_for_sample(self, sampled: Bools, every: int, model: RenewalModel) -> Floats:
         """Its share of the room that there is today, less what its own ageing takes."""
@@ -69,6 +67,13 @@ class TargetRows:
         for path, year, amount in parts:
             place, row, use = self.in_rows(pipes[path], year, amount)
             yield path[place], row, use
+
+
+def curves_of(tally: Tally, model: RenewalModel) -> list[Curve]:
+    """Its parts that follow from a pipe's latest work. They are made once."""
+    if not tally.curves:
+        tally.curves.extend(_curves_of(tally, model))
+    return tally.curves
 
 
 def _curves_of(tally: Tally, model: RenewalModel) -> Iterator[Curve]:

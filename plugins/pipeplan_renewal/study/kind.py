@@ -4,8 +4,9 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from pipeplan import Analysis, Context, Document, Dossier, Result, read_register
+from pipeplan import Analysis, Context, Document, Dossier, Lever, Result, read_register
 from pipeplan_renewal.settings.renewal import RenewalSettings
+from pipeplan_renewal.study.levers import levers_of
 from pipeplan_renewal.study.template import start_renewal
 
 
@@ -82,6 +83,10 @@ class RenewalStudy(RenewalSettings):
         from pipeplan_renewal.funding.table import funding_table
 
         return funding_table(results)
+
+    @classmethod
+    def levers(cls, result: Result, settings: Mapping[str, Any]) -> list[Lever]:
+        return levers_of(result, settings)
 
     @classmethod
     def template(cls, context: Context, given: Mapping[str, Path]) -> dict[str, bytes]:

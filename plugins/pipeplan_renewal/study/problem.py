@@ -2,9 +2,19 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from pipeplan import Context, DriftingLaw, Evidence, Ints, NextStudy, Result, TableFile, Variant
+from pipeplan import (
+    Context,
+    DriftingLaw,
+    Evidence,
+    Ints,
+    NextStudy,
+    Result,
+    TableFile,
+    Variant,
+    View,
+)
 from pipeplan_renewal.answers.cautions import cautions
 from pipeplan_renewal.answers.conflict import conflict_of
 from pipeplan_renewal.answers.day_warning import day_warning
@@ -36,6 +46,9 @@ from pipeplan_renewal.study.doubts import Doubts
 from pipeplan_renewal.study.funding import Funding, funding_names
 from pipeplan_renewal.study.further_searches import FurtherSearches
 from pipeplan_renewal.study.scoring import Scoring
+
+if TYPE_CHECKING:
+    from pipeplan_renewal.study.what_if import WhatIf
 
 _FEW_PIPES = 2000  # with more, only the final result has the map and the risk by pipe
 
@@ -123,6 +136,9 @@ class RenewalProblem(PlanningProblem):
         case = Case(self.model, self.pressure, result, item)
         return explanation_of(case, self._register.filled[case.pipe])
 
+    def estimate(self, result: Result, study: RenewalSettings) -> View:
+        return self._what_if.view(result, study)
+
     def variant(self, result: Result, year: int | None) -> Variant:
         return network_in_year(self._study, self._register, self.model, self.pressure, result, year)
 
@@ -171,6 +187,12 @@ class RenewalProblem(PlanningProblem):
     def _need(self) -> Need:
         lives = self._study.service_life
         return need_of(self.model, lives.shape if lives else USUAL_SHAPE)
+
+    @cached_property
+    def _what_if(self) -> "WhatIf":
+        from pipeplan_renewal.study.what_if import WhatIf  # it brings in SciPy
+
+        return WhatIf(self._study, self.model, self._context)
 
     @cached_property
     def _mapper(self) -> Mapper:

@@ -15,6 +15,7 @@ from pipeplan_tui.ui.screens.new_study import NewStudyScreen
 from pipeplan_tui.ui.screens.result import ResultScreen
 from pipeplan_tui.ui.screens.run_progress import RunProgressScreen
 from pipeplan_tui.ui.screens.study_editor import StudyEditorScreen
+from pipeplan_tui.ui.screens.what_if import WhatIfScreen
 
 
 class Navigation:
@@ -46,6 +47,9 @@ class Navigation:
         origin.in_background(
             lambda: (StudyFile(Path(answer.study)), PreparedResult(answer, None)), opened
         )
+
+    def what_if(self, origin: BaseScreen, stored: pipeplan.StoredRun) -> None:
+        _open(origin, WhatIfScreen(stored))
 
     def start_job(self, origin: BaseScreen, job: Job, *, against: int | None = None) -> None:
         _open(origin, RunProgressScreen(job, against))

@@ -10,7 +10,7 @@ from textual.binding import Binding
 from textual.screen import Screen
 from textual.widgets import Static
 
-from pipeplan import Result, Store
+from pipeplan import Result, Store, StoredRun
 from pipeplan_tui.text.plain_text import plain
 from pipeplan_tui.text.run_wording import cause_of
 from pipeplan_tui.ui.models.jobs import Job
@@ -36,6 +36,8 @@ class Navigator(Protocol):
 
     def show_update(self, origin: "BaseScreen", answer: Result) -> None:
         """What `update` found, on top of the study that it wrote, in place of `origin`."""
+
+    def what_if(self, origin: "BaseScreen", stored: StoredRun) -> None: ...
 
     def start_job(self, origin: "BaseScreen", job: Job, *, against: int | None = None) -> None: ...
 

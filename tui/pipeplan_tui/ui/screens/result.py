@@ -43,6 +43,7 @@ class ResultScreen(BaseScreen):
         Binding(
             "r", "decide('replan')", "Re-plan", tooltip="Plan again, with what is pinned and barred"
         ),
+        Binding("w", "what_if", "What if", tooltip="Try other budgets and targets with the arrows"),
         Binding("b", "decide('budget')", "Budget", tooltip="Plan again with another budget"),
         Binding(
             "f", "decide('funding')", "Funding", tooltip="Plan the funding options for a board"
@@ -92,6 +93,7 @@ class ResultScreen(BaseScreen):
             RunActions(self, prepared.stored, self._decided) if prepared.stored else None
         )
         self.draft = prepared.draft
+        self._has_levers = bool(prepared.stored and prepared.stored.levers())
         self._chosen: Row | None = None
         self._tabs = TabbedContent()
         self._explainer = PipeExplainer(self.host.project, result.run or 0)
@@ -181,6 +183,8 @@ class ResultScreen(BaseScreen):
             if action == "table":
                 return len(self._prepared.tables) > 1 and self._tabs.active == "tables"
             return bool(self._prepared.tables) and not isinstance(self.focused, MapView)
+        if action == "what_if":
+            return self._has_levers
         if action == "decide":
             on_a_row = self._tabs.active in ("tables", "map") or not {"pin", "bar"} & set(
                 parameters
@@ -271,6 +275,10 @@ class ResultScreen(BaseScreen):
 
     def action_export(self) -> None:
         export_file(self, self._prepared.result)
+
+    def action_what_if(self) -> None:
+        if self._prepared.stored:
+            self.navigator.what_if(self, self._prepared.stored)
 
     def action_decide(self, what: str) -> None:
         getattr(self._actions, what)(*([self._row()] if what in ("pin", "bar") else []))

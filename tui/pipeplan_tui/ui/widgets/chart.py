@@ -1,5 +1,6 @@
 """A chart. Series differ in their pattern as well as their colour."""
 
+from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
@@ -23,9 +24,13 @@ _BLOCKS = " ▁▂▃▄▅▆▇█"
 
 
 class ChartView(CachedDrawing):
-    def __init__(self, chart: Chart | None = None) -> None:
+    """With `take_key`, its key goes there and is not drawn, so that small charts can share one."""
+
+    def __init__(
+        self, chart: Chart | None = None, take_key: Callable[[Text], None] | None = None
+    ) -> None:
         super().__init__()
-        self.chart = chart
+        self.chart, self._take_key = chart, take_key
 
     def lines(self) -> list[list[Segment] | Text]:
         if not (chart := self.chart) or not chart.series:
@@ -36,13 +41,14 @@ class ChartView(CachedDrawing):
             or list(_DASHES)[3 if each.style == "limit" else number % 3]
             for number, each in enumerate(chart.series)
         ]
-        key = wrapped(
-            (
-                Text.assemble((sample, colours[number % 4]), " ", plain(each.name))
-                for number, (sample, each) in enumerate(zip(samples, chart.series, strict=True))
-            ),
-            self.size.width,
-        )[: max(self.size.height // 3, 1)]
+        key = [
+            Text.assemble((sample, colours[number % 4]), " ", plain(each.name))
+            for number, (sample, each) in enumerate(zip(samples, chart.series, strict=True))
+        ]
+        if self._take_key:
+            self._take_key(Text("  ").join(key))
+        key = [] if self._take_key else wrapped(key, self.size.width)
+        key = key[: max(self.size.height // 3, 1)]
         rows = self.size.height - 2 - len(key)
         across, up = chart.axes(max(self.size.width // 12, 2), max(rows // 2, 2))
         margin = max(map(len, up.ticks.values())) + 2

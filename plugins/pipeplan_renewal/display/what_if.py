@@ -1,0 +1,104 @@
+"""An estimate beside the stored plan. It never says that a limit is kept."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from pipeplan import Chart, Figure, Result, View
+from pipeplan.wording import briefly, count
+from pipeplan_renewal.model.renewal_model import RenewalModel
+from pipeplan_renewal.model.targets import BUDGET
+from pipeplan_renewal.planning.what_if.estimator import Estimate, Miss
+
+_TITLES = {"spend": "Spend", "breaks": "Breaks", "backlog_km": "Backlog"}
+
+
+@dataclass(frozen=True)
+class Outline:
+    """Of a stored plan."""
+
+    name: str
+    cost: float | None
+    by_year: dict[str, list[float]]
+
+    @classmethod
+    def of(cls, result: Result) -> "Outline":
+        years = [year.get("indicators", {}) | year for year in result.rows("years")]
+        by_year = {name: [year[name] for year in years] for name in _TITLES if name in years[0]}
+        return cls(f"run {result.run}", result.cost, by_year)
+
+
+def estimate_view(estimate: Estimate, stored: Outline, model: RenewalModel, pressure: bool) -> View:
+    headline = "An estimate, not a plan: only planning shows whether the limits can be kept."
+    if pressure:
+        headline = "An estimate, not a plan: pressure is not checked, and may need other works."
+    has_budget = bool(estimate.targets[0].holds.any())
+    figures = list(_figures(estimate, stored, model))
+    return View(
+        headline=headline,
+        facts=tuple(_missed(each, model, has_budget) for each in estimate.missed),
+        tiles=tuple((label, _roughly(new), _roughly(old)) for label, new, old in figures),
+        figures=tuple(Figure(label=label, value=new) for label, new, _ in figures),
+        charts=tuple(_charts(estimate, stored, model)),
+    )
+
+
+def _figures(
+    estimate: Estimate, stored: Outline, model: RenewalModel
+) -> Iterator[tuple[str, float, float | None]]:
+    new, old, end = estimate.by_year, stored.by_year, model.calendar[-1]
+    yield "Spend a year", float(new["spend"].mean()), float(np.mean(old["spend"]))
+    for name, label in (("breaks", f"Breaks, {end}"), ("backlog_km", f"Backlog km, {end}")):
+        if name in old and name in new:
+            yield label, float(new[name][-1]), old[name][-1]
+    yield "Whole-life cost" if model.after_horizon else "Total cost", estimate.cost, stored.cost
+
+
+def _charts(estimate: Estimate, stored: Outline, model: RenewalModel) -> Iterator[Chart]:
+    years = list(model.calendar)
+    units = {"spend": model.currency, "breaks": "a year", "backlog_km": "km"}
+    for name, old in stored.by_year.items():
+        limits = [
+            t.limit[0] for t in estimate.targets if t.indicator == name and not t.zones.column
+        ]
+        yield Chart.of(
+            _TITLES[name],
+            "Year",
+            units[name],
+            ("estimate", years, np.maximum(estimate.by_year[name], 0), "line"),
+            (stored.name, years, old, "line"),
+            *(("budget or target", years, _gaps(limit.tolist()), "limit") for limit in limits),
+        )
+
+
+def _gaps(limit: Sequence[float]) -> list[float | None]:
+    return [each if each < 1e14 else None for each in limit]
+
+
+def _missed(miss: Miss, model: RenewalModel, has_budget: bool) -> tuple[str, str]:
+    target, years = miss.target, np.flatnonzero(miss.over.any(axis=0))
+    zone, worst = np.unravel_index(miss.over.argmax(), miss.over.shape)
+    limit = float(target.limit[zone, worst])
+    reached = limit + target.sign * float(miss.over[zone, worst])
+    where = f" in {target.zones.names[zone]}" if target.zones.column else ""
+    said = f"{_roughly(reached)} against {_roughly(limit)}{where} in {model.calendar[worst]}"
+    if years[1:].size:
+        said += f"; missed in {count(len(years), 'year')} from {model.calendar[years[0]]}"
+    if target.key == BUDGET:
+        return "The budget cannot pay for the committed works", f"{said}."
+    name = target.tally.heading
+    if years[0] == 0 and target.tally.per_break is not None and target.tally.of_year is None:
+        return f"{name}: no money can meet this", f"{said}. Works cut breaks from the next year."
+    why = "this money" if has_budget else "any budget"
+    return f"{name}: the target cannot be met with {why}", f"{said}."
+
+
+def _roughly(value: float | None) -> str:
+    """To three figures."""
+    if value is None:
+        return "-"
+    value = float(f"{round(value, 3):.3g}") + 0.0
+    if 1e6 <= value < 1e9:
+        return f"{value / 1e6:g} million"
+    return briefly(value) if abs(value) >= 1000 else f"{value:g}"

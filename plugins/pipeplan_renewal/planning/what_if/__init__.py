@@ -1,0 +1,1 @@
+"""A quick estimate of the plan for another budget or other targets."""

@@ -1,0 +1,128 @@
+"""A small model in which each cohort stands as one pipe, with the sums of its pipes' figures.
+
+So a share of a cohort is that share of each of its pipes, and every total is exact. Streets are
+not dug together: each work bears its share of the set-up.
+"""
+
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from pipeplan import Bools, Floats, Ints
+from pipeplan_renewal.model.choices import Choices
+from pipeplan_renewal.model.curves import Curve
+from pipeplan_renewal.model.indicators import Outlook, Tally, Zones
+from pipeplan_renewal.model.projects import Projects
+from pipeplan_renewal.model.renewal_model import RenewalModel
+from pipeplan_renewal.model.roadworks import Roadworks
+from pipeplan_renewal.planning.target_rows import curves_of
+from pipeplan_renewal.planning.what_if.cohorts import told_apart
+
+
+class _CohortModel(RenewalModel):
+    """Only what the relaxation reads is by cohort: of `pipes`, just the IDs."""
+
+    def affordable(self, *, whole_mains: bool = False) -> Bools:
+        """A cohort may cost many years' money. Its choices already lack what is too dear."""
+        return np.ones((*self.costs.capital.shape, self.years), bool)
+
+
+@dataclass(frozen=True)
+class _CohortTally(Tally):
+    """A cohort has no one condition, so all but its works are counted from its curves."""
+
+    def sums(self, outlook: Outlook, zones: Zones) -> Floats:
+        total = super().sums(outlook, zones)
+        return sum((zones.sum(curve.under(outlook.paths)) for curve in self.curves), total)
+
+
+def cohort_model(
+    model: RenewalModel, alike: Ints, indicators: list[str], *, splits_mains: bool
+) -> RenewalModel:
+    """From the cohorts of pipes that are `alike`, cut where their choices or zones differ."""
+    choices, costs, announced = _affordable(model, splits_mains), model.costs, model.announced
+    marks: list[np.ndarray] = [choices.first, choices.succession.follows, choices.excluded]
+    marks += [] if choices.later is None else [choices.later]
+    marks += [target.zones.of for target in model.targets if target.zones.column]
+    marks += [each.row for each in (costs.roads, announced) if each]
+    sums = _Sums(told_apart(alike, *marks))
+    one, rules = sums.one_of_each, choices.succession
+    tallies = {name: sums.tally(model.indicators[name], model) for name in indicators}
+    length_m = sums.of(model.pipes.length_m)
+    projects = Projects(
+        [""] * len(one), length_m, model.projects.fee, choices.first[one], model.years, 0
+    )
+    projects.share = sums.of(model.projects.share)
+    if announced:  # each of its pipes is charged
+        charge = announced.charge[announced.row[one]] * sums.of(np.ones(len(alike)))[:, None]
+        announced = replace(announced, row=np.arange(len(one)), charge=charge)
+    afterwards = model.after_horizon
+    by_cohort: dict[str, Any] = {
+        "pipes": replace(model.pipes, ids=model.pipes.ids[one]),
+        "choices": Choices(
+            first=choices.first[one],
+            later=None if choices.later is None else choices.later[one],
+            succession=replace(rules, follows=rules.follows[one], age=rules.age[one]),
+            committed=choices.committed[one],
+            excluded=choices.excluded[one],
+        ),
+        "projects": projects,
+        "costs": replace(
+            costs,
+            capital=sums.of(costs.capital),
+            risk=sums.curve(costs.risk),
+            benefits=[replace(each, curve=sums.curve(each.curve)) for each in costs.benefits],
+            roads=costs.roads and sums.roads(costs.roads),
+        ),
+        "after_horizon": afterwards and replace(afterwards, cost=sums.of(afterwards.cost)),
+        "indicators": tallies,
+        "targets": tuple(
+            replace(t, tally=tallies[t.indicator], zones=replace(t.zones, of=t.zones.of[one]))
+            for t in model.targets
+        ),
+        "announced": announced,
+    }
+    return _CohortModel(**{f.name: getattr(model, f.name) for f in fields(model)} | by_cohort)
+
+
+def _affordable(model: RenewalModel, splits_mains: bool) -> Choices:
+    """Less the works that alone break their year's budget, unless the pipe must have one."""
+    choices = model.choices
+    if splits_mains:
+        return choices
+    fits = model.affordable().reshape(len(model.pipes), -1)
+    fits = np.pad(fits, ((0, 0), (1, 0)), constant_values=True)
+    fits[~(choices.first & fits).any(axis=1)] = True
+    later = None if choices.later is None else choices.later & fits
+    return replace(choices, first=choices.first & fits, later=later)
+
+
+class _Sums:
+    def __init__(self, cohort: Ints) -> None:
+        self._cohort, self.one_of_each = cohort, np.unique(cohort, return_index=True)[1]
+
+    def of(self, values: Floats, row: Ints | None = None) -> Floats:
+        """From values by pipe, or by each pipe's `row`."""
+        row = np.arange(len(self._cohort)) if row is None else row
+        shape = len(self.one_of_each), len(values)
+        return np.asarray(csr_array((np.ones(len(row)), (self._cohort, row)), shape) @ values)
+
+    def curve(self, curve: Curve) -> Curve:
+        after = [replace(e, values=self.of(e.values, e.row), row=None) for e in curve.after]
+        return Curve(self.of(curve.old), after, curve.lag)
+
+    def roads(self, roads: Roadworks) -> Roadworks:
+        return replace(roads, row=roads.row[self.one_of_each])
+
+    def tally(self, tally: Tally, model: RenewalModel) -> Tally:
+        return _CohortTally(
+            heading=tally.heading,
+            decimals=tally.decimals,
+            per_work=None if tally.per_work is None else self.of(tally.per_work),
+            counts_set_up=tally.counts_set_up,
+            divisor=None if tally.divisor is None else self.of(tally.divisor),
+            curves=[self.curve(each) for each in curves_of(tally, model)],
+            saved=tally.saved and (self.roads(tally.saved[0]), self.of(tally.saved[1])),
+        )
