@@ -40,6 +40,7 @@ benchmark: .venv/ready
 	$(DEV)/python benchmarks/canal.py
 	$(DEV)/python benchmarks/sweep.py
 	$(DEV)/python benchmarks/funding.py
+	$(DEV)/python benchmarks/what_if.py
 	$(DEV)/python benchmarks/responsiveness.py
 	$(DEV)/python benchmarks/screens.py
 

@@ -70,6 +70,7 @@ class Chart(Record):
     x_label: str
     y_label: str
     series: tuple[Series, ...]  # the main one first
+    from_zero: bool = False  # even where the values lie far from it
 
     @classmethod
     def of(
@@ -105,7 +106,7 @@ class Chart(Record):
         ]
         half = self.bar_width() / 2
         whole = all(value == round(value) and value < 3000 for value in x)
-        y += [0] if half or min(y) < max(y) / 2 else []
+        y += [0] if half or self.from_zero or min(y) < max(y) / 2 else []
         return _axis(min(x) - half, max(x) + half, x_ticks, years=whole, rounded=False), _axis(
             min(y), max(y), y_ticks
         )

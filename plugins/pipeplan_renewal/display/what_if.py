@@ -48,10 +48,10 @@ def _figures(
     estimate: Estimate, stored: Outline, model: RenewalModel
 ) -> Iterator[tuple[str, float, float | None]]:
     new, old, end = estimate.by_year, stored.by_year, model.calendar[-1]
-    yield "Spend a year", float(new["spend"].mean()), float(np.mean(old["spend"]))
-    for name, label in (("breaks", f"Breaks, {end}"), ("backlog_km", f"Backlog km, {end}")):
-        if name in old and name in new:
-            yield label, float(new[name][-1]), old[name][-1]
+    for name in ("spend", "breaks"):
+        yield f"{_TITLES[name]} a year", float(new[name].mean()), float(np.mean(old[name]))
+    if "backlog_km" in old:
+        yield f"Backlog km, {end}", max(float(new["backlog_km"][-1]), 0), old["backlog_km"][-1]
     yield "Whole-life cost" if model.after_horizon else "Total cost", estimate.cost, stored.cost
 
 
@@ -62,7 +62,7 @@ def _charts(estimate: Estimate, stored: Outline, model: RenewalModel) -> Iterato
         limits = [
             t.limit[0] for t in estimate.targets if t.indicator == name and not t.zones.column
         ]
-        yield Chart.of(
+        chart = Chart.of(
             _TITLES[name],
             "Year",
             units[name],
@@ -70,6 +70,7 @@ def _charts(estimate: Estimate, stored: Outline, model: RenewalModel) -> Iterato
             (stored.name, years, old, "line"),
             *(("budget or target", years, _gaps(limit.tolist()), "limit") for limit in limits),
         )
+        yield chart.model_copy(update={"from_zero": True})
 
 
 def _gaps(limit: Sequence[float]) -> list[float | None]:
@@ -82,7 +83,7 @@ def _missed(miss: Miss, model: RenewalModel, has_budget: bool) -> tuple[str, str
     limit = float(target.limit[zone, worst])
     reached = limit + target.sign * float(miss.over[zone, worst])
     where = f" in {target.zones.names[zone]}" if target.zones.column else ""
-    said = f"{_roughly(reached)} against {_roughly(limit)}{where} in {model.calendar[worst]}"
+    said = f"About {_roughly(reached)} against {_roughly(limit)}{where} in {model.calendar[worst]}"
     if years[1:].size:
         said += f"; missed in {count(len(years), 'year')} from {model.calendar[years[0]]}"
     if target.key == BUDGET:
@@ -90,6 +91,8 @@ def _missed(miss: Miss, model: RenewalModel, has_budget: bool) -> tuple[str, str
     name = target.tally.heading
     if years[0] == 0 and target.tally.per_break is not None and target.tally.of_year is None:
         return f"{name}: no money can meet this", f"{said}. Works cut breaks from the next year."
+    if miss.is_close:
+        return f"{name}: the target is on the edge, and may be missed", f"{said}."
     why = "this money" if has_budget else "any budget"
     return f"{name}: the target cannot be met with {why}", f"{said}."
 

@@ -20,6 +20,8 @@ class WhatIf:
         study, model = self._study, self._model
         if (changed.money.budget, changed.targets) == (study.money.budget, study.targets):
             estimate = self._unchanged
+            if not result.violations:  # the stored plan shows that they can be kept
+                estimate = replace(estimate, missed=[])
         else:
             context = Context(registry=self._registry)
             targets = targets_of(changed, model, context)

@@ -18,12 +18,14 @@ SHOWN = ("spend", "breaks", "backlog_km")
 _GAP = 0.002
 _TARGETS_WEIGH = 1e-3  # of what they do in a run, so that they give way, and never the budget
 _NEAR = 0.002  # a limit that is missed by less than this share of it may be rounding
+_CLOSE = 0.01  # of what the works must gain on repair only
 
 
 @dataclass(frozen=True)
 class Miss:
     target: Target
     over: Floats  # zones × years; 0 where it is kept
+    is_close: bool  # so that a real plan, with its finer choices, might keep it
 
 
 @dataclass(frozen=True)
@@ -63,7 +65,9 @@ class Estimator:
         for target in model.targets:
             over = target.sign * (values(target) - target.limit)
             if (beyond := over > _NEAR * np.fmax(np.abs(target.limit), target.unit)).any():
-                missed.append(Miss(target, np.where(beyond, over, 0)))
+                gain = target.room(model.outlook(model.repair_only())).max()
+                is_close = bool(np.nanmax(over) < _CLOSE * gain)
+                missed.append(Miss(target, np.where(beyond, over, 0), is_close))
         whole = model.targets[0]
         by_year = {
             name: values(replace(whole, tally=tally))[0] for name, tally in model.indicators.items()

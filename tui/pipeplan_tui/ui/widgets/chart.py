@@ -50,7 +50,8 @@ class ChartView(CachedDrawing):
         key = [] if self._take_key else wrapped(key, self.size.width)
         key = key[: max(self.size.height // 3, 1)]
         rows = self.size.height - 2 - len(key)
-        across, up = chart.axes(max(self.size.width // 12, 2), max(rows // 2, 2))
+        tick_room = 7 if self._take_key else 12
+        across, up = chart.axes(max(self.size.width // tick_room, 2), max(rows // 2, 2))
         margin = max(map(len, up.ticks.values())) + 2
         dots = BrailleCanvas(self.size.width - margin - 1, rows)
         styles = [
