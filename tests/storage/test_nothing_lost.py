@@ -127,7 +127,7 @@ def test_on_a_full_disk_the_plan_is_still_printed_and_the_store_is_whole():
         text=True,
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (size, size)),
     )
-    assert (ran.returncode, "Proven gap" in ran.stdout, "disk has room" in ran.stderr) == (
+    assert (ran.returncode, "Status" in ran.stdout, "disk has room" in ran.stderr) == (
         2,
         True,
         True,

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any
 
-from pydantic import Field, ValidationInfo, field_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from pipeplan import (
     Benefit,
@@ -29,7 +29,7 @@ from pipeplan_renewal.settings.projects import ProjectSettings
 from pipeplan_renewal.settings.roads import RoadFile
 from pipeplan_renewal.settings.service_life import ServiceLife
 from pipeplan_renewal.settings.steady import Steady
-from pipeplan_renewal.settings.targets import Targets
+from pipeplan_renewal.settings.targets import Targets, less_those_lifted
 from pipeplan_renewal.settings.uncertainty import Scenario, Uncertainty
 from pipeplan_renewal.settings.valves import Valves
 
@@ -81,6 +81,13 @@ class RenewalSettings(StudyKind):
         Chosen("name", default="milp"),
         Field(default_factory=dict, validate_default=True),
     ]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _less_lifted_targets(cls, data: Any) -> Any:
+        if isinstance(data, dict) and isinstance(data.get("targets"), dict):
+            return data | {"targets": less_those_lifted(data["targets"])}
+        return data
 
     @field_validator("indicators", mode="before")
     @classmethod

@@ -50,18 +50,15 @@ class Targets(Settings):
     """Move every target, but one on spend, this share of the way to what repair only gives.
     `funding` sets it where a budget cannot keep them."""
 
-    @model_validator(mode="before")
-    @classmethod
-    def _less_those_lifted(cls, data: Any) -> Any:
-        """An override lifts a target by setting its last limit to None, which no file can."""
-
-        def is_lifted(table: Any) -> bool:
-            sides = table.keys() & {"max", "min"} if isinstance(table, dict) else ()
-            return bool(sides) and all(table[side] is None for side in sides)
-
-        if not isinstance(data, dict):
-            return data
-        return {name: table for name, table in data.items() if not is_lifted(table)}
-
     def by_indicator(self) -> dict[str, TargetSettings]:
         return self.__pydantic_extra__
+
+
+def less_those_lifted(targets: dict[str, Any]) -> dict[str, Any]:
+    """An override lifts a target by setting its last limit to None, which no file can."""
+
+    def is_lifted(table: Any) -> bool:
+        sides = table.keys() & {"max", "min"} if isinstance(table, dict) else ()
+        return bool(sides) and all(table[side] is None for side in sides)
+
+    return {name: table for name, table in targets.items() if not is_lifted(table)}

@@ -152,7 +152,7 @@ def test_a_run_outlives_its_plugin(monkeypatch):
     with pipeplan.open_project("p.db") as store:
         assert store.result(1).cost == cost
         html, xlsx, csv = (pipeplan.export(store, 1, f"out.{f}") for f in ("html", "xlsx", "csv"))
-        assert html == csv == [] and "The run had third_party" in xlsx[0]  # for the works list
+        assert csv == [] and all("The run had third_party" in each[0] for each in (html, xlsx))
         with pytest.raises(pipeplan.InputError, match=r"called 'x'.*had third_party"):
             pipeplan.explain(store, 1, "P1")
 

@@ -20,7 +20,7 @@ ROUTES = {
     "a shortlist cut short": {(plan_search, "_EXACT_MOVES"): 12},
     "from samples": {
         (relaxation, "_SAMPLE"): 8,
-        (relaxation, "_RIVALS"): 60,
+        (plan_search, "RIVALS"): 60,
         (plan_search, "_SMALL"): 0,
     },
 }

@@ -32,7 +32,7 @@ def test_a_whole_life_plan_that_holds_its_backlog_gets_neither():
     assert result.spend_shares["for_a_target"] == pytest.approx(1)
     assert facts["Of the spend"] == "0 % pays for itself; 100 % is there for a target"
     assert "kept, at a cost of about" in facts["Target"]
-    assert "repair only misses the backlog_km target in 2041" in facts["Against repair only"]
+    assert "repair only misses the backlog length target in 2041" in facts["Against repair only"]
     chart = next(each for each in result.view.charts if each.title == "Backlog km")
     assert [set(each.y) for each in chart.series if each.style == "limit"] == [{0}]
 
@@ -73,7 +73,7 @@ def test_a_whole_life_cost_names_all_its_years_and_any_intervention():
     interventions = {"replace": {"life": 80}, "CIPP": {"life": 50}}
     result = run(files={"costs.csv": costs}, interventions=interventions, **WHOLE_LIFE)
     facts = dict(result.view.facts)
-    assert f"2030 to 2229: {result.cost_within_horizon:,.0f} within the horizon" in facts["Cost"]
+    assert f"2030 to 2229: {round(result.cost_within_horizon, -3):,.0f} by 2069" in facts["Cost"]
     assert result.view.headline.startswith("CIPP ") and facts["Works"].startswith("CIPP ")
 
 

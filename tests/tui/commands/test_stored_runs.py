@@ -22,9 +22,9 @@ def test_run_show_list_and_export_agree():
     Path("pipes.csv").unlink()
     assert json.loads(command("show", 1, "--json").stdout) == result
     assert json.loads(command("runs", "--json").stdout)[0]["cost"] == result["cost"]
-    screen = command("show", "last").stdout
+    screen = command("show", "last", "--full").stdout
     for part in (
-        f"{result['cost']:,.0f} EUR",
+        f"{round(result['cost'], -3):,.0f} EUR",
         "Against repair only",
         "Against worst first",
         "Margin",

@@ -8,7 +8,7 @@ import numpy as np
 from pipeplan import Context, Floats, Ints, Optimizer, RunError, Search
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import RenewalModel
-from pipeplan_renewal.model.targets import Target
+from pipeplan_renewal.model.targets import BUDGET, Target
 from pipeplan_renewal.planning.problem import PlanningProblem
 from pipeplan_renewal.planning.target_rows import TargetRows
 from pipeplan_renewal.planning.what_if.cohort_model import cohort_model
@@ -18,6 +18,7 @@ SHOWN = ("spend", "breaks", "backlog_km")
 _GAP = 0.002
 _TARGETS_WEIGH = 1e-3  # of what they do in a run, so that they give way, and never the budget
 _NEAR = 0.002  # a limit that is missed by less than this share of it may be rounding
+_NEAR_BUDGET = 0.01  # looser, as targets out of reach press on it
 _CLOSE = 0.01  # of what the works must gain on repair only
 
 
@@ -64,7 +65,8 @@ class Estimator:
         missed = []
         for target in model.targets:
             over = target.sign * (values(target) - target.limit)
-            if (beyond := over > _NEAR * np.fmax(np.abs(target.limit), target.unit)).any():
+            near = _NEAR_BUDGET if target.key == BUDGET else _NEAR
+            if (beyond := over > near * np.fmax(np.abs(target.limit), target.unit)).any():
                 gain = target.room(model.outlook(model.repair_only())).max()
                 is_close = bool(np.nanmax(over) < _CLOSE * gain)
                 missed.append(Miss(target, np.where(beyond, over, 0), is_close))
