@@ -89,7 +89,7 @@ def _missed(miss: Miss, model: RenewalModel, has_budget: bool) -> tuple[str, str
     if target.key == BUDGET:
         return "The budget cannot pay for the committed works", f"{said}."
     name = target.tally.heading
-    if years[0] == 0 and target.tally.per_break is not None and target.tally.of_year is None:
+    if years[0] == 0 and model.indicators[target.indicator].counts_only_breaks:
         return f"{name}: no money can meet this", f"{said}. Works cut breaks from the next year."
     if miss.is_close:
         return f"{name}: the target is on the edge, and may be missed", f"{said}."

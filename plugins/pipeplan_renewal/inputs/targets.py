@@ -7,7 +7,7 @@ import numpy as np
 
 from pipeplan import Context, Fault, Floats, InputError
 from pipeplan.wording import briefly
-from pipeplan_renewal.model.indicators import Tally, Zones
+from pipeplan_renewal.model.indicators import Zones
 from pipeplan_renewal.model.parts import parts_of
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.model.targets import BREAK_TARGET, BUDGET, Target
@@ -108,7 +108,7 @@ def note_first_year_breaks(model: RenewalModel, context: Context) -> None:
     on_breaks = [
         target
         for target in model.targets
-        if target.sign > 0 and target.holds[:, 0].any() and _counts_only_breaks(target.tally)
+        if target.sign > 0 and target.holds[:, 0].any() and target.tally.counts_only_breaks
     ]
     if not on_breaks:
         return
@@ -128,10 +128,6 @@ def note_first_year_breaks(model: RenewalModel, context: Context) -> None:
                 f"{place} against {most}, because works cut breaks only from the next year. "
                 f"Let it start in a later year, as {{ {first + 5} = {limit:.6g} }}."
             )
-
-
-def _counts_only_breaks(tally: Tally) -> bool:
-    return tally.per_break is not None and tally.per_work is None and tally.of_year is None
 
 
 def note_dear_pipes(model: RenewalModel, are_split: bool, context: Context) -> None:

@@ -82,6 +82,10 @@ class Tally:
         sums = zones.sum(self.divisor[:, None])
         return np.where(sums == 0, 1, sums)
 
+    @property
+    def counts_only_breaks(self) -> bool:
+        return self.per_break is not None and self.per_work is None and self.of_year is None
+
     def sums(self, outlook: Outlook, zones: Zones) -> Floats:
         """Zones × years, not yet divided."""
         paths = outlook.paths

@@ -95,8 +95,12 @@ class Funding:
             update={"option": name, "funding": kept.model_dump(), "title": title}
         )
 
-    def _plan(self, budget: object, targets: Mapping[str, Any]) -> RenewalResult:
-        return cast(RenewalResult, self._run({**self._always, BUDGET: budget, "targets": targets}))
+    def _plan(
+        self, budget: object, targets: Mapping[str, Any], *, hasty: bool = False
+    ) -> RenewalResult:
+        overrides = {**self._always, BUDGET: budget, "targets": targets}
+        overrides |= {"optimizer.first_feasible": True} if hasty else {}
+        return cast(RenewalResult, self._run(overrides))
 
     def _reach(self, model: RenewalModel) -> Reach:
         return Reach(model, model.targets[1], whole_mains=not self._study.projects.split_dear_mains)
@@ -222,29 +226,33 @@ class Funding:
         """Each budget is tried as a whole study, since it decides which mains are split."""
         if floor < 1 and not (best := self._plan(0, targets)).violations:
             return best
-        low, step = max(floor, 1), _NEAR
-        high = max(guess, low)
+        low = max(floor, 1)
+        high, hasty = max(guess, low), not self._large
+
+        def trial(budget: float | None) -> RenewalResult:
+            return self._plan(budget, targets, hasty=hasty)
+
         if self._large:  # the guess is then close, and a budget that barely does takes minutes
             low = high
-        for _ in range(2):
+        for step in (_NEAR, 2 * _NEAR) if self._large else (_NEAR, 0.15, 0.15):
             high = rounded_up(high * (1 + step), 3)
-            if not (best := self._plan(high, targets)).violations:
+            if not (best := trial(high)).violations:
                 break
-            low, step = high, 2 * step
+            low = high
         else:  # the guess is far off, as where pressure or one dear main decides
-            if (best := self._plan(None, targets)).violations:
-                return best
-            high = rounded_up(max(low, *(year.spend for year in best.years)) * (1 + _NEAR), 3)
-            if (enough := self._plan(high, targets)).violations:
-                return best
-            best = enough
-        while high > low * (1 + 2.5 * _NEAR):
+            if (free := self._plan(None, targets)).violations:
+                return free
+            high = rounded_up(max(low, *(year.spend for year in free.years)) * (1 + _NEAR), 3)
+            if (best := trial(high)).violations:
+                return free
+        # With pressure, a budget that just fails takes many rounds of simulation to give up on.
+        while high > low * (1.1 if self._study.limits.on_pressure else 1.05):
             middle = rounded_up((low * high) ** 0.5, 3)
-            if (result := self._plan(middle, targets)).violations:
+            if (result := trial(middle)).violations:
                 low = middle
             else:
                 best, high = result, middle
-        return best
+        return best if not hasty or (full := self._plan(high, targets)).violations else full
 
     def _notes(self) -> Iterator[str]:
         study, model = self._study, self._model

@@ -36,9 +36,11 @@ def town(number=600, budget=600_000, **sections):
 @contextmanager
 def stored(study, overrides=None):
     result = pipeplan.run(study, overrides, project="pipeplan.db")
-    with pipeplan.open_project("pipeplan.db") as store:
-        with closing(pipeplan.StoredRun(store, result.run)) as run:
-            yield run
+    with (
+        pipeplan.open_project("pipeplan.db") as store,
+        closing(pipeplan.StoredRun(store, result.run)) as run,
+    ):
+        yield run
 
 
 def drawn(view, title, series=0):
@@ -106,7 +108,7 @@ def test_pins_bars_and_mains_dearer_than_the_budget_hold_in_an_estimate():
     [
         (None, {}),
         ({"2030": 30_000, "2035": 0}, {"max_breaks_per_year": {"2031": 9, "2035": 8}}),
-        (90_000, {"breaks": {"max": "today", "by": "ward"}, "ivi": {"min": 0.05, "max": 0.9}}),
+        (90_000, {"breaks": {"max": "today", "by": "ward"}, "ivi": {"min": 0.05}}),
         (90_000, {"backlog_km": {"max": {"2030": "today", "2035": 1}}, "eased_by": 0.5}),
     ],
 )

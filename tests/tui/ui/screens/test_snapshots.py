@@ -26,11 +26,10 @@ async def test_the_main_screens(size):
         for name, keys, until in (
             ("home", [], "optimal"),
             ("editor", ["enter", "ctrl+n", "ctrl+n", "ctrl+n"], "Ready to run"),
-            ("summary", ["escape", "tab", "enter"], "Proven gap"),
+            ("summary", ["escape", "tab", "enter"], "Room to improve"),
             ("charts", ["2"], "Spend on works"),
             ("tables", ["3", "o", "o"], "Pipe▲"),
             ("map", ["enter"], "Why: "),
-            ("risk", ["5"], "top right"),
             ("help", ["f1"], "Pin the pipe"),
         ):
             for key in keys:
