@@ -92,7 +92,8 @@ class PressureRows:
         held = {key for key in keep if isinstance(key, RowKey)}
         parts = list(self._by_year(paths, held, cautious))
         if self._pressure.all_day:
-            parts = self._earlier = [*parts, *self._at_other_hours(parts, held)]
+            others = (self._put_right(each, paths) for each in self._at_other_hours(parts, held))
+            parts = self._earlier = [*parts, *others]
         if not parts:
             return LinearPressure([], np.zeros(0), Entries.none(self._pipes), csr_array((0, 0)))
         pipe = np.concatenate([each.pipes for each in parts])
@@ -120,6 +121,14 @@ class PressureRows:
         }
         earlier = (each.only(held - renewed) for each in self._earlier)
         return (each for each in earlier if each.keys)
+
+    def _put_right(self, rows: _YearRows, paths: Paths) -> _YearRows:
+        """No hour is worse than the worst. A row made when a tank ran dry would say so for ever."""
+        (now,) = self._pressure.years(paths, [rows.year])
+        in_force = Paths(paths.options[rows.pipes], paths.years).in_force()[:, rows.year]
+        lost_m = rows.extra_loss_m[np.arange(len(rows.pipes)), in_force] @ rows.loses
+        least_m = lost_m + self._spare([key.check for key in rows.keys], now)
+        return replace(rows, upper_m=np.maximum(rows.upper_m, least_m))
 
     def _learn_doubt(self, years: list[int], states: list[YearState]) -> None:
         """Rows do not see tanks fill or pumps switch. Where they promised too much, ask more."""
