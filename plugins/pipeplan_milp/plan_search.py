@@ -123,15 +123,17 @@ class PlanSearch:
         """It goes on past the usual rounds only while it has no feasible plan."""
         search, rounds, idle, held = self._search, self._effort.rounds, 0, 0
         steering = Steering(self._space, self._space_around)
-        relaxed, space = self._first, self._space
+        relaxed = self._first
+        known = dict(zip(self._space.keys, relaxed.prices, strict=True))
         for turn in range(most_rounds):
             search.context.progress("Holding the other limits", min(turn / rounds, 1))
-            known = dict(zip(space.keys, relaxed.prices, strict=True))
             space, upper = steering.space_at(plan)
             start, accuracy = _prices_for(space, known), max(self._effort.gap / 5, 1e-6)
             relaxed = relax(
                 space, upper, self._stop, start=start, in_use=relaxed.in_use, accuracy=accuracy
             )
+            if relaxed.solvable:  # otherwise they are the penalty's, and a bad start
+                known = dict(zip(space.keys, relaxed.prices, strict=True))
             steering.note_prices(relaxed.prices)
             self._note_prices(space, relaxed)
             around = self._maker.neighbourhood(space, upper, relaxed, plan)

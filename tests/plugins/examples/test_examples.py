@@ -31,3 +31,10 @@ def test_a_seed_gives_one_plan_for_the_town():
 def test_five_pipes_carry_ahns_flows():
     state = pipeplan.solve(pipeplan.read_network(pipeplan.write_example("five-pipes", ".")))
     assert state.flows_m3s * 1000 == pytest.approx([67.03, 132.97, 41.22, 108.78, 24.19], abs=0.01)
+
+
+@pytest.mark.slow
+def test_a_tank_that_runs_dry_in_a_trial_plan_does_not_mislead_the_search():
+    study = pipeplan.write_example("town", "town")
+    result = pipeplan.run(study, {"money.budget": None, "targets": {}, "brief": True})
+    assert result.status == "feasible" and result.cost < 1.01 * result.lower_bound

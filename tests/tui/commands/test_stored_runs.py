@@ -27,7 +27,7 @@ def test_run_show_list_and_export_agree():
         f"{round(result['cost'], -3):,.0f} EUR",
         "Against repair only",
         "Against worst first",
-        "Margin",
+        "Spare",
     ):
         assert part in screen
     assert command("export", 1, "--to", "plan.csv").returncode == 0
