@@ -1,9 +1,10 @@
-"""Writes ui.png: the demo's plan in the UI, drawn by Chromium."""
+"""Writes ui.png and report.png: the demo's plan in the UI, and its report's first page."""
 
 import asyncio
 import re
 import shutil
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import chdir
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from playwright.sync_api import sync_playwright
 import pipeplan
 from pipeplan_tui.ui.app import PipeplanApp
 
-TARGET = Path(__file__).resolve().with_name("ui.png")
+DOCS = Path(__file__).resolve().parent
 
 
 async def screen():
@@ -26,10 +27,22 @@ async def screen():
         return app.export_screenshot(title="pipeplan ui")
 
 
-with tempfile.TemporaryDirectory() as folder, chdir(folder):
-    pipeplan.run(pipeplan.write_example("town", "."), project="pipeplan.db")
-    svg = re.sub(r"@font-face \{.*?\}", "", asyncio.run(screen()), flags=re.DOTALL)
-with sync_playwright() as playwright:
+with tempfile.TemporaryDirectory() as folder, chdir(folder), sync_playwright() as playwright:
+    study = pipeplan.write_example("town", ".")
+    run = pipeplan.run(study, project="pipeplan.db").run
+    with ThreadPoolExecutor(1) as apart:  # Playwright has this thread's event loop
+        svg = apart.submit(asyncio.run, screen()).result()
+    svg = re.sub(r"@font-face \{.*?\}", "", svg, flags=re.DOTALL)
     page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
     page.set_content(f'<body style="margin: 0">{svg.replace("Fira Code", "DejaVu Sans Mono")}')
-    page.locator("svg").screenshot(path=TARGET, omit_background=True)
+    page.locator("svg").screenshot(path=DOCS / "ui.png", omit_background=True)
+
+    pipeplan.funding(study, project="pipeplan.db")
+    with pipeplan.open_project("pipeplan.db") as store:
+        pipeplan.export(store, run, "report.html")
+    page.set_viewport_size({"width": 760, "height": 1000})
+    page.emulate_media(media="print")
+    page.goto(Path("report.html").resolve().as_uri())
+    top = page.get_by_role("heading", name="The network today").bounding_box()["y"]
+    first_page = {"x": 0, "y": 0, "width": 760, "height": top - 8}
+    page.screenshot(path=DOCS / "report.png", clip=first_page, full_page=True)

@@ -29,7 +29,7 @@ class Column(Record):
             return "-"
         if self.words:
             return ", ".join(self.words.get(code, code) for code in str(value).split())
-        if self.style in ("text", "whole"):
+        if self.style in ("text", "whole") or isinstance(value, str):
             return str(value)
         decimals = self.decimals
         if decimals is None:

@@ -5,11 +5,11 @@ from typing import Any
 
 from pipeplan import Chart, Grid, Section
 from pipeplan.wording import briefly
+from pipeplan_renewal.funding.rows import LESS
 from pipeplan_renewal.report.measures import figure, rounded
 from pipeplan_renewal.report.subject import BACKLOG, MINUTES, Subject
 
 Row = dict[str, Any]
-_CUT = "20 % less"
 _USUAL_WAYS = {
     "repair only": "Repair only renews nothing.",
     "worst first": "Worst first replaces the mains that break most, where that pays.",
@@ -23,11 +23,11 @@ def _options(of: Subject) -> list[Row]:
 
 def the_cut(of: Subject) -> str:
     """A sentence and a space, if the funding options have been planned."""
-    cut = next((row for row in _options(of) if _CUT in row["option"] and row["cost"]), None)
+    cut = next((row for row in _options(of) if row["option"] == LESS and row["cost"]), None)
     if cut is None or cut["run"] == of.result.run:
         return ""
     said = (
-        f"With {_CUT} than the budget, {of.last} has {figure(cut['breaks'])} breaks in place of "
+        f"With {LESS} than the budget, {of.last} has {figure(cut['breaks'])} breaks in place of "
         f"{figure(of.result.years[-1].breaks)}"
     )
     if of.has(BACKLOG):
@@ -68,7 +68,9 @@ def funding(of: Subject) -> Section:
     planned = [row for row in options if row["cost"] is not None]
     return Section(
         title="The funding options",
-        facts=tuple((row["option"], row["aim"]) for row in options),
+        facts=tuple(
+            (row["option"], f"{row['aim']} {row['note'] or ''}".strip()) for row in options
+        ),
         charts=tuple(_charts(of, planned)),
         grids=(_grid(of, "Each option, planned for its own aim", options, own), beside),
         notes=(how_to_read, meanings),

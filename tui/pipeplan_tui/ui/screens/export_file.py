@@ -14,7 +14,8 @@ _UNITS = {"metric": "Metric: km, mm", "us": "US: miles, inches"}
 
 def export_file(screen: BaseScreen, result: Result) -> None:
     """`result` is a stored run's, or an answer such as a sweep."""
-    years = [row["year"] for row in result.rows("years")] if hasattr(result, "years") else []
+    by_year = result.rows("years") if result.run and hasattr(result, "years") else []
+    years = [row["year"] for row in by_year]
 
     def write(target: Path, year: int | None, units: Units) -> list[str]:
         with screen.host.store(create=True) as store:

@@ -10,6 +10,7 @@ from rich.table import Table
 from rich.text import Text
 
 from pipeplan import Column, Inventory, Result, StoredRun, TableView
+from pipeplan.wording import briefly
 from pipeplan_tui.text import inventory_rows
 from pipeplan_tui.text.plain_text import aligned, plain
 from pipeplan_tui.text.run_wording import status_of
@@ -81,7 +82,9 @@ def made_from(run: StoredRun) -> Group:
 def small_table(columns: Iterable[Column], rows: list[Row], heat: bool = False) -> Text:
     """As text, since Rich takes long to lay out a table."""
     listed = list(columns)
-    heading, *cells = aligned(listed, rows)
+    money = [each.key for each in listed if each.style == "money"]
+    rounded = [row | {key: briefly(row[key]) for key in money if row[key]} for row in rows]
+    heading, *cells = aligned(listed, rounded)
     lines = [Text("  ".join(heading), "bold")]
     for number, row in enumerate(cells):
         height = 1 - 0.45 * number / len(rows)
