@@ -20,13 +20,14 @@ KINDS = {
     "cost model": "Cost models: `[costs]`, by `model`",
     "breakage model": "Breakage models: `[breakage]`, by `model`",
     "roughness model": "Roughness models: `[roughness]`, by `model`",
+    "intervention": "Interventions: `[interventions.NAME]`, by `model`",
     "benefit": "Benefits: `[benefits.NAME]`",
     "indicator": "Indicators: `[targets.NAME]`, or `[indicators.NAME]` by `model`",
     "canal cost model": "Canal cost models: `[costs]`, by `model`",
     "optimizer": "Optimizers: `[optimizer]`, by `name`",
 }
 NAMED = {
-    "interventions.NAME": "Any other, priced by `NAME_per_m`. The two above take these keys too.",
+    "interventions.NAME": "Any other. A plugin's is switched on by its own name.",
     "indicators.NAME": "An indicator of the study's own, or the settings of an installed one.",
     "targets.NAME": "A limit in each year on the indicator of that name.",
 }
@@ -62,11 +63,14 @@ def rows(settings, prefix="", but=()):
     table, _ = next(tables_in(keys.value.annotation), (None, False))
     if table is None:
         return [*declared, (key, "none", keys.help)]
-    named = rows(table, f"{key}.")
-    # [interventions.reline] takes the keys of any [interventions.NAME]: list them once.
-    repeats = [row for name in settings.model_fields for row in rows(table, f"{prefix}{name}.")]
-    about = keys.help or NAMED[key]
-    return [*(row for row in declared if row not in repeats), (f"[{key}]", "none", about), *named]
+    about = f"[{key}]", "none", keys.help or NAMED[key]
+    if chosen := next((each for each in keys.value.metadata if isinstance(each, Chosen)), None):
+        return [*declared, about, (f"{key}.{chosen.key}", f'`"{chosen.default}"`', which(table))]
+    return [*declared, about, *rows(table, f"{key}.")]
+
+
+def which(component):
+    return f"Which [{component.kind}](#{anchor(KINDS[component.kind])})."
 
 
 def declared_rows(settings, prefix, but):
@@ -80,9 +84,8 @@ def declared_rows(settings, prefix, but):
             key += ".NAME"
             yield f"[{key}]", default_of(field), meaning or NAMED[key]
         if chosen:
-            link = f"[{table.kind}](#{anchor(KINDS[table.kind])})"
             default = f"`{json.dumps(chosen.default)}`" if chosen.default else default_of(field)
-            yield f"{key}.{chosen.key or 'NAME'}", default, f"Which {link}."
+            yield f"{key}.{chosen.key or 'NAME'}", default, which(table)
         elif table is None or issubclass(table, File):
             yield key, default_of(field), meaning
             if table:

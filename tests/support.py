@@ -147,13 +147,13 @@ def read_inp(text, warnings=None):
     )
 
 
-def install_plugin(monkeypatch, source, name="third_party"):
+def install_plugin(monkeypatch, source, name="third_party", points=""):
     """A distribution on the path, as pip would leave it, for this process and its children."""
     folder = Path("site").resolve()
     info = folder / f"{name}-1.2.dist-info"
     info.mkdir(parents=True)
     (info / "METADATA").write_text(f"Metadata-Version: 2.1\nName: {name}\nVersion: 1.2\n")
-    (info / "entry_points.txt").write_text(f"[pipeplan]\n{name} = {name}\n")
+    (info / "entry_points.txt").write_text(f"[pipeplan]\n{name} = {name}\n{points}")
     (folder / f"{name}.py").write_text(textwrap.dedent(source))
     monkeypatch.syspath_prepend(folder)
     monkeypatch.setenv("PYTHONPATH", str(folder))

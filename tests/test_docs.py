@@ -1,5 +1,6 @@
 """The manual stays true: its commands run, its links lead somewhere, its reference is current."""
 
+import ast
 import re
 import runpy
 import shlex
@@ -42,22 +43,31 @@ def test_the_commands_run_as_shown(page):
 
 def test_the_sample_plugins_keep_their_contracts(monkeypatch):
     install_plugin(monkeypatch, "\n".join(blocks(DOCS / "plugins.md", "python")))
-    registry = pipeplan.Registry()
-    check_component(registry.find(pipeplan.Optimizer, "guess")())
-    check_component(registry.find(pipeplan.Indicator, "iron_km")())
-    check_component(registry.find(pipeplan.StudyKind, "ages"))
+    added = [i.component for i in pipeplan.Registry().installed if i.package == "third_party"]
+    assert len(added) == 6
+    for each in added:
+        check_component(each if each.kind == "study" else each())
     for words in ("new ages here", "run here", "export 1 --to a.csv", "export 1 --to a.html"):
         assert command(*words.split()).returncode == 0
 
 
-def test_the_reference_is_current():
-    page = runpy.run_path(str(DOCS / "make_reference.py"))["page"]()
-    assert (DOCS / "reference.md").read_text("utf-8") == page
+@pytest.mark.parametrize("name", ["reference", "api"])
+def test_the_references_are_current(name):
+    page = runpy.run_path(str(DOCS / f"make_{name}.py"))["page"]()
+    assert (DOCS / f"{name}.md").read_text("utf-8") == page
+
+
+def test_the_api_reference_is_python_and_explains_every_class_and_function():
+    defined = [ast.parse(code).body[0] for code in blocks(DOCS / "api.md", "py")]
+    named = [each for each in defined if isinstance(each, ast.ClassDef | ast.FunctionDef)]
+    assert len(defined) > len(pipeplan.__all__)
+    bare = [each.name for each in named if not ast.get_docstring(each)]
+    assert not set(bare) & set(pipeplan.__all__)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_links_lead_somewhere(page):
-    for name, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+    for name, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
         target = page.parent / name if name else page
         assert target.exists()
         if anchor:

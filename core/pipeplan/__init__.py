@@ -26,12 +26,14 @@ from pipeplan._contracts.components import (
     NetworkReader,
     RoughnessModel,
     Solver,
+    SolverName,
     StudyKind,
     Subscriber,
     TableReader,
 )
 from pipeplan._contracts.context import Context
 from pipeplan._contracts.hooks import hookimpl
+from pipeplan._contracts.intervention import Intervention
 from pipeplan._contracts.new_plugin import new_plugin
 from pipeplan._contracts.next_study import NextStudy
 from pipeplan._contracts.paths import PathProblem, PathSpace, Shortlist
@@ -50,6 +52,7 @@ from pipeplan._contracts.quotas import Quotas
 from pipeplan._contracts.registry import Registry
 from pipeplan._contracts.search import Optimizer, Search
 from pipeplan._contracts.store import Provenance, RunSummary, Store, open_project
+from pipeplan._contracts.works import Option, PlannedWork, WorksProblem
 from pipeplan._engineering.assets import Assets, Condition, Work
 from pipeplan._engineering.drawn_lines import DrawnLines
 from pipeplan._engineering.forecasts import DriftingLaw, PastForecast, TrackRecord
@@ -153,6 +156,7 @@ __all__ = [
     "Indicator",
     "InputError",
     "Interrupted",
+    "Intervention",
     "Ints",
     "Inventory",
     "Layer",
@@ -166,12 +170,14 @@ __all__ = [
     "NextStudy",
     "NotStored",
     "Optimizer",
+    "Option",
     "OptionProblem",
     "PastForecast",
     "PathProblem",
     "PathSpace",
     "PeriodModel",
     "Pipes",
+    "PlannedWork",
     "PressureLimits",
     "Prices",
     "Problem",
@@ -201,6 +207,7 @@ __all__ = [
     "Shape",
     "Shortlist",
     "Solver",
+    "SolverName",
     "SteadyState",
     "SteadyStates",
     "Steps",
@@ -222,6 +229,7 @@ __all__ = [
     "View",
     "Violation",
     "Work",
+    "WorksProblem",
     "Year",
     "check",
     "check_settings",

@@ -1,9 +1,12 @@
 """Checks for plugin authors. Each raises `AssertionError`, saying what the component must do."""
 
+import csv
+import io
 import json
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, suppress
+from contextvars import ContextVar
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -20,12 +23,19 @@ from pipeplan.network import HeadLossLaw
 
 __all__ = ["check_component", "sample_pipes"]
 _YEARS = np.arange(30.0)
+_COLUMNS = ContextVar[Mapping[str, Sequence[object]]]("columns")  # of the check under way
 
 
-def sample_pipes() -> Pipes:
-    """Four pipes, of cast iron, ductile iron and PVC, as they are in 2030."""
-    context = Context()
-    context.inputs["pipes.csv"] = b"id\nP1\nP2\nP3\nP4\n"
+def sample_pipes(columns: Mapping[str, Sequence[object]] | None = None) -> Pipes:
+    """Four pipes as they are in 2030, with any further `columns` of four values each.
+
+    They are of CI, CI, DI and PVC; 100, 150, 200 and 150 mm; 500, 120, 1,000 and 0.5 m; laid in
+    1920, 1965, 1990 and 2030.
+    """
+    given = {"id": ["P1", "P2", "P3", "P4"], **(_COLUMNS.get({}) if columns is None else columns)}
+    context, text = Context(), io.StringIO()
+    csv.writer(text).writerows([given, *zip(*given.values(), strict=True)])
+    context.inputs["pipes.csv"] = text.getvalue().encode()
     installed = np.array([1920, 1965, 1990, 2030], np.intp)
     return Pipes(
         ids=np.array(["P1", "P2", "P3", "P4"]),
@@ -40,8 +50,16 @@ def sample_pipes() -> Pipes:
     )
 
 
-def check_component(component: Component | type[pipeplan.StudyKind], folder: Path = Path()) -> None:
-    """Check a component with its settings, whose files are in `folder`; or a study kind's class."""
+def check_component(
+    component: Component | type[pipeplan.StudyKind],
+    folder: Path = Path(),
+    *,
+    columns: Mapping[str, Sequence[object]] | None = None,
+) -> None:
+    """Check a component with its settings, whose files are in `folder`; or a study kind's class.
+
+    `columns` are those of the register that it reads, as for `sample_pipes`.
+    """
     kind = component if isinstance(component, type) else type(component)
     _require((flaw := flaw_of(kind)) is None, str(flaw))
     _require(kind.__dict__.get("__doc__"), "have a docstring, whose first line is its summary")
@@ -53,10 +71,13 @@ def check_component(component: Component | type[pipeplan.StudyKind], folder: Pat
             "have settings that survive JSON, as they are stored",
         )
     check: Callable[[Any, Context], None] = _CHECKS.get(kind.kind, kind.vet)
+    token = _COLUMNS.set(columns or {})
     try:
         check(component, Context(folder))
     except (InputError, pipeplan.RunError) as error:
         raise AssertionError(f"It failed on the sample data: {error}") from error
+    finally:
+        _COLUMNS.reset(token)
 
 
 def _require(holds: object, duty: str) -> None:
@@ -116,6 +137,30 @@ def _costs(model: pipeplan.CostModel, context: Context) -> None:
         price = partial(model.price_of, name, sample_pipes(), context)
         if price() is not None:
             _twice(model, context, f"{name} prices", price, (4,), gaps=True)
+    context.stop_on_faults()
+
+
+def _intervention(work: pipeplan.Intervention, context: Context) -> None:
+    def after(pipes: Pipes, part: str) -> Any:
+        answer = work.after(pipes, context)
+        _require(isinstance(answer, Pipes), "give pipeplan.Pipes from `after`")
+        return getattr(answer, part)
+
+    for pipes in _states():
+        _twice(work, context, "suitable pipes", partial(work.suits, pipes, context), (4,))
+        _require(np.asarray(work.suits(pipes, context)).dtype == bool, "give booleans in `suits`")
+    pipes = sample_pipes()
+    if work.price(pipes, context) is not None:
+        _twice(work, context, "prices", partial(work.price, pipes, context), (4,), gaps=True)
+    for part in ("age", "break_factor", "roughness", "diameter_mm"):
+        values = _twice(work, context, part, partial(after, pipes, part), (4,), part == "roughness")
+        _require(values.all() or part in ("age", "break_factor"), f"give a {part} above zero")
+    plain = pipeplan.Intervention.after(work, pipes, context)
+    for part in ("ids", "length_m", "installed", "material"):
+        _require(
+            np.array_equal(after(pipes, part), getattr(plain, part)),
+            f"leave `{part}` as the base class's `after` gives it",
+        )
     context.stop_on_faults()
 
 
@@ -312,6 +357,7 @@ _CHECKS: dict[str, Callable[[Any, Context], None]] = {
     "cost model": _costs,
     "benefit": _benefit,
     "indicator": _indicator,
+    "intervention": _intervention,
     "solver": _solver,
     "optimizer": _optimizer,
     "network reader": _reader,

@@ -1,6 +1,6 @@
 """A design study as an optimizer sees it."""
 
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -45,7 +45,10 @@ class DesignProblem(SearchProblem[Design]):
     def evaluator(self) -> "BatchEvaluator":
         from pipeplan_design.hydraulics.batch_evaluator import BatchEvaluator  # loads numba
 
-        return BatchEvaluator(self.brief, self.brief.context.open_batch)
+        context, name = self.brief.context, self.brief.study.solver
+        if name is None:
+            return BatchEvaluator(self.brief, context.open_batch)
+        return BatchEvaluator(self.brief, partial(context.solver(name).open_batch, context=context))
 
     @property
     def choices(self) -> Ints:

@@ -1,15 +1,18 @@
 """The command line. Each command imports its work only when called, so that --help is instant."""
 
 import atexit
+import copy
 import gc
 import os
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from pipeplan_launcher import head_start
+from pipeplan_tui.add_ons import AddOn, add_ons
 
 app = typer.Typer(
     help="Which water main to replace, reline or keep repairing, in which year.",
@@ -336,12 +339,41 @@ def ui(
     start(_project(context, project), study)
 
 
+def _with_plugins_commands() -> typer.Typer:
+    """Each passes its words on, so that its module is imported only when it is called."""
+    own = {
+        each.callback.__name__.replace("_", "-")
+        for each in app.registered_commands
+        if each.callback
+    }
+    if own.intersection(sys.argv[1:2]):
+        return app
+
+    def caller(add_on: AddOn) -> Callable[[typer.Context], None]:
+        def call(context: typer.Context) -> None:
+            from pipeplan_tui.commands.add_on import run_add_on
+
+            run_add_on(add_on, context.args, _project(context, None))
+
+        return call
+
+    whole = copy.copy(app)
+    whole.registered_commands = list(app.registered_commands)
+    passing = {"allow_extra_args": True, "ignore_unknown_options": True}
+    for each in add_ons("command"):
+        if each.name not in own:
+            whole.command(
+                each.name, help=each.summary, add_help_option=False, context_settings=passing
+            )(caller(each))
+    return whole
+
+
 def main() -> None:
     # Imports and results make many objects and little garbage; at the end none needs searching.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
     try:
-        app(prog_name="pipeplan")
+        _with_plugins_commands()(prog_name="pipeplan")
     except Exception as error:
         if os.environ.get("PIPEPLAN_DEBUG"):
             raise

@@ -13,11 +13,15 @@ class _Event(BaseModel):
 
 
 class RunStarted(_Event):
+    """The first event of a run."""
+
     type: Literal["run_started"] = "run_started"
     study: str
 
 
 class Progress(_Event):
+    """What a run is doing now."""
+
     type: Literal["progress"] = "progress"
     stage: str
     fraction: float | None = None  # of the stage, where it is known
@@ -45,6 +49,8 @@ class DataNote(BaseModel):
 
 
 class RunWarning(_Event):
+    """Something that was assumed or left out."""
+
     type: Literal["warning"] = "warning"
     message: str
     note: DataNote | None = None
@@ -74,6 +80,8 @@ class Inventory(_Event):
 
 
 class RunFinished(_Event):
+    """The last event of a run."""
+
     type: Literal["run_finished"] = "run_finished"
     status: str
     run: int | None = None

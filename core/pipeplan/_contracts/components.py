@@ -1,16 +1,16 @@
-"""The kinds of component that a plugin can provide. Also: `search.Optimizer`, `Exporter`."""
+"""Kinds of component for plugins; there are `Optimizer`, `Intervention` and `Exporter` too."""
 
 from abc import abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal
 
-from pydantic import NonNegativeFloat
+from pydantic import AfterValidator, NonNegativeFloat, ValidationInfo
 
 from pipeplan._base.arrays import Floats
 from pipeplan._base.errors import Fault, InputError
 from pipeplan._base.events import Event
-from pipeplan._base.settings import Chosen, Component, File
+from pipeplan._base.settings import Chosen, Component, File, refuse
 from pipeplan._contracts.context import Context
 from pipeplan._contracts.problems import Analysis
 from pipeplan._contracts.search import Optimizer
@@ -23,6 +23,7 @@ from pipeplan._results.lever import Lever
 from pipeplan._results.result import Result
 from pipeplan._tables.sheets import Cells, TableFile
 from pipeplan.network import HeadLossLaw, Network
+from pipeplan.wording import suggest
 
 
 class StudyKind(Component):
@@ -83,6 +84,12 @@ class Solver(Component):
     """Finds a network's steady state."""
 
     kind = "solver"
+    _context: Context | None = None
+
+    @property
+    def context(self) -> Context:
+        """The run's. To wrap another solver: `self.context.solver("epanet").open(...)`."""
+        return self._context or Context()
 
     @abstractmethod
     def open(self, network: Network, loading: Loading) -> HydraulicModel:
@@ -96,6 +103,16 @@ class Solver(Component):
     def open_period(self, network: Network, duration_s: int) -> PeriodModel:
         """For extended-period simulations. By default, it says that it has none."""
         raise InputError(Fault(f"the solver '{self.name}' has only steady states", "Use epanet."))
+
+
+def _installed_solver(name: str, info: ValidationInfo) -> str:
+    if info.context and name not in (known := info.context.components(Solver.kind)):
+        raise refuse(f"there is no solver called '{name}'", suggest(name, known))
+    return name
+
+
+SolverName = Annotated[str, AfterValidator(_installed_solver)]
+"""A setting that names an installed solver."""
 
 
 class CostModel(Component):
@@ -228,4 +245,7 @@ class Example(Component):
 
     @abstractmethod
     def files(self) -> dict[str, bytes]:
-        """Its files by name. The first is the one to run."""
+        """Each file's name and bytes, as `{"study.toml": b"...", "pipes.csv": b"..."}`.
+
+        The first is the one to run: a study, or else a network to solve.
+        """

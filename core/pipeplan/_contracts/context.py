@@ -19,7 +19,7 @@ from pipeplan._base.garbage_collection import collector_paused
 from pipeplan._base.memory import Memory, Remembered
 from pipeplan._base.settings import Component, File
 from pipeplan._contracts.registry import Registry
-from pipeplan._engineering.hydraulics import BatchModel, Loading
+from pipeplan._engineering.hydraulics import BatchModel, HydraulicModel, Loading, PeriodModel
 from pipeplan._tables.sheets import Cells, TableFile, sheet_of
 from pipeplan._tables.table import Table
 from pipeplan._tables.text_encodings import decode
@@ -43,6 +43,10 @@ class _GeometryReader(Protocol):
 
 
 class _Solver(Protocol):
+    def open(self, network: Network, loading: Loading) -> HydraulicModel: ...
+
+    def open_period(self, network: Network, duration_s: int) -> PeriodModel: ...
+
     def open_batch(self, network: Network, loading: Loading, context: "Context") -> BatchModel: ...
 
 
@@ -169,12 +173,15 @@ class Context(Feedback):
     def open_batch(self, network: Network, loading: Loading) -> BatchModel:
         """The fastest model that is right for this network."""
         try:
-            return self._solver("gradient").open_batch(network, loading, self)
+            return self.solver("gradient").open_batch(network, loading, self)
         except InputError:
-            return self._solver("epanet").open_batch(network, loading, self)
+            return self.solver("epanet").open_batch(network, loading, self)
 
-    def _solver(self, name: str) -> _Solver:
-        solver: _Solver = self.registry.by_name("solver", name)()
+    def solver(self, name: str) -> _Solver:
+        """The installed `Solver` of that name, which then has this as its `context`."""
+        made = self.registry.by_name("solver", name)()
+        made._context = self
+        solver: _Solver = made
         return solver
 
     def read_table(

@@ -20,7 +20,7 @@ def register_study_kinds() -> Classes:
 
 @_hookspec
 def register_solvers() -> Classes:
-    """`Solver` classes. Hydraulic solvers, chosen by `solve --solver`."""
+    """`Solver` classes. Hydraulic solvers, chosen by a study's `solver`, or `solve --solver`."""
 
 
 @_hookspec
@@ -31,6 +31,11 @@ def register_cost_models() -> Classes:
 @_hookspec
 def register_deterioration_models() -> Classes:
     """`BreakageModel` or `RoughnessModel` classes. Chosen by their table's `model`."""
+
+
+@_hookspec
+def register_interventions() -> Classes:
+    """`Intervention` classes. Named by `[interventions.NAME]`, or by `model` in such a table."""
 
 
 @_hookspec

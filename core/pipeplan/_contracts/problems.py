@@ -162,16 +162,15 @@ class SearchProblem(Problem[Plan]):
 class Rows:
     """Linear limits on a choice of options: `matrix @ x <= upper`.
 
-    `x` is 1 at `item * options + option` for each chosen option. Rows with the same `limit`
-    count as one: their greatest excess, times `weight`, adds to the plan's violation.
-    A row keeps its `key` from call to call.
+    `x` is 1 at `item * options + option` for each chosen option, where `items, options` is the
+    shape of the problem's `cost`. In a renewal study the rows are each year's budget and targets.
     """
 
-    matrix: "csr_array[Any]"
-    upper: Floats
-    weight: Floats
-    limit: Ints
-    keys: Sequence[Hashable]
+    matrix: "csr_array[Any]"  # rows × (items · options)
+    upper: Floats  # by row, as are the rest
+    weight: Floats  # the violation for each unit of excess
+    limit: Ints  # rows with the same number count as one, by their greatest excess
+    keys: Sequence[Hashable]  # a row keeps its key from call to call
 
 
 @dataclass(frozen=True)
@@ -189,7 +188,8 @@ class OptionProblem(Problem[Ints]):
     """Choose one option for each item, at least cost. A plan is each item's option."""
 
     cost: Floats
-    """Items × options; infinite where an option is barred."""
+    """Items × options, at present value; infinite where an option is barred. In a renewal study
+    option 0 is repair only, and `WorksProblem.options` says what the others are."""
     rows: Rows
     """The limits that are exactly linear. A bound may rest on these alone."""
     ties: Ties | None = None

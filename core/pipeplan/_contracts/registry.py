@@ -15,7 +15,7 @@ from pipeplan._base.settings import Component
 from pipeplan._contracts import hooks
 from pipeplan.wording import suggest
 
-API = 1
+API = 2
 """A plugin that sets a higher `PIPEPLAN_API` is left out."""
 _BY_EXTENSION = ("network reader", "table reader", "exporter")
 _NOT_IN_STUDIES = (*_BY_EXTENSION, "subscriber", "solver", "example")
@@ -34,10 +34,12 @@ class Installed:
 
 def flaw_of(kind: Any) -> str | None:
     """What a component class fails to do, such that it cannot be used at all."""
-    if not (isinstance(kind, type) and issubclass(kind, Component) and hasattr(kind, "kind")):
-        return "be a class of one of the kinds of component"
+    if not (isinstance(kind, type) and issubclass(kind, Component)):
+        return "be a class of one of the kinds of component, such as pipeplan.Indicator"
+    if not isinstance(getattr(kind, "kind", None), str):
+        return 'have a `kind`: add a line such as kind = "pump model" to it or to its base class'
     if not isinstance(getattr(kind, "name", None), str):
-        return "have a `name`"
+        return 'have a `name`: add a line such as name = "mine"'
     if missing := sorted(kind.__abstractmethods__):
         return f"define `{missing[0]}`"
     if kind.kind == "optimizer" and not hasattr(kind, "suits"):
@@ -87,9 +89,12 @@ class Registry:
             raise TypeError("it has no function marked @pipeplan.hookimpl")
         for each in components:
             if flaw := flaw_of(each):
-                raise TypeError(f"{getattr(each, '__name__', each)} must {flaw}")
-        for component in components:
-            self._keep(Installed(component, package, version))
+                self.warnings.append(
+                    f"A component of the package '{package}' is left out: "
+                    f"{getattr(each, '__name__', each)} must {flaw}."
+                )
+            else:
+                self._keep(Installed(each, package, version))
 
     def _keep(self, new: Installed) -> None:
         component, claimed = new.component, set(getattr(new.component, "extensions", ()))

@@ -32,6 +32,8 @@ class Provenance(Record):
 
 
 class RunSummary(Record):
+    """A line of `Store.runs`."""
+
     run: int
     kind: str
     title: str

@@ -21,6 +21,8 @@ class PastForecast(Record):
 
 
 class TrackRecord(Record):
+    """How a break forecast would have done, had it been made in earlier years."""
+
     summary: str  # to follow "The forecast:"
     trials: tuple[PastForecast, ...]
 

@@ -54,8 +54,8 @@ class Loading:
 class SteadyState:
     """Heads by node (NaN where cut off from every source) and flows by link."""
 
-    heads_m: Floats
-    flows_m3s: Floats
+    heads_m: Floats  # junctions, then reservoirs, then tanks
+    flows_m3s: Floats  # pipes, then pumps, then valves; above zero from a link's start to its end
     open: Bools  # by link: water can pass
     regulating: Bools  # by link: a valve that is holding its setting
     iterations: int
@@ -82,7 +82,10 @@ class HydraulicModel(Protocol):
         speeds: Floats | None = None,
         leaking: Bools | None = None,
     ) -> SteadyState:
-        """Solve with these values, by pipe, junction or pump, in place of the network's own.
+        """Solve with these values in place of the network's own, for this call alone.
+
+        `demands_m3s` is by junction, `speeds` by pump, and the rest by pipe, in the network's
+        order. A state that does not converge is given with `converged` false, not raised.
 
         A pipe of diameter 0 is not built. `leaking` marks the pipes that keep their leakage. It is
         passed only for a network that has some.

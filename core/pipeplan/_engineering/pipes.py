@@ -159,8 +159,8 @@ class Prices:
 class Life(ReadOnly):
     """How pipes fare, as pipes × years: from the start of the horizon, or from their renewal."""
 
-    pipes: Pipes
-    breaks: Floats
+    pipes: Pipes  # today's, or as an intervention leaves them
+    breaks: Floats  # expected in each year
     roughness: Floats | None  # None where the study has no roughness model
 
 
@@ -168,8 +168,8 @@ class Life(ReadOnly):
 class Service(ReadOnly):
     """Each pipe at average demand. NaN where neither the register nor the network says."""
 
-    flow_m3s: Floats
-    pressure_m: Floats
+    flow_m3s: Floats  # by pipe
+    pressure_m: Floats  # by pipe
     supply_m3s: float  # to the whole network
 
 

@@ -31,6 +31,8 @@ def _clock(value: Any) -> Any:
 
 
 class PressureLimits(Settings):
+    """A study's `[limits]` on pressure, and the loading under which they are checked."""
+
     min_pressure_m: float | None = None
     """The least pressure at a junction."""
     max_pressure_m: float | None = None
@@ -55,6 +57,8 @@ class PressureLimits(Settings):
 
 
 class LoadingCase(PressureLimits):
+    """A further moment at which the limits must hold, such as a fire."""
+
     hydrants: list[str] = []
     """Junctions that each, in turn, supply the fire flow on top of the demand."""
     fire_flow_m3s: NonNegativeFloat = 0

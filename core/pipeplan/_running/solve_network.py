@@ -6,6 +6,7 @@ from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,7 +16,6 @@ from pipeplan._base.errors import RunError
 from pipeplan._base.settings import File
 from pipeplan._contracts.components import Solver
 from pipeplan._contracts.context import Context
-from pipeplan._contracts.registry import Registry
 from pipeplan._engineering.hydraulics import BatchModel, Designs, Loading, SteadyState
 from pipeplan.network import Network
 from pipeplan.wording import count, some
@@ -45,7 +45,8 @@ def solve(
     """A network's steady state: by default, at time 0."""
     if not isinstance(network, Network):
         raise TypeError("give a Network, as from pipeplan.read_network(path)")
-    chosen = Registry().find(Solver, solver)()
+    context = Context()
+    chosen = cast(Solver, context.solver(solver))
     with closing(chosen.open(network, loading or Loading())) as model:
         state = model.solve()
     sizes = np.shape(state.heads_m), np.shape(state.flows_m3s)
@@ -53,8 +54,8 @@ def solve(
         state.converged and not np.isfinite(state.flows_m3s).all()
     ):
         raise RunError(
-            f"{Registry().describe(chosen)} did not give a head for each node and a flow for each "
-            "link"
+            f"{context.registry.describe(chosen)} did not give a head for each node and a flow "
+            "for each link"
         )
     return state
 
@@ -80,7 +81,7 @@ def solve_many(
     heads, failed = states.heads_m, np.flatnonzero(~states.converged)
     if len(failed) and model.compiled:
         context = Context()
-        epanet = context.registry.find(Solver, "epanet")().open_batch(network, loading, context)
+        epanet = context.solver("epanet").open_batch(network, loading, context)
         with closing(epanet):
             rough = rough if rough is None or len(rough) == 1 else rough[failed]
             again = epanet.solve_many(Designs(sizes[failed], rough), flows=False)

@@ -5,7 +5,7 @@ from contextlib import closing
 
 import numpy as np
 
-from pipeplan import Floats, Solver, SteadyState, Violation
+from pipeplan import Floats, SteadyState, Violation
 from pipeplan.wording import count
 from pipeplan_design.model.brief import DesignBrief
 from pipeplan_design.model.built_network import build_network
@@ -24,7 +24,7 @@ class EpanetVerdict:
         self.states: list[SteadyState] = []
         for case in cases:
             demands = np.pad(case.demands_m3s, (0, len(network.junctions) - len(case.demands_m3s)))
-            solver = brief.context.registry.find(Solver, "epanet")()
+            solver = brief.context.solver("epanet")
             with closing(solver.open(network, case.loading)) as model:
                 self.states.append(model.solve(demands_m3s=demands))
         sizes = np.array([pipe.diameter_mm * (pipe.status != "CLOSED") for pipe in network.pipes])

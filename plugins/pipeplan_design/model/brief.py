@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pipeplan import Bools, Context, Solver
+from pipeplan import Bools, Context
 from pipeplan_design.model.loading_cases import DesignCase
 from pipeplan_design.model.settings import DesignSettings
 from pipeplan_design.model.variables import DecisionVariables
@@ -29,7 +29,7 @@ def make_brief(
     network = variables.network
     sizes = np.array([pipe.diameter_mm for pipe in network.pipes])
     sizes[variables.sized] = variables.sizes_mm[-1]
-    epanet = context.registry.find(Solver, "epanet")()
+    epanet = context.solver("epanet")
     with closing(epanet.open(network, cases[0].loading)) as model:
         state = model.solve(diameters_mm=sizes)
     heads = zip(network.junctions, state.heads_m, strict=False)

@@ -13,6 +13,7 @@ from pipeplan import (
     PressureLimits,
     Rate,
     Settings,
+    SolverName,
     StudyKind,
     TableFile,
 )
@@ -99,6 +100,9 @@ class DesignSettings(StudyKind):
     """Pipes that may get a booster at their inlet, by ID."""
     energy: Energy | None = None
     """Count the pumps' lifetime energy in the cost."""
+    solver: SolverName | None = None
+    """The hydraulic solver for the search: by default, the fastest that is right for the network.
+    EPANET still judges the design."""
     optimizer: Annotated[
         Optimizer,
         Chosen("name", default="annealing"),

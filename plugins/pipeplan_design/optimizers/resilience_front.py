@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from pipeplan import Floats, Ints, Search, Solver
+from pipeplan import Floats, Ints, Search
 from pipeplan_design.annealing.chains import ChainPopulation
 from pipeplan_design.annealing.schedule import POPULATIONS, Schedule
 from pipeplan_design.annealing.settings import AnnealingSettings
@@ -56,7 +56,7 @@ def trace_front(
     )
     genes = genes[_undominated(*evaluator.evaluate(genes, resilient=True), points, wanted)]
     search.context.progress("Checking the front with EPANET")
-    epanet = problem.brief.context.registry.find(Solver, "epanet")()
+    epanet = problem.brief.context.solver("epanet")
     with closing(
         BatchEvaluator(problem.brief, partial(epanet.open_batch, context=problem.brief.context))
     ) as judge:

@@ -17,7 +17,7 @@ class Work:
     material: str
     installed: int
     diameter_mm: float
-    new_diameter_mm: float | None  # only where it is larger
+    new_diameter_mm: float | None  # only where it changes
     length_m: float
     filled: str | None  # the register's gaps that a rule filled
     pays_for_itself: bool  # its pipe's path costs less than no works within the horizon

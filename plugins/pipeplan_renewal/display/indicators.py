@@ -35,7 +35,7 @@ def indicator_tables(result: RenewalResult, model: RenewalModel) -> Iterator[Tab
         columns=(plan, year, *_columns(model, model.indicators)),
         most=0,
     )
-    brief = tuple(_columns(model, _IN_BRIEF))
+    brief = tuple(_columns(model, [*_IN_BRIEF, *model.added_indicators]))
     yield TableView(
         field="indicators_by_plan",
         title=f"Beside other ways to plan: works a year, and the state in {model.calendar[-1]}",
@@ -65,10 +65,10 @@ def need_chart(result: RenewalResult, budget: list[float | None]) -> Chart:
 
 
 def indicator_charts(result: RenewalResult, model: RenewalModel) -> Iterator[Chart]:
-    """Of those with a target, of the service and of the network's condition."""
+    """Of those with a target, of the service, of the network's condition, and any added."""
     targets = [each for each in model.targets[1:] if each.key != BREAK_TARGET]
     plans, years = plans_of(result), model.calendar
-    always = ("customer_minutes", "backlog_km", "ivi")
+    always = ("customer_minutes", "backlog_km", "ivi", *model.added_indicators)
     for name in dict.fromkeys([*(each.indicator for each in targets), *always]):
         if name not in model.indicators or name in ("spend", "breaks"):  # those have their own
             continue

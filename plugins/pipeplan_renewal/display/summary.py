@@ -301,7 +301,7 @@ def _programme(result: RenewalResult, model: RenewalModel) -> str:
         pipes = len({work.pipe for work in works})
         repeats = f" in {len(works):,} works" * (len(works) > pipes)
         parts.append(f"{action} {count(pipes, 'pipe')} ({_km(works)}{repeats})")
-    if larger := sum(work.new_diameter_mm is not None for work in result.works):
+    if larger := sum((work.new_diameter_mm or 0) > work.diameter_mm for work in result.works):
         parts.append(f"{larger:,} with a larger size")
     if result.projects:
         parts.append(f"in {count(len(result.projects), 'project')}")

@@ -86,8 +86,8 @@ def bore_of(lives: list[Life], interventions: list[Intervention]) -> Bore:
         return np.broadcast_to(own[:, None], shape)
 
     larger = None
-    if any(each.steps_up for each in interventions):
-        sizes = [i.after.diameter_mm[:, None] if i.steps_up else np.nan for i in interventions]
+    if any(each.steps_up or each.resizes.any() for each in interventions):
+        sizes = [np.where(i.resizes, i.after.diameter_mm, np.nan)[:, None] for i in interventions]
         larger = Curve(
             np.broadcast_to(np.nan, shape), [Effect(np.broadcast_to(s, shape)) for s in sizes]
         )
@@ -95,7 +95,8 @@ def bore_of(lives: list[Life], interventions: list[Intervention]) -> Bore:
         roughness_effect(i, roughness(life))
         for i, life in zip(interventions, lives[1:], strict=True)
     ]
-    return Bore(Curve(roughness(old), after), larger, np.array([i.renews for i in interventions]))
+    renews = np.array([each.renews for each in interventions])
+    return Bore(Curve(roughness(old), after), larger, renews, old.pipes.diameter_mm)
 
 
 def lifetimes_of(

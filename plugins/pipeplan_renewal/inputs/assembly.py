@@ -45,6 +45,7 @@ from pipeplan_renewal.model.interventions import Intervention
 from pipeplan_renewal.model.parts import parts_of
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.pressure.checks import Pressure
+from pipeplan_renewal.settings.interventions import steps_up
 from pipeplan_renewal.settings.renewal import RenewalSettings
 
 # Either makes a model of about 5 GB. A whole-life study also holds each pipe's later works.
@@ -73,7 +74,7 @@ def register_of(study: RenewalSettings, context: Context) -> Register:
         register = replace(register, pipes=replace(register.pipes, table=table))
     if study.projects.split_dear_mains:
         register = with_dear_mains_split(study, register, context)
-    works = sum(1 + each.steps_up for each in study.interventions.by_name().values())
+    works = sum(1 + steps_up(each) for each in study.interventions.by_name().values())
     options = len(register.pipes) * study.horizon.years_costed * max(works, 2)
     most = MOST_WHOLE_LIFE_OPTIONS if study.horizon.whole_life else MOST_OPTIONS
     if options > most:
@@ -104,7 +105,9 @@ def model_of(study: RenewalSettings, register: Register, context: Context) -> Re
         interventions = [
             _where_priced(*pair, context) for pair in zip(interventions, capital.T, strict=True)
         ]
-    succession = succession_of(interventions, ~np.isnan(capital), pipes, horizon.whole_life)
+    succession = succession_of(
+        interventions, ~np.isnan(capital), pipes, horizon.whole_life, context
+    )
     choices = choices_of(study, pipes, interventions, succession, context)
     projects = projects_of(study, pipes, choices, context)
 
@@ -217,10 +220,14 @@ def pressure_of(
     if not study.limits.on_pressure:
         if register.network is not None:
             context.warn("[limits] sets no pressure limit, so pressure is not checked.")
+        if study.solver != "epanet":
+            context.warn("solver: it is not used, since pressure is not checked.")
         return None
     pressure = Pressure(
         register, model.bore, study.limits, model.calendar, study.demand_growth, context
     )
+    if study.solver != "epanet":
+        pressure.guide_by(study.solver, context)
     if study.limits.hours and study.limits.time:
         context.warn("limits.time is not used, since limits.hours checks every moment.")
     if study.roughness is None:

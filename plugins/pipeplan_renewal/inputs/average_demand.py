@@ -4,7 +4,7 @@ from contextlib import closing
 
 import numpy as np
 
-from pipeplan import Context, Loading, Register, Service, Solver
+from pipeplan import Context, Loading, Register, Service
 
 AVERAGE = Loading(time_s=None)
 
@@ -13,7 +13,7 @@ def service(register: Register, context: Context) -> Service:
     network, own_flow = register.network, register.pipes.table.numbers("flow_m3s")
     if network is None:
         return Service(own_flow, np.full(len(own_flow), np.nan), np.nan)
-    with closing(context.registry.find(Solver, "epanet")().open(network, AVERAGE)) as model:
+    with closing(context.solver("epanet").open(network, AVERAGE)) as model:
         state = model.solve()
     if not state.converged:
         context.warn("At average demand EPANET did not converge, so benefits are uncertain.")

@@ -1,5 +1,6 @@
 """The indicators that a study reports: all the installed ones that it can, and its own."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -47,7 +48,8 @@ def indicators_of(
                 continue
             _check_names(indicator, lifetimes.interventions, key)
             heading = indicator.heading(name, study.money.currency)
-            tallies[name] = _tally(indicator, heading, assets, costs, lifetimes, context)
+            tally = _tally(indicator, heading, assets, costs, lifetimes, context)
+            tallies[name] = replace(tally, is_added=name not in (*_FIRST, "customer_minutes"))
         except InputError as error:
             if name in targeted or name in study.indicators:
                 context.faults += error.faults

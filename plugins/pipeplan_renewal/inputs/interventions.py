@@ -1,15 +1,17 @@
 """The study's interventions, and the pipes that each leaves behind."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from pipeplan import Bools, Context, Fault, Pipes, Texts
+import pipeplan
+from pipeplan import Bools, Context, Fault, InputError, Pipes
 from pipeplan.wording import some
 from pipeplan_renewal.model.choices import Succession
 from pipeplan_renewal.model.curves import FOR_EVER
 from pipeplan_renewal.model.interventions import Intervention
-from pipeplan_renewal.settings.interventions import Interventions, InterventionSettings
+from pipeplan_renewal.settings.interventions import Interventions, steps_up
 
 _SAME_SIZE = 1.03  # 6 inches and 150 mm are one size
 _ROUGHNESS = {
@@ -26,73 +28,79 @@ def interventions_of(
     named = settings.by_name()
     made = [_intervention(name, each, whole_life, pipes, context) for name, each in named.items()]
     laid = {each.material.lower() for each in named.values() if each.material and whole_life}
+    present = set(np.char.lower(np.unique(pipes.material)).tolist())
     for same, each in zip(list(made), named.values(), strict=True):
-        absent = [
-            n
-            for n in each.applies_to or ()
-            if n.lower() not in laid and not _is_one_of(pipes.material, [n.lower()]).any()
-        ]
+        absent = [n for n in each.applies_to or () if n.lower() not in laid | present]
         if absent:
             context.warn(f"interventions.{same.name} names {some(absent)}, which no pipe is.")
         sizes = np.unique(each.larger_sizes_mm)
         next_up = np.searchsorted(sizes, pipes.diameter_mm * _SAME_SIZE)
-        for step in range(each.steps_up):
+        for step in range(steps_up(each)):
             has_size = next_up + step < len(sizes)
             size = np.where(
                 has_size, sizes[np.minimum(next_up + step, len(sizes) - 1)], pipes.diameter_mm
             )
             after = replace(same.after, diameter_mm=size)
-            made.append(replace(same, after=after, suits=same.suits & has_size, steps_up=step + 1))
+            suits = same.suits & has_size
+            made.append(
+                replace(same, after=after, suits=suits, resizes=has_size, steps_up=step + 1)
+            )
     return made
 
 
-def _is_one_of(material: Texts, names: list[str] | None) -> Bools:
-    if names is None:
-        return np.ones(len(material), bool)
-    listed, which = np.unique(material, return_inverse=True)
-    return np.asarray(np.isin(np.char.lower(listed), names)[which])
+def _suits(settings: pipeplan.Intervention, pipes: Pipes, context: Context) -> Bools:
+    answer = settings.suits(pipes, context)
+    return context.vetted(settings, "suitable pipes", answer, (len(pipes),)) > 0
+
+
+def _after(name: str, settings: pipeplan.Intervention, pipes: Pipes, context: Context) -> Pipes:
+    """The component's answer, in those parts that it may change."""
+    given, shape = settings.after(pipes, context), (len(pipes),)
+    who = context.registry.describe(settings)
+    if not isinstance(given, Pipes):
+        raise InputError(Fault(f"{who} did not give Pipes", "Tell its author."))
+    plain = pipeplan.Intervention.after(settings, pipes, context)
+    own: dict[str, Any] = {
+        part: context.vetted(settings, part, getattr(given, part), shape, gaps=part == "roughness")
+        for part in ("age", "break_factor", "roughness", "diameter_mm")
+    }
+    for part in ("roughness", "diameter_mm"):
+        if (own[part] == 0).any():
+            raise InputError(Fault(f"{who} gave a {part} of 0", "Check its settings."))
+    return replace(plain, intervention=name, **own)
 
 
 def _intervention(
-    name: str, settings: InterventionSettings, whole_life: bool, pipes: Pipes, context: Context
+    name: str, settings: pipeplan.Intervention, whole_life: bool, pipes: Pipes, context: Context
 ) -> Intervention:
     low, high, what = _ROUGHNESS[pipes.head_loss]
     if settings.roughness and not low <= settings.roughness <= high:
         cause, remedy = f"{settings.roughness:g} is not {what}", f"Give {low:g} to {high:g}."
         context.faults.append(Fault(cause, remedy, key=f"interventions.{name}.roughness"))
-    ones, renews = np.ones(len(pipes)), settings.renews
-    keeps_age = settings.effective_age == "same" and not renews
-    age = 0.0 if settings.effective_age == "same" else settings.effective_age
-    after = replace(
-        pipes,
-        action="replace" if renews else "reline",
-        intervention=name,
-        age=pipes.age if keeps_age else ones * age,
-        roughness=ones * (settings.roughness or np.nan),
-        break_factor=ones if renews else pipes.break_factor,
-        material=np.full(len(pipes), settings.material) if settings.material else pipes.material,
-    )
-    materials = (
-        None if settings.applies_to is None else [each.lower() for each in settings.applies_to]
-    )
+    renews, after = settings.renews, _after(name, settings, pipes, context)
     wears_out = whole_life and not renews and settings.life is not None
     return Intervention(
         name=name,
         renews=renews,
         after=after,
-        materials=materials,
-        suits=_is_one_of(pipes.material, materials),
+        component=settings,
+        resizes=after.diameter_mm != pipes.diameter_mm,
+        suits=_suits(settings, pipes, context),
         oldest=np.inf if settings.max_pipe_age is None else settings.max_pipe_age,
         life=settings.life,
         lasts=int(min(settings.life or 0, FOR_EVER)) if wears_out else FOR_EVER,
-        keeps_age=keeps_age,
-        keeps_roughness=not (renews or settings.roughness or name == "reline"),
+        keeps_age=settings.effective_age == "same" and not renews,
+        keeps_roughness=not (renews or name == "reline" or (after.roughness > 0).any()),
         break_multiplier=settings.break_multiplier,
     )
 
 
 def succession_of(
-    interventions: list[Intervention], priced: Bools, pipes: Pipes, whole_life: bool
+    interventions: list[Intervention],
+    priced: Bools,
+    pipes: Pipes,
+    whole_life: bool,
+    context: Context,
 ) -> Succession:
     """A renewal can follow any work that leaves a pipe that it suits, and never with a smaller
     size."""
@@ -101,7 +109,7 @@ def succession_of(
         has_size = (later.after.diameter_mm > pipes.diameter_mm) | (not later.steps_up)
         for first, earlier in enumerate(interventions):
             if later.renews and later.steps_up >= earlier.steps_up:
-                suits = _is_one_of(earlier.after.material, later.materials)
+                suits = _suits(later.component, earlier.after, context)
                 follows[:, first, second] = suits & has_size & priced[:, second]
     renews = np.array([each.renews for each in interventions])
     return Succession(

@@ -27,15 +27,17 @@ def prices_of(
     for each in interventions:
         sized = each.after if each.steps_up else pipes
         prices = _vetted_prices(model, sized, context) if each.steps_up else today
-        price = (
-            getattr(prices, each.name)
-            if each.name in _STANDARD
-            else model.price_of(each.name, sized, context)
-        )
+        price = each.component.price(sized, context)
+        priced_by = model if price is None else each.component
+        if price is None and each.name in _STANDARD:
+            price = getattr(prices, each.name)
+        elif price is None:
+            price = model.price_of(each.name, sized, context)
         if price is None:
             price = np.full(len(pipes), np.nan)
         elif not context.faults:
-            price = context.vetted(model, f"{each.name} prices", price, (len(pipes),), gaps=True)
+            what = f"{each.name} prices"
+            price = context.vetted(priced_by, what, price, (len(pipes),), gaps=True)
         capital.append(price)
         repairs.append(prices.repair_per_break)
         if (

@@ -58,6 +58,7 @@ class Tally:
 
     heading: str
     decimals: int | None = None
+    is_added: bool = False  # by the study or a plugin, so that someone wants to see it
     per_work: Floats | None = None  # pipes × interventions, in the year of the work
     per_break: Floats | None = None  # by pipe
     of_year: Callable[[Condition], Floats] | None = None

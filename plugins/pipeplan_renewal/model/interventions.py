@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import pipeplan
 from pipeplan import Bools, Pipes
 
 
@@ -12,7 +13,8 @@ class Intervention:
     name: str
     renews: bool
     after: Pipes  # as it leaves them
-    materials: list[str] | None  # those that it suits, in lower case; None for all
+    component: pipeplan.Intervention
+    resizes: Bools  # by pipe
     suits: Bools  # by pipe, as it is today
     oldest: float  # the greatest age at which a pipe can have it
     life: float | None
@@ -23,7 +25,7 @@ class Intervention:
     steps_up: int = 0  # sizes larger than the old pipe
 
     def new_diameter_mm(self, pipe: int) -> float | None:
-        return float(self.after.diameter_mm[pipe]) if self.steps_up else None
+        return float(self.after.diameter_mm[pipe]) if self.resizes[pipe] else None
 
     def label(self, pipe: int) -> str:
-        return self.name + f" at {self.after.diameter_mm[pipe]:g} mm" * bool(self.steps_up)
+        return self.name + f" at {self.after.diameter_mm[pipe]:g} mm" * bool(self.resizes[pipe])

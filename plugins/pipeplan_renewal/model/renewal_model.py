@@ -31,8 +31,9 @@ class Bore:
     """What the hydraulics depend on."""
 
     roughness: Curve
-    larger_mm: Curve | None  # NaN until a pipe is larger than it was; None if none can be
+    larger_mm: Curve | None  # NaN until a work changes a pipe's size; None if none can
     renews: Bools  # by intervention: it leaves a new pipe, without the old one's leaks
+    today_mm: Floats  # by pipe
 
     def first_renewal(self, paths: Paths) -> Ints:
         """By pipe: its year, or one past the horizon."""
@@ -76,6 +77,10 @@ class RenewalModel:
     @cached_property
     def whole_network(self) -> Zones:
         return Zones(-self.choices.excluded.astype(np.intp), [""])
+
+    @property
+    def added_indicators(self) -> list[str]:
+        return [name for name, tally in self.indicators.items() if tally.is_added]
 
     def repair_only(self) -> Paths:
         return Paths.repair_only(len(self.pipes), self.years)

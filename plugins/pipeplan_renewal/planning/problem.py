@@ -12,7 +12,6 @@ from pipeplan import (
     Evidence,
     Floats,
     Ints,
-    PathProblem,
     PathSpace,
     Result,
     Rows,
@@ -22,6 +21,7 @@ from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import FORBIDDEN, RenewalModel
 from pipeplan_renewal.planning.baselines import oldest_first, worst_first
 from pipeplan_renewal.planning.genes import Genes
+from pipeplan_renewal.planning.listed_works import ListedWorks
 from pipeplan_renewal.planning.option_table import OptionTable
 from pipeplan_renewal.pressure.checks import Pressure
 
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from pipeplan_renewal.pressure.rows import PressureRows
 
 
-class PlanningProblem(PathProblem, SearchProblem[Ints]):
+class PlanningProblem(ListedWorks, SearchProblem[Ints]):
     def __init__(
         self,
         model: RenewalModel,
@@ -60,24 +60,6 @@ class PlanningProblem(PathProblem, SearchProblem[Ints]):
     def close(self) -> None:
         if self.pressure:
             self.pressure.close()
-
-    def paths_of(self, plan: Ints) -> Paths:
-        """The pipes' part of a plan, from which all else follows."""
-        options, (pipes, most) = (
-            np.asarray(plan)[: len(self.model.pipes)],
-            self.model.choices.first.shape,
-        )
-        if (
-            len(options) != pipes
-            or options.ndim > 2
-            or not 0 <= options.min() <= options.max() < most
-        ):
-            raise ValueError(f"it is not one option, or one path, for each of {pipes} pipes")
-        return (
-            Paths(options, self.model.years)
-            if options.ndim == 2
-            else self.model.starting_with(options)
-        )
 
     def assess(self, plan: Ints) -> Assessment:
         paths = self.paths_of(plan)
@@ -185,7 +167,8 @@ class PlanningProblem(PathProblem, SearchProblem[Ints]):
             violation += FORBIDDEN * np.array(short)
         if self.pressure:  # as in the paper, only plans that could be kept are solved
             for row in np.flatnonzero((cost < cutoff) & (violation == 0)):
-                violation[row] = self.assess(plans[row]).violation
+                paths, judge = self.paths_of(plans[row]), self.pressure.guide or self.pressure
+                violation[row] = self.model.violation(paths) + judge.violation_m(paths)
         return cost, violation
 
     @cached_property

@@ -1,8 +1,9 @@
 """The pressure limits, and EPANET's verdict on them in each year of a plan."""
 
+import copy
 from collections import OrderedDict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -62,6 +63,7 @@ class Pressure:
         self.is_slow = self.all_day and len(network.pipes) > _MANY_PIPES
         self._head_limits: HeadLimits | None = None
         self._watched: list[int] = []
+        self.guide: Pressure | None = None  # only where the study names another solver
         try:
             untouched = Paths.repair_only(len(self.link), len(calendar))
             self._today = self._solve(self._moments(untouched, [0])[0])
@@ -82,8 +84,30 @@ class Pressure:
         self.already_missed = len(set(self.node[self._held_m != self._limit_m]))
         self._say_what_is_left_out(register, context)
 
+    def guide_by(self, solver: str, context: Context) -> None:
+        """Make the `guide`: the same checks, as another solver sees them."""
+        self.guide = guide = copy.copy(self)
+        guide.epanet, guide._solved = EpanetPool(self.network, context, solver), OrderedDict()
+        try:
+            guide.years(Paths.repair_only(len(self.link), len(self._calendar)), [0])
+        except InputError as error:
+            self.close()
+            raise InputError(*(replace(each, key="solver") for each in error.faults)) from None
+
     def close(self) -> None:
         self.epanet.close()
+        if self.guide:
+            self.guide.close()
+
+    def guided(self, paths: Paths, years: list[int]) -> list[YearState]:
+        """The guide's heads and flows with EPANET's margins, so that a bias cannot mislead."""
+        own = self.years(paths, years)
+        if self.guide is None:
+            return own
+        return [
+            replace(ours, solved=its.solved) if (its.margin_m > -UNSOLVED_M).all() else ours
+            for ours, its in zip(own, self.guide.years(paths, years), strict=True)
+        ]
 
     def name(self, check: int | np.intp) -> str:
         """The ID of a check's node, and its case if that is not the main one."""

@@ -16,7 +16,6 @@ from pipeplan import (
     Loading,
     Network,
     PeriodModel,
-    Solver,
     SteadyState,
     cores,
 )
@@ -28,13 +27,14 @@ _WORTH_THREADS = 300  # pipes
 
 
 class EpanetPool:
-    def __init__(self, network: Network, context: Context) -> None:
+    def __init__(self, network: Network, context: Context, solver: str = "epanet") -> None:
         self.network = network
         self.roughness = np.array([pipe.roughness for pipe in network.pipes])
         self.diameters_mm = np.array([pipe.diameter_mm for pipe in network.pipes])
-        self._solver = context.registry.find(Solver, "epanet")()
+        self._solver = context.solver(solver)
         self._idle: dict[Hashable, queue.SimpleQueue[Any]] = defaultdict(queue.SimpleQueue)
-        self._pool = ThreadPoolExecutor(min(cores(), 4))
+        # Another solver has made no promise about threads.
+        self._pool = ThreadPoolExecutor(min(cores(), 4) if solver == "epanet" else 1)
 
     def close(self) -> None:
         self._pool.shutdown(cancel_futures=True)

@@ -63,9 +63,8 @@ class OutOfReach:
                 roughness = np.where(can, smoother(roughness, after), roughness)
             if bore.larger_mm:
                 can = np.asarray(self._may_have[:, number, : year + 1].any(axis=1))
-                larger = np.where(
-                    can, np.fmax(larger, bore.larger_mm.after[number].values[:, 0]), larger
-                )
+                size = bore.larger_mm.after[number].values[:, 0]
+                larger = np.where(can & (size > bore.today_mm), np.fmax(larger, size), larger)
         return worst, pressure.moment(roughness, larger if bore.larger_mm else None, renewed, year)
 
     def _shortfall(self, year: int) -> _Shortfall | None:

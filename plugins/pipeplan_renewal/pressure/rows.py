@@ -145,7 +145,7 @@ class PressureRows:
     def _by_year(self, paths: Paths, held: set[RowKey], cautious: bool) -> Iterator[_YearRows]:
         pressure = self._pressure
         years = sorted({*pressure.years_at_risk(), *(key.year for key in held)})
-        states, in_force = pressure.years(paths, years), paths.in_force()
+        states, in_force = pressure.guided(paths, years), paths.in_force()
         self._learn_doubt(years, states)
         wanted = [
             each

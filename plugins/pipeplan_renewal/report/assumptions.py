@@ -5,14 +5,14 @@ from inspect import getdoc
 
 import numpy as np
 
-from pipeplan import Component, Grid, Section
+from pipeplan import Component, Grid, Intervention, Section
 from pipeplan.wording import briefly, count, some
 from pipeplan_renewal.answers.violations import figure as limit_text
 from pipeplan_renewal.model.parts import mains_of
 from pipeplan_renewal.model.targets import Target
 from pipeplan_renewal.report.measures import listed, percent, rounded
 from pipeplan_renewal.report.subject import Subject
-from pipeplan_renewal.settings.interventions import InterventionSettings
+from pipeplan_renewal.settings.interventions import Custom, Reline, Replace
 from pipeplan_renewal.settings.uncertainty import Scenario
 
 _SIZES = 6  # whose prices are shown
@@ -136,8 +136,10 @@ def _lives(of: Subject) -> str:
     return f"{said}.{inspected}"
 
 
-def _work(name: str, work: InterventionSettings) -> str:
+def _work(name: str, work: Intervention) -> str:
     said = f"{name.replace('_', ' ').capitalize()} "
+    if type(work) not in (Replace, Reline, Custom):  # its code may not do what its keys say
+        return f"{said}follows the plugin “{work.name}”: {work.summary()}"
     said += (
         f"lays a new {work.material or 'like-for-like'} main"
         if work.renews

@@ -6,6 +6,7 @@ import numpy as np
 
 from pipeplan import Chart, Section
 from pipeplan.wording import briefly
+from pipeplan_renewal.display.indicators import limits_on
 from pipeplan_renewal.model.parts import mains_of
 from pipeplan_renewal.report.measures import figure
 from pipeplan_renewal.report.subject import BACKLOG, MINUTES, Subject
@@ -114,3 +115,13 @@ def _charts(of: Subject) -> Iterator[Chart]:
             }
             lines = ((plan, years, np.multiply(y, factor)) for plan, y in plans.items())
             yield Chart.of(title, "Year", unit, *((*line, "line") for line in lines))
+    for name in filter(of.has, of.model.added_indicators):
+        heading = of.model.indicators[name].heading
+        yield Chart.of(
+            heading,
+            "Year",
+            heading,
+            ("with the plan", years, of.by_year(name), "line"),
+            ("repairs only", years, of.repair_only.indicators[name], "line"),
+            *((label, years, limit, "limit") for label, limit in limits_on(name, of.model)),
+        )

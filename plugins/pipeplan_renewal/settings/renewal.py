@@ -17,6 +17,7 @@ from pipeplan import (
     RegisterFile,
     RetiredFile,
     RoughnessModel,
+    SolverName,
     StudyKind,
     TableFile,
 )
@@ -31,6 +32,7 @@ from pipeplan_renewal.settings.service_life import ServiceLife
 from pipeplan_renewal.settings.steady import Steady
 from pipeplan_renewal.settings.targets import Targets, less_those_lifted
 from pipeplan_renewal.settings.uncertainty import Scenario, Uncertainty
+from pipeplan_renewal.settings.values import named_for_their_models
 from pipeplan_renewal.settings.valves import Valves
 
 DONE_COLUMNS = ("pipe", "year", "action", "material", "diameter_mm", "roughness")
@@ -76,6 +78,8 @@ class RenewalSettings(StudyKind):
     consequence: Consequence = Consequence()
     scenario: Scenario = Scenario()
     uncertainty: Uncertainty = Uncertainty()
+    solver: SolverName = "epanet"
+    """The hydraulic solver that guides the search. EPANET still judges every plan."""
     optimizer: Annotated[
         Optimizer,
         Chosen("name", default="milp"),
@@ -92,16 +96,7 @@ class RenewalSettings(StudyKind):
     @field_validator("indicators", mode="before")
     @classmethod
     def _named_for_their_models(cls, tables: Any, info: ValidationInfo) -> Any:
-        """`[indicators.NAME]` sets up the installed indicator of that name, if there is one."""
-        if not isinstance(tables, dict) or info.context is None:
-            return tables
-        installed = info.context.components(Indicator.kind)
-        return {
-            name: {"model": name} | table
-            if name in installed and isinstance(table, dict)
-            else table
-            for name, table in tables.items()
-        }
+        return named_for_their_models(tables, Indicator.kind, info)
 
     @property
     def demand_growth(self) -> float:

@@ -6,6 +6,7 @@ from pydantic import (
     Field,
     NonNegativeFloat,
     ValidationError,
+    ValidationInfo,
     ValidatorFunctionWrapHandler,
     WrapValidator,
 )
@@ -29,3 +30,14 @@ ByYear = Annotated[
     NonNegativeFloat | Annotated[dict[Year, NonNegativeFloat], Field(min_length=1)],
     either("Give a finite number from 0 up, or numbers that hold from a year on: { 2035 = 60 }."),
 ]
+
+
+def named_for_their_models(tables: Any, kind: str, info: ValidationInfo) -> Any:
+    """A table that bears an installed component's name sets up that one, unless it says not."""
+    if not isinstance(tables, dict) or info.context is None:
+        return tables
+    installed = info.context.components(kind)
+    return {
+        name: {"model": name} | table if name in installed and isinstance(table, dict) else table
+        for name, table in tables.items()
+    }

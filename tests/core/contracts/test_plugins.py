@@ -1,5 +1,6 @@
 """The plugin author's kit, and plugins that misbehave."""
 
+import json
 import os
 import re
 import subprocess
@@ -12,7 +13,7 @@ import pytest
 import pipeplan
 from pipeplan._results.view_check import with_checked_view
 from pipeplan.testing import check_component
-from support import DOCS, command, faults, install_plugin, process, write_study
+from support import DOCS, STUDY, command, faults, install_plugin, process, write_study
 
 SETTINGS = {
     "table": {"file": "costs.csv"},
@@ -82,16 +83,18 @@ def test_a_new_plugin_installs_passes_its_tests_and_runs(monkeypatch):
 
 def test_the_tutorial_builds_a_plugin_that_works(monkeypatch):
     page = (DOCS / "tutorial.md").read_text("utf-8")
-    command("new", "plugin", "weibull")
-    files = re.findall(r"`(weibull/\S+)`:\n\n```python\n(.*?)```", page, re.DOTALL)
+    command("new", "plugin", "carbon")
+    files = re.findall(r"`(carbon/\S+)`:\n\n```python\n(.*?)```", page, re.DOTALL)
     assert len(files) == 2
     for name, code in files:
         assert Path(name).exists()
         Path(name).write_text(code, "utf-8")
-    install_and_test(f".{os.sep}weibull", monkeypatch)
-    (settings,) = re.findall(r"--set '(breakage=.*)'", page)
-    ran = process("run", write_study(), "--set", settings)
-    assert (ran.returncode, "UserWarning" in ran.stderr) == (0, False)
+    install_and_test(f".{os.sep}carbon", monkeypatch)
+    costs = STUDY["costs"] | {"damage_per_break": 2e5}
+    ran = process("run", write_study(costs=costs), "--set", "targets.carbon.max=100", "--json")
+    tonnes = [year["indicators"]["carbon"] for year in json.loads(ran.stdout)["years"]]
+    # P1 and P2 pay at once, but are 81 and 56 t.
+    assert ran.returncode == 0 and 81 < max(tonnes) <= 100 and sum(tonnes) > 137
 
 
 HEAD = "import numpy as np, pipeplan\n"
@@ -124,6 +127,7 @@ def register_deterioration_models():
         ("PIPEPLAN_API = 99", "needs plugin API 99"),
         (LAW.format("exponential", "0"), "already has that name"),
         (LAW.format("x", "0").replace("[Law]", "[Law, 3]"), "must be a class"),
+        (LAW.format("x", "0").replace("BreakageModel", "Component"), 'such as kind = "'),
         (LAW.format("x", "0").replace("def law", "def lw"), "must define `law`"),
         (LAW.format("x", "0").replace("register_det", "register_dat"), "unknown hook"),
     ],
@@ -134,6 +138,13 @@ def test_a_bad_plugin_is_reported_with_its_package_and_the_rest_work(monkeypatch
     result = pipeplan.run("study.toml")
     assert result.cost == clean
     assert said in result.warnings[0] and "'third_party'" in result.warnings[0]
+
+
+def test_a_faulty_class_leaves_its_plugins_other_classes_in(monkeypatch):
+    bare = "class Bare(pipeplan.Component):\n    name = 'bare'\n"
+    install_plugin(monkeypatch, HEAD + bare + LAW.format("x", "0").replace("[Law]", "[Bare, Law]"))
+    registry = pipeplan.Registry()
+    assert "x" in registry.of_kind("breakage model") and "Bare must have" in registry.warnings[0]
 
 
 @pytest.mark.parametrize("answer", ["age * np.nan", "age[:, :1]", "-1 - age", "'many'"])

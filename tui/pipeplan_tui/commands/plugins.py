@@ -2,19 +2,12 @@
 
 from pipeplan import Column, Registry
 from pipeplan_tui.printing.output import console, print_json, table, warn
+from pipeplan_tui.text.plugin_rows import plugin_rows
 
 
 def plugins(as_json: bool) -> None:
     registry = Registry()
-    rows = [
-        {
-            "name": each.component.name,
-            "kind": each.component.kind,
-            "package": each.package,
-            "summary": each.component.summary(),
-        }
-        for each in registry.installed
-    ]
+    rows = plugin_rows(registry)
     if as_json:
         print_json(rows)
     else:

@@ -26,7 +26,7 @@ class PathWork(Record):
     action: str
     year: int
     capital_cost: float
-    new_diameter_mm: float | None  # only where it is larger
+    new_diameter_mm: float | None  # only where it changes
     after_horizon: bool  # it is costed, but held to no limit
 
 

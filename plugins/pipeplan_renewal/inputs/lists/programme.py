@@ -165,9 +165,10 @@ def _intervention(model: RenewalModel, pipe: int, row: _Row) -> int | _Refusal:
     if model.choices.excluded[pipe]:
         cause = "is left out of the study by controls.exclude"
         return _Refusal("pipe", cause, "Take the row out, or change that key.")
-    size = model.pipes.diameter_mm[pipe] if np.isnan(row.size_mm) else row.size_mm
     for number, each in enumerate(model.interventions):
-        if each.name == row.action and abs(each.after.diameter_mm[pipe] - size) <= _SIZE_MM:
+        apart_mm = abs(each.after.diameter_mm[pipe] - row.size_mm)
+        fits = not each.steps_up if np.isnan(row.size_mm) else apart_mm <= _SIZE_MM
+        if each.name == row.action and fits:
             # Whether it suits a pipe that has had other works is seen once all are read.
             could_follow = model.choices.succession.follows[pipe, :, number].any()
             suits = each.suits[pipe] and model.pipes.age[pipe] + row.year <= each.oldest

@@ -6,6 +6,7 @@ from pathlib import Path
 import pipeplan
 from pipeplan import Column, Registry, Result, TableView, View
 from pipeplan.wording import count
+from pipeplan_tui.text.plugin_rows import plugin_rows
 
 
 def steady_state(file: Path, solver: str) -> Result:
@@ -61,15 +62,7 @@ def _known(value: float) -> float | None:
 
 def plugins() -> Result:
     registry = Registry()
-    rows = [
-        {
-            "kind": each.component.kind,
-            "name": each.component.name,
-            "package": each.package,
-            "summary": each.component.summary(),
-        }
-        for each in registry.installed
-    ]
+    rows = plugin_rows(registry)
     columns = tuple(Column.text(key, key.title()) for key in rows[0])
     view = View(tables=(TableView(field="plugins", title="Components", columns=columns),))
     return Result.model_validate(

@@ -3,6 +3,7 @@
 import gc
 
 from pipeplan import Result, StoredRun
+from pipeplan_tui.add_ons import add_ons
 from pipeplan_tui.ui.models.map_geometry import MapGeometry
 from pipeplan_tui.ui.models.table_rows import Row, TableRows
 
@@ -11,6 +12,7 @@ class PreparedResult:
     def __init__(self, result: Result, stored: StoredRun | None, draft: bool | None = None) -> None:
         self.result, self.stored = result, stored
         self.draft = bool(stored.provenance.settings.get("draft")) if stored else draft
+        self.screens = add_ons("screen") if stored else []
         tables = [(view, result.rows(view.field)) for view in result.view.by_importance()]
         self.matrices = [(view, rows) for view, rows in tables if view.heat and rows]
         self.tables = [

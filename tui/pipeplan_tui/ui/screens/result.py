@@ -17,6 +17,7 @@ from pipeplan_tui.ui.models.table_rows import Row
 from pipeplan_tui.ui.screens.base import BaseScreen
 from pipeplan_tui.ui.screens.export_file import export_file
 from pipeplan_tui.ui.screens.run_actions import RunActions
+from pipeplan_tui.ui.screens.run_screen import open_add_on
 from pipeplan_tui.ui.widgets import result_panels
 from pipeplan_tui.ui.widgets.chart import ChartView
 from pipeplan_tui.ui.widgets.map import MapView
@@ -82,6 +83,7 @@ class ResultScreen(BaseScreen):
             "Export",
             tooltip="Write a report, a workbook, a map or a model",
         ),
+        Binding("a", "add_on", "Add-ons", tooltip="Open a plugin's screen on this run"),
     ]
 
     def __init__(self, prepared: PreparedResult) -> None:
@@ -183,6 +185,8 @@ class ResultScreen(BaseScreen):
             if action == "table":
                 return len(self._prepared.tables) > 1 and self._tabs.active == "tables"
             return bool(self._prepared.tables) and not isinstance(self.focused, MapView)
+        if action == "add_on":
+            return bool(self._prepared.stored and self._prepared.screens)
         if action == "what_if":
             return self._has_levers
         if action == "decide":
@@ -279,6 +283,10 @@ class ResultScreen(BaseScreen):
     def action_what_if(self) -> None:
         if self._prepared.stored:
             self.navigator.what_if(self, self._prepared.stored)
+
+    def action_add_on(self) -> None:
+        if self._prepared.stored:
+            open_add_on(self, self._prepared.stored, self._prepared.screens)
 
     def action_decide(self, what: str) -> None:
         getattr(self._actions, what)(*([self._row()] if what in ("pin", "bar") else []))

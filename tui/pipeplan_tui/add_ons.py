@@ -1,0 +1,48 @@
+"""The commands and screens that other packages name in their entry points.
+
+None is imported until it is used, so that `--help` stays instant.
+"""
+
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+
+if TYPE_CHECKING:
+    from importlib.metadata import EntryPoint
+
+Kind = Literal["command", "screen"]
+
+
+class AddOn(NamedTuple):
+    kind: Kind
+    name: str
+    package: str
+    summary: str
+    point: "EntryPoint"
+
+    def load(self) -> Any:
+        from pipeplan import RunError
+
+        try:
+            return self.point.load()
+        except (Exception, SystemExit) as error:
+            raise RunError(self.failure(error)) from error
+
+    def failure(self, error: BaseException) -> str:
+        return (
+            f"The {self.kind} '{self.name}' of the package '{self.package}' failed: "
+            f"{type(error).__name__}: {error}"
+        )
+
+
+def add_ons(kind: Kind) -> list[AddOn]:
+    """By name. Of two with one name, the first package in the alphabet keeps it."""
+    from importlib.metadata import entry_points
+
+    found = []
+    for point in entry_points(group=f"pipeplan.{kind}s"):
+        if point.dist:
+            about = point.dist.metadata
+            said = (about.get_all("Summary") or [f"From the package {about['Name']}."])[0]
+            summary = "".join(each for each in said if each.isprintable())
+            found.append(AddOn(kind, point.name, about["Name"], summary, point))
+    found.sort(key=lambda each: (each.name, each.package))
+    return [each for n, each in enumerate(found) if not n or each.name != found[n - 1].name]
