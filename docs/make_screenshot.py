@@ -40,9 +40,10 @@ with tempfile.TemporaryDirectory() as folder, chdir(folder), sync_playwright() a
     pipeplan.funding(study, project="pipeplan.db")
     with pipeplan.open_project("pipeplan.db") as store:
         pipeplan.export(store, run, "report.html")
-    page.set_viewport_size({"width": 760, "height": 1000})
+    page.set_viewport_size({"width": 800, "height": 1000})
     page.emulate_media(media="print")
     page.goto(Path("report.html").resolve().as_uri())
+    page.add_style_tag(content="body { padding: 20px }")
     top = page.get_by_role("heading", name="The network today").bounding_box()["y"]
-    first_page = {"x": 0, "y": 0, "width": 760, "height": top - 8}
+    first_page = {"x": 0, "y": 0, "width": 800, "height": top - 8}
     page.screenshot(path=DOCS / "report.png", clip=first_page, full_page=True)

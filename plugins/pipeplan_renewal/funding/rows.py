@@ -45,6 +45,7 @@ class OptionRun(Record):
     title: str  # the study's
     years: tuple[int, ...]
     whole_life: bool
+    backlog_today: float | None = None  # km, before the first year's works
     options: tuple[str, ...]  # all of its set
     notes: tuple[str, ...]  # on the set: what the study lacks
 

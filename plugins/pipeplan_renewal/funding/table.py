@@ -66,7 +66,11 @@ def funding_table(results: Sequence[Result]) -> FundingResult:
 
 
 def _headline(row: FundingOption, about: OptionRun) -> str:
-    backlog = f" and a backlog of {row.backlog_by_year[0]:,.1f} km" if row.backlog_by_year else ""
+    backlog = (
+        f" and a backlog of {about.backlog_today:,.1f} km"
+        if about.backlog_today is not None
+        else ""
+    )
     return (
         f"What each option buys by {about.years[-1]}, from {row.breaks_by_year[0]:,.1f} breaks a "
         f"year{backlog} in {about.years[0]}."

@@ -87,6 +87,7 @@ class Funding:
             title=result.title,
             years=tuple(self._model.calendar),
             whole_life=self._study.horizon.whole_life,
+            backlog_today=result.baselines[0].indicators.get("backlog_km", [None])[0],
             options=tuple(funding_names(self._model)),
             notes=tuple(self._notes()),
         )
@@ -171,7 +172,9 @@ class Funding:
                 # In a small network the works may be too lumpy to fill each year's budget.
                 if not limits or (self._large and not limits <= {_LEAST_SPEND, BUDGET}):
                     return result
-                if len(shares) == 1 or not self._large:
+                if self._study.limits.on_pressure and _LEAST_SPEND in limits:
+                    shares.clear()  # each further try would take many rounds of simulation
+                if len(shares) <= 1 or not self._large:
                     break
                 shares.pop(0)
             return self._plan(setting, eased)
