@@ -36,6 +36,7 @@ def suggest(word: str, known: Iterable[str]) -> str:
     return f"Use one of: {some(by_lower.values(), 16)}." if by_lower else "Remove it."
 
 
-def clock(seconds: int) -> str:
-    """Hours and minutes, as "7:30"."""
-    return f"{seconds // 3600}:{seconds // 60 % 60:02}"
+def clock(seconds: float, *, exact: bool = False) -> str:
+    """Hours and minutes, as "7:30"; if `exact`, with the seconds too."""
+    whole = round(seconds)
+    return f"{whole // 3600}:{whole // 60 % 60:02}" + f":{whole % 60:02}" * exact

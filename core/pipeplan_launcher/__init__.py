@@ -5,8 +5,10 @@ its child importing at the same time as itself.
 """
 
 import os
+import queue
 import subprocess
 import sys
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -35,3 +37,19 @@ def head_start() -> Iterator[None]:
         while _waiting:
             with _waiting.pop() as unused:
                 unused.kill()
+
+
+def orders() -> Iterator[bytes]:
+    """In a child: each line that its parent sends. The process ends when its parent does."""
+    stream = os.fdopen(os.dup(0), "rb")
+    if os.name != "posix":  # on Windows a pending read can block the loading of libraries
+        return stream
+    lines: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+
+    def read_until_parent_leaves() -> None:
+        for line in stream:
+            lines.put(line)
+        os._exit(1)
+
+    threading.Thread(target=read_until_parent_leaves, daemon=True).start()
+    return iter(lines.get, b"")

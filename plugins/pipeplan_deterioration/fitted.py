@@ -33,3 +33,10 @@ class Fitted(BreakageModel):
             max_growth=self.max_growth,
             min_growth=self.min_growth,
         )
+
+    @property
+    def min_growth_range(self) -> tuple[float, float]:
+        """What `uncertainty` draws it from, by default."""
+        from pipeplan_deterioration.fitted_law import growth_range
+
+        return growth_range(self.min_growth)

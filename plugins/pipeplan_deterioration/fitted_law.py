@@ -114,7 +114,7 @@ class FittedLaw:
             at_pivot_age *= fit.own_factors(vector, random)[: len(pipes)]
         ageing, least = _ageing(age, growth, oldest, fit.offset), self._min_growth
         if random is not None:  # the records cannot say what it is
-            least = random.uniform(0, max(2 * least, _UNKNOWN_GROWTH))
+            least = random.uniform(*growth_range(least))
         if least:
             recorded = np.maximum(pipes.log.until - pipes.installed, 0) if pipes.log else pipes.age
             known_to = np.minimum(pipes.age, recorded)[:, None]
@@ -223,3 +223,8 @@ def _ageing(age: Floats, growth: Floats, oldest: Floats, offset: float) -> Float
     last_slope = growth * (scaled_age(oldest + 1, offset) - scaled_age(oldest, offset))
     beyond = 1 + last_slope[:, None] * (age - age_seen)
     return np.asarray(fitted * beyond)
+
+
+def growth_range(min_growth: float) -> tuple[float, float]:
+    """Of the ageing that the records do not show."""
+    return 0, max(2 * min_growth, _UNKNOWN_GROWTH)

@@ -4,6 +4,7 @@ from collections import defaultdict
 
 from pipeplan import Network
 from pipeplan.network import Clause, Rule
+from pipeplan.wording import clock
 from pipeplan_epanet.clean_input import (
     CUBIC_FOOT,
     FOOT,
@@ -25,7 +26,7 @@ _FACTORS_A_LINE = 12
 
 def write_period(network: Network, duration_s: int, left_out: list[str], names: Names) -> str:
     """It adds to `left_out` the rules that EPANET could not follow."""
-    controls = ((c, f"AT {c.when} {_clock(c.threshold)}") for c in network.controls)
+    controls = ((c, f"AT {c.when} {clock(c.threshold, exact=True)}") for c in network.controls)
     lines = (
         *_times(network, duration_s),
         *_loads(network, names),
@@ -33,11 +34,6 @@ def write_period(network: Network, duration_s: int, left_out: list[str], names: 
         *_rules(network, names, left_out),
     )
     return model_text(network, names, lines, over_time=True)
-
-
-def _clock(seconds: float) -> str:
-    whole = round(seconds)
-    return f"{whole // 3600}:{whole // 60 % 60:02}:{whole % 60:02}"
 
 
 def _times(network: Network, duration_s: int) -> Lines:
@@ -54,7 +50,7 @@ def _times(network: Network, duration_s: int) -> Lines:
         "START CLOCKTIME": times.start_clock_s,
     }.items():
         if seconds is not None:
-            yield "TIMES", key, _clock(seconds)
+            yield "TIMES", key, clock(seconds, exact=True)
 
 
 def _loads(network: Network, names: Names) -> Lines:
@@ -116,7 +112,7 @@ def _clause(clause: Clause, names: Names, valve_kind: str | None) -> str | None:
         if value not in _STATUSES:
             return None
     elif clause.attribute in ("TIME", "CLOCKTIME"):
-        value = _clock(value)
+        value = clock(value, exact=True)
     elif clause.attribute == "SETTING":
         value = setting(valve_kind, value)
     else:

@@ -2,14 +2,12 @@
 
 import gc
 import os
-import queue
 import signal
 import sys
-import threading
 import traceback
-from collections.abc import Iterator
 from typing import IO
 
+import pipeplan_launcher
 from pipeplan._base.errors import InputError, RunError
 from pipeplan._base.memory import Memory
 from pipeplan._contracts.registry import Registry
@@ -27,29 +25,13 @@ def _main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     channel = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a plugin prints must not mix with the messages
-    orders, registry = _orders(), Registry()
+    orders, registry = pipeplan_launcher.orders(), Registry()
     memory: Memory = {}
     for number, order in enumerate(orders):
         _carry_out(Task.model_validate_json(order), registry, memory, channel)
         gc.collect()  # the task's arrays, before the next one's are made
         if number == 0:
             gc.freeze()  # the libraries, which need not be searched again
-
-
-def _orders() -> Iterator[bytes]:
-    """Each task's JSON. The process ends when its parent does."""
-    stream = os.fdopen(os.dup(0), "rb")
-    if os.name != "posix":  # on Windows a pending read can block the loading of libraries
-        return stream
-    orders: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-
-    def read_until_parent_leaves() -> None:
-        for line in stream:
-            orders.put(line)
-        os._exit(1)
-
-    threading.Thread(target=read_until_parent_leaves, daemon=True).start()
-    return iter(orders.get, b"")
 
 
 def _carry_out(task: Task, registry: Registry, memory: Memory, channel: IO[bytes]) -> None:

@@ -4,6 +4,7 @@ import textwrap
 
 from pipeplan import Network, Variant
 from pipeplan.network import Pipe
+from pipeplan.wording import clock
 from pipeplan_inp.lines import is_number
 from pipeplan_inp.reading.network_builder import NetworkBuilder
 from pipeplan_inp.units import is_us
@@ -49,9 +50,6 @@ def patched(text: str, variant: Variant, title: str, mends: list[str]) -> str:
 
 
 def _loading(variant: Variant) -> str:
-    def clock(seconds: int) -> str:
-        return f"{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
-
     network, loading = variant.network, variant.loading
     if loading is None:
         return "Pressure was not checked."
@@ -59,14 +57,14 @@ def _loading(variant: Variant) -> str:
     if variant.duration_s:
         return (
             "It was checked at every hydraulic step of a simulation. To repeat that, set DURATION "
-            f"{clock(variant.duration_s)}, ACCURACY 0.00001 and {factor}."
+            f"{clock(variant.duration_s, exact=True)}, ACCURACY 0.00001 and {factor}."
         )
     time_s, times = loading.time_s or 0, network.times
     said = (
         f"Loading case: {str(loading).replace('×', 'x')}, and tanks at their initial levels. It "
         "is not "
         "applied below. To solve it, set DURATION 0, PATTERN START "
-        f"{clock(times.pattern_start_s + time_s)} "
+        f"{clock(times.pattern_start_s + time_s, exact=True)} "
         f"and {factor}"
     )
     timed = time_s and any(control.node is None for control in network.controls)

@@ -8,7 +8,6 @@ from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.settings.uncertainty import GUESSED_RATES, Scenario, Uncertainty
 
 AGEING = "min_growth"  # the key of a breakage model that has a least ageing
-_UNKNOWN_AGEING = 0.02
 _DRAWS, _MOST_PIPE_DRAWS = 200, 1_000_000
 
 Ranges = dict[str, tuple[float, float]]
@@ -20,8 +19,8 @@ def ranges_of(settings: Uncertainty, breakage: BreakageModel, fitted: Floats | N
     if fitted is not None:
         low, high = np.quantile(fitted, (0.05, 0.95)).tolist()
         ranges["break_factor"] = max(round(low, 2), 0.01), max(round(high, 2), 0.01)
-    if (least := getattr(breakage, AGEING, None)) is not None:
-        ranges[AGEING] = settings.min_growth or (0, max(2 * least, _UNKNOWN_AGEING))
+    if own := getattr(breakage, f"{AGEING}_range", None):
+        ranges[AGEING] = settings.min_growth or own
     return ranges
 
 

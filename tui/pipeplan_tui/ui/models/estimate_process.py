@@ -5,15 +5,15 @@ The two speak in lines of JSON. The child ends as soon as its input does, whatev
 
 import json
 import os
-import queue
 import subprocess
 import sys
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
 import pipeplan
+import pipeplan_launcher
 from pipeplan import RunError, View
 from pipeplan_tui.text.run_wording import cause_of
 
@@ -51,25 +51,10 @@ class EstimateProcess:
             pass
 
 
-def _questions() -> Iterator[bytes]:
-    stream = os.fdopen(os.dup(0), "rb")
-    if os.name != "posix":  # on Windows a pending read can block the loading of libraries
-        return stream
-    lines: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-
-    def read_until_parent_leaves() -> None:
-        for line in stream:
-            lines.put(line)
-        os._exit(0)
-
-    threading.Thread(target=read_until_parent_leaves, daemon=True).start()
-    return iter(lines.get, b"")
-
-
 def _main() -> None:
     channel, stored = os.fdopen(os.dup(1), "wb"), None
     os.dup2(2, 1)  # whatever a plugin prints must not mix with the answers
-    for line in _questions():
+    for line in pipeplan_launcher.orders():
         project, run, overrides = json.loads(line)
         try:
             if stored is None:
