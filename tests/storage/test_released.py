@@ -8,12 +8,23 @@ import pipeplan
 from pipeplan_storage.database import REVISIONS
 from support import command, write_study
 
+KEPT = Path(__file__).with_name("released")
+STORES = sorted(path.name.removesuffix(".db.gz") for path in KEPT.glob("*.db.gz"))
 
-@pytest.mark.parametrize("revision", REVISIONS)
-def test_the_store_of_every_release_opens_whole(revision):
-    kept = Path(__file__).with_name("released") / revision
-    Path("p.db").write_bytes(gzip.decompress(kept.with_suffix(".db.gz").read_bytes()))
-    results = json.loads(gzip.decompress(kept.with_suffix(".json.gz").read_bytes()))
+
+def unpacked(name):
+    """Writes p.db, and gives its results as they were."""
+    Path("p.db").write_bytes(gzip.decompress((KEPT / f"{name}.db.gz").read_bytes()))
+    return json.loads(gzip.decompress((KEPT / f"{name}.json.gz").read_bytes()))
+
+
+def test_a_store_is_kept_of_every_revision():
+    assert {name.partition("-")[0] for name in STORES} == set(REVISIONS)
+
+
+@pytest.mark.parametrize("name", STORES)
+def test_the_store_of_every_release_opens_whole(name):
+    results = unpacked(name)
     assert {each["kind"] for each in results} == {
         "renewal",
         "forecast",
@@ -24,9 +35,22 @@ def test_the_store_of_every_release_opens_whole(revision):
     with pipeplan.open_project("p.db") as store:
         for then in results:
             assert then.items() <= store.result(then["run"]).to_json().items()
+        for then in results[:7]:  # one of each kind
             assert pipeplan.export(store, then["run"], "out.html") == []
         assert pipeplan.explain(store, 1, "1").reason == "economics"
         assert pipeplan.export(store, 3, "out.inp") == []
+
+
+@pytest.mark.slow
+def test_the_funding_options_score_and_next_year_of_0_2_0_still_answer():
+    plan, *_, scored, next_year = unpacked("pipeplan_1-0.2.0")[6:]
+    with pipeplan.open_project("p.db") as store:
+        assert len(pipeplan.StoredRun(store, plan["run"]).funding().options) == 5
+        first = plan["works"][0]
+        assert pipeplan.explain(store, plan["run"], first["pipe"]).year == first["year"]
+        assert pipeplan.compare(store, plan["run"], next_year["run"]).changes
+        for run in (scored, next_year):
+            assert pipeplan.export(store, run["run"], "out.xlsx") == []
 
 
 def test_a_password_is_never_shown_or_stored(postgres):
