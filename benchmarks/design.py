@@ -19,7 +19,7 @@ SMALL = {
     "goyang": 177_009_932,
     "goyang/with-pump": 179_053_142,
 }
-LARGE = {"balerma": 1_923_426, "modena": 2_539_438, "kl": 8_690_000}
+LARGE = {"balerma": 1_923_426, "modena": 2_539_438, "kl": None}  # no cost under like conditions
 MARKS_S = 1, 3, 10
 
 
@@ -44,9 +44,9 @@ def large():
         cost, margin = result["cost"], result["junctions"][0]["margin_m"]
         row(
             name,
-            f"{best:,}",
+            f"{best:,}" if best else "",
             f"{cost:,.0f}",
-            f"{cost / best:.4f}",
+            f"{cost / best:.4f}" if best else "",
             f"{margin:.4f}",
             f"{ours.seconds:.0f}",
             f"{ours.megabytes:.0f}",

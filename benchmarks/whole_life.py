@@ -25,6 +25,12 @@ def run(study, *settings):
     return measured, result if "works" in result else None
 
 
+def baseline(result, name):
+    """Its cost, with a star if it breaks a limit."""
+    found = next(each for each in result["baselines"] if each["name"] == name)
+    return f"{found['cost']:,.0f}" + " *" * (found["feasible"] is False)
+
+
 def plans(kitchener):
     heading(
         "Study",
@@ -34,14 +40,16 @@ def plans(kitchener):
         "Gap",
         "s",
         "MB",
-        "Oldest first's cost",
-        "Time ÷ its",
+        "Oldest first",
+        "Worst first",
+        "Time ÷ oldest first's",
         "Memory ÷ its",
     )
     for name, (study, *settings) in {
         "whole-life-town": [STUDIES / "whole-life-town/study.toml"],
         "whole-life-town, targets": [STUDIES / "whole-life-town/targets.toml"],
         "Kitchener, as `new` writes it": [kitchener],
+        "The same, with no target": [kitchener, "targets={}"],
         "ky4": [STUDIES / "renewal-ky4/study.toml", WHOLE_LIFE],
     }.items():
         ours, result = run(study, *settings)
@@ -58,7 +66,7 @@ def plans(kitchener):
             "none" if bound is None else f"{1 - bound / cost:.2%}",
             f"{ours.seconds:.1f}",
             f"{ours.megabytes:.0f}",
-            f"{usual['cost']:,.0f}" + ", infeasible" * (usual["status"] == "infeasible"),
+            *(baseline(result, name) for name in ("oldest first", "worst first")),
             f"{ours.seconds / theirs.seconds:.2f}",
             f"{ours.megabytes / theirs.megabytes:.2f}",
         )
