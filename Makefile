@@ -2,8 +2,9 @@ PYTHON ?= python3
 BIN := $(if $(filter Windows_NT,$(OS)),Scripts,bin)
 DEV := .venv/$(BIN)
 DEMO := .venv-demo/$(BIN)
+LOWEST := .venv-lowest/$(BIN)
 
-.PHONY: demo test test-slow lint compile format benchmark
+.PHONY: demo test test-slow test-lowest lint compile format benchmark
 
 demo: .venv-demo/ready
 	$(DEMO)/pipeplan demo
@@ -14,6 +15,11 @@ test: .venv/ready
 
 test-slow: .venv/ready
 	$(DEV)/pytest -m slow
+
+# With the lowest version that pyproject.toml allows of each direct dependency.
+test-lowest: .venv-lowest/ready
+	$(LOWEST)/python tests/compile_kernels.py
+	$(LOWEST)/pytest -n auto --dist worksteal
 
 lint: .venv/ready
 	$(DEV)/ruff check .
@@ -51,5 +57,14 @@ benchmark: .venv/ready
 
 .venv-demo/ready: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv-demo
-	$(DEMO)/python -m pip install --quiet --constraint constraints.txt --editable .
+	$(DEMO)/python -m pip install --quiet --constraint constraints.txt --editable ".[epanet]"
+	touch $@
+
+# The tools have no lower bounds, so they come first, at their pinned versions.
+.venv-lowest/ready: pyproject.toml constraints.txt
+	$(PYTHON) -m venv --clear .venv-lowest
+	$(LOWEST)/python -m pip install --quiet --constraint constraints.txt \
+		hatchling hypothesis openpyxl playwright pytest pytest-xdist uv
+	$(LOWEST)/uv pip install --quiet --python .venv-lowest --resolution lowest-direct --upgrade \
+		--editable ".[epanet,gis,cluster,postgres]"
 	touch $@

@@ -21,10 +21,13 @@ def child() -> subprocess.Popen[bytes]:
         return _waiting.pop()
     command = [sys.executable, "-P", "-m", "pipeplan._running.child_main"]
     pipe = subprocess.PIPE
-    # In a session of its own, the child does not get the terminal's Ctrl-C.
     # Our matrices are too small for BLAS threads, which would only spin on the solvers' cores.
     env = {"OPENBLAS_NUM_THREADS": "1", **os.environ}
-    return subprocess.Popen(command, stdin=pipe, stdout=pipe, start_new_session=True, env=env)
+    # In a session of its own, or on Windows a group, the child does not get the terminal's Ctrl-C.
+    group = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
+    return subprocess.Popen(
+        command, stdin=pipe, stdout=pipe, env=env, start_new_session=True, creationflags=group
+    )
 
 
 @contextmanager

@@ -5,6 +5,7 @@ pointer, the bulk setter and the NumPy getters leak their buffers, and all hold 
 """
 
 import ctypes
+import locale
 import os
 import re
 import sys
@@ -13,10 +14,10 @@ import threading
 from collections.abc import Callable
 from pathlib import Path
 
-import epanet
 import numpy as np
 
 from pipeplan import Floats
+from pipeplan_epanet.library import c_paths, library, locale_kept
 
 # The toolkit's codes for link values, node values, statistics and options.
 DIAMETER, ROUGHNESS, MINOR_LOSS, FIRST_STATUS, FIRST_SETTING, FLOW, STATE = 0, 2, 3, 4, 5, 8, 16
@@ -29,7 +30,6 @@ CLOSED, ACTIVE = 2, 4  # states: up to 2 is closed; past 4 is open and short of 
 FIRST_ERROR = 100  # lower codes are warnings
 
 _COLD_START = 10
-_library = ctypes.CDLL(epanet.__file__)
 _parsing = threading.Lock()  # EPANET's parser keeps its place in a global
 
 
@@ -52,12 +52,14 @@ class Project:
         model, report = Path(self._folder.name, "model.inp"), Path(self._folder.name, "report.txt")
         model.write_text(text, "ascii")
         with _parsing:
-            _library.EN_createproject(ctypes.byref(self._handle))
-            code = _library.EN_open(self._handle, _c_path(model), _c_path(report), b"")
+            with locale_kept(locale.LC_NUMERIC):  # it would set a decimal comma for all C code
+                library().EN_createproject(ctypes.byref(self._handle))
+            with c_paths(model, report) as names:
+                code = library().EN_open(self._handle, *names, b"")
         if code < FIRST_ERROR:
-            code = _library.EN_openH(self._handle)
+            code = library().EN_openH(self._handle)
         if code >= FIRST_ERROR:
-            _library.EN_close(self._handle)
+            library().EN_close(self._handle)
             said = report.read_text("latin-1") if report.exists() else ""
             self.close()
             raise Refused(*re.findall(r"Error \d+: (.*?):?\s*\n", said) or [f"error {code}"])
@@ -66,8 +68,8 @@ class Project:
 
     def close(self) -> None:
         if self._handle:
-            _library.EN_closeH(self._handle)
-            _library.EN_deleteproject(self._handle)
+            library().EN_closeH(self._handle)
+            library().EN_deleteproject(self._handle)
             self._handle = ctypes.c_void_p()
         self._folder.cleanup()
 
@@ -78,7 +80,7 @@ class Project:
     def _call(self, name: str, *arguments: object) -> int:
         if not self._handle:
             raise ValueError("the model is closed")
-        return int(getattr(_library, name)(self._handle, *arguments))
+        return int(getattr(library(), name)(self._handle, *arguments))
 
     def _require(self, name: str, *arguments: object) -> None:
         if code := self._call(name, *arguments):
@@ -137,7 +139,3 @@ class Project:
     def reopen(self) -> None:
         self._require("EN_closeH")
         self._require("EN_openH")
-
-
-def _c_path(path: Path) -> bytes:
-    return str(path).encode("mbcs") if os.name == "nt" else os.fsencode(path)

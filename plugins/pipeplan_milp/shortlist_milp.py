@@ -87,6 +87,9 @@ def best_choice(
             np.bincount(start, minlength=moves).astype(float),
         )
     solver.run()
+    # On Windows, a thread that ends with HiGHS's workers alive can deadlock. Each thread has its
+    # own workers, so this leaves a solve beside this one alone.
+    solver.resetThreadScheduler(False)
     info, status, ended = solver.getInfo(), solver.getModelStatus(), highspy.HighsModelStatus
     if status == ended.kInfeasible and not (known.feasible or elastic):
         return start, np.inf

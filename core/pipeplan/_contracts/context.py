@@ -11,6 +11,7 @@ from typing import Any, Protocol, TypeVar
 import numpy as np
 
 from pipeplan._base.arrays import Floats
+from pipeplan._base.compiling import not_kept
 from pipeplan._base.errors import Fault, InputError
 from pipeplan._base.events import Event, Inventory
 from pipeplan._base.feedback import Feedback
@@ -26,6 +27,7 @@ from pipeplan._tables.text_encodings import decode
 from pipeplan.network import Network
 from pipeplan.wording import count
 
+_EVERY_RUN = "as in every run until NUMBA_CACHE_DIR names a folder that you may write to"
 Value = TypeVar("Value")
 
 
@@ -80,7 +82,7 @@ class Context(Feedback):
         from numba.core import event
 
         say = self.progress if self._heard else lambda stage: print(f"{stage}...", file=sys.stderr)
-        untold = [f"Compiling {what}, this once"]
+        untold = [f"Compiling {what}"]
 
         context, begun = self, list[float]()  # one compilation sets off others
 
@@ -88,7 +90,7 @@ class Context(Feedback):
             def on_start(self, _: object) -> None:
                 begun.append(time.monotonic())
                 if untold:
-                    say(untold.pop())
+                    say(f"{untold.pop()}, {_EVERY_RUN if not_kept else 'this once'}")
 
             def on_end(self, _: object) -> None:
                 if begun and (start := begun.pop()) and not begun:

@@ -3,8 +3,9 @@
 import json
 import os
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import datetime
-from importlib.metadata import entry_points
+from importlib.metadata import PackageNotFoundError, entry_points, version
 from typing import Any, Protocol, Self
 
 from pydantic import ConfigDict
@@ -14,6 +15,15 @@ from pipeplan._base.frozen_record import Record
 from pipeplan._results.result import Result
 
 LIBRARIES = ("epanet-plus", "highspy", "numpy", "scipy")  # whose versions a run records
+
+
+def library_versions() -> dict[str, str]:
+    """Of those that are installed: some systems go without EPANET."""
+    found = {}
+    for name in LIBRARIES:
+        with suppress(PackageNotFoundError):
+            found[name] = version(name)
+    return found
 
 
 class Provenance(Record):

@@ -3,7 +3,6 @@
 import time
 from collections.abc import Callable, Mapping
 from contextlib import closing
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +15,7 @@ from pipeplan._contracts.paths import PathProblem
 from pipeplan._contracts.problems import Evidence, Problem, UncertainAnalysis
 from pipeplan._contracts.registry import Registry
 from pipeplan._contracts.search import Optimizer, Search
-from pipeplan._contracts.store import LIBRARIES, Provenance
+from pipeplan._contracts.store import Provenance, library_versions
 from pipeplan._results.result import Result
 from pipeplan._results.view_check import with_checked_view
 from pipeplan._running.task import Message, Task
@@ -101,7 +100,7 @@ def _execute(
                 overrides=task.overrides,
                 sweep=task.sweep,
                 settings=study.model_dump(mode="json"),
-                versions=versions | {name: version(name) for name in LIBRARIES},
+                versions=versions | library_versions(),
                 inputs=context.inputs,
             )
         )

@@ -85,6 +85,7 @@ def size_branched(problem: DesignProblem, search: Search, *, split: bool) -> Non
     solver.changeColsBounds(cost.size, every, np.zeros(cost.size), usable.ravel().astype(float))
     solver.changeColsIntegrality(cost.size, every, whole.ravel().astype(np.uint8))
     solver.run()
+    solver.resetThreadScheduler(False)  # or on Windows this thread can deadlock as it ends
     info = solver.getInfo()
     if info.primal_solution_status != int(highspy.SolutionStatus.kSolutionStatusFeasible):
         search.offer(problem.plan_of(variables.choices - 1))

@@ -1,12 +1,11 @@
 """The demo command: copy an example, run it and write its report."""
 
-import shlex
 from pathlib import Path
 
 import pipeplan
 from pipeplan_tui.commands.run import run
 from pipeplan_tui.commands.solve import solve
-from pipeplan_tui.printing.output import console, suggest_next
+from pipeplan_tui.printing.output import console, quoted, suggest_next
 from pipeplan_tui.text.plain_text import plain
 
 _OWN_LINES = 8  # where the files and the report are, and what to try next
@@ -26,7 +25,7 @@ def demo(example: str, project: str, as_json: bool, *, full: bool = False) -> No
         pipeplan.export(opened, result.run or 0, report)
     if not as_json:
         console().print(plain(f"The report is in {report}: open it in a browser.", "bold"))
-        store = "" if project == "pipeplan.db" else f" --project {shlex.quote(opened.location)}"
+        store = "" if project == "pipeplan.db" else f" --project {quoted(opened.location)}"
         suggest_next(
             *([f"pipeplan funding {folder.as_posix()}{store}"] if example == "town" else []),
             *(

@@ -1,10 +1,16 @@
 """The new command: write a study, or a plugin, to start from."""
 
-import shlex
 from pathlib import Path
 
 import pipeplan
-from pipeplan_tui.printing.output import console, print_inventory, print_json, suggest_next, warn
+from pipeplan_tui.printing.output import (
+    console,
+    print_inventory,
+    print_json,
+    quoted,
+    suggest_next,
+    warn,
+)
 from pipeplan_tui.text.plain_text import plain
 
 
@@ -17,7 +23,7 @@ def new(kind: str, folder: Path, as_json: bool, **given: Path | None) -> None:
             console().print(plain(f"Wrote a plugin. Its component is in {module}."))
             suggest_next(
                 f'pip install --editable "{folder.resolve().as_posix()}[test]"',
-                f"pytest {shlex.quote(folder.as_posix())}",
+                f"pytest {quoted(folder.as_posix())}",
                 "pipeplan plugins",
             )
         return
@@ -31,4 +37,4 @@ def new(kind: str, folder: Path, as_json: bool, **given: Path | None) -> None:
         return
     print_inventory(inventory if any(given.values()) else None)
     console().print(plain(f"Wrote {study}. Its comments say what to change."))
-    suggest_next(*(f"pipeplan {verb} {shlex.quote(study.as_posix())}" for verb in ("check", "run")))
+    suggest_next(*(f"pipeplan {verb} {quoted(study.as_posix())}" for verb in ("check", "run")))

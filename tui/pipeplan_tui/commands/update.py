@@ -1,6 +1,5 @@
 """The update command: next year's study, from a stored run and newer files."""
 
-import shlex
 import sys
 from contextlib import redirect_stdout
 from pathlib import Path
@@ -8,7 +7,7 @@ from pathlib import Path
 import pipeplan
 from pipeplan_tui.commands.stored_runs import run_number
 from pipeplan_tui.printing.draft import has_draft, say_if_draft
-from pipeplan_tui.printing.output import print_json, suggest_next, warn
+from pipeplan_tui.printing.output import print_json, quoted, suggest_next, warn
 from pipeplan_tui.printing.summary import print_answer
 from pipeplan_tui.text.plain_text import plain
 
@@ -28,6 +27,6 @@ def update(
         return
     print_answer(answer, after=[("Wrote", plain(answer.study))])
     suggest_next(
-        f"pipeplan run {shlex.quote(Path(answer.study).as_posix())}",
+        f"pipeplan run {quoted(Path(answer.study).as_posix())}",
         f"pipeplan compare {answer.run} last",
     )

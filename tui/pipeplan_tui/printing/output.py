@@ -1,6 +1,8 @@
 """Writing lines, tables, JSON, warnings and errors to the terminal."""
 
 import json
+import re
+import shlex
 import sys
 from collections.abc import Iterable, Sequence
 from typing import Any, TextIO
@@ -69,6 +71,13 @@ def report_error(error: Exception) -> int:
     hanging(out, plain("Failed: ", "bold red"), plain(said))
     out.print(plain("This is a fault in pipeplan or a plugin. PIPEPLAN_DEBUG=1 shows where."))
     return 1
+
+
+def quoted(word: str) -> str:
+    """As one word of a command. Windows's cmd knows only double quotes."""
+    if sys.platform != "win32":
+        return shlex.quote(word)
+    return word if re.fullmatch(r"[\w./:\\-]+", word) else f'"{word}"'
 
 
 def suggest_next(*commands: str) -> None:
