@@ -9,6 +9,7 @@ from itertools import islice
 from pipeplan import Cells, Context, Fault, InputError, TableFile, TableReader
 
 _SHIELDS = ('="', "'=", "'+", "'-", "'@")
+_QUOTED_CELL = re.compile(r'(?<![^\t;|,\n])"(?:[^"]|"")*+"(?![^\t;|,\n])')
 MOST_CHARACTERS = 10_000_000  # in a cell, which may hold a long main's geometry
 
 
@@ -53,7 +54,8 @@ def _rows(text: str, separator: str, file: str) -> list[tuple[int, list[str]]]:
 
 def _fit(text: str, separator: str) -> int:
     """How many of the first rows this separator cuts into the same number of cells."""
-    reader = csv.reader(io.StringIO(text[:100_000]), delimiter=separator, skipinitialspace=True)
+    start = _QUOTED_CELL.sub("text", text[:100_000])  # which may hold any separator, and new lines
+    reader = csv.reader(io.StringIO(start), delimiter=separator, skipinitialspace=True)
     try:
         widths = Counter(len(cells) for cells in islice(reader, 100) if len(cells) > 1)
     except csv.Error:

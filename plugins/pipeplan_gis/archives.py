@@ -13,6 +13,8 @@ from pipeplan.wording import some
 from pipeplan_gis.geodatabase import CATALOGUE, is_table_part, read_geodatabase
 
 MOST_UNPACKED_BYTES, MOST_FILES = 600_000_000, 10_000
+MOST_CELLS = 60_000_000  # a cell takes about 60 bytes, however well it was packed
+_TEXT_TABLES = (".csv", ".tsv", ".txt")
 _AGAIN = "Unpack it and name the file inside, or zip it again with no password."
 _BESIDE = {".shp": (".dbf", ".shx", ".prj", ".cpg"), ".gpkg": (".gpkg-wal",)}
 _SELDOM_TABLES = (".txt", ".json")  # beside other tables, these are read-me files and metadata
@@ -31,6 +33,7 @@ def read_archive(source: TableFile, context: Context) -> list[Cells]:
             found += [(table, cells) for cells in archive.read(table)]
         except InputError as error:
             faults += error.faults
+        archive.refuse_too_many_cells()
     if faults and not found:
         raise InputError(*dict.fromkeys(faults))
     for fault in faults:
@@ -52,7 +55,7 @@ class _Archive:
     """A table in it is a file's path, or for a geodatabase its folder's."""
 
     def __init__(self, source: TableFile, context: Context) -> None:
-        self._source, self._context = source, context
+        self._source, self._context, self._cells = source, context, 0
         try:
             self._zip = zipfile.ZipFile(io.BytesIO(context.read_bytes(source.file)))
         except (zipfile.BadZipFile, NotImplementedError, ValueError, OSError):
@@ -103,6 +106,11 @@ class _Archive:
             cause = f"it unpacks to over {MOST_UNPACKED_BYTES // 10**6} MB"
             raise self._error(cause, "Zip only the layers and columns needed.")
 
+    def refuse_too_many_cells(self) -> None:
+        if self._cells > MOST_CELLS:
+            cause = f"its tables have over {MOST_CELLS:,} cells"
+            raise self._error(cause, "Zip only the layers and columns needed.")
+
     def _unpacked(self, entry: zipfile.ZipInfo) -> bytes:
         # Only these two can be stopped at the size that the zip states.
         if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
@@ -115,6 +123,16 @@ class _Archive:
 
     def read(self, table: PurePosixPath) -> list[Cells]:
         parts = {name: self._unpacked(entry) for name, entry in self._parts(table).items()}
+        if is_text := table in self._files and table.suffix.lower() in _TEXT_TABLES:
+            # Text can be counted before it is read.
+            self._cells += max(map(parts[table.suffix.lower()].count, b",;|\t"))
+            self.refuse_too_many_cells()
+        sheets = self._sheets(table, parts)
+        if not is_text:
+            self._cells += sum(len(row) for sheet in sheets for _, row in sheet.rows)
+        return sheets
+
+    def _sheets(self, table: PurePosixPath, parts: dict[str, bytes]) -> list[Cells]:
         if table not in self._files:
             return read_geodatabase(parts, self._source, self._context)
         if ".gpkg-wal" in parts:  # zipped while a GIS had it open

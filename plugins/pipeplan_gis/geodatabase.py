@@ -38,7 +38,9 @@ def read_geodatabase(
             (folder / name).write_bytes(data)
         codes = CodedValues(_definitions(folder))
         # Photographs and the like are in tables of their own.
-        names = [name for name in layer_names(folder, source) if not name.endswith("__ATTACH")]
+        names = [
+            name for name in layer_names(folder, source, context) if not name.endswith("__ATTACH")
+        ]
         sheets = []
         for name in names:
             try:

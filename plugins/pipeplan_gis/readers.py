@@ -5,10 +5,11 @@ import json
 import warnings
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
+from tempfile import gettempdir
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ import numpy as np
 from pipeplan import Cells, Context, Fault, InputError, Shape, TableFile
 from pipeplan_gis.coordinates import INSTALL, WGS84, is_wgs84, lengths_m, points_of
 
+MOST_FEATURES, MOST_CELLS = 1_500_000, 300_000_000  # as in any table, but known before it is read
 _DEPTH = {"Point": 0, "MultiPoint": 2, "LineString": 1, "MultiLineString": 2}
 
 
@@ -87,15 +89,30 @@ def read_geojson(source: TableFile, context: Context) -> Cells:
         raise InputError(
             Fault("this is not a GeoJSON feature collection", remedy, source.file)
         ) from None
+    _refuse_the_large(len(values), len(keys), source)
     # The standard says degrees, but many programs write a projection's coordinates all the same.
     crs = source.crs or named or (WGS84 if (np.abs(points_of(shapes)) <= [180, 90]).all() else None)
     rows: list[list[Any]] = [keys, *([each.get(key) for key in keys] for each in values)]
     return table_of(rows, shapes, WGS84 if crs and is_wgs84(crs) else crs, "", source, context)
 
 
+def _refuse_the_large(features: int, fields: int, source: TableFile) -> None:
+    if features > MOST_FEATURES:
+        cause = f"it has {features:,} features, and the most is {MOST_FEATURES:,}"
+        raise InputError(Fault(cause, "Export only those needed.", source.file))
+    if features * fields > MOST_CELLS:
+        cause = f"its features and {fields:,} fields make over {MOST_CELLS:,} cells"
+        raise InputError(Fault(cause, "Export only the fields needed.", source.file))
+
+
 def unreadable(source: TableFile) -> InputError:
     cause = "it cannot be read as its extension says"
     return InputError(Fault(cause, "Export it again from your GIS.", source.file))
+
+
+def no_room(file: str | None, error: Exception) -> InputError:
+    cause = f"a working copy cannot be written in {gettempdir()} ({error})"
+    return InputError(Fault(cause, "Make room there, or set TMPDIR to another folder.", file))
 
 
 @contextmanager
@@ -110,16 +127,30 @@ def using_gdal(source: TableFile) -> Iterator[None]:
             yield
     except InputError:
         raise
+    except OSError as error:
+        raise no_room(source.file, error) from None
     except (RuntimeError, ValueError, shapely.errors.ShapelyError):
         raise unreadable(source) from None
 
 
-def layer_names(data: bytes | Path, source: TableFile) -> list[str]:
+def layer_names(data: bytes | Path, source: TableFile, context: Context) -> list[str]:
     """Only the one that `sheet` names, if it is there: the others may be many and large."""
     import pyogrio
 
     names = [str(name) for name, _ in pyogrio.list_layers(data)]
-    return [name for name in names if name.casefold() == (source.sheet or "").casefold()] or names
+    names = [name for name in names if name.casefold() == (source.sheet or "").casefold()] or names
+    kept = []
+    for name in names:
+        try:
+            with suppress(RuntimeError):  # reading it will say what is wrong
+                about = pyogrio.read_info(data, name)
+                _refuse_the_large(about["features"], len(about["fields"]), source)
+            kept.append(name)
+        except InputError as error:
+            if len(names) == 1:
+                raise
+            context.warn(f"{source.file}/{name} is left out: {error.faults[0].cause}.")
+    return kept
 
 
 def read_layer(
@@ -151,7 +182,7 @@ def read_layers(source: TableFile, context: Context) -> list[Cells]:
         data, guess = (data, False) if packaged else _zipped(source, context)
         layers = {
             name: read_layer(data, name, encoding="ISO-8859-1" if guess else None)
-            for name in layer_names(data, source)
+            for name in layer_names(data, source, context)
         }
     return [
         table_of(

@@ -68,7 +68,11 @@ class _Writer:
             pattern = _pattern(_decimals(column, value))
             sheet.write_number(row, place, value, self._format(num_format=pattern, **style))
         elif value is not None:
-            sheet.write_string(row, place, str(value)[:_LONGEST_TEXT], self._format(**style))
+            text = str(value)[:_LONGEST_TEXT]
+            if text.startswith("<r>"):  # XlsxWriter 3.2 would take it for the workbook's own XML
+                sheet.write_rich_string(row, place, *text[:2], text[2:], self._format(**style))
+            else:
+                sheet.write_string(row, place, text, self._format(**style))
 
     def _fixed_format(self, column: Column) -> Any:
         """The format of all its numbers; None if that depends on their size."""

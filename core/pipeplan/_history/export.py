@@ -57,7 +57,8 @@ def export(
     is_input = any(target.resolve() == (folder / name).resolve() for name in provenance.inputs)
     if is_input or (target.is_file() and target.read_bytes() in provenance.inputs.values()):
         raise InputError(Fault("this is an input of the run", "Choose another name.", str(target)))
-    years = [row["year"] for row in result.rows("years")] if hasattr(result, "years") else []
+    rows = result.rows("years") if hasattr(result, "years") else []
+    years = [row["year"] for row in rows if isinstance(row, dict)]  # some answers only list them
     if year is not None and year not in years:
         remedy = f"Use {years[0]} to {years[-1]}." if years else "Leave out --year."
         raise InputError(

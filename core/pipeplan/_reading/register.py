@@ -198,6 +198,7 @@ def _open_table(
         )
     if not len(table):
         raise InputError(Fault("it lists no pipes", "Add a row for each pipe.", table.file))
+    table.refuse_long("id", "material", most=None)
     _require_columns(table, has_model, network)
     drop_repeats(table, context)
     for header, states in out_of_use(table).items():

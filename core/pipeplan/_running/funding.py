@@ -43,7 +43,7 @@ def funding(
 
     Each result has its name in `option`; `funding_options` sets them side by side. Runs are stored
     as they end, so after Ctrl-C the same call on the same files resumes where it stopped. If an
-    option fails, the others are finished before its error is raised.
+    option fails or cannot be stored, the others are finished before its error is raised.
     """
     path, changes = Path(study_file_of(study)), as_toml(dict(overrides or {}))
     found: dict[int, Result] = {}
@@ -73,7 +73,11 @@ def funding(
                     report = report.model_copy(
                         update={"result": report.result.model_copy(update=chosen)}
                     )
-                outcome = store_report(report, tasks[places[number]], store)
+                try:
+                    outcome = store_report(report, tasks[places[number]], store)
+                except InputError as error:  # the option is still worth showing
+                    errors.append(error)
+                    outcome = store_report(report, tasks[places[number]], None)
                 if isinstance(outcome, Result):
                     tell(places[number], outcome)
                 else:

@@ -16,7 +16,9 @@ def as_toml(value: Any) -> Any:
 
 
 def key_parts(key: str) -> list[str]:
-    return [a or b for a, b in re.findall(r'"([^"]*)"|([^."]+)', key)] or [key]
+    """A name in quotes may hold dots, and quotes if they are doubled."""
+    found = re.findall(r'"((?:[^"]|"")*)"|([^."]+)', key)
+    return [quoted.replace('""', '"') or bare for quoted, bare in found] or [key]
 
 
 def apply_override(data: dict[str, Any], key: str, value: Any) -> None:

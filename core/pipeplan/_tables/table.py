@@ -20,6 +20,10 @@ from pipeplan._tables.sheets import TITLE_ROWS, Cells, TableFile, fold_header, h
 from pipeplan.wording import count, some, suggest
 
 MOST_ROWS = 1_500_000
+MOST_CELLS = 300_000_000  # rows × columns: as many as the largest file can hold in full
+# NumPy gives every name in a column the room of the longest, at four bytes a character.
+MOST_NAME_ROOM = 1_000_000_000
+LONGEST_NAME, _CHARACTERS_SHOWN = 500, 200
 FEW, MOST = 0.2, 0.5  # shares of a table's rows
 _FAULTS_SHOWN = 5
 _TOTAL = re.compile(
@@ -57,6 +61,9 @@ class Table:
         self._header_line, self.header = rows[top][0], first_rows[top]
         self._place = self._find_columns(names, required)
         self.lines = [line for line, _ in rows[top + 1 :]]
+        if len(self) * len(self.header) > MOST_CELLS:
+            cause = f"its rows and {len(self.header):,} columns make over {MOST_CELLS:,} cells"
+            raise InputError(Fault(cause, "Export only the columns needed.", self.file))
         # Rows × columns, as written. A column is tidied only when it is first asked for.
         self._cells = self._squared([cells for _, cells in rows[top + 1 :]])
         self._tidied: dict[int, tuple[str, ...]] = {}
@@ -283,6 +290,17 @@ class Table:
             return [cell_values.identifier(cell) for cell in cells]
         return cells
 
+    def refuse_long(self, *columns: str, most: int | None = LONGEST_NAME) -> None:
+        """Stop at a name of over `most` characters; with None, at one that would fill memory."""
+        most = most or MOST_NAME_ROOM // max(len(self), 1)
+        for column in (each for each in columns if each in self):
+            cells = self.texts(column)
+            if len(longest := max(cells, key=len, default="")) > most:
+                line = self.lines[cells.index(longest)]
+                cause = f"the cell has {len(longest):,} characters, and the most here is {most:,}"
+                remedy = "Shorten it, or look for a stray quotation mark."
+                raise InputError(Fault(cause, remedy, self.file, line, self.header_of(column)))
+
     def numbers(
         self, column: str, units: Mapping[str, float] | None = None, *, blank_if_few: bool = False
     ) -> Floats:
@@ -419,7 +437,8 @@ class Table:
         self._rejected.update((self.lines[row], column) for row in rows)
         cells = self.texts(column) if rows else []
         for row in rows[:_FAULTS_SHOWN]:
-            what = f"'{cells[row]}'" if cells[row] else "the cell"
+            shown = cells[row][:_CHARACTERS_SHOWN] + "..." * (len(cells[row]) > _CHARACTERS_SHOWN)
+            what = f"'{shown}'" if shown else "the cell"
             faults.append(Fault(f"{what} {cause}", remedy, self.file, self.lines[row], key))
         if rest := [self.lines[row] for row in rows[_FAULTS_SHOWN:]]:
             cause = f"the same goes for {count(len(rest), 'more line')} ({some(rest)})"

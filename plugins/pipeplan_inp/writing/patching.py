@@ -44,9 +44,14 @@ def patched(text: str, variant: Variant, title: str, mends: list[str]) -> str:
     lines = (
         line
         for note in notes
-        for line in textwrap.wrap(" ".join(note.split()), 96, subsequent_indent="  ")
+        for line in textwrap.wrap(_on_one_line(note), 96, subsequent_indent="  ")
     )
     return "".join(f"; {line}\n" for line in lines) + "\n" + text
+
+
+def _on_one_line(note: str) -> str:
+    """With no control character, at which a reader might end the comment or the file."""
+    return "".join(each if each.isprintable() else "?" for each in " ".join(note.split()))
 
 
 def _loading(variant: Variant) -> str:

@@ -12,6 +12,7 @@ from pipeplan import (
     Floats,
     InputError,
     Life,
+    Network,
     Register,
     RoughnessModel,
     read_register,
@@ -50,12 +51,16 @@ from pipeplan_renewal.settings.renewal import RenewalSettings
 
 # Either makes a model of about 5 GB. A whole-life study also holds each pipe's later works.
 MOST_OPTIONS, MOST_WHOLE_LIFE_OPTIONS = 80_000_000, 60_000_000
+# A whole-life study pairs every action and size with every other, on every pipe.
+MOST_INTERVENTIONS, MOST_INDICATORS = 50, 50
+MOST_STEPS = 100_000  # in a year's simulation, which a day by seconds or a month by minutes keeps
 
 
 def register_of(study: RenewalSettings, context: Context) -> Register:
     if study.limits.on_pressure and study.network is None:
         remedy = 'Add network = "model.inp", or remove the pressure limits.'
         context.faults.append(Fault("pressure limits need a network", remedy, key="limits"))
+    _refuse_too_many(study)
     check_years(study, context)
     law = study.roughness.head_loss if study.roughness else "H-W"
     register = read_register(
@@ -91,6 +96,22 @@ def register_of(study: RenewalSettings, context: Context) -> Register:
         remedy = f"Use {' or '.join(fit)}." if fit else "Remove [roughness]."
         context.faults.append(Fault(cause, remedy, key="roughness.model"))
     return register
+
+
+def _refuse_too_many(study: RenewalSettings) -> None:
+    named, whole_life = study.interventions.by_name().values(), study.horizon.whole_life
+    works = sum(1 + each.steps_up * whole_life for each in named)
+    counted = ", counting each larger size" * (works > len(named))
+    faults = [
+        Fault(f"there are {number:,}{how}, and the most is {most}", remedy, key=key)
+        for key, number, how, most, remedy in (
+            ("interventions", works, counted, MOST_INTERVENTIONS, "Keep the likeliest."),
+            ("indicators", len(study.indicators), "", MOST_INDICATORS, "Keep those you report."),
+        )
+        if number > most
+    ]
+    if faults:
+        raise InputError(*faults)
 
 
 def model_of(study: RenewalSettings, register: Register, context: Context) -> RenewalModel:
@@ -214,6 +235,18 @@ def _refuse_endless(costs: Costs, register: Register) -> None:
         raise InputError(Fault(f"the costs of these pipes are not finite: {some(bad)}", remedy))
 
 
+def _refuse_too_many_steps(hours: float, network: Network) -> None:
+    times = network.times
+    steps_s = (times.hydraulic_step_s, times.pattern_step_s, times.report_step_s)
+    step_s = min((each for each in steps_s if each > 0), default=3600)
+    if (steps := round(hours * 3600 / step_s)) > MOST_STEPS:
+        cause = (
+            f"that is {steps:,} of the model's steps of {step_s} s, and the most is {MOST_STEPS:,}"
+        )
+        remedy = "Simulate fewer hours, or lengthen the steps in the model's [TIMES]."
+        raise InputError(Fault(cause, remedy, key="limits.hours"))
+
+
 def pressure_of(
     study: RenewalSettings, register: Register, model: RenewalModel, context: Context
 ) -> Pressure | None:
@@ -223,6 +256,8 @@ def pressure_of(
         if study.solver != "epanet":
             context.warn("solver: it is not used, since pressure is not checked.")
         return None
+    if study.limits.hours and register.network:
+        _refuse_too_many_steps(study.limits.hours, register.network)
     pressure = Pressure(
         register, model.bore, study.limits, model.calendar, study.demand_growth, context
     )

@@ -90,7 +90,8 @@ def by_year(
 def _zones(header: str, key: str, model: RenewalModel, context: Context) -> Zones:
     table, ours = model.pipes.table, ~model.choices.excluded
     spelling: dict[str, str] = {}  # "west" and "West" are one zone
-    cells = table.ids(table.use(header, f"{key}.by"))
+    table.refuse_long(table.use(header, f"{key}.by"))
+    cells = table.ids(header)
     zone = np.array([spelling.setdefault(cell.casefold(), cell) for cell in cells], str)
     blank = ours & (zone == "")
     context.note(
@@ -98,7 +99,7 @@ def _zones(header: str, key: str, model: RenewalModel, context: Context) -> Zone
     )
     names = np.unique(zone[ours & ~blank])
     if not 0 < len(names) <= MOST_ROWS:
-        cause = f"{header} has {len(names):,} different values"
+        cause = f"{header} has {len(names):,} different values, and may have 1 to {MOST_ROWS:,}"
         raise InputError(Fault(cause, "Name a column of wards or districts.", key=f"{key}.by"))
     return Zones(np.where(ours & ~blank, np.searchsorted(names, zone), -1), names.tolist(), header)
 

@@ -20,13 +20,13 @@ def as_csv(rows: Sequence[Row], columns: Iterable[str] = ()) -> bytes:
         if isinstance(value, float):
             return f"{value:.10g}"
         # The apostrophe keeps a spreadsheet from running text as a formula; the reader drops it.
-        return f"'{value}" if isinstance(value, str) and value[:1] in tuple("=+-@") else value
+        return f"'{value}" if isinstance(value, str) and value[:1] in tuple("=+-@\t\r") else value
 
     header = dict.fromkeys([*columns, *(k for row in rows for k in row if row[k] is not None)])
     text = io.StringIO()
     lines = ([cell(row.get(key)) for key in header] for row in rows)
     csv.writer(text).writerows([list(map(cell, header)), *lines])
-    return text.getvalue().encode()
+    return text.getvalue().encode("utf-8-sig")  # without the mark, Excel guesses a code page
 
 
 def retired_rows(

@@ -148,6 +148,7 @@ class Recogniser:
         if "pipe" not in table and "id" not in table:
             remedy = "Head the column of IDs `pipe`. The others are `year`, `action` and `cost`."
             raise InputError(Fault("there is no column 'pipe'", remedy, table.file))
+        table.refuse_long("pipe" if "pipe" in table else "id", "action")
         names = table.ids("pipe" if "pipe" in table else "id")
         years, costs = table.years("year"), table.numbers("cost")
         actions = actions_in(table, self.study)

@@ -64,7 +64,7 @@ def _targets(result: Result, settings: Mapping[str, Any]) -> Iterator[Lever]:
         for side in ("max", "min"):
             if target.get(side) is not None:
                 level, by = (None, f", by {zoned}") if zoned else (today.get(name), "")
-                yield lever(name, f"targets.{name}.{side}", target[side], level, by + note)
+                yield lever(name, f"targets.{_in_key(name)}.{side}", target[side], level, by + note)
     held = {"backlog_km" if name == "backlog" else name for name in named}
     for name in ("breaks", "backlog_km"):
         if name in today and name not in held:
@@ -73,6 +73,11 @@ def _targets(result: Result, settings: Mapping[str, Any]) -> Iterator[Lever]:
             eased = {f"targets.{name}.allow_for_dear_mains": True} if name != "breaks" else {}
             steps = tuple((text, overrides | eased) for text, overrides in made.steps)
             yield made.model_copy(update={"steps": steps, "is_on": False})
+
+
+def _in_key(name: str) -> str:
+    """As an override writes it: a name such as "PM2.5" is not two."""
+    return '"{}"'.format(name.replace('"', '""')) if {".", '"'} & set(name) else name
 
 
 def _target(

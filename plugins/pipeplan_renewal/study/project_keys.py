@@ -38,7 +38,7 @@ def _street_column(pipes: Pipes) -> str | None:
     table = pipes.table
     for header in table.header:
         if _STREET.search(header) and not _NOT_A_NAME.search(header):
-            names = np.array(table.ids(table.use(header, "pipes.columns.group")))
+            names = np.array(table.ids(table.use(header, "pipes.columns.group")), object)
             street = np.unique(names[names != ""], return_inverse=True)[1]
             filled = len(street) >= _LEAST_FILLED * len(pipes)
             if filled and street.max() + 1 < len(street):

@@ -1,5 +1,7 @@
 """The least-budget command: find the least level budget that meets the limits."""
 
+import sys
+from contextlib import redirect_stdout
 from pathlib import Path
 
 import pipeplan
@@ -17,9 +19,12 @@ def least_budget(study: Path, sets: list[str], project: str, as_json: bool) -> N
         )
 
     key = "money.budget"
-    least = pipeplan.least_value(study, key, parse_overrides(sets), on_trial=tell)
+    with redirect_stdout(sys.stderr):  # a plugin that prints must not spoil the JSON
+        least = pipeplan.least_value(study, key, parse_overrides(sets), on_trial=tell)
     if least is None:
         warn(["No budget is enough. The plan below has no limit on money, and shows what fails."])
     run(study, [*sets, f"{key}={1e15 if least is None else least}"], project, as_json)
+    if least is None:
+        return
     said = f"Least level budget found to meet the limits: {least:,.0f} a year, to within 0.5 %."
     console(stderr=as_json).print(plain(said, "bold"))

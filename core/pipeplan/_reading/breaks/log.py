@@ -105,6 +105,7 @@ def _open_table(source: BreakFile, context: Context) -> Table:
     # A register has sizes and materials too, so those must not choose the sheet or the header.
     asked = [name for name in _COLUMNS if name in ("pipe", "date", *source.columns)]
     table = context.read_table(source, (), asked if {*source.columns} <= {*asked} else _COLUMNS)
+    table.refuse_long("pipe", "material", most=None)
     headers = {fold_header(header): header for header in table.header}
     if ("x" in table) != ("y" in table):
         remedy = 'Name both, as columns = { x = "LONGITUDE", y = "LATITUDE" }.'

@@ -26,6 +26,7 @@ RetiredFile = Annotated[TableFile | None, Columns((*_REQUIRED, *_OPTIONAL))]
 def read_retired(source: TableFile, ids: Texts, mains: Traits, context: Context) -> RetiredPipes:
     """As yet without their breaks. `ids` and `mains` are the register's."""
     table = context.read_table(source, _REQUIRED, _OPTIONAL)
+    table.refuse_long("id", "material")
     if not (table.has_lines or any(column in table for column in SIZES["length_m"])):
         remedy = 'Add it, or name yours with columns = { length_m = "HEADER" }.'
         raise InputError(Fault("there is no column 'length_m'", remedy, table.file))
@@ -47,8 +48,9 @@ def read_retired(source: TableFile, ids: Texts, mains: Traits, context: Context)
         lacking = np.isnan(values[name])
         action = "given the median of the same material in the register"
         context.note(table.file, "pipe", f"with no {name}", names[lacking], action)
-        for each in np.unique(material[lacking]):
-            peers = known[mains.material == each] if each in mains.material else known
+        values[name][lacking] = np.quantile(known, 0.5, method="lower") if lacking.any() else 0
+        for each in np.intersect1d(material[lacking], mains.material):
+            peers = known[mains.material == each]
             values[name][lacking & (material == each)] = np.quantile(peers, 0.5, method="lower")
     retired = np.nan_to_num(values["retired"]).astype(np.intp)
     return RetiredPipes(

@@ -76,6 +76,7 @@ def _from_table(
 ) -> Bools:
     if not len(table):
         raise InputError(Fault("it lists no valves", "Add a row for each valve.", table.file))
+    table.refuse_long("id")
     rows = zip(table.ids("id"), table.lines, strict=True)
     names = np.array([name or f"line {line}" for name, line in rows])
     ends, is_named = np.full(len(table), -1), np.zeros(len(table), bool)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import cache, partial
 
 import numpy as np
 
@@ -15,6 +16,7 @@ _LATELY = 10  # years. An older date that differs from the list's is a correctio
 
 def announced_of(steady: Steady, model: RenewalModel, context: Context) -> Announced:
     table = context.read_table(steady.works, ("pipe", "year"), ("action", "installed"))
+    table.refuse_long("pipe", "action")
     names, actions, years = _pipes(table), table.texts("action"), table.years("year")
     table.reject(np.isnan(years), "year", "gives no year", "Give the year of the work.")
     table.reject(np.array(names, str) == "", "pipe", "names no pipe", "Give the pipe's ID.")
@@ -22,9 +24,10 @@ def announced_of(steady: Steady, model: RenewalModel, context: Context) -> Annou
     place = {name: index for index, name in enumerate(pipes.ids.tolist())}
     affordable, row = model.affordable(), np.zeros(len(pipes), np.intp)
     works, charges = [], [np.zeros(model.choices.first.shape[1])]
+    options = cache(partial(_options, model))
     for at in _first_works(table, years, model.calendar[: steady.years], context):
         pipe, year, action = place.get(names[at], -1), int(years[at]), actions[at]
-        asked = _options(model, year, action)
+        asked = options(year, action)
         kept = asked & model.choices.first[pipe]
         if pipe < 0:
             why = "the register has no such pipe"

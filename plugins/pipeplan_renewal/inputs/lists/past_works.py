@@ -35,7 +35,8 @@ def actions_in(table: Table, study: RenewalSettings) -> list[str]:
     cells = [cell.casefold() for cell in table.texts("action")]
     if unknown := [cell for cell in cells if cell and cell not in known]:
         remedy = suggest(unknown[0], known.values())
-        table.reject(np.isin(cells, unknown), "action", "is no intervention of the study", remedy)
+        rows = np.array([bool(cell) and cell not in known for cell in cells], bool)
+        table.reject(rows, "action", "is no intervention of the study", remedy)
     return [known.get(cell, "") for cell in cells]
 
 
@@ -44,6 +45,7 @@ def past_works_of(study: RenewalSettings, context: Context) -> list[PastWork]:
     if study.done is None:
         return []
     table = context.read_table(study.done, DONE_COLUMNS[:2], DONE_COLUMNS[2:])
+    table.refuse_long("pipe", "action", "material")
     years, size, roughness = table.years("year"), *map(table.numbers, DONE_COLUMNS[-2:])
     table.reject(np.isnan(years), "year", "gives no year", "Give the year of the works.")
     for column, values in (("diameter_mm", size), ("roughness", roughness)):
@@ -86,7 +88,7 @@ def after_past_works(register: Register, study: RenewalSettings, context: Contex
         if renews[work.action]:
             laid[pipe], factor[pipe] = max(laid[pipe], min(work.year, start)), 1.0
             changes |= {"leak_area": 0.0, "leak_expansion": 0.0}
-        if link >= 0:
+        if link >= 0 and changes:
             links[link] = links[link].model_copy(update=changes)
     if log := pipes.log:
         its_own = log.year > laid[log.pipe]

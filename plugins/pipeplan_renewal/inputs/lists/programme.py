@@ -20,6 +20,7 @@ _HEADERS = {
     "action": ("action", "intervention", "treatment", "work", "works", "method"),
     "new_diameter_mm": ("new_diameter_mm", "new mm", "new size mm"),
 }
+MOST_WORKS = 1_500_000
 _SIZE_MM = 0.51  # a spreadsheet may have rounded it
 
 
@@ -88,6 +89,7 @@ def _open(source: TableFile, model: RenewalModel, context: Context) -> tuple[Tab
     if missing:
         remedy = f"Give one that header. The file has: {some(filter(None, table.header), 12)}."
         raise InputError(*(Fault(f"there is no column '{c}'", remedy, table.file) for c in missing))
+    table.refuse_long(column["pipe"], column["group"])
     return table, column
 
 
@@ -96,6 +98,10 @@ def _rows(
 ) -> Iterator[tuple[_Row, list[int]]]:
     """Those that can be read, each with the pipes that it names."""
     calendar, named = model.calendar, _pipes_named(table, column, model, context)
+    if (works := sum(map(len, named))) > MOST_WORKS:
+        cause = f"its rows and their groups make {works:,} works, and the most is {MOST_WORKS:,}"
+        remedy = "List a group once for each year, or give each row its pipe."
+        raise InputError(Fault(cause, remedy, table.file))
     years, sizes = table.years(column["year"]), table.numbers(column["new_diameter_mm"], {"mm": 1})
     table.reject(np.isnan(years), column["year"], "is blank", "Give the year of the work.")
     cause = f"is outside the study's years, {calendar[0]} to {calendar[-1]}"

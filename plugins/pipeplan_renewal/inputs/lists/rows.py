@@ -16,6 +16,7 @@ def read_list(source: TableFile, columns: Sequence[str], context: Context) -> Ta
     if len(table) > MOST_ROWS:
         cause = f"it has over {MOST_ROWS:,} rows"
         raise InputError(Fault(cause, "Name groups in place of their pipes.", table.file))
+    table.refuse_long("pipe", "group")
     for wanted in (("pipe", "group"), [c for c in ("year", "from", "until") if c in columns]):
         if not any(column in table for column in wanted):
             remedy = (

@@ -8,7 +8,8 @@ import os
 import subprocess
 import sys
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -27,12 +28,7 @@ def least_budget(
     cancel: threading.Event,
 ) -> float | None:
     """None if no budget is enough. Raises `KeyboardInterrupt` once `cancel` is set."""
-    with subprocess.Popen(
-        [sys.executable, "-P", "-m", __name__],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.DEVNULL,
-    ) as child:
+    with _child() as child:
 
         def watch() -> None:
             while child.poll() is None:
@@ -43,7 +39,7 @@ def least_budget(
         assert child.stdin and child.stdout
         threading.Thread(target=watch, daemon=True).start()
         child.stdin.write(json.dumps([str(study), dict(overrides)]).encode() + b"\n")
-        child.stdin.close()
+        child.stdin.flush()
         for line in child.stdout:
             match json.loads(line):
                 case {"trial": [budget, enough]}:
@@ -57,6 +53,22 @@ def least_budget(
     raise KeyboardInterrupt if cancel.is_set() else RunError("The search ended with no answer.")
 
 
+@contextmanager
+def _child() -> Iterator[subprocess.Popen[bytes]]:
+    """It never outlives this block."""
+    command, pipe = [sys.executable, "-P", "-m", __name__], subprocess.PIPE
+    with subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL) as child:
+        try:
+            yield child
+        finally:
+            child.kill()
+
+
+def _end_with_parent() -> None:
+    os.read(0, 1)  # nothing more is sent, so this returns when the parent has gone
+    os._exit(1)
+
+
 def _main() -> None:
     channel = os.fdopen(os.dup(1), "w")
     os.dup2(2, 1)  # whatever a plugin prints must not mix with the answers
@@ -65,6 +77,8 @@ def _main() -> None:
         print(json.dumps(message), file=channel, flush=True)
 
     study, overrides = json.loads(sys.stdin.readline())
+    if os.name == "posix":  # on Windows a pending read can block the loading of libraries
+        threading.Thread(target=_end_with_parent, daemon=True).start()
     try:
         send(
             least=pipeplan.least_value(
