@@ -100,7 +100,7 @@ def register_of(study: RenewalSettings, context: Context) -> Register:
 
 def _refuse_too_many(study: RenewalSettings) -> None:
     named, whole_life = study.interventions.by_name().values(), study.horizon.whole_life
-    works = sum(1 + each.steps_up * whole_life for each in named)
+    works = sum(1 + steps_up(each) * whole_life for each in named)
     counted = ", counting each larger size" * (works > len(named))
     faults = [
         Fault(f"there are {number:,}{how}, and the most is {most}", remedy, key=key)
