@@ -23,6 +23,14 @@ Lost = nowhere:Lost
 """
 BAD = """
 class Bad(RunScreen):
+    BINDINGS = [("x", "divide", "Divide")]
+
+    def action_divide(self):
+        return 1 / 0
+
+    def key_y(self):
+        return [][0]
+
     def content(self):
         yield self.text("[bold]so far")
         raise KeyError("pipe")
@@ -67,5 +75,8 @@ async def test_a_screen_opens_on_a_run_and_a_failing_one_leaves_the_ui_standing(
         await user.press("end", "enter", until=r"(?s)\A DRAFT.*Spend: run 1.*██.*2030 +\d+,000")
         await user.press("escape", "a", until="Which plugin's screen")
         await user.press("enter", until=r"(?s)\[bold\]so far.*failed: KeyError")
+        await user.press("x", until="ZeroDivisionError")
+        await user.press("enter", "y", until="IndexError")
+        await user.press("enter", until="so far")
         await user.press("escape", "a", until="Which plugin's screen")
         await user.press("down", "enter", until="The screen 'Lost' of the package")

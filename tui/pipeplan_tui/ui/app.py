@@ -41,6 +41,18 @@ class PipeplanApp(App[None]):
     def store(self, *, create: bool = False) -> pipeplan.Store:
         return pipeplan.open_project(self.project, create=create)
 
+    async def run_action(self, *args: Any, **keywords: Any) -> bool:
+        screen = self.screen
+        try:
+            return await super().run_action(*args, **keywords)
+        except Exception as error:
+            from pipeplan_tui.ui.screens.run_screen import RunScreen, failure_of
+
+            if not isinstance(screen, RunScreen):
+                raise
+            screen.complain(pipeplan.RunError(failure_of(error)))
+            return True
+
     def action_help(self) -> None:
         if isinstance(self.screen, BaseScreen):
             self.push_screen(HelpScreen(self.screen))

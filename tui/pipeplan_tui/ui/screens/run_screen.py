@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from textual.app import ComposeResult
+from textual.message import Message
 from textual.widget import Widget
 from textual.widgets import Static
 
@@ -64,7 +65,18 @@ class RunScreen(BaseScreen):
         try:
             yield from self.content()
         except Exception as error:
-            yield self.text(f"This plugin's screen failed: {type(error).__name__}: {error}")
+            yield self.text(failure_of(error))
+
+    async def _dispatch_message(self, message: Message) -> None:
+        # Textual would end the application, and with it any study that is being edited.
+        try:
+            await super()._dispatch_message(message)
+        except Exception as error:
+            self.complain(RunError(failure_of(error)))
+
+
+def failure_of(error: Exception) -> str:
+    return f"This plugin's screen failed: {type(error).__name__}: {error}"
 
 
 def open_add_on(origin: BaseScreen, stored: StoredRun, screens: Sequence[AddOn]) -> None:
