@@ -102,9 +102,9 @@ def test_a_locale_that_windows_will_not_take_back_becomes_the_users(western_wind
 
 def test_epanet_leaves_the_decimal_mark_alone(monkeypatch):
     monkeypatch.setenv("LC_ALL", "C.UTF-8")  # any locale that it could change to
-    before = locale.setlocale(locale.LC_NUMERIC)
+    locale.setlocale(locale.LC_NUMERIC, "C")  # tests that call EPANET directly leave it changed
     toolkit.Project(NETWORK, 4, 4).close()
-    assert locale.setlocale(locale.LC_NUMERIC) == before == "C"
+    assert locale.setlocale(locale.LC_NUMERIC) == "C"
 
 
 def test_numba_soon_gives_up_on_a_folder_that_refuses_files(monkeypatch):
@@ -116,7 +116,7 @@ def test_numba_soon_gives_up_on_a_folder_that_refuses_files(monkeypatch):
         raise PermissionError
 
     # Windows says that the folder may be written to, and then refuses each file.
-    windows = SimpleNamespace(**vars(os) | {"name": "nt", "open": refuse})
+    windows = SimpleNamespace(**vars(os) | {"name": "nt", "open": refuse, "O_TEMPORARY": 0})
     monkeypatch.setattr(tempfile, "_os", windows)
     monkeypatch.setattr(tempfile, "TMP_MAX", 2**31 - 1)
     monkeypatch.setattr(tempfile, "TemporaryFile", tempfile.NamedTemporaryFile)

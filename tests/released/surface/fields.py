@@ -68,10 +68,19 @@ def _field(field, registry):
         return facts, _keys_inside(field.annotation, registry)
     if chosen.key:
         choice = {"default": chosen.default} if chosen.default else {"required": True}
-        return facts, {chosen.key: (choice, {})}
+        return facts, {chosen.key: (choice, {})} | _keys_of_default(field, chosen, registry)
     by_name = registry.of_kind(get_args(field.annotation)[1].kind) if registry else {}
     off = {"offers": ["none", "table"], "default": None}
     return facts, {name: (off, fields_of(each, registry)) for name, each in by_name.items()}
+
+
+def _keys_of_default(field, chosen, registry):
+    """The optional keys of a table that picks no component. The rest are under the component."""
+    if not (registry and chosen.default):
+        return {}
+    kind = next(each.kind for each in _alternatives(field.annotation) if each is not NoneType)
+    keys = fields_of(registry.of_kind(kind)[chosen.default], registry)
+    return {name: key for name, key in keys.items() if not key[0].get("required")}
 
 
 def _alternatives(annotation):
