@@ -66,6 +66,11 @@ class ForecastStudy(StudyKind):
         years = range(start, start + self.years)
         return Forecast(self.breakage, self.backtest, register, years, context)
 
+    def register_column(self, header: str, context: Context) -> dict[str, str]:
+        pipes = read_register(self.pipes, context).pipes
+        cells = pipes.table.ids(pipes.table.use(header, "pipes"))
+        return dict(zip(pipes.ids.tolist(), cells, strict=True))
+
     @classmethod
     def check_files(cls, sections: Mapping[str, Any], context: Context) -> None:
         if "pipes" in sections:

@@ -27,10 +27,20 @@ class AddOn(NamedTuple):
             raise RunError(self.failure(error)) from error
 
     def failure(self, error: BaseException) -> str:
-        return (
-            f"The {self.kind} '{self.name}' of the package '{self.package}' failed: "
-            f"{type(error).__name__}: {error}"
-        )
+        said = what_and_where(error, self.point.module)
+        return f"The {self.kind} '{self.name}' of the package '{self.package}' failed: {said}"
+
+
+def what_and_where(error: BaseException, module: str) -> str:
+    """With the last line that it came through in that module's package."""
+    from traceback import walk_tb
+
+    where = ""
+    for frame, line in walk_tb(error.__traceback__):
+        name = frame.f_globals.get("__name__", "")
+        if name.partition(".")[0] == module.partition(".")[0]:
+            where = f" ({name}, line {line})"
+    return f"{type(error).__name__}: {error}{where}"
 
 
 def add_ons(kind: Kind) -> list[AddOn]:

@@ -50,6 +50,10 @@ class StudyKind(Component):
         """A stored result for a board, which the report shows in place of its view."""
         return None
 
+    def register_column(self, header: str, context: Context) -> dict[str, str]:
+        """A column of its register as text, by each pipe's ID in the results."""
+        raise InputError(Fault(f"a {self.name} study has no register", "Name a renewal plan."))
+
     @classmethod
     def check_files(cls, sections: Mapping[str, Any], context: Context) -> None:
         """Check what can be checked from the valid `sections` of an invalid study."""
@@ -102,7 +106,8 @@ class Solver(Component):
 
     def open_period(self, network: Network, duration_s: int) -> PeriodModel:
         """For extended-period simulations. By default, it says that it has none."""
-        raise InputError(Fault(f"the solver '{self.name}' has only steady states", "Use epanet."))
+        cause = f"the solver '{self.name}' has only steady states (it defines no `open_period`)"
+        raise InputError(Fault(cause, "Use epanet."))
 
 
 def _installed_solver(name: str, info: ValidationInfo) -> str:

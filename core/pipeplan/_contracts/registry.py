@@ -87,6 +87,12 @@ class Registry:
         ]
         if not manager.get_hookcallers(plugin):
             raise TypeError("it has no function marked @pipeplan.hookimpl")
+        for name in vars(manager.hook):
+            if hasattr(plugin, name) and manager.parse_hookimpl_opts(plugin, name) is None:
+                self.warnings.append(
+                    f"The function {name} of the package '{package}' is not used: "
+                    "mark it @pipeplan.hookimpl."
+                )
         for each in components:
             if flaw := flaw_of(each):
                 self.warnings.append(

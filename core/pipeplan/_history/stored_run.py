@@ -12,7 +12,7 @@ from pipeplan._base.errors import Fault, InputError
 from pipeplan._contracts.components import StudyKind
 from pipeplan._contracts.context import Context
 from pipeplan._contracts.problems import Analysis, Variant
-from pipeplan._contracts.store import LIBRARIES, Store, finished_runs_of_sweep
+from pipeplan._contracts.store import LIBRARIES, Provenance, Store, finished_runs_of_sweep
 from pipeplan._history.funding_options import funding_options
 from pipeplan._history.setting_text import dotted_items, setting_text
 from pipeplan._history.sweep_summary import outcomes_of
@@ -35,7 +35,12 @@ def uncertainty_title(plan: Result) -> str:
 
 
 class StoredRun:
-    """What an exporter works from. Its `context` reads the run's own copies of its files."""
+    """What an exporter, a command or a screen works from."""
+
+    result: Result
+    provenance: Provenance
+    context: Context
+    """Reads the run's own copies of its files."""
 
     def __init__(self, store: Store, run: int, units: Units = "metric") -> None:
         self.units = units  # that the reader asked for
@@ -51,6 +56,12 @@ class StoredRun:
         )
         unsaid = ("title", "draft", "optimizer.first_feasible")
         return {k.removesuffix(".file"): text for k, text in shown if text and k not in unsaid}
+
+    def register_column(self, header: str) -> dict[str, str]:
+        """Any column of the run's register as text, by the `pipe` of the result's rows."""
+        self._task()  # which refuses a run that cannot be built again
+        study, context = self._study({})
+        return study.register_column(header, context)
 
     def sweep(self) -> Result | None:
         """The outcomes of the sweep that it was part of."""
@@ -101,19 +112,24 @@ class StoredRun:
         self, hook: str, question: Callable[[StudyKind, Context], Answer | None], lost: str
     ) -> Answer | None:
         """Of the run's study kind, if it has that hook."""
-        made, registry = self.provenance, self.context.registry
-        kind = registry.of_kind("study").get(made.kind)
+        kind = self.context.registry.of_kind("study").get(self.provenance.kind)
         if kind is None or getattr(kind, hook) is getattr(StudyKind, hook):
             return None
-        # The run has told what it made of its files, so this context is not heard.
-        context = Context(self.context.folder, registry)
-        context.inputs, context.sealed = dict(made.inputs), True
         try:
-            study = study_of({"kind": made.kind, **copy.deepcopy(made.settings)}, context)
-            return question(study, context)
+            return question(*self._study({}))
         except InputError as error:
             self.context.warn(f"{lost} {self._reinstall() or error.faults[0]}")
             return None
+
+    def _study(self, overrides: Mapping[str, Any]) -> tuple[StudyKind, Context]:
+        made = self.provenance
+        settings = {"kind": made.kind, **copy.deepcopy(made.settings)}
+        for key, value in overrides.items():
+            apply_override(settings, key, as_toml(value))
+        # The run has told what it made of its files, so this context is not heard.
+        context = Context(self.context.folder, self.context.registry)
+        context.inputs, context.sealed = dict(made.inputs), True
+        return study_of(settings, context), context
 
     def _task(self, overrides: Mapping[str, Any] | None = None) -> Task:
         if not self.result.view.facts:
@@ -147,13 +163,7 @@ class StoredRun:
 
     def estimate(self, overrides: Mapping[str, Any]) -> View:
         """Roughly what a run would give with the overrides of some `levers`. It proves nothing."""
-        analysis, made = self._analysis, self.provenance
-        settings = {"kind": made.kind, **copy.deepcopy(made.settings)}
-        for key, value in overrides.items():
-            apply_override(settings, key, as_toml(value))
-        context = Context(self.context.folder, self.context.registry)
-        context.inputs, context.sealed = dict(made.inputs), True
-        return analysis.estimate(self.result, study_of(settings, context))
+        return self._analysis.estimate(self.result, self._study(overrides)[0])
 
     @cached_property
     def _analysis(self) -> Analysis:

@@ -162,10 +162,15 @@ def _execute_here_or_in_child(
         receive(message)
         poll()
 
-    if child:
-        child(send, poll)
-    else:
-        execute(task, registry, send)
+    try:
+        if child:
+            child(send, poll)
+        else:
+            execute(task, registry, send)
+    except InputError as error:
+        for message in registry.warnings:  # a plugin that was left out may be the true cause
+            error.add_note(message)
+        raise
 
 
 class _EventRecorder:

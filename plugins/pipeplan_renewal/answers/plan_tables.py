@@ -1,6 +1,5 @@
 """A renewal plan as the rows of a result."""
 
-from collections.abc import Iterator
 from dataclasses import fields
 
 import numpy as np
@@ -10,15 +9,14 @@ from pipeplan_renewal.answers.indicator_tables import indicator_fields
 from pipeplan_renewal.answers.need import Need, need_fields
 from pipeplan_renewal.answers.result import (
     Baseline,
-    BindingLimit,
     PlanYear,
     Project,
     RenewalResult,
-    TargetOutcome,
     Work,
 )
 from pipeplan_renewal.answers.risk import pipe_risks, risk_matrix
 from pipeplan_renewal.answers.steadiness import steady_fields
+from pipeplan_renewal.answers.target_outcomes import target_outcomes, zone_outcomes
 from pipeplan_renewal.answers.violations import violations_of
 from pipeplan_renewal.model.indicators import Outlook
 from pipeplan_renewal.model.interventions import Intervention
@@ -54,7 +52,8 @@ def result_of(
         projects=_projects(works, model) if "group" in model.pipes.table else (),
         years=_years(model, pressure, paths, evidence),
         baselines=baselines,
-        targets=tuple(_targets(model, paths, evidence)),
+        targets=tuple(target_outcomes(model, paths, evidence, cost)),
+        target_zones=tuple(zone_outcomes(model, paths)),
         cost_by_item={name: float(each.sum()) for name, each in items.items()},
         risk_matrix=risk_matrix(model, paths),
         pipes=pipe_risks(model, paths, filled) if whole else (),
@@ -87,28 +86,6 @@ def baseline_of(
         min_pressure_margin_m=min(margins.values(), default=None),
         violations=violations,
     )
-
-
-def _targets(model: RenewalModel, paths: Paths, evidence: Evidence) -> Iterator[TargetOutcome]:
-    outlook = model.outlook(paths)
-    for target in model.targets[1:]:
-        missed = np.flatnonzero(target.excess(outlook).any(axis=0)).tolist()
-        rows = np.argwhere(target.holds).tolist()
-        prices = np.array([evidence.prices.get(target.row_key(*row), 0) for row in rows])
-        yield TargetOutcome(
-            target=target.key,
-            indicator=target.indicator,
-            by=target.zones.column,
-            binding_years=len({year for (_, year), p in zip(rows, prices, strict=True) if p > 0}),
-            cost=None,
-            missed_from=model.calendar[missed[0]] if missed else None,
-            year_that_would_do=None,
-            binding=tuple(
-                BindingLimit(year=model.calendar[year], zone=target.zones.names[zone], value=price)
-                for (zone, year), price in zip(rows, prices.tolist(), strict=True)
-                if price > 0
-            ),
-        )
 
 
 def _spend_shares(model: RenewalModel, pressure: Pressure | None, paths: Paths) -> dict[str, float]:

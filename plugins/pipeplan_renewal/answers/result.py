@@ -130,6 +130,18 @@ class TargetOutcome(Record):
     binding: tuple[BindingLimit, ...] = ()
 
 
+class ZoneOutcome(Record):
+    """How one zone fares under a target. The tightest year is that with least to spare."""
+
+    target: str
+    zone: str
+    tightest_year: int
+    value: float
+    limit: float
+    kept: bool
+    by_year: tuple[float, ...]
+
+
 class NeedYear(Record):
     year: int
     capital_cost: float  # of what falls due, at start-year prices
@@ -206,6 +218,7 @@ class RenewalResult(Result):
     conflict: tuple[Conflict, ...] = ()
     out_of_reach: str | None = None  # a pressure limit that no works can hold, and why
     targets: tuple[TargetOutcome, ...] = ()
+    target_zones: tuple[ZoneOutcome, ...] = ()  # of each target with a `by`, the tightest first
     budget_that_would_do: float | None = None  # a level one, if this plan misses its limits
     steady: Steadiness | None = None  # given [steady], as is the next
     announced: tuple[Announcement, ...] = ()

@@ -6,6 +6,7 @@ from typing import Literal
 from pipeplan import Chart
 from pipeplan_renewal.answers.result import RenewalResult
 from pipeplan_renewal.display.indicators import indicator_charts, limits_on, need_chart
+from pipeplan_renewal.display.target_zones import zone_charts
 from pipeplan_renewal.model.renewal_model import RenewalModel
 
 # Over a century, repair only can break so much more than the others that it would flatten them.
@@ -43,6 +44,7 @@ def charts_of(result: RenewalResult, model: RenewalModel) -> Iterator[Chart]:
         *((label, years, limit, "limit") for label, limit in limits_on("breaks", model)),
     )
     yield from indicator_charts(result, model)
+    yield from zone_charts(result, model)
     if usual[0].margins_m:
         style: Literal["points", "line"] = "points" if None in usual[0].margins_m else "line"
         yield Chart.of(

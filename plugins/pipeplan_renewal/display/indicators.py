@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from pipeplan import Chart, Column, TableView
-from pipeplan_renewal.answers.indicator_tables import ByYear, key_of, plans_of
+from pipeplan_renewal.answers.indicator_tables import ByYear, is_activity, key_of, plans_of
 from pipeplan_renewal.answers.result import RenewalResult
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.model.targets import BREAK_TARGET
@@ -49,6 +49,19 @@ def indicator_tables(result: RenewalResult, model: RenewalModel) -> Iterator[Tab
             title="By decade: works a year, and the state at its end",
             columns=(Column.text("period", "Years"), *needed, *brief),
         )
+
+
+def added_figures(result: RenewalResult, model: RenewalModel) -> dict[str, float]:
+    """For comparing runs by the indicators that the study or a plugin added."""
+    figures = {}
+    for name in model.added_indicators:
+        tally, values = model.indicators[name], [year.indicators[name] for year in result.years]
+        if is_activity(tally):
+            figures[f"{tally.heading}, mean"] = sum(values) / len(values)
+            figures[f"{tally.heading}, peak"] = max(values)
+        else:
+            figures[f"{tally.heading} at the end"] = values[-1]
+    return figures
 
 
 def need_chart(result: RenewalResult, budget: list[float | None]) -> Chart:

@@ -12,6 +12,7 @@ from pipeplan_renewal.display.charts import charts_of
 from pipeplan_renewal.display.customers import MINUTES, customer_facts
 from pipeplan_renewal.display.gist import gist_of
 from pipeplan_renewal.display.how_sure import sure_facts, sure_tiles
+from pipeplan_renewal.display.indicators import added_figures
 from pipeplan_renewal.display.steadiness import rivals, steady_facts
 from pipeplan_renewal.display.tables import risk_facts, tables_of
 from pipeplan_renewal.display.targets import spend_reasons, target_facts, target_named
@@ -19,6 +20,7 @@ from pipeplan_renewal.model.parts import Parts, parts_of
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.pressure.checks import UNSOLVED_M, Pressure
 
+_VERBS = ("replace", "reline")  # any other name may be a noun
 _ITEMS = {"residual value": "credit for life left", "set-up": "setting up projects"}
 
 
@@ -37,6 +39,7 @@ def view_of(
     figures["Rate %"] = _renewal_rate(result)
     if "backlog_km" in model.indicators:
         figures["Backlog km"] = years[-1].indicators["backlog_km"]
+    figures |= added_figures(result, model)
     if pressure:
         figures["Margin m"] = _tightest(years).min_pressure_margin_m
     facts = tuple(_facts(result, model, pressure))
@@ -75,7 +78,10 @@ def _headline(result: RenewalResult, model: RenewalModel) -> str:
     first, last = result.years[0].year, result.years[-1].year
     if not result.works:
         return f"Keep repairing: no works from {first} to {last}."
-    *others, final = (f"{name} {_km(each)}" for name, each in _by_action(result, model).items())
+    *others, final = (
+        f"{name if name in _VERBS else f'apply {name} to'} {_km(each)}"
+        for name, each in _by_action(result, model).items()
+    )
     works = f"{', '.join(others)} and {final}" if others else final
     start = next(year for year in result.years if year.year == result.works[0].year)
     return (

@@ -11,6 +11,7 @@ from pipeplan_renewal.answers.risk import LIKELIHOODS, alike_consequences
 from pipeplan_renewal.display.customers import segment_tables
 from pipeplan_renewal.display.indicators import LONG_HORIZON, indicator_tables
 from pipeplan_renewal.display.steadiness import steady_tables
+from pipeplan_renewal.display.target_zones import zone_tables
 from pipeplan_renewal.model.renewal_model import RenewalModel
 
 number = Column.number
@@ -78,6 +79,7 @@ def tables_of(result: RenewalResult, model: RenewalModel) -> Iterator[TableView]
     yield from segment_tables(result)
     yield from steady_tables(result)
     yield from indicator_tables(result, model)
+    yield from zone_tables(result, model)
     treatments = {each.name for each in model.interventions if not each.renews}
     renews = any(each.renews for each in model.interventions)
     treated = "Lined km" if treatments == {"reline"} else "Treated km"

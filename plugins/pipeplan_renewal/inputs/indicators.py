@@ -87,26 +87,32 @@ def _tally(
 ) -> Tally:
     pipes = len(assets.pipes)
 
-    def vetted(values: Any, shape: tuple[int, ...]) -> Floats:
+    def refusal(said: str) -> InputError:
+        cause = f"{context.registry.describe(indicator)} {said}"
+        return InputError(Fault(cause, "Check its settings, or tell its author."))
+
+    def vetted(method: str, values: Any, shape: tuple[int, ...]) -> Floats:
         array = np.asarray(values, float)
         if array.shape != shape or not np.isfinite(array.sum()):
-            who = context.registry.describe(indicator)
-            cause = f"{who} did not give finite numbers of the shape {shape}"
-            raise InputError(Fault(cause, "Check its settings, or tell its author."))
+            gave = f"the shape {array.shape}" if array.shape != shape else "NaN or infinity"
+            raise refusal(
+                f"did not give finite numbers of the shape {shape}: `{method}` gave {gave}"
+            )
         return array
 
-    def by_pipe(values: Any) -> Floats | None:
-        return None if values is None else vetted(values, (pipes,))
+    def by_pipe(method: str, values: Any) -> Floats | None:
+        return None if values is None else vetted(method, values, (pipes,))
 
     def of_year(condition: Condition) -> Floats:
-        return vetted(indicator.of_year(assets, condition), condition.age.shape)
+        return vetted("of_year", indicator.of_year(assets, condition), condition.age.shape)
 
     def of_works(capital: Floats) -> Floats | None:
         works = [
             by_pipe(
+                "of_work",
                 indicator.of_work(
                     assets, Work(each.name, each.renews, price, each.after.diameter_mm)
-                )
+                ),
             )
             for each, price in zip(lifetimes.interventions, capital.T, strict=True)
         ]
@@ -114,6 +120,9 @@ def _tally(
             return None
         return np.column_stack([np.zeros(pipes) if each is None else each for each in works])
 
+    parts = ("of_work", "of_break", "of_year")
+    if all(getattr(type(indicator), each) is getattr(Indicator, each) for each in parts):
+        raise refusal("counts nothing: it defines none of `of_work`, `of_break` and `of_year`")
     per_work, saved = of_works(costs.capital), None
     if costs.roads and per_work is not None:
         # Any indicator may count a work's price. Halving that shows how much of it does.
@@ -127,8 +136,8 @@ def _tally(
         decimals=indicator.decimals,
         per_work=per_work,
         saved=saved,
-        per_break=by_pipe(indicator.of_break(assets)),
+        per_break=by_pipe("of_break", indicator.of_break(assets)),
         of_year=of_year if has_levels else None,
         counts_set_up=indicator.counts_set_up,
-        divisor=by_pipe(indicator.divisor(assets)),
+        divisor=by_pipe("divisor", indicator.divisor(assets)),
     )

@@ -7,6 +7,7 @@ import numpy as np
 from pipeplan import Chart, Section
 from pipeplan.wording import briefly
 from pipeplan_renewal.display.indicators import limits_on
+from pipeplan_renewal.display.target_zones import zone_charts
 from pipeplan_renewal.model.parts import mains_of
 from pipeplan_renewal.report.measures import figure
 from pipeplan_renewal.report.subject import BACKLOG, MINUTES, Subject
@@ -125,3 +126,4 @@ def _charts(of: Subject) -> Iterator[Chart]:
             ("repairs only", years, of.repair_only.indicators[name], "line"),
             *((label, years, limit, "limit") for label, limit in limits_on(name, of.model)),
         )
+    yield from zone_charts(result, of.model)

@@ -32,6 +32,13 @@ class RenewalStudy(RenewalSettings):
 
         return document_of(self, dossier, context)
 
+    def register_column(self, header: str, context: Context) -> dict[str, str]:
+        from pipeplan_renewal.inputs.assembly import register_of
+
+        pipes = register_of(self, context).pipes
+        cells = pipes.table.ids(pipes.table.use(header, "pipes"))
+        return dict(zip(pipes.ids.tolist(), cells, strict=True))
+
     @classmethod
     def check_files(cls, sections: Mapping[str, Any], context: Context) -> None:
         if "pipes" not in sections or "network" not in sections:

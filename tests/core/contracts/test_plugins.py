@@ -81,7 +81,7 @@ def test_a_new_plugin_installs_passes_its_tests_and_runs(monkeypatch):
     assert process("run", write_study(breakage={"model": "my-law"})).returncode == 0
 
 
-def test_the_tutorial_builds_a_plugin_that_works(monkeypatch):
+def tutorial_installed(monkeypatch):
     page = (DOCS / "tutorial.md").read_text("utf-8")
     command("new", "plugin", "carbon")
     files = re.findall(r"`(carbon/\S+)`:\n\n```python\n(.*?)```", page, re.DOTALL)
@@ -90,6 +90,20 @@ def test_the_tutorial_builds_a_plugin_that_works(monkeypatch):
         assert Path(name).exists()
         Path(name).write_text(code, "utf-8")
     install_and_test(f".{os.sep}carbon", monkeypatch)
+    return page
+
+
+@pytest.mark.slow
+def test_the_tutorials_cap_binds_and_can_be_kept(monkeypatch):
+    for line in re.findall(r"^pipeplan (?!new plugin)(.*)", tutorial_installed(monkeypatch), re.M):
+        assert process(*line.split()).returncode == 0
+    figures = json.loads(process("compare", 1, 2, "--json").stdout)["figures"]
+    peak = next(each for each in figures if each["what"] == "Carbon t, peak")
+    assert peak["second"] <= 250 < peak["first"] == pytest.approx(275, abs=10)
+
+
+def test_the_tutorial_builds_a_plugin_that_works(monkeypatch):
+    tutorial_installed(monkeypatch)
     costs = STUDY["costs"] | {"damage_per_break": 2e5}
     ran = process("run", write_study(costs=costs), "--set", "targets.carbon.max=100", "--json")
     tonnes = [year["indicators"]["carbon"] for year in json.loads(ran.stdout)["years"]]

@@ -10,7 +10,16 @@ import pytest
 
 import pipeplan
 from pipeplan.testing import check_component
-from support import PIPES, STUDY, WITH_NETWORK, RawEpanet, faults, install_plugin, write_study
+from support import (
+    PIPES,
+    STUDY,
+    WITH_NETWORK,
+    RawEpanet,
+    command,
+    faults,
+    install_plugin,
+    write_study,
+)
 
 PLUGIN = """
 from dataclasses import replace
@@ -156,6 +165,40 @@ def test_an_indicator_is_a_column_a_chart_and_a_target_by_ward():
     capped = pipeplan.run("study.toml", {"targets.metres": {"max": 1000, "by": "ward"}})
     years = {work.pipe: work.year for work in capped.works}
     assert years == {"P2": 2030, "P1": 2031, "P3": 2030, "P4": 2030}
+    north = next(each for each in capped.target_zones if each.zone == "N")
+    assert (north.tightest_year, north.value, north.limit, north.kept) == (2031, 900, 1000, True)
+    chart = next(chart for chart in capped.view.charts if chart.title == "Metres by ward")
+    assert {each.name: max(each.y) for each in chart.series}.items() > {
+        "N": 900,
+        "target": 1000,
+    }.items()
+    assert {each.label: each.value for each in free.view.figures}["Metres, peak"] == 2600
+
+
+def test_a_stored_run_gives_any_column_of_its_register():
+    pipeplan.run(study(), project="p.db")
+    Path("pipes.csv").unlink()
+    with pipeplan.open_project("p.db") as store:
+        stored = pipeplan.StoredRun(store, 1)
+        assert stored.register_column("ward") == {"P1": "N", "P2": "N", "P3": "S", "P4": "S"}
+        with pytest.raises(pipeplan.InputError, match="Did you mean 'ward'"):
+            stored.register_column("wards")
+
+
+@pytest.mark.parametrize(
+    ("mistake", "said"),
+    [
+        (('name = "metres"', ""), "Metres must have a `name`"),
+        (("indicators = pipeplan.hookimpl", "indicators = "), "mark it @"),
+        (("def of_work(", "def of_works("), "it defines none of `of_work`"),
+    ],
+)
+def test_a_target_on_a_miswritten_indicator_names_the_fix(mistake, said):
+    assert PLUGIN.count(mistake[0]) == 1
+    Path("site/third_party.py").write_text(PLUGIN.replace(*mistake))
+    for words in ("check", "run"):
+        ran = command(words, study(), "--set", "targets.metres.max=1000")
+        assert ran.returncode == 2 and said in " ".join(ran.stderr.split())
 
 
 @pytest.mark.parametrize("optimizer", ["milp", "genetic"])

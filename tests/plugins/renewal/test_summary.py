@@ -3,7 +3,7 @@
 import pytest
 
 import pipeplan
-from support import write_study
+from support import write_quick_town, write_study
 
 WHOLE_LIFE = {"horizon": {"start": 2030, "end": 2069, "whole_life": True}}
 LIVES = {"service_life": {"years": {"CI": 100, "DI": 85, "PVC": 90}}}
@@ -74,7 +74,7 @@ def test_a_whole_life_cost_names_all_its_years_and_any_intervention():
     result = run(files={"costs.csv": costs}, interventions=interventions, **WHOLE_LIFE)
     facts = dict(result.view.facts)
     assert f"2030 to 2229: {round(result.cost_within_horizon, -3):,.0f} by 2069" in facts["Cost"]
-    assert result.view.headline.startswith("CIPP ") and facts["Works"].startswith("CIPP ")
+    assert result.view.headline.startswith("Apply CIPP to ") and facts["Works"].startswith("CIPP ")
 
 
 def test_each_indicator_is_in_a_table_for_the_plan_and_the_baselines():
@@ -95,3 +95,11 @@ def test_a_target_that_keeps_works_going_hides_neither_caution():
     assert [work.year for work in result.works] == [2045, 2046, 2047, 2048, 2049]
     assert cautions(result) == {SLOW, HORIZON}
     assert any("a cycle of 400 years" in each for each in result.warnings)
+
+
+def test_a_target_with_room_to_spare_shapes_no_year():
+    targets = {"breaks": {"max": 1000}, "renewed_km": {"min": 0.6}}
+    result = pipeplan.run(write_quick_town(), {"targets": targets, "limits": {}})
+    slack, tight = result.targets
+    assert (slack.binding_years, slack.binding, slack.cost) == (0, [], 0)
+    assert tight.binding_years > 10 and tight.cost > 0

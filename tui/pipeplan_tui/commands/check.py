@@ -21,7 +21,7 @@ def check(study: Path, sets: list[str], as_json: bool) -> None:
             print_json(
                 {
                     "problems": [asdict(fault) for fault in error.faults],
-                    "warnings": [],
+                    "warnings": getattr(error, "__notes__", []),
                     "data_quality": [],
                 }
             )

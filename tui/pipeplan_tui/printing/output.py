@@ -62,6 +62,7 @@ def report_error(error: Exception) -> int:
     """Explain an error, and give the exit code for it."""
     out = console(stderr=True)
     if isinstance(error, InputError):
+        warn(getattr(error, "__notes__", ()), out)
         for fault in error.faults:
             hanging(out, plain("Error: ", "bold red"), plain(fault))
         if len(error.faults) > 1:

@@ -48,7 +48,7 @@ def overrides_in_words(overrides: Mapping[str, Any]) -> str:
 
 def cause_of(error: Exception) -> str:
     return (
-        str(error)
+        "\n".join([str(error), *getattr(error, "__notes__", ())])
         if isinstance(error, InputError | RunError)
         else f"{type(error).__name__}: {error}"
     )

@@ -50,7 +50,7 @@ class PipeplanApp(App[None]):
 
             if not isinstance(screen, RunScreen):
                 raise
-            screen.complain(pipeplan.RunError(failure_of(error)))
+            screen.complain(pipeplan.RunError(failure_of(screen, error)))
             return True
 
     def action_help(self) -> None:

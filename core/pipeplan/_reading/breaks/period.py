@@ -40,9 +40,10 @@ def period_of(
         share = _share_of_last(file, year, day, first, last, feedback)
     if not (since and until):
         end = f"{last}" if share == 1 else f"where they stop in {last}"
+        unset = [f"breaks.{key}" for key, said in (("since", since), ("until", until)) if not said]
         feedback.warn(
             f"{file}: the records are taken as complete from {first} to {end}. "
-            "If they are not, set breaks.since and breaks.until."
+            f"If they are not, set {' and '.join(unset)}."
         )
     # A late start is an early stop, with time running backward.
     if not (year < first).any() and (start := _stop(-year, 366 - day, -last, -first, _PLAINLY)):

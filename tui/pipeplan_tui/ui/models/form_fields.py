@@ -86,6 +86,10 @@ def fields_of(
             if field.key == ("targets", ""):
                 names = ", ".join(_indicator_names(table, registry))
                 yield replace(field, help=f"{_TO_ADD} The indicators are: {names}.")
+            elif field.key == ("indicators", ""):
+                known = registry.of_kind(Indicator.kind).items()
+                names = ", ".join(name for name, each in known if each.model_fields)
+                yield replace(field, help=f"{field.help} Those with settings are: {names}.")
             else:
                 yield field
     if keys:
@@ -189,10 +193,10 @@ def _field(key: Key, info: FieldInfo, value: Any, registry: Registry) -> Iterato
             and all(isinstance(each, Mapping) for each in tables.values())
         ):
             keys = NamedKeys("", said, FieldInfo.from_annotation(inner))
-            yield replace(_adder(key, keys), rows="cells", cells=cells)
+            yield replace(_adder(key, keys), rows="cells" if cells else None, cells=cells)
             yield from _named(key, keys, tables, registry)
         else:
-            yield Field(key, "value", said, rows="cells", cells=cells)
+            yield Field(key, "value", said, rows="cells" if cells else None, cells=cells)
     elif get_origin(kind) is Literal and get_args(kind) == (default,) and value is None:
         return  # there is nothing to choose
     elif get_origin(kind) is Literal or (kind is bool and not others):

@@ -32,11 +32,13 @@ class HelpScreen(ModalScreen[None]):
     def compose(self) -> ComposeResult:
         keys, own = Table.grid(padding=(0, 2)), {}
         for node in (self._screen, *self._screen.query("RowTable, MapView")):
-            for binding in type(node).BINDINGS:
-                if isinstance(binding, Binding) and binding.tooltip:
-                    own[binding.tooltip] = binding.key_display or binding.key.partition(",")[0]
+            is_a_plugins = not type(node).__module__.startswith("pipeplan_tui.")
+            for each in type(node).BINDINGS:
+                binding = each if isinstance(each, Binding) else Binding(*each)
+                if said := binding.tooltip or binding.description * is_a_plugins:
+                    own[said] = binding.key_display or binding.key.partition(",")[0]
         for what, key in (own | _EVERYWHERE).items():
-            keys.add_row(Text(key, "bold"), what)
+            keys.add_row(Text(key, "bold"), plain(what))
         with VerticalScroll():
             yield Static(
                 plain(" ".join((inspect.getdoc(self._screen) or "").split())), classes="lead"

@@ -9,7 +9,7 @@ from textual.widget import Widget
 from textual.widgets import Static
 
 from pipeplan import Chart, Column, RunError, StoredRun
-from pipeplan_tui.add_ons import AddOn
+from pipeplan_tui.add_ons import AddOn, what_and_where
 from pipeplan_tui.text.plain_text import plain
 from pipeplan_tui.ui.models.table_rows import TableRows
 from pipeplan_tui.ui.screens.base import BaseScreen
@@ -25,6 +25,9 @@ class _Table(RowTable):
 
     def on_mount(self) -> None:
         self.fill(self._given)
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
+        return action != "choose"  # its rows open nothing
 
 
 class RunScreen(BaseScreen):
@@ -65,18 +68,18 @@ class RunScreen(BaseScreen):
         try:
             yield from self.content()
         except Exception as error:
-            yield self.text(failure_of(error))
+            yield self.text(failure_of(self, error))
 
     async def _dispatch_message(self, message: Message) -> None:
         # Textual would end the application, and with it any study that is being edited.
         try:
             await super()._dispatch_message(message)
         except Exception as error:
-            self.complain(RunError(failure_of(error)))
+            self.complain(RunError(failure_of(self, error)))
 
 
-def failure_of(error: Exception) -> str:
-    return f"This plugin's screen failed: {type(error).__name__}: {error}"
+def failure_of(screen: RunScreen, error: Exception) -> str:
+    return f"This plugin's screen failed: {what_and_where(error, type(screen).__module__)}"
 
 
 def open_add_on(origin: BaseScreen, stored: StoredRun, screens: Sequence[AddOn]) -> None:

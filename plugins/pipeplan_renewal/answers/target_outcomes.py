@@ -1,0 +1,60 @@
+"""How a plan fares under each target: where it binds, and in each zone."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pipeplan import Evidence
+from pipeplan_renewal.answers.result import BindingLimit, TargetOutcome, ZoneOutcome
+from pipeplan_renewal.model.paths import Paths
+from pipeplan_renewal.model.renewal_model import RenewalModel
+
+# An interior-point method leaves a trace of a price on every limit, however slack. One binds if
+# the whole limit, at its price, is worth more than this share of the plan's cost.
+_TRACE = 1e-6
+
+
+def target_outcomes(
+    model: RenewalModel, paths: Paths, evidence: Evidence, cost: float
+) -> Iterator[TargetOutcome]:
+    outlook = model.outlook(paths)
+    for target in model.targets[1:]:
+        missed = np.flatnonzero(target.excess(outlook).any(axis=0)).tolist()
+        size = np.fmax(np.abs(target.limit), target.unit)
+        binding = tuple(
+            BindingLimit(year=model.calendar[year], zone=target.zones.names[zone], value=price)
+            for zone, year in np.argwhere(target.holds).tolist()
+            for price in [evidence.prices.get(target.row_key(zone, year), 0)]
+            if price * size[zone, year] > _TRACE * abs(cost)
+        )
+        yield TargetOutcome(
+            target=target.key,
+            indicator=target.indicator,
+            by=target.zones.column,
+            binding_years=len({each.year for each in binding}),
+            cost=None,
+            missed_from=model.calendar[missed[0]] if missed else None,
+            year_that_would_do=None,
+            binding=binding,
+        )
+
+
+def zone_outcomes(model: RenewalModel, paths: Paths) -> Iterator[ZoneOutcome]:
+    outlook = model.outlook(paths)
+    for target in model.targets[1:]:
+        if target.zones.column is None or not target.holds.any():
+            continue
+        values, limit = target.tally.by_zone(outlook, target.zones), target.limit
+        spare = np.where(target.holds, target.sign * (limit - values) * target.weight, np.inf)
+        excess = target.excess(outlook)
+        for zone in np.argsort(spare.min(axis=1), kind="stable").tolist():
+            year = int(spare[zone].argmin())
+            yield ZoneOutcome(
+                target=target.key,
+                zone=target.zones.names[zone],
+                tightest_year=model.calendar[year],
+                value=values[zone, year],
+                limit=limit[zone, year],
+                kept=not excess[zone].any(),
+                by_year=tuple(values[zone].tolist()),
+            )
