@@ -64,8 +64,8 @@ def test_the_reason_names_the_target_and_the_zone_that_need_the_work():
     )
     answer, why = explained(result, "P3")  # laid in 1985 for 55 years
     assert (answer.reason, answer.year, answer.years_left) == ("target", 2041, 10)
-    assert "the backlog_km target would be missed" in why
-    assert "in 2041 ward west would be 0.6 over its 0" in why
+    assert "the backlog length target would be missed" in why
+    assert "In 2041, backlog length in ward west would be 0.6 km over its target of 0 km" in why
 
 
 def test_a_work_done_before_its_target_needs_it_says_why():

@@ -8,24 +8,18 @@ from pipeplan.wording import briefly, count
 from pipeplan_renewal.answers.result import RenewalResult, TargetOutcome
 from pipeplan_renewal.answers.violations import figure
 from pipeplan_renewal.model.renewal_model import RenewalModel
-from pipeplan_renewal.model.targets import BREAK_TARGET, Target
-
-
-def _in_words(indicator: str) -> str:
-    return {"ivi": "IVI", "backlog_km": "backlog length"}.get(
-        indicator, indicator.replace("_", " ")
-    )
+from pipeplan_renewal.model.targets import BREAK_TARGET, Target, in_words
 
 
 def target_named(key: str) -> str:
     if key == BREAK_TARGET:
         return "the break target"
-    return f"the {_in_words(key.removeprefix('targets.').rpartition('.')[0])} target"
+    return f"the {in_words(key.removeprefix('targets.').rpartition('.')[0])} target"
 
 
 def target_facts(result: RenewalResult, model: RenewalModel) -> Iterator[tuple[str, str]]:
     for target, outcome in zip(model.targets[1:], result.targets, strict=True):
-        label = "Target" if len(result.targets) == 1 else f"Target {_in_words(target.indicator)}"
+        label = "Target" if len(result.targets) == 1 else f"Target {in_words(target.indicator)}"
         label += f", {'most' if target.sign > 0 else 'least'}" * (
             sum(each.indicator == target.indicator for each in result.targets) > 1
         )
@@ -45,7 +39,7 @@ def target_facts(result: RenewalResult, model: RenewalModel) -> Iterator[tuple[s
 
 
 def _asked(target: Target, calendar: range) -> str:
-    limits, name = target.asked[target.holds], _in_words(target.indicator)
+    limits, name = target.asked[target.holds], in_words(target.indicator)
     if not limits.size:
         return f"{name} has no limit before the plan ends"
     low, high = figure(limits.min()), figure(limits.max())

@@ -10,6 +10,11 @@ from pipeplan_renewal.model.indicators import Outlook, Tally, Zones
 BUDGET, BREAK_TARGET = "money.budget", "targets.max_breaks_per_year"
 
 
+def in_words(indicator: str) -> str:
+    special = {"ivi": "IVI", "backlog_km": "backlog length"}
+    return special.get(indicator, indicator.replace("_", " "))
+
+
 @dataclass(frozen=True)
 class Target:
     """Its arrays are zones × years."""

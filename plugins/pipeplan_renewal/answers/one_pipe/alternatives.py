@@ -12,7 +12,7 @@ from pipeplan_renewal.answers.violations import TANKS, figure, violations_of
 from pipeplan_renewal.model.parts import parts_of
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import RenewalModel
-from pipeplan_renewal.model.targets import BREAK_TARGET, Target
+from pipeplan_renewal.model.targets import Target, in_words
 from pipeplan_renewal.pressure.checks import Pressure
 
 Path = tuple[int, ...]  # a pipe's works within the horizon, as options; empty for repair only
@@ -155,12 +155,12 @@ class Case:
 
     def _missed(self, target: Target, zone: int, year: int, excess: float) -> str:
         when, limit = self.years[year], target.limit[zone, year]
-        if target.key == BREAK_TARGET:
-            return f"{target.key}: {when} has {excess:.3g} breaks more than its {limit:g}."
-        place, side = target.zones.names[zone], "over" if target.sign > 0 else "under"
-        place = f"{target.zones.column} {place}" if place else "the network"
+        name, side = target.zones.names[zone], "over" if target.sign > 0 else "under"
+        place = f" in {target.zones.column} {name}" if name else ""
+        unit = " km" * (target.indicator == "backlog_km")
         return (
-            f"{target.key}: in {when} {place} would be {figure(excess)} {side} its {figure(limit)}."
+            f"In {when}, {in_words(target.indicator)}{place} would be {figure(excess)}{unit} "
+            f"{side} its target of {figure(limit)}{unit}."
         )
 
     def _plan_with(self, path: Path) -> Paths:

@@ -5,7 +5,7 @@ import numpy as np
 from pipeplan import Record, Result
 from pipeplan.wording import count
 from pipeplan_renewal.answers.one_pipe.alternatives import Case, Miss, Path
-from pipeplan_renewal.model.targets import BREAK_TARGET
+from pipeplan_renewal.model.targets import BREAK_TARGET, in_words
 
 WAIT = 5
 _NO_SAVING = 0.5  # less than this shows as 0
@@ -176,7 +176,8 @@ class _Rivals:
     def _targets(self, path: Path) -> str:
         misses = self.case.targets_missed(path)
         names = dict.fromkeys(
-            "break" if each.target.key == BREAK_TARGET else each.target.indicator for each in misses
+            "break" if each.target.key == BREAK_TARGET else in_words(each.target.indicator)
+            for each in misses
         )
         said = f"the {' and '.join(names)} target{'s' * (len(names) > 1)} would be missed."
         first = min(misses, key=lambda each: each.year)
