@@ -13,6 +13,7 @@ import numpy as np
 from pipeplan import Fault, InputError, Shape, StoredRun
 from pipeplan.wording import count
 from pipeplan_gis.coordinates import INSTALL, in_degrees, points_of
+from pipeplan_gis.readers import no_room
 from pipeplan_gis.writer import map_of, properties
 
 Row = dict[str, Any]
@@ -21,6 +22,8 @@ Row = dict[str, Any]
 def geopackage(run: StoredRun, year: int | None) -> bytes:
     if not all(map(find_spec, ("pyogrio", "pyproj", "shapely"))):
         raise InputError(Fault("writing a GeoPackage needs more libraries", INSTALL))
+    from pyogrio.errors import DataSourceError, FeatureError
+
     plan = map_of(run.result)
     if plan.crs:
         in_degrees(points_of(plan.shapes[:1]), plan.crs)  # refuses a system that is not known
@@ -38,9 +41,11 @@ def geopackage(run: StoredRun, year: int | None) -> bytes:
                 run.context.warn(f"There is no geometry for {count(blank, 'feature')}.")
             keys = list(dict.fromkeys(key for row in rows for key in row))
             keys = keys or list(run.result.view.keys.get(layer, [item]))
-            _write(
-                path, layer, {key: [row.get(key) for row in rows] for key in keys}, shapes, plan.crs
-            )
+            columns = {key: [row.get(key) for row in rows] for key in keys}
+            try:
+                _write(path, layer, columns, shapes, plan.crs)
+            except (DataSourceError, FeatureError) as error:
+                raise no_room(None, error) from None
         return path.read_bytes()
 
 

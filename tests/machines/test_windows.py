@@ -44,7 +44,8 @@ def test_each_thread_stops_its_highs_workers_after_each_solve(monkeypatch, kind)
     noted("run")
     noted("resetThreadScheduler")
     study = write_quick_town() if kind == "renewal" else pipeplan.write_example("branched", ".")
-    execute(Task(study=str(study)), pipeplan.Registry(), lambda message: None)
+    tight = {"optimizer.gap": 1e-6, "horizon.end": 2031, "limits": {}} if kind == "renewal" else {}
+    execute(Task(study=str(study), overrides=tight), pipeplan.Registry(), lambda message: None)
     assert len(calls) >= (2 if kind == "renewal" else 1)
     for names in calls.values():
         assert names == ["run", "resetThreadScheduler"] * (len(names) // 2)

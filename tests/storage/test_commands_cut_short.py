@@ -115,12 +115,16 @@ def test_several_at_once_on_one_store():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("words", ["funding .", "score . own.csv", "least-budget ."])
-def test_on_a_full_disk_the_answer_is_still_printed(words):
+@pytest.mark.parametrize(
+    ("words", "answer"),
+    [("funding .", "EUR"), ("least-budget .", "Least level budget"), ("score . own.csv", None)],
+)
+def test_a_full_disk_is_told_before_the_work_or_after_its_answer(words, answer):
     a_run()
     with started(*words.split(), most_bytes=Path("pipeplan.db").stat().st_size) as process:
         code, printed, errors = ended(process)
-    assert (code, "EUR" in printed, "disk has room" in errors) == (2, True, True)
+    assert (code, "disk has room" in errors) == (2, True)
+    assert answer in printed if answer else "Making a plan" not in errors
     assert statuses()[0] == "optimal" and command("show", 1).returncode == 0
 
 

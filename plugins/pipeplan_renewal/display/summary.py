@@ -4,6 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from statistics import fmean
 
+import numpy as np
+
 from pipeplan import Figure, Loading, Map, View
 from pipeplan.wording import briefly, clock, count, some
 from pipeplan_renewal.answers.result import Baseline, PlanYear, RenewalResult, Work
@@ -181,7 +183,11 @@ def _facts(
         now, then = (year.indicators["backlog_km"] for year in (years[0], years[-1]))
         said = f"{now:,.1f} km past its life in {years[0].year}, {then:,.1f} km in {years[-1].year}"
         untouched = result.baselines[0].indicators["backlog_km"][-1]
-        yield "Backlog", f"{said} ({untouched:,.1f} with repair only)"
+        said += f" ({untouched:,.1f} with repair only)"
+        eased = (np.any(each.allowance) for each in model.targets if each.indicator == "backlog_km")
+        if then > now + 0.05 and any(eased):
+            said += "; the target allows for mains too dear for one year"
+        yield "Backlog", said
     left_alone = result.baselines[0].breaks[-1]
     yield (
         "Breaks a year",

@@ -41,7 +41,7 @@ async def test_a_new_study_from_the_users_files_then_bar_budget_and_sweep():
         await user.press("n", until="Step 1")
         await user.fill("pipes", "mains.csv")
         await user.press("ctrl+n", until="ID +Asset ID")
-        await user.sees("P1 +1940")
+        await user.sees("P1 +1960")
         await user.press("enter", until="Step 3.*Which years")
         await user.press("ctrl+n", until="Step 4(.|\n)*Discount rate")
         await user.press("ctrl+n", until="Step 5(.|\n)*Replace")

@@ -23,8 +23,15 @@ def least_budget(study: Path, sets: list[str], project: str, as_json: bool) -> N
         least = pipeplan.least_value(study, key, parse_overrides(sets), on_trial=tell)
     if least is None:
         warn(["No budget is enough. The plan below has no limit on money, and shows what fails."])
-    run(study, [*sets, f"{key}={1e15 if least is None else least}"], project, as_json)
-    if least is None:
-        return
-    said = f"Least level budget found to meet the limits: {least:,.0f} a year, to within 0.5 %."
-    console(stderr=as_json).print(plain(said, "bold"))
+
+    def tell_least() -> None:
+        if least is not None:
+            said = f"Least level budget found to meet the limits: {least:,.0f} a year"
+            console(stderr=as_json).print(plain(f"{said}, to within 0.5 %.", "bold"))
+
+    try:
+        run(study, [*sets, f"{key}={1e15 if least is None else least}"], project, as_json)
+    except pipeplan.InputError:  # the search may have taken minutes, so a full disk spares it
+        tell_least()
+        raise
+    tell_least()

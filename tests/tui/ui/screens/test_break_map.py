@@ -23,7 +23,7 @@ async def test_a_new_study_from_breaks_by_position_shows_them_on_its_map():
         await user.fill("pipes", "mains.csv")
         await user.fill("breaks", "log.csv")
         await user.press("ctrl+n", until="Step 2")
-        for step in range(3, 9):
+        for step in range(3, 11):
             await user.press("ctrl+n", until=f"Step {step}")
         await user.sees("1 matched, 0 doubtful, 1 unmatched")
         user.app.screen.query_one("#guide Button").focus()

@@ -80,4 +80,5 @@ async def test_bars_in_years_are_marked_and_each_answer_is_exported():
         await user.answer("options.csv", "Wrote options.csv")
         await user.press("escape", "m", until="least level budget found")
     assert "Run 1 against run 2" in Path("runs-1-and-2.html").read_text("utf-8")
-    assert len(Path("options.csv").read_text("utf-8").splitlines()) > 3
+    # With no budget and no service lives, the options are what pays and what holds breaks.
+    assert len(Path("options.csv").read_text("utf-8").splitlines()) == 3
