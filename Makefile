@@ -17,6 +17,8 @@ test-slow: .venv/ready
 	$(DEV)/pytest -m slow
 
 # With the lowest version that pyproject.toml allows of each direct dependency.
+# Its numba would overwrite the other's compiled code.
+test-lowest: export NUMBA_CACHE_DIR := $(CURDIR)/.venv-lowest/compiled
 test-lowest: .venv-lowest/ready
 	$(LOWEST)/python tests/compile_kernels.py
 	$(LOWEST)/pytest -n auto --dist worksteal
