@@ -17,8 +17,7 @@ def quickest(command):
 
 def stopping_time(study, after_seconds, folder):
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    command = [*PIPEPLAN, "run", study, "--set", "optimizer.rounds=99"]
-    with subprocess.Popen(command, cwd=folder, **quiet) as process:
+    with subprocess.Popen([*PIPEPLAN, "run", study], cwd=folder, **quiet) as process:
         time.sleep(after_seconds)
         process.send_signal(signal.SIGINT)
         start = time.perf_counter()
@@ -31,12 +30,13 @@ def main(folder):
     study = SHARED / "studies/renewal-bwsn2/study.toml"
     study = study if study.exists() else pipeplan.write_example("town", folder)
     peer = quickest([sys.executable, "-c", "import numpy"])
+    whole = quickest([*PIPEPLAN, "run", study, "--project", f"{folder}/timed.db"])
     heading("What", "s", "÷ importing NumPy")
     for name, seconds in {
         "`--help`": quickest([*PIPEPLAN, "--help"]),
         "`plugins`": quickest([*PIPEPLAN, "plugins"]),
         "Ctrl-C, the slowest of five": max(
-            stopping_time(study, s, folder) for s in (1, 3, 6, 8, 10)
+            stopping_time(study, share * whole, folder) for share in (0.1, 0.25, 0.4, 0.55, 0.7)
         ),
     }.items():
         row(name, f"{seconds:.2f}", f"{seconds / peer:.1f}")

@@ -180,10 +180,11 @@ def _facts(
     if result.need:
         yield "Renewal need", _need(result)
     if "backlog_km" in model.indicators:
-        now, then = (year.indicators["backlog_km"] for year in (years[0], years[-1]))
-        said = f"{now:,.1f} km past its life in {years[0].year}, {then:,.1f} km in {years[-1].year}"
-        untouched = result.baselines[0].indicators["backlog_km"][-1]
-        said += f" ({untouched:,.1f} with repair only)"
+        # Today's is that before the first year's works, as in a target of "today".
+        untouched = result.baselines[0].indicators["backlog_km"]
+        now, then = untouched[0], years[-1].indicators["backlog_km"]
+        said = f"{now:,.1f} km past its life now, {then:,.1f} km in {years[-1].year}"
+        said += f" ({untouched[-1]:,.1f} with repair only)"
         eased = (np.any(each.allowance) for each in model.targets if each.indicator == "backlog_km")
         if then > now + 0.05 and any(eased):
             said += "; the target allows for mains too dear for one year"

@@ -103,3 +103,9 @@ def test_a_target_with_room_to_spare_shapes_no_year():
     slack, tight = result.targets
     assert (slack.binding_years, slack.binding, slack.cost) == (0, [], 0)
     assert tight.binding_years > 10 and tight.cost > 0
+
+
+def test_todays_backlog_is_that_before_the_first_years_works():
+    result = run({"costs.damage_per_break": 2e5}, service_life={"years": 80})
+    assert result.years[0].indicators["backlog_km"] == 0  # P2, 700 m of 1940, is renewed at once
+    assert dict(result.view.facts)["Backlog"].startswith("0.7 km past its life now, 0.0 km in")
