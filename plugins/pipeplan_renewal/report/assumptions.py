@@ -16,7 +16,7 @@ from pipeplan_renewal.settings.interventions import Custom, Reline, Replace
 from pipeplan_renewal.settings.uncertainty import Scenario
 
 _SIZES = 6  # whose prices are shown
-_IN_WORDS = {
+IN_WORDS = {
     "backlog_km": "the backlog",
     "backlog": "the backlog's cost",
     "breaks": "breaks a year",
@@ -80,7 +80,7 @@ def _target(of: Subject, target: Target) -> str:
         return ""
     show = of.measures.length if target.indicator.endswith("_km") else limit_text
     low, high = show(limits.min()), show(limits.max())
-    what = _IN_WORDS.get(target.indicator, target.indicator.replace("_", " "))
+    what = IN_WORDS.get(target.indicator, target.indicator.replace("_", " "))
     said = f"Keep {what} to at {'most' if target.sign > 0 else 'least'} {low}"
     said += f" to {high}" * (high != low)
     said += f" in each {target.zones.column}" * bool(target.zones.column)

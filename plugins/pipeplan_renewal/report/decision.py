@@ -6,6 +6,7 @@ from statistics import fmean
 from pipeplan import Chart, Section
 from pipeplan.wording import briefly, count
 from pipeplan_renewal.display.how_sure import between
+from pipeplan_renewal.report.assumptions import IN_WORDS
 from pipeplan_renewal.report.funding import the_cut
 from pipeplan_renewal.report.measures import figure, listed
 from pipeplan_renewal.report.outlook import break_chart
@@ -128,12 +129,17 @@ def _what_to_spend(of: Subject) -> str:
 
 
 def _limits(of: Subject) -> Iterator[str]:
-    if of.study.money.budget is not None:
-        yield "stays within the budget"
-    if targets := of.result.targets:
-        yield "meets the target" + "s" * (len(targets) > 1)
+    if (budget := of.study.money.budget) is not None:
+        is_level = not isinstance(budget, dict) and budget < 1e14
+        yield "stays within the budget" + f" of {briefly(of.model.budget[0])}" * is_level
+    aims = dict.fromkeys(each.indicator for each in of.result.targets)
+    if len(aims) == 1:
+        (name,) = aims
+        yield f"meets the target for {IN_WORDS.get(name, name.replace('_', ' '))}"
+    elif aims:
+        yield "meets the targets"
     if of.study.limits.on_pressure:
-        yield "holds pressure in every year"
+        yield "holds water pressure in every year"
 
 
 def _if_less(of: Subject) -> str:
@@ -175,16 +181,18 @@ def _for_customers(of: Subject) -> str:
         return f"{said} The study counts no customers, so it gives no minutes or cost for each."
     each = figure(of.mean_spend(FIRST_YEARS) / of.customers)
     return (
-        f"{said} The works cost {each} {of.result.currency} a year for each of the "
+        f"{said} To {of.result.years[:FIRST_YEARS][-1].year}, the works cost {each} "
+        f"{of.result.currency} a year for each of the "
         f"{count(round(of.customers), 'customer')}."
     )
 
 
 def _how_sure(of: Subject) -> str:
     likely, last = of.likely, of.likely.breaks_by_year[-1]
-    costed = of.first + of.model.costs.years - 1
+    span = f"over {of.model.costs.years} years" if of.model.after_horizon else f"up to {of.last}"
     return (
-        f"Works and breaks up to {costed} cost {of.money(of.result.cost or 0)} in today's money. "
-        f"In 8 futures of 10 that is {between(likely.cost)}, and {of.last} has {last.low:,.0f} to "
-        f"{last.high:,.0f} breaks. The largest doubt is over the {likely.inputs[0].input}."
+        f"Works and breaks {span} cost {of.money(of.result.cost or 0)} in today's money, in which "
+        f"later costs count for less. The chance is 8 in 10 that it is {between(likely.cost)}, "
+        f"and likewise that {of.last} has {last.low:,.0f} to {last.high:,.0f} breaks. "
+        f"The largest doubt is over the {likely.inputs[0].input}."
     )

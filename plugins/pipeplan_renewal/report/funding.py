@@ -27,7 +27,8 @@ def the_cut(of: Subject) -> str:
     if cut is None or cut["run"] == of.result.run:
         return ""
     said = (
-        f"With {LESS} than the budget, {of.last} has {figure(cut['breaks'])} breaks in place of "
+        f"With {LESS} budget, works average {briefly(cut['spend'])} a year in place of "
+        f"{briefly(of.mean_spend())}; {of.last} has {figure(cut['breaks'])} breaks in place of "
         f"{figure(of.result.years[-1].breaks)}"
     )
     if of.has(BACKLOG):

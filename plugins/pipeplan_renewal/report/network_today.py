@@ -23,7 +23,9 @@ def network_today(of: Subject) -> Section:
     headings += [f"To replace, {of.result.currency}", f"Breaks per 100 {of.measures.long_unit}"]
     headings += [f"Backlog, {of.measures.long_unit}"] * of.has(BACKLOG)
     ours = len(np.unique(main[of.ours]))
-    notes = []
+    families = {name: pipes.family_of(name) for name in materials if name != _OTHERS}
+    codes = [f"{code} is {f}" for code, f in families.items() if f and f.lower() != code.lower()]
+    notes = [f"{'; '.join(codes)}."] if codes else []
     if left_out := len(mains) - ours:
         notes.append(f"The study leaves out {count(left_out, 'main')}, which are not counted here.")
     if not of.has(BACKLOG):
