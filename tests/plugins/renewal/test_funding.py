@@ -90,7 +90,7 @@ def test_the_command_stores_five_options_that_agree_with_hand_figures():
     assert options_beside().options == rows
     assert command("export", "last", "--to", "plan.html").returncode == 0
     page = Path("plan.html").read_text("utf-8")
-    assert "With 20 % less than the budget" in page and "2034: 0.5 against 0 km" in page
+    assert "With 20 % less budget, works average" in page and "2034: 0.5 against 0 km" in page
     assert options_beside({"money.budget": 50_000}) is None
     Path("pipes.csv").write_text(Path("pipes.csv").read_text().replace("P0,1950", "P0,1960"))
     assert options_beside() is None
