@@ -1,7 +1,7 @@
 """Runs many tasks: in local processes, or on a Dask cluster. Only bytes travel, either way."""
 
 import threading
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
@@ -11,6 +11,7 @@ from pipeplan._base.cpu_cores import cores
 from pipeplan._base.errors import Fault, InputError, RunError
 from pipeplan._base.events import Event
 from pipeplan._base.frozen_record import Record
+from pipeplan._base.interrupts import interrupts_held
 from pipeplan._contracts.store import Provenance
 from pipeplan._results.result import Result
 from pipeplan._running.runner import Interrupted, run_task
@@ -86,13 +87,16 @@ class TaskPool:
                 # A few at a time, since each task carries the study's files.
                 while waiting and len(running) < 2 * self.threads():
                     place = waiting.pop()
-                    running[self.submit(tasks[place].model_dump_json().encode())] = place
-                for future in wait(running, 0.1, FIRST_COMPLETED).done:
+                    task = tasks[place].model_dump_json().encode()
+                    with interrupts_held():
+                        running[self.submit(task)] = place
+                for future, outcome in _ended(running).items():
                     place = running.pop(future)
-                    if (error := future.exception()) is None:
-                        yield place, TaskReport.model_validate_json(future.result())
+                    if isinstance(outcome, bytes):
+                        yield place, TaskReport.model_validate_json(outcome)
                     elif place in tried_again:
-                        yield place, TaskReport(failure=f"The cluster could not run it: {error!r}")
+                        failure = f"The cluster could not run it: {outcome!r}"
+                        yield place, TaskReport(failure=failure)
                     else:
                         # Dask blames a worker's death on every task that was waiting there.
                         tried_again.add(place)
@@ -100,8 +104,16 @@ class TaskPool:
                 if cancel is not None and cancel.is_set():
                     raise KeyboardInterrupt
         finally:
-            for future in running:
-                future.cancel()
+            with interrupts_held():
+                for future in running:
+                    future.cancel()
+
+
+def _ended(running: Iterable[Future[bytes]]) -> dict[Future[bytes], bytes | BaseException]:
+    # Ctrl-C inside `wait` can leave a future locked, and the thread that runs it never ends.
+    with interrupts_held():
+        done = wait(running, 0.1, FIRST_COMPLETED).done
+        return {future: future.exception() or future.result() for future in done}
 
 
 def open_pool(

@@ -95,7 +95,8 @@ def tutorial_installed(monkeypatch):
 
 @pytest.mark.slow
 def test_the_tutorials_cap_binds_and_can_be_kept(monkeypatch):
-    for line in re.findall(r"^pipeplan (?!new plugin)(.*)", tutorial_installed(monkeypatch), re.M):
+    last_commands = re.findall(r"```sh\n(.*?)```", tutorial_installed(monkeypatch), re.DOTALL)[-1]
+    for line in re.findall(r"^pipeplan (.*)", last_commands, re.MULTILINE):
         assert process(*line.split()).returncode == 0
     figures = json.loads(process("compare", 1, 2, "--json").stdout)["figures"]
     peak = next(each for each in figures if each["what"] == "Carbon t, peak")
