@@ -41,6 +41,7 @@ def result_of(
     """`filled` names each pipe's assumed values. Only a `whole` result has a row for each pipe."""
     works, items = works_of(model, paths, filled), model.cost_items(paths)
     cost, within = model.cost(paths), _within_horizon(model, items)
+    outlook = model.outlook(paths)
     result = RenewalResult(
         currency=model.currency,
         cost=cost,
@@ -52,8 +53,8 @@ def result_of(
         projects=_projects(works, model) if "group" in model.pipes.table else (),
         years=_years(model, pressure, paths, evidence),
         baselines=baselines,
-        targets=tuple(target_outcomes(model, paths, evidence, cost)),
-        target_zones=tuple(zone_outcomes(model, paths)),
+        targets=tuple(target_outcomes(model, outlook, evidence, cost)),
+        target_zones=tuple(zone_outcomes(model, outlook)),
         cost_by_item={name: float(each.sum()) for name, each in items.items()},
         risk_matrix=risk_matrix(model, paths),
         pipes=pipe_risks(model, paths, filled) if whole else (),

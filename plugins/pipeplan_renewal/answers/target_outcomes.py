@@ -6,7 +6,7 @@ import numpy as np
 
 from pipeplan import Evidence
 from pipeplan_renewal.answers.result import BindingLimit, TargetOutcome, ZoneOutcome
-from pipeplan_renewal.model.paths import Paths
+from pipeplan_renewal.model.indicators import Outlook
 from pipeplan_renewal.model.renewal_model import RenewalModel
 
 # An interior-point method leaves a trace of a price on every limit, however slack. One binds if
@@ -15,12 +15,11 @@ _TRACE = 1e-6
 
 
 def target_outcomes(
-    model: RenewalModel, paths: Paths, evidence: Evidence, cost: float
+    model: RenewalModel, outlook: Outlook, evidence: Evidence, cost: float
 ) -> Iterator[TargetOutcome]:
-    outlook = model.outlook(paths)
     for target in model.targets[1:]:
         missed = np.flatnonzero(target.excess(outlook).any(axis=0)).tolist()
-        size = np.fmax(np.abs(target.limit), target.unit)
+        size = target.size
         binding = tuple(
             BindingLimit(year=model.calendar[year], zone=target.zones.names[zone], value=price)
             for zone, year in np.argwhere(target.holds).tolist()
@@ -39,8 +38,7 @@ def target_outcomes(
         )
 
 
-def zone_outcomes(model: RenewalModel, paths: Paths) -> Iterator[ZoneOutcome]:
-    outlook = model.outlook(paths)
+def zone_outcomes(model: RenewalModel, outlook: Outlook) -> Iterator[ZoneOutcome]:
     for target in model.targets[1:]:
         if target.zones.column is None or not target.holds.any():
             continue

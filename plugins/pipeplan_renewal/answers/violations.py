@@ -110,6 +110,11 @@ def _target(model: RenewalModel, target: Target, outlook: Outlook) -> Iterator[V
         )
 
 
+def in_words(indicator: str) -> str:
+    special = {"ivi": "IVI", "backlog_km": "backlog length"}
+    return special.get(indicator, indicator.replace("_", " "))
+
+
 def figure(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.3g}"
 

@@ -8,7 +8,7 @@ from pipeplan import Chart, Column, TableView
 from pipeplan_renewal.answers.indicator_tables import ByYear, is_activity, key_of, plans_of
 from pipeplan_renewal.answers.result import RenewalResult
 from pipeplan_renewal.model.renewal_model import RenewalModel
-from pipeplan_renewal.model.targets import BREAK_TARGET
+from pipeplan_renewal.model.targets import BREAK_TARGET, Target
 
 LONG_HORIZON = 30  # years; a longer one is summed up by decade
 _IN_BRIEF = ("spend", "renewal_rate", "breaks", "customer_minutes", "backlog_km", "ivi")
@@ -105,5 +105,10 @@ def limits_on(indicator: str, model: RenewalModel) -> Iterator[tuple[str, list[f
     """Those on the whole network: a zone's limit says nothing of the total."""
     for target in model.targets[1:]:
         if target.indicator == indicator and target.zones.column is None:
-            limit = [None if np.isnan(each) else each for each in target.limit[0].tolist()]
-            yield "target" if target.sign > 0 else "least allowed", limit
+            yield limit_line(target, 0)
+
+
+def limit_line(target: Target, zone: int) -> tuple[str, list[float | None]]:
+    """Its name in a chart, and its value in each year."""
+    limit = [None if np.isnan(each) else each for each in target.limit[zone].tolist()]
+    return "target" if target.sign > 0 else "least allowed", limit

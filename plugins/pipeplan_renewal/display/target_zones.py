@@ -6,6 +6,7 @@ import numpy as np
 
 from pipeplan import Chart, Column, TableView
 from pipeplan_renewal.answers.result import RenewalResult
+from pipeplan_renewal.display.indicators import limit_line
 from pipeplan_renewal.model.renewal_model import RenewalModel
 
 _MOST_LINES = 4
@@ -34,8 +35,9 @@ def zone_charts(result: RenewalResult, model: RenewalModel) -> Iterator[Chart]:
     for target in model.targets[1:]:
         if not (zones := [each for each in result.target_zones if each.target == target.key]):
             continue
-        limit = target.limit[target.zones.names.index(zones[0].zone)]
-        is_shared = np.allclose(target.limit, limit, equal_nan=True)
+        tightest = target.zones.names.index(zones[0].zone)
+        label, limit = limit_line(target, tightest)
+        is_shared = np.allclose(target.limit, target.limit[tightest], equal_nan=True)
         shown, heading = zones[: _MOST_LINES if is_shared else 1], target.tally.heading
         title = f"{heading} by {target.zones.column}"
         title += f": the tightest {len(shown)} of {len(zones):,}" * (len(shown) < len(zones))
@@ -44,10 +46,5 @@ def zone_charts(result: RenewalResult, model: RenewalModel) -> Iterator[Chart]:
             "Year",
             heading,
             *((each.zone, model.calendar, each.by_year, "line") for each in shown),
-            (
-                "target" if target.sign > 0 else "least allowed",
-                model.calendar,
-                [None if np.isnan(each) else each for each in limit.tolist()],
-                "limit",
-            ),
+            (label, model.calendar, limit, "limit"),
         )

@@ -6,9 +6,9 @@ import numpy as np
 
 from pipeplan.wording import briefly, count
 from pipeplan_renewal.answers.result import RenewalResult, TargetOutcome
-from pipeplan_renewal.answers.violations import figure
+from pipeplan_renewal.answers.violations import figure, in_words
 from pipeplan_renewal.model.renewal_model import RenewalModel
-from pipeplan_renewal.model.targets import BREAK_TARGET, Target, in_words
+from pipeplan_renewal.model.targets import BREAK_TARGET, Target
 
 
 def target_named(key: str) -> str:

@@ -101,15 +101,14 @@ def register_of(study: RenewalSettings, context: Context) -> Register:
 def _refuse_too_many(study: RenewalSettings) -> None:
     named, whole_life = study.interventions.by_name().values(), study.horizon.whole_life
     works = sum(1 + steps_up(each) * whole_life for each in named)
-    counted = ", counting each larger size" * (works > len(named))
-    faults = [
-        Fault(f"there are {number:,}{how}, and the most is {most}", remedy, key=key)
-        for key, number, how, most, remedy in (
-            ("interventions", works, counted, MOST_INTERVENTIONS, "Keep the likeliest."),
-            ("indicators", len(study.indicators), "", MOST_INDICATORS, "Keep those you report."),
-        )
-        if number > most
-    ]
+    faults = []
+    if works > MOST_INTERVENTIONS:
+        counted = ", counting each larger size" * (works > len(named))
+        cause = f"there are {works:,}{counted}, and the most is {MOST_INTERVENTIONS}"
+        faults.append(Fault(cause, "Keep the likeliest.", key="interventions"))
+    if len(study.indicators) > MOST_INDICATORS:
+        cause = f"there are {len(study.indicators):,}, and the most is {MOST_INDICATORS}"
+        faults.append(Fault(cause, "Keep those you report.", key="indicators"))
     if faults:
         raise InputError(*faults)
 

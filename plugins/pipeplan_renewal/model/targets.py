@@ -10,11 +10,6 @@ from pipeplan_renewal.model.indicators import Outlook, Tally, Zones
 BUDGET, BREAK_TARGET = "money.budget", "targets.max_breaks_per_year"
 
 
-def in_words(indicator: str) -> str:
-    special = {"ivi": "IVI", "backlog_km": "backlog length"}
-    return special.get(indicator, indicator.replace("_", " "))
-
-
 @dataclass(frozen=True)
 class Target:
     """Its arrays are zones × years."""
@@ -38,18 +33,23 @@ class Target:
         return ~np.isnan(self.asked)
 
     @property
+    def size(self) -> Floats:
+        """What 100 % of each limit is."""
+        return np.fmax(np.abs(self.limit), self.unit)
+
+    @property
     def weight(self) -> Floats:
         """The violation for each unit of excess, which is in metres of missing pressure.
 
         Missing a target by 1 % counts as 1 m, and overspending a year by 1 % as 10 m: money that
         is not there cannot be spent.
         """
-        return (1000 if self.key == BUDGET else 100) / np.fmax(np.abs(self.limit), self.unit)
+        return (1000 if self.key == BUDGET else 100) / self.size
 
     @property
     def tolerance(self) -> Floats:
         """For rounding."""
-        return (1e-12 if self.key == BUDGET else 1e-10) * np.fmax(np.abs(self.limit), self.unit)
+        return (1e-12 if self.key == BUDGET else 1e-10) * self.size
 
     def row_key(self, zone: int, year: int) -> tuple[str, int] | tuple[str, int, str]:
         if short := {BUDGET: "budget", BREAK_TARGET: "breaks"}.get(self.key):

@@ -16,7 +16,7 @@ from pipeplan_renewal.settings.interventions import Custom, Reline, Replace
 from pipeplan_renewal.settings.uncertainty import Scenario
 
 _SIZES = 6  # whose prices are shown
-IN_WORDS = {
+_IN_WORDS = {
     "backlog_km": "the backlog",
     "backlog": "the backlog's cost",
     "breaks": "breaks a year",
@@ -75,13 +75,17 @@ def _budget(of: Subject) -> str:
     return f"For works, {some(steps)}. Repairs are paid for apart from it."
 
 
+def aim_of(indicator: str) -> str:
+    """What a target on it is for, in a board's words."""
+    return _IN_WORDS.get(indicator, indicator.replace("_", " "))
+
+
 def _target(of: Subject, target: Target) -> str:
     if not (limits := target.asked[target.holds]).size:
         return ""
     show = of.measures.length if target.indicator.endswith("_km") else limit_text
     low, high = show(limits.min()), show(limits.max())
-    what = IN_WORDS.get(target.indicator, target.indicator.replace("_", " "))
-    said = f"Keep {what} to at {'most' if target.sign > 0 else 'least'} {low}"
+    said = f"Keep {aim_of(target.indicator)} to at {'most' if target.sign > 0 else 'least'} {low}"
     said += f" to {high}" * (high != low)
     said += f" in each {target.zones.column}" * bool(target.zones.column)
     said += f", from {of.first + int(target.holds.any(axis=0).argmax())}"

@@ -6,7 +6,7 @@ from statistics import fmean
 from pipeplan import Chart, Section
 from pipeplan.wording import briefly, count
 from pipeplan_renewal.display.how_sure import between
-from pipeplan_renewal.report.assumptions import IN_WORDS
+from pipeplan_renewal.report.assumptions import aim_of
 from pipeplan_renewal.report.funding import the_cut
 from pipeplan_renewal.report.measures import figure, listed
 from pipeplan_renewal.report.outlook import break_chart
@@ -135,7 +135,7 @@ def _limits(of: Subject) -> Iterator[str]:
     aims = dict.fromkeys(each.indicator for each in of.result.targets)
     if len(aims) == 1:
         (name,) = aims
-        yield f"meets the target for {IN_WORDS.get(name, name.replace('_', ' '))}"
+        yield f"meets the target for {aim_of(name)}"
     elif aims:
         yield "meets the targets"
     if of.study.limits.on_pressure:

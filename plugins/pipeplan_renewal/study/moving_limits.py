@@ -33,7 +33,7 @@ class MovingLimits:
         budget, *targets = zip(model.targets, *corners, strict=True)
         for target, *overshoots in [*targets, budget]:
             over = np.array(overshoots)[:, target.holds]
-            tolerance = 1e-9 * np.fmax(np.abs(target.limit), target.unit)[target.holds]
+            tolerance = 1e-9 * target.size[target.holds]
             moves = (np.ptp(over, axis=0) > tolerance).any()
             if target.holds.any() and (moves or target.key in _NAMES):
                 name = _NAMES.get(target.key, f"{target.indicator} target")

@@ -8,11 +8,11 @@ import numpy as np
 from pipeplan import Fault, Floats, InputError, Ints, Result, Violation
 from pipeplan.wording import briefly, suggest
 from pipeplan_renewal.answers.stored_plan import stored_paths
-from pipeplan_renewal.answers.violations import TANKS, figure, violations_of
+from pipeplan_renewal.answers.violations import TANKS, figure, in_words, violations_of
 from pipeplan_renewal.model.parts import parts_of
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import RenewalModel
-from pipeplan_renewal.model.targets import Target, in_words
+from pipeplan_renewal.model.targets import Target
 from pipeplan_renewal.pressure.checks import Pressure
 
 Path = tuple[int, ...]  # a pipe's works within the horizon, as options; empty for repair only

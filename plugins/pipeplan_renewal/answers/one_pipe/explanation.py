@@ -5,7 +5,8 @@ import numpy as np
 from pipeplan import Record, Result
 from pipeplan.wording import count
 from pipeplan_renewal.answers.one_pipe.alternatives import Case, Miss, Path
-from pipeplan_renewal.model.targets import BREAK_TARGET, in_words
+from pipeplan_renewal.answers.violations import in_words
+from pipeplan_renewal.model.targets import BREAK_TARGET
 
 WAIT = 5
 _NO_SAVING = 0.5  # less than this shows as 0

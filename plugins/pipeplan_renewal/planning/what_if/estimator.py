@@ -66,7 +66,7 @@ class Estimator:
         for target in model.targets:
             over = target.sign * (values(target) - target.limit)
             near = _NEAR_BUDGET if target.key == BUDGET else _NEAR
-            if (beyond := over > near * np.fmax(np.abs(target.limit), target.unit)).any():
+            if (beyond := over > near * target.size).any():
                 gain = target.room(model.outlook(model.repair_only())).max()
                 is_close = bool(np.nanmax(over) < _CLOSE * gain)
                 missed.append(Miss(target, np.where(beyond, over, 0), is_close))

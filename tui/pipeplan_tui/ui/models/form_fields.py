@@ -187,16 +187,17 @@ def _field(key: Key, info: FieldInfo, value: Any, registry: Registry) -> Iterato
         )
     elif get_origin(kind) is dict and _is(_kinds(inner)[0], Settings) and not others:
         cells, tables = tuple(_kinds(inner)[0].model_fields), value or {}
+        rows: Any = "cells" if cells else None
         if (
             isinstance(tables, Mapping)
             and len(tables) <= _MOST_TABLES
             and all(isinstance(each, Mapping) for each in tables.values())
         ):
             keys = NamedKeys("", said, FieldInfo.from_annotation(inner))
-            yield replace(_adder(key, keys), rows="cells" if cells else None, cells=cells)
+            yield replace(_adder(key, keys), rows=rows, cells=cells)
             yield from _named(key, keys, tables, registry)
         else:
-            yield Field(key, "value", said, rows="cells" if cells else None, cells=cells)
+            yield Field(key, "value", said, rows=rows, cells=cells)
     elif get_origin(kind) is Literal and get_args(kind) == (default,) and value is None:
         return  # there is nothing to choose
     elif get_origin(kind) is Literal or (kind is bool and not others):

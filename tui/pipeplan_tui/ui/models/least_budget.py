@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 import pipeplan
+import pipeplan_launcher
 from pipeplan import Fault, InputError, RunError
 from pipeplan_tui.text.run_wording import cause_of
 
@@ -64,11 +65,6 @@ def _child() -> Iterator[subprocess.Popen[bytes]]:
             child.kill()
 
 
-def _end_with_parent() -> None:
-    os.read(0, 1)  # nothing more is sent, so this returns when the parent has gone
-    os._exit(1)
-
-
 def _main() -> None:
     channel = os.fdopen(os.dup(1), "w")
     os.dup2(2, 1)  # whatever a plugin prints must not mix with the answers
@@ -76,9 +72,7 @@ def _main() -> None:
     def send(**message: Any) -> None:
         print(json.dumps(message), file=channel, flush=True)
 
-    study, overrides = json.loads(sys.stdin.readline())
-    if os.name == "posix":  # on Windows a pending read can block the loading of libraries
-        threading.Thread(target=_end_with_parent, daemon=True).start()
+    study, overrides = json.loads(next(pipeplan_launcher.orders()))
     try:
         send(
             least=pipeplan.least_value(
