@@ -1,13 +1,12 @@
-"""One way in for tables: finds the header, maps the columns and reads the values."""
+"""One way in for tables: a file's rows, read as values under pipeplan's column names."""
 
 import copy
-import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import chain, compress
+from itertools import compress
 
 import numpy as np
 
@@ -15,8 +14,8 @@ from pipeplan._base.arrays import Bools, Floats, Ints
 from pipeplan._base.errors import Fault, InputError
 from pipeplan._base.feedback import Feedback
 from pipeplan._results.map import Shape
-from pipeplan._tables import cell_values, short_dates
-from pipeplan._tables.sheets import TITLE_ROWS, Cells, TableFile, fold_header, header_row
+from pipeplan._tables import cell_values, layout, short_dates
+from pipeplan._tables.sheets import TITLE_ROWS, Cells, TableFile, header_row
 from pipeplan.wording import count, some, suggest
 
 MOST_ROWS = 1_500_000
@@ -26,9 +25,6 @@ MOST_NAME_ROOM = 1_000_000_000
 LONGEST_NAME, _CHARACTERS_SHOWN = 500, 200
 FEW, MOST = 0.2, 0.5  # shares of a table's rows
 _FAULTS_SHOWN = 5
-_TOTAL = re.compile(
-    r"((grand |sub-?)?totals?|sum|summe|gesamt|totale?|[합총소] ?계|合計)(?P<more> .*)?:?", re.I
-)
 
 
 class Table:
@@ -59,77 +55,25 @@ class Table:
         first_rows = [[cell.strip() for cell in cells] for _, cells in rows[:TITLE_ROWS]]
         top = header_row(first_rows, list(names.values()))
         self._header_line, self.header = rows[top][0], first_rows[top]
-        self._place = self._find_columns(names, required)
+        self._place = layout.places_of(names, required, self.header, source, self._header_line)
         self.lines = [line for line, _ in rows[top + 1 :]]
         if len(self) * len(self.header) > MOST_CELLS:
             cause = f"its rows and {len(self.header):,} columns make over {MOST_CELLS:,} cells"
             raise InputError(Fault(cause, "Export only the columns needed.", self.file))
         # Rows × columns, as written. A column is tidied only when it is first asked for.
-        self._cells = self._squared([cells for _, cells in rows[top + 1 :]])
+        body = [cells for _, cells in rows[top + 1 :]]
+        self._cells = layout.squared(body, len(self.header), self.file, self.lines)
         self._tidied: dict[int, tuple[str, ...]] = {}
         self._units = self._drop_units()
         self._drop_totals()
         self._drop_unwanted()
 
     def _locate(self, header: str) -> int | None:
-        places = [i for i, name in enumerate(self.header) if name == header] or [
-            i for i, name in enumerate(self.header) if fold_header(name) == fold_header(header)
-        ]
-        if len(places) > 1:
-            cause = f"{len(places)} columns are called '{header}'"
-            raise InputError(Fault(cause, "Rename all but one.", self.file, self._header_line))
-        return places[0] if places else None
-
-    def _find_columns(self, names: dict[str, str], required: Sequence[str]) -> dict[str, int]:
-        mapped, found = self._source.columns, {}
-        faults = [
-            Fault(f"`columns` maps '{name}', which is not used", suggest(name, names), self.file)
-            for name in mapped
-            if name not in names
-        ]
-        for column, header in names.items():
-            if not header and column not in required:
-                continue  # the study says that the file has no such column
-            place = self._locate(header)
-            if place is not None:
-                found[column] = place
-            elif column in required or column in mapped:
-                remedy = (
-                    f'Add it, or name yours with columns = {{ {column} = "HEADER" }}. '
-                    f"The file has: {some(filter(None, self.header), 12)}."
-                )
-                cause = f"there is no column '{header}'"
-                faults.append(Fault(cause, remedy, self.file, self._header_line))
-        if faults:
-            raise InputError(*faults)
-        return found
-
-    def _squared(self, rows: list[list[str]]) -> np.ndarray:
-        width = len(self.header)
-        uneven = [row for row, cells in enumerate(rows) if len(cells) != width]
-        if long := [self.lines[row] for row in uneven if "".join(rows[row][width:]).strip()]:
-            cause = f"the row has more cells than the header ({count(len(long), 'such row')})"
-            remedy = "Put quotes round any value that holds the separator."
-            raise InputError(Fault(cause, remedy, self.file, long[0]))
-        for row in uneven:
-            rows[row] = [*rows[row], *[""] * width][:width]
-        return np.fromiter(chain.from_iterable(rows), object, len(rows) * width).reshape(-1, width)
-
-    def _row(self, row: int) -> tuple[str, ...]:
-        return tuple(map(str.strip, self._cells[row].tolist()))
-
-    def _stripped(self, place: int) -> list[str]:
-        return list(map(str.strip, self._cells[:, place].tolist()))
+        return layout.place_of(header, self.header, self.file, self._header_line)
 
     def _drop_units(self) -> list[str]:
         """Leave out a row of units under the header. Gives each column's, or ""."""
-        units = cell_values.units_in(self._row(0)) if len(self) > 1 else None
-        above_numbers = (
-            re.search(r"\d", "".join(self._cells[1:50, place]))
-            for place, unit in enumerate(units or ())
-            if unit
-        )
-        if not units or not any(above_numbers):
+        if not (units := layout.units_of(self._cells)):
             return [""] * len(self.header)
         said = [f"line {self.lines[0]}: {some(filter(None, units))}"]
         self._feedback.note(self.file, "row", "of units", said, "left out")
@@ -137,18 +81,7 @@ class Table:
         return units
 
     def _drop_totals(self) -> None:
-        def is_total(row: int) -> bool:
-            cells = self._row(row)
-            if not (label := _TOTAL.fullmatch(next(filter(None, cells)))):
-                return False
-            if label["more"]:  # it could be a street's name
-                return 2 * cells.count("") > len(cells)
-            return row == len(self) - 1 or not all(cells)
-
-        totals = np.zeros(len(self), bool)
-        for row, first in enumerate(self._stripped(0)):
-            if not first.isdecimal() and (not first or _TOTAL.match(first)):
-                totals[row] = is_total(row)
+        totals = layout.totals_in(self._cells)
         lines = (f"line {self.lines[row]}" for row in np.flatnonzero(totals))
         self._feedback.note(self.file, "row", "of totals", lines, "left out")
         self.drop(totals)
@@ -243,7 +176,9 @@ class Table:
         if len(set(keys)) < len(keys):
             times, first = Counter(keys), dict[tuple[str, ...], int]()
             for row, key in enumerate(keys):
-                repeats[row] = times[key] > 1 and first.setdefault(self._row(row), row) != row
+                if times[key] > 1:
+                    cells = tuple(layout.stripped(self._cells[row]))
+                    repeats[row] = first.setdefault(cells, row) != row
         return repeats
 
     def is_numeric(self, column: str) -> bool:
@@ -276,7 +211,7 @@ class Table:
 
     def _column(self, place: int) -> tuple[str, ...]:
         if place not in self._tidied:
-            cells = self._stripped(place)
+            cells = layout.stripped(self._cells[:, place])
             if not "".join(cells).isascii():
                 cells = [unicodedata.normalize("NFC", cell) for cell in cells]
             self._tidied[place] = tuple(cells)
