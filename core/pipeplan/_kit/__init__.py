@@ -1,0 +1,1 @@
+"""Helpers that the core and the built-in plugins share. Private, so free to change."""
