@@ -6,16 +6,19 @@ import numpy as np
 
 from pipeplan_renewal.answers.result import Conflict
 from pipeplan_renewal.model.renewal_model import RenewalModel
+from pipeplan_renewal.model.targets import BUDGET
+from pipeplan_renewal.planning.ruled_out import ruled_out
 
 
 def conflict_of(model: RenewalModel, rows: Sequence[Hashable]) -> Iterator[Conflict]:
     keys, calendar = set(rows), model.calendar
     if not keys:
         return
+    barring = ruled_out(model).keys() - ([] if model.dear_mains().any() else [BUDGET])
     for target in model.targets:
         held = np.argwhere(target.holds).tolist()
         years = [year for zone, year in held if target.row_key(zone, year) in keys]
-        if not years and target is model.targets[0] and model.dear_mains().any():
+        if not years and target.key in barring:
             years = [year for _, year in held]  # it rules out some works altogether
         if years:
             yield Conflict(

@@ -63,10 +63,10 @@ def _outcome(outcome: TargetOutcome, unit: str | None) -> str:
         return "kept"
     if outcome.cost < 0.5:
         return "kept, at no cost"
-    return (
-        f"kept, at a cost of about {briefly(float(f'{outcome.cost:.2g}'))} {unit}; "
-        f"it shapes the plan in {count(outcome.binding_years, 'year')}"
-    )
+    how = "it rules out works that would break it by themselves"
+    if outcome.binding_years:
+        how = f"it shapes the plan in {count(outcome.binding_years, 'year')}"
+    return f"kept, at a cost of about {briefly(float(f'{outcome.cost:.2g}'))} {unit}; {how}"
 
 
 def _what_would_do(result: RenewalResult) -> str:

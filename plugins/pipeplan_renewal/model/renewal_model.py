@@ -64,6 +64,7 @@ class RenewalModel:
     targets: tuple[Target, ...] = ()  # the budget first, even where there is none
     customers: Customers | None = None  # only where the study counts them
     announced: Announced | None = None  # only in a steady plan
+    is_divisible: bool = False  # each pipe stands for many, so any share of it may have works
 
     @property
     def years(self) -> int:

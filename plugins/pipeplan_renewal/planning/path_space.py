@@ -24,6 +24,8 @@ from pipeplan_renewal.model.pricing.path_graph import (
 )
 from pipeplan_renewal.model.pricing.path_kernel import Blocks, Request
 from pipeplan_renewal.model.renewal_model import RenewalModel
+from pipeplan_renewal.model.targets import BUDGET
+from pipeplan_renewal.planning.ruled_out import ruled_out
 from pipeplan_renewal.planning.target_rows import TargetRows
 from pipeplan_renewal.pressure.rows import LinearPressure
 
@@ -49,8 +51,10 @@ class RenewalSpace(PathSpace):
         own = np.maximum(own, 1e-6 * own.mean() or 1)
         self.sizes = np.append(own, projects.sum(own[:, None])[projects.shared, 0])
         self.ties, self.quotas = projects.ties(), projects.quotas()
-        first, later, self._digs, stuck = _within_budget(model)
-        self.conflict = self._targets[0].keys if stuck else ()
+        first, later, self._digs, blamed = _open_options(model)
+        self.conflict = [
+            key for each in self._targets if each.target.key in blamed for key in each.keys
+        ]
         self._graph, self._worth = self._graph_of(first, later)
         if announced := model.announced:
             self._graph = self._graph._replace(charge=announced.charge, charge_row=announced.row)
@@ -204,29 +208,26 @@ class RenewalSpace(PathSpace):
         return cost, use
 
 
-def _within_budget(model: RenewalModel) -> tuple[Bools, Bools | None, Bools, bool]:
-    """First works, later works and digs, less the works that alone break their year's budget.
+def _open_options(model: RenewalModel) -> tuple[Bools, Bools | None, Bools, list[str]]:
+    """First works, later works and digs, less those that alone break a limit.
 
-    That tightens the bound. A project that would have no choice left keeps them all, and the
-    last answer says whether there is one.
+    A project that would have no choice left keeps them all. The last answer has the keys of the
+    limits that leave one so.
     """
-    choices, projects = model.choices, model.projects
-    fits = np.pad(
-        model.affordable().reshape(len(model.pipes), -1), ((0, 0), (1, 0)), constant_values=True
-    )
-    first = choices.first & fits
+    choices, projects, by_limit = model.choices, model.projects, ruled_out(model)
+    first, later = choices.first.copy(), choices.later
+    for options in by_limit.values():
+        first &= ~options
+        later = None if later is None else later & ~options
     digs = projects.dig_options()
     if projects.has_quotas:
         digs[:, 1:] &= _least_dig_fits(model, first)[projects.shared]
     stuck = projects.without_choice(first, digs)
-    first[stuck[projects.of]] = choices.first[stuck[projects.of]]
+    theirs = stuck[projects.of]
+    first[theirs] = choices.first[theirs]
     digs[stuck[projects.shared]] = projects.dig_options()[stuck[projects.shared]]
-    return (
-        first,
-        None if choices.later is None else choices.later & fits,
-        digs,
-        bool(stuck.any()),
-    )
+    blamed = [key for key, options in by_limit.items() if options[theirs].any()]
+    return first, later, digs, blamed or ([BUDGET] if stuck.any() else [])
 
 
 def _least_dig_fits(model: RenewalModel, first: Bools) -> Bools:

@@ -15,6 +15,7 @@ from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.model.targets import Target
 from pipeplan_renewal.planning.flexible_budget import FlexibleBudget, FlexibleTargets
 from pipeplan_renewal.planning.problem import PlanningProblem
+from pipeplan_renewal.planning.ruled_out import ruled_out
 
 _FEW_PIPES, _MANY_PIPES = 100, 5000
 _PLENTY = 1e15
@@ -45,10 +46,10 @@ class FurtherSearches:
         if not result.violations:
             result = self._with_cost_of_steadiness(result)
             self._context.progress("Pricing the targets")
+            barring = ruled_out(self._model) if targets else {}
             for number, target in enumerate(targets):
-                cost = (
-                    self._cost_of(target, result, prices) if outcomes[number].binding_years else 0.0
-                )
+                matters = outcomes[number].binding_years or target.key in barring
+                cost = self._cost_of(target, result, prices) if matters else 0.0
                 outcomes[number] = outcomes[number].model_copy(update={"cost": cost})
             return result.model_copy(update={"targets": tuple(outcomes)})
         for_pressure = all(each.limit.startswith("limits.") for each in result.violations)

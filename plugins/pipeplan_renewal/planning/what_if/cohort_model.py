@@ -1,32 +1,27 @@
 """A small model in which each cohort stands as one pipe, with the sums of its pipes' figures.
 
 So a share of a cohort is that share of each of its pipes, and every total is exact. Streets are
-not dug together: each work bears its share of the set-up.
+not dug together: each work bears its share of the set-up. Only what the relaxation reads is by
+cohort: of `pipes`, just the IDs.
 """
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from pipeplan import Bools, Floats, Ints
+from pipeplan import Floats, Ints
 from pipeplan_renewal.model.choices import Choices
 from pipeplan_renewal.model.curves import Curve
 from pipeplan_renewal.model.indicators import Outlook, Tally, Zones
 from pipeplan_renewal.model.projects import Projects
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.model.roadworks import Roadworks
+from pipeplan_renewal.model.targets import BUDGET
+from pipeplan_renewal.planning.ruled_out import ruled_out
 from pipeplan_renewal.planning.target_rows import curves_of
 from pipeplan_renewal.planning.what_if.cohorts import told_apart
-
-
-class _CohortModel(RenewalModel):
-    """Only what the relaxation reads is by cohort: of `pipes`, just the IDs."""
-
-    def affordable(self, *, whole_mains: bool = False) -> Bools:
-        """A cohort may cost many years' money. Its choices already lack what is too dear."""
-        return np.ones((*self.costs.capital.shape, self.years), bool)
 
 
 @dataclass(frozen=True)
@@ -42,7 +37,7 @@ def cohort_model(
     model: RenewalModel, alike: Ints, indicators: list[str], *, splits_mains: bool
 ) -> RenewalModel:
     """From the cohorts of pipes that are `alike`, cut where their choices or zones differ."""
-    choices, costs, announced = _affordable(model, splits_mains), model.costs, model.announced
+    choices, costs, announced = _open_choices(model, splits_mains), model.costs, model.announced
     marks: list[np.ndarray] = [choices.first, choices.succession.follows, choices.excluded]
     marks += [] if choices.later is None else [choices.later]
     marks += [target.zones.of for target in model.targets if target.zones.column]
@@ -84,16 +79,16 @@ def cohort_model(
         ),
         "announced": announced,
     }
-    return _CohortModel(**{f.name: getattr(model, f.name) for f in fields(model)} | by_cohort)
+    return replace(model, is_divisible=True, **by_cohort)
 
 
-def _affordable(model: RenewalModel, splits_mains: bool) -> Choices:
-    """Less the works that alone break their year's budget, unless the pipe must have one."""
+def _open_choices(model: RenewalModel, splits_mains: bool) -> Choices:
+    """Less the works that alone break a limit, unless the pipe must have one."""
     choices = model.choices
-    if splits_mains:
-        return choices
-    fits = model.affordable().reshape(len(model.pipes), -1)
-    fits = np.pad(fits, ((0, 0), (1, 0)), constant_values=True)
+    fits = np.ones(choices.first.shape, bool)
+    for key, options in ruled_out(model).items():
+        if not (splits_mains and key == BUDGET):
+            fits &= ~options
     fits[~(choices.first & fits).any(axis=1)] = True
     later = None if choices.later is None else choices.later & fits
     return replace(choices, first=choices.first & fits, later=later)
