@@ -58,7 +58,13 @@ class PlanMaker:
         def solved(near: Neighbourhood, seed: int) -> Ints:
             start = near.choice_of(plan)
             found = best_choice(
-                near, start, nodes=1, seed=seed, seconds=seconds, elastic=not verdict.feasible
+                near,
+                start,
+                nodes=1,
+                seed=seed,
+                seconds=seconds,
+                warn=self._search.context.warn,
+                elastic=not verdict.feasible,
             )[0]
             return around.choice_of(near.plan_of(found))
 

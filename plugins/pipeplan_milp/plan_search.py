@@ -181,10 +181,10 @@ class PlanSearch:
         if self._stop() or len(around) > 3 * moves:
             return plan, verdict
         search.context.progress("Closing the gap")
-        choice, seed = around.choice_of(plan), self._effort.seed
+        choice, seed, warn = around.choice_of(plan), self._effort.seed, search.context.warn
         if not first.impossible:
             choice, bound = best_choice(
-                around, choice, nodes=nodes, seed=seed, seconds=search.seconds_left
+                around, choice, nodes=nodes, seed=seed, seconds=search.seconds_left, warn=warn
             )
             # A plan with any path that is not listed costs at least the bound plus its regret.
             self._prove(min(bound, listed.bound + listed.least_left_out))
@@ -195,6 +195,7 @@ class PlanSearch:
                 nodes=min(nodes, 50),
                 seed=seed,
                 seconds=search.seconds_left,
+                warn=warn,
                 elastic=True,
             )[0]
         return around.plan_of(choice), around.rank(choice)

@@ -1,5 +1,6 @@
 """The best choice in a neighbourhood, by HiGHS."""
 
+from collections.abc import Callable
 from typing import Any
 
 import highspy
@@ -7,6 +8,7 @@ import numpy as np
 from scipy.sparse import coo_array, csc_array, diags_array, hstack, vstack
 
 from pipeplan import Ints
+from pipeplan._kit.highs import Highs, HighsRefusal
 from pipeplan_milp.candidates import least_of_each
 from pipeplan_milp.neighbourhood import Neighbourhood
 
@@ -18,6 +20,7 @@ def best_choice(
     nodes: int,
     seed: int,
     seconds: float,
+    warn: Callable[[str], None],
     elastic: bool = False,
 ) -> tuple[Ints, float]:
     """The best found, or `start`; and a bound on those that keep the rows, infinite if none do.
@@ -65,7 +68,7 @@ def best_choice(
     model.a_matrix_.start_, model.a_matrix_.index_ = by_column.indptr, by_column.indices
     model.a_matrix_.value_ = by_column.data
     model.integrality_ = [kinds.kInteger] * moves + [kinds.kContinuous] * (len(cost) - moves)
-    solver = _new_solver(
+    solver = Highs(
         mip_max_nodes=nodes,
         mip_rel_gap=1e-6 if elastic else 0.0,  # the costs count from an arbitrary plan's
         mip_abs_gap=1e-8 * abs(known.cost) / unit,
@@ -79,17 +82,15 @@ def best_choice(
         mip_pool_soft_limit=10,
         mip_lp_age_limit=2,
     )
-    solver.passModel(model)
-    if known.feasible or elastic:
-        solver.setSolution(
-            moves,
-            np.arange(moves, dtype=np.int32),
-            np.bincount(start, minlength=moves).astype(float),
-        )
-    solver.run()
-    # On Windows, a thread that ends with HiGHS's workers alive can deadlock. Each thread has its
-    # own workers, so this leaves a solve beside this one alone.
-    solver.resetThreadScheduler(False)
+    try:
+        solver.passModel(model)
+        if known.feasible or elastic:
+            taken = np.bincount(start, minlength=moves).astype(float)
+            solver.setSolution(moves, np.arange(moves, dtype=np.int32), taken)
+        solver.solve()
+    except HighsRefusal as refusal:
+        warn(f"{refusal} The search went on without that step, so there may be a better plan.")
+        return start, -np.inf
     info, status, ended = solver.getInfo(), solver.getModelStatus(), highspy.HighsModelStatus
     if status == ended.kInfeasible and not (known.feasible or elastic):
         return start, np.inf
@@ -129,11 +130,3 @@ def _quota_rows(around: Neighbourhood) -> Any:
     shares = np.minimum(around.quota_size[moves] / around.quota[digs[row[key[moves]]]], 1)
     values = np.where(around.quota[moves] > 0, 1, -shares)
     return coo_array((values, (row[key[moves]], moves)), shape=(len(digs), len(key)))
-
-
-def _new_solver(**options: Any) -> Any:
-    solver = highspy.Highs()  # type: ignore[no-untyped-call]
-    for name, value in {"output_flag": False, **options}.items():
-        if solver.setOptionValue(name, value) == highspy.HighsStatus.kError:  # it does not raise
-            raise ValueError(f"HiGHS does not take {name} = {value}")
-    return solver

@@ -3,6 +3,7 @@
 import numpy as np
 
 from pipeplan import Search
+from pipeplan._kit.highs import Highs
 from pipeplan_design.model.variables import Design
 from pipeplan_design.problem import DesignProblem
 
@@ -28,14 +29,7 @@ def size_branched(problem: DesignProblem, search: Search, *, split: bool) -> Non
     cost, usable = variables.cost[variables.every, genes], np.arange(len(genes))[:, None] < counts
     area = np.pi / 4e6 * arrays[0][:, variables.sized] ** 2
     unbuilt = variables.values[variables.every, genes][:, :pipes] == 0
-    solver = highspy.Highs()  # type: ignore[no-untyped-call]
-    options = {
-        "output_flag": False,
-        "mip_rel_gap": 1e-6,
-        "time_limit": min(search.seconds_left, _NOMINAL_LIMIT_S),
-    }
-    for name, value in options.items():
-        solver.setOptionValue(name, value)
+    solver = Highs(mip_rel_gap=1e-6, time_limit=float(min(search.seconds_left, _NOMINAL_LIMIT_S)))
     share = np.arange(cost.size).reshape(cost.shape)
     solver.addVars(cost.size, np.zeros(cost.size), np.ones(cost.size))
 
@@ -84,8 +78,7 @@ def size_branched(problem: DesignProblem, search: Search, *, split: bool) -> Non
     solver.changeColsCost(cost.size, every, (cost / unit).ravel())
     solver.changeColsBounds(cost.size, every, np.zeros(cost.size), usable.ravel().astype(float))
     solver.changeColsIntegrality(cost.size, every, whole.ravel().astype(np.uint8))
-    solver.run()
-    solver.resetThreadScheduler(False)  # or on Windows this thread can deadlock as it ends
+    solver.solve()
     info = solver.getInfo()
     if info.primal_solution_status != int(highspy.SolutionStatus.kSolutionStatusFeasible):
         search.offer(problem.plan_of(variables.choices - 1))
