@@ -18,6 +18,7 @@ from pipeplan._base.arrays import Bools, Floats
 from pipeplan._base.settings import Component, refuse
 from pipeplan._contracts.context import Context
 from pipeplan._engineering.pipes import Pipes
+from pipeplan._kit.names import name_key
 
 
 def _an_age(value: Any, handler: ValidatorFunctionWrapHandler) -> Any:
@@ -72,8 +73,8 @@ class Intervention(Component):
         if self.applies_to is None:
             return np.ones(len(pipes), bool)
         listed, which = np.unique(pipes.material, return_inverse=True)
-        wanted = [name.lower() for name in self.applies_to]
-        return np.asarray(np.isin(np.char.lower(listed), wanted)[which])
+        wanted = set(map(name_key, self.applies_to))
+        return np.array([name_key(name) in wanted for name in listed.tolist()], bool)[which]
 
     def price(self, pipes: Pipes, context: Context) -> Floats | None:
         """For each whole pipe, at start-year prices; NaN where it has none.

@@ -2,7 +2,6 @@
 
 import math
 import re
-import string
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, timedelta
@@ -10,30 +9,9 @@ from datetime import date, timedelta
 import numpy as np
 
 from pipeplan._base.arrays import Floats
+from pipeplan._kit.names import BLANKS as BLANKS
+from pipeplan._kit.units import CURRENCY, KNOWN, unit_key
 
-BLANKS = frozenset(
-    {
-        "",
-        "na",
-        "n/a",
-        "n.a.",
-        "null",
-        "<null>",
-        "(null)",
-        "\\n",
-        "nan",
-        "nat",
-        "none",
-        "-",
-        "--",
-        "?",
-    }
-    | {"unknown", "unk", "unkn", "not known", "not available", "no data", "tbd", "n/d", "nd"}
-    | {"unbekannt", "k.a.", "inconnu", "inconnue", "desconocido", "sin dato", "s/d", "미상", "불명"}
-    # What a spreadsheet leaves where a formula failed.
-    | {"#n/a", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!", "#nv", "#wert!"}
-    | {"#valeur!", "#¡div/0!", "#¡valor!", "#n/d"}
-)
 # How databases and GIS programs write an unknown date.
 _NO_DATE = re.compile(
     r"[0/.: -]+|-(1|9+)([.,][09]+)?|9{3,8}([.,]0+)?|(9999|0001)(\D.*|\d{4})"
@@ -52,7 +30,8 @@ _UNIT = re.compile(
     r"mm|cm|k?m|in(ch(es)?)?|\"|ft|feet|mi(les)?|met(re|er|ro)s?|millimet(re|er)s|zoll|pulg"
     r"|years?|yrs?|yyyy|jahr|año|année|년|[dmy]{1,4}[-/.][dmy]{1,4}[-/.][dmy]{1,4}"
 )
-_NOMINAL = re.compile(r"(?:dn|d|[øφ⌀])\s*(?=\d)", re.I)
+_ENDING = re.compile(r"(?<=[\d.\s-])[^\d\s.,-]\D{0,24}(?:(?<=[a-z^])[23]\D{0,9})?$", re.I)
+_NOMINAL = re.compile(r"(?:dn|d|[øφ⌀])[\s-]*(?=\d)", re.I)
 _FRACTION = re.compile(r"(?:(\d\d?)[ -])?([1357])/([248])")
 
 
@@ -60,12 +39,9 @@ def is_blank(cell: str) -> bool:
     return cell.lower() in BLANKS
 
 
-def units_in(cells: Sequence[str]) -> list[str] | None:
-    """The unit that each cell names, or "", if this is a row of units."""
-    bare = [unicodedata.normalize("NFKC", cell).casefold().strip("()[]. ") for cell in cells]
-    units = [cell if _UNIT.fullmatch(cell) else "" for cell in bare]
-    has_values = any(re.search(r"\d", re.sub(r"m[23]", "", cell)) for cell in bare)
-    return units if any(units) and not has_values else None
+def is_unit(cell: str) -> bool:
+    bare = unicodedata.normalize("NFKC", cell).casefold().strip("()[]. ")
+    return bool(_UNIT.fullmatch(bare) or CURRENCY.fullmatch(bare)) or unit_key(bare) in KNOWN
 
 
 def number(cell: str, decimal: str) -> float | None:
@@ -97,9 +73,11 @@ def without_unit(cell: str, units: Mapping[str, float]) -> tuple[str, float]:
     """The cell less a unit at its end, and that unit's factor. Sizes may be `DN150` or `1 1/2"`."""
     if not cell.isascii():
         cell = unicodedata.normalize("NFKC", cell.replace("″", '"').replace("”", '"'))
-    bare = cell.rstrip(string.ascii_letters + "\"'%")
-    unit = cell[len(bare) :].lower()
-    bare, factor = (bare.strip().removesuffix("-"), units[unit]) if unit in units else (cell, 1.0)
+    bare, factor = cell, 1.0
+    if (ending := _ENDING.search(cell)) and (unit := unit_key(ending[0])) in units:
+        bare, factor = cell[: ending.start()].strip().removesuffix("-"), units[unit]
+    if "" in units and (currency := CURRENCY.match(bare)):
+        return bare[currency.end() :].strip(), factor
     if "mm" in units and (nominal := _NOMINAL.match(bare)):
         return bare[nominal.end() :], factor
     if "in" in units and (parts := _FRACTION.fullmatch(bare)):

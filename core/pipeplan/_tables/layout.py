@@ -72,22 +72,26 @@ def stripped(cells: np.ndarray) -> list[str]:
     return list(map(str.strip, cells.tolist()))
 
 
-def units_of(cells: np.ndarray) -> list[str] | None:
-    """Each column's, or "", if the first row is one of units."""
-    units = cell_values.units_in(stripped(cells[0])) if len(cells) > 1 else None
-    above_numbers = (
-        re.search(r"\d", "".join(cells[1:50, place]))
-        for place, unit in enumerate(units or ())
-        if unit
-    )
-    return units if any(above_numbers) else None
+def units_of(cells: np.ndarray, header: list[str]) -> list[str] | None:
+    """What the first row says of each column, if it is one of units or more of the header."""
+    if len(cells) < 2:
+        return None
+    first = stripped(cells[0])
+    # A heading that is merged over two rows is in both.
+    said = ["" if cell == name else cell for cell, name in zip(first, header, strict=True)]
+    units = [place for place, cell in enumerate(said) if cell_values.is_unit(cell)]
+    others = (cell for place, cell in enumerate(said) if place not in units)
+    if any(re.search(r"\d", re.sub(r"m[23]", "", cell)) for cell in others):
+        return None
+    above_numbers = (re.search(r"\d", "".join(cells[1:50, place])) for place in units)
+    return said if said != first or any(above_numbers) else None
 
 
 def totals_in(cells: np.ndarray) -> Bools:
     """By row."""
 
-    def is_total(row: int) -> bool:
-        texts = stripped(cells[row])
+    def is_total(row: int, start: int = 0) -> bool:
+        texts = stripped(cells[row, start:])
         if not (label := _TOTAL.fullmatch(next(filter(None, texts)))):
             return False
         if label["more"]:  # it could be a street's name
@@ -95,7 +99,10 @@ def totals_in(cells: np.ndarray) -> Bools:
         return row == len(cells) - 1 or not all(texts)
 
     totals = np.zeros(len(cells), bool)
-    for row, first in enumerate(stripped(cells[:, 0])):
+    firsts = stripped(cells[:, 0])
+    for row, first in enumerate(firsts):
         if not first.isdecimal() and (not first or _TOTAL.match(first)):
             totals[row] = is_total(row)
+        elif row and first == firsts[row - 1] and _TOTAL.match("".join(cells[row, 1:2])):
+            totals[row] = is_total(row, 1)  # beside a street that is merged over its rows
     return totals

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Literal, Self
 
 from pipeplan._base.errors import Fault, InputError
@@ -49,6 +50,7 @@ class Cells:
     shapes: Mapping[int, Shape] = field(default_factory=dict)  # by line number
     lengths_m: Mapping[int, float] = field(default_factory=dict)
     crs: str | None = None
+    _day_zero: date = date(1899, 12, 30)  # from which a spreadsheet's day numbers count
 
     @classmethod
     def typed(cls, rows: Iterable[Iterable[object]], name: str = "", start: int = 1) -> Self:

@@ -1,4 +1,4 @@
-"""Dates that only their whole column explains: counts of time since 1970, and two-digit years."""
+"""Dates that only their whole column explains: counts of time or days, and two-digit years."""
 
 import re
 from collections.abc import Collection
@@ -11,8 +11,10 @@ _TIME = r"(?:[ T,]+\d\d?:\d\d.*)?"
 _THREE_PARTS = re.compile(
     rf"(?P<first>\d\d?|{_MONTH})[-/. ]+(?P<middle>\d\d?|{_MONTH})[-/., ]+(?P<last>\d\d)\.?{_TIME}"
 )
-_MONTH_AND_YEAR = re.compile(rf"(?:{_MONTH}[-/ ]|['’])(?P<last>\d\d)")
+_MONTH_AND_YEAR = re.compile(rf"(?:{_MONTH}[-/ ]|['’]|FY ?|Q[1-4][-/ ])(?P<last>\d\d)")
 _YEAR_ALONE = re.compile(r"(?P<last>\d\d?)(?:[.,]0+)?")
+_DAY_NUMBER = re.compile(r"(?!-?9+$)(-?[1-9]\d{2,4})(?:[.,]\d+)?")
+_ISO_DAY = re.compile(r"190\d-0\d-[0-3]\d")
 _DAY_MS = 86_400_000
 
 
@@ -47,31 +49,67 @@ def counted_dates(cells: Collection[str]) -> tuple[dict[str, str], str]:
     return dates, "seconds" if in_seconds else "milliseconds"
 
 
-def full_years(cells: Collection[str]) -> dict[str, str]:
-    """The cells whose year has two digits, each with four: the latest year that is not to come."""
-    now = date.today().year
+def numbered_days(cells: Collection[str], zero: date, latest: int) -> dict[str, str]:
+    """A spreadsheet's day numbers that could not be read alone, each as an ISO date.
+
+    A number that could be a year, up to `latest`, is one.
+    """
+    numbers = {cell: int(found[1]) for cell in cells if (found := _DAY_NUMBER.fullmatch(cell))}
+    # With a thousands mark, as in 1.952, the digits before it are too few to match.
+    years = {cell for cell, number in numbers.items() if 1700 <= number <= latest}
+    days = {cell for cell, number in numbers.items() if 10_000 <= number < 80_000}
+    dated = len(days) + sum(bool(re.search(r"\w[-/. ]\w+[-/., ]+\d", cell)) for cell in cells)
+    read = [
+        cell
+        for cell, number in numbers.items()
+        if cell not in years and abs(number) > 366 and -60_000 < number < 10_000
+        if dated > len(years) or (dated and number > 2300)
+    ]
+    read += sorted(days) if read or zero.year == 1904 else []
+    return {cell: (zero + timedelta(numbers[cell])).isoformat() for cell in read}
+
+
+def years_shown_as_days(cells: Collection[str], zero: date, are_ahead: bool) -> dict[str, str]:
+    """The year 1952, typed in a cell that is formatted for dates, becomes a day in 1905."""
+    if not (early := [cell for cell in cells if _ISO_DAY.fullmatch(cell)]):
+        return {}
+    shown = {(zero + timedelta(year)).isoformat(): str(year) for year in range(1850, 2200)}
+    read = {cell: shown[cell] for cell in early if cell in shown}
+    return read if are_ahead or len(read) > max(len(cells) / 2, 2) else {}
+
+
+def full_years(cells: Collection[str], latest: int = 0, ahead_of: int = 0) -> dict[str, str]:
+    """The cells whose year has two digits, each with four: the last such year up to `latest`.
+
+    That is this year, by default. Dates to come are `ahead_of` the year in which a plan starts.
+    """
+    latest = latest or date.today().year
     whole = [found for cell in cells if (found := _THREE_PARTS.fullmatch(cell))]
     whole = [found for found in whole if re.search("[1-9]", found.string)]  # 00/00/00 is no date
-    part = "first" if _year_is_first(whole, now % 100) else "last"
+    part = "first" if _year_is_first(whole, latest % 100, ahead_of % 100) else "last"
     years = [(found, part) for found in whole]
     years += [(found, "last") for cell in cells if (found := _MONTH_AND_YEAR.fullmatch(cell))]
     alone = [found for cell in cells if cell != "0" and (found := _YEAR_ALONE.fullmatch(cell))]
     # Among full years, 19 is a slip; and numbers that stop at 31 may be days or months.
     if 2 * len(alone) > len(cells) and any(int(found["last"]) > 31 for found in alone):
         years += [(found, "last") for found in alone]
+    elif ahead_of:
+        years += [(found, "last") for found in alone if int(found["last"]) > 12]
     return {
         found.string: found.string[: found.start(part)]
-        + str(now - (now - int(found[part])) % 100)
+        + str(latest - (latest - int(found[part])) % 100)
         + found.string[found.end(part) :]
         for found, part in years
     }
 
 
-def _year_is_first(dates: list[re.Match[str]], now: int) -> bool:
+def _year_is_first(dates: list[re.Match[str]], now: int, start: int) -> bool:
     if not dates or not all(re.fullmatch(r"\d\d", found["first"]) for found in dates):
         return False
     first, last = ([int(found[part]) for found in dates] for part in ("first", "last"))
     months = [int(found["middle"]) for found in dates if found["middle"].isdecimal()]
     if max(months, default=0) > 12 or not 1 <= min(last) <= max(last) <= 31:
         return False
+    if max(last) < start - 10 <= min(first):  # 27-03-01, among dates to come
+        return True
     return max(first) > 31 or min(first) == 0 or max(first) <= now < max(last)

@@ -5,6 +5,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from datetime import date
 from functools import cached_property
 from itertools import compress
 
@@ -13,6 +14,8 @@ import numpy as np
 from pipeplan._base.arrays import Bools, Floats, Ints
 from pipeplan._base.errors import Fault, InputError
 from pipeplan._base.feedback import Feedback
+from pipeplan._kit.names import name_key
+from pipeplan._kit.units import unit_key, units_for
 from pipeplan._results.map import Shape
 from pipeplan._tables import cell_values, layout, short_dates
 from pipeplan._tables.sheets import TITLE_ROWS, Cells, TableFile, header_row
@@ -25,6 +28,7 @@ MOST_NAME_ROOM = 1_000_000_000
 LONGEST_NAME, _CHARACTERS_SHOWN = 500, 200
 FEW, MOST = 0.2, 0.5  # shares of a table's rows
 _FAULTS_SHOWN = 5
+_YEARS_PLANNED = 30  # a column of past dates may hold a few so far ahead
 
 
 class Table:
@@ -73,9 +77,9 @@ class Table:
 
     def _drop_units(self) -> list[str]:
         """Leave out a row of units under the header. Gives each column's, or ""."""
-        if not (units := layout.units_of(self._cells)):
+        if not (units := layout.units_of(self._cells, self.header)):
             return [""] * len(self.header)
-        said = [f"line {self.lines[0]}: {some(filter(None, units))}"]
+        said = [f"line {self.lines[0]}: {some(filter(cell_values.is_unit, units)) or 'headings'}"]
         self._feedback.note(self.file, "row", "of units", said, "left out")
         self.drop(np.arange(len(self)) == 0)
         return units
@@ -94,9 +98,9 @@ class Table:
                     cause = f"`{key}` names the column '{header}', which is not there"
                     raise InputError(Fault(cause, suggest(header, self.header), self.file))
                 listed = [named] if isinstance(named, str) else named
-                values = {unicodedata.normalize("NFC", v).strip().casefold() for v in listed}
+                values = set(map(name_key, listed))
                 cells = [cell_values.identifier(cell) for cell in self._column(place)]
-                is_listed = np.array([cell.casefold() in values for cell in cells], bool)
+                is_listed = np.array([name_key(cell) in values for cell in cells], bool)
                 unwanted = ~is_listed if key == "keep" else is_listed
                 others = (cell or "blank" for cell in compress(cells, unwanted))
                 problem = f"whose {header} is {'not ' * (key == 'keep')}{' or '.join(listed)}"
@@ -134,7 +138,8 @@ class Table:
 
     def unit_of(self, column: str) -> str:
         """The unit that a row under the header gives a column, or ""."""
-        return self._units[self._place[column]] if column in self else ""
+        said = self._units[self._place[column]] if column in self._place else ""
+        return unit_key(said) if cell_values.is_unit(said) else ""
 
     def use(self, header: str, key: str) -> str:
         """Make a column that the study's `key` names readable under that name."""
@@ -241,12 +246,13 @@ class Table:
     ) -> Floats:
         """A column of numbers; NaN where blank. A cell may end in one of `units`, its factor.
 
+        By default they are those that suit its name, if that ends as `diameter_mm` or `x_m` does.
         With `blank_if_few`, a few cells that are not numbers get a warning, and not a fault.
         """
         if column not in self:
             return np.full(len(self), np.nan)
-        cells, units = self.texts(column), units or {}
-        stated = units.get(self.unit_of(column), 1.0)
+        cells, units = self.texts(column), units or units_for(column)
+        stated = self._stated_unit(column, units)
         if (plain := cell_values.plain_numbers(cells)) is not None and self._has_points(cells):
             return plain * stated
         units = {unit: factor / stated for unit, factor in units.items()}
@@ -273,6 +279,16 @@ class Table:
 
         return self._values(column, parse, "a number", "Write a plain number.", blank_if_few)
 
+    def _stated_unit(self, column: str, units: Mapping[str, float]) -> float:
+        """The factor of the unit under the header."""
+        said = self._units[self._place[column]] if column in self._place else ""
+        if units and unit_key(said) not in units and not cell_values.is_blank(said):
+            self._feedback.warn(
+                f"{self.file}: '{said[:40]}' is no unit that is known for "
+                f"{self.header_of(column)}, so its numbers are taken as they stand."
+            )
+        return units.get(unit_key(said), 1.0)
+
     def _has_points(self, plain: list[str]) -> bool:
         """Whether any point in these plain numbers is surely a decimal mark."""
         if "." not in "".join(plain):
@@ -284,10 +300,21 @@ class Table:
 
     def years(self, column: str, *, blank_if_few: bool = False) -> Floats:
         """The years of a column of years or dates; NaN where blank."""
+        return self._years(column, self._dates_in_full(column), blank_if_few)
+
+    def _years_ahead(self, column: str, start: int) -> Floats:
+        """As `years`, for the dates of a plan that starts then: 29 is 2029, and 99 is 2099."""
+        latest = min(2000, start - 10) + 99
+        return self._years(column, self._dates_in_full(column, latest, start))
+
+    def _years_until(self, column: str, start: int) -> Floats:
+        """As `years`, for dates up to a plan's start, which may itself be still to come."""
+        return self._years(column, self._dates_in_full(column, max(start, date.today().year)))
+
+    def _years(self, column: str, in_full: dict[str, str], blank_if_few: bool = False) -> Floats:
         if column not in self:
             return np.full(len(self), np.nan)
         remedy = "Write the year in four digits, as in 1979 or 1979-03-04."
-        in_full = self._dates_in_full(column)
         return self._values(
             column,
             lambda c: cell_values.year(in_full.get(c, c)),
@@ -301,23 +328,29 @@ class Table:
         in_full = self._dates_in_full(column)
         return [in_full.get(cell, cell) for cell in self.texts(column)]
 
-    def _dates_in_full(self, column: str) -> dict[str, str]:
-        cells = dict.fromkeys(self.texts(column))
-        (counted, unit), lengthened = (
-            short_dates.counted_dates(cells),
-            short_dates.full_years(cells),
-        )
-        for read, how in (
-            (counted, f"is read as {unit} since 1970"),
-            (lengthened, "has years of two digits, each read as the latest that is not to come"),
-        ):
+    def _dates_in_full(self, column: str, latest: int = 0, ahead_of: int = 0) -> dict[str, str]:
+        cells, zero = dict.fromkeys(self.texts(column)), self._found._day_zero
+        counted, unit = short_dates.counted_dates(cells)
+        last_year = 2300 if ahead_of else max(latest, date.today().year) + _YEARS_PLANNED
+        century = "one of the plan's time" if ahead_of else "the latest that is not to come"
+        readings = {
+            f"is read as {unit} since 1970": counted,
+            "has a spreadsheet's day numbers": short_dates.numbered_days(cells, zero, last_year),
+            "has years that a spreadsheet took for day numbers": short_dates.years_shown_as_days(
+                cells, zero, bool(ahead_of)
+            ),
+            f"has years of two digits, each read as {century}": short_dates.full_years(
+                cells, latest, ahead_of
+            ),
+        }
+        for how, read in readings.items():
             if read:
                 by_year = sorted(read, key=lambda cell: cell_values.year(read[cell]) or 0)
                 ends = (f"{c} as {read[c]}" for c in dict.fromkeys([by_year[0], by_year[-1]]))
                 self._feedback.warn(
                     f"{self.file}: {self.header_of(column)} {how} ({', '.join(ends)})."
                 )
-        return counted | lengthened
+        return {cell: full for read in readings.values() for cell, full in read.items()}
 
     @cached_property
     def _mark(self) -> str | None:

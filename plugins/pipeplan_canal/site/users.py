@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pipeplan import Context, Fault, Floats, InputError, Table, TableFile, Texts
+from pipeplan._kit.names import names_in
 
 
 @dataclass(frozen=True)
@@ -24,10 +25,13 @@ def read_users(source: TableFile, strips: int, context: Context) -> Users:
         table.reject(np.isnan(column), name, "gives no value", "Give a value.")
     table.reject(demand < 0, "demand_m3s", "is below zero", "Give its real value.")
     table.reject(demand > 1000, "demand_m3s", "would be a great river", "Give m³/s.")
-    ids, district = (np.array(table.ids(name), str) for name in ("id", "district"))
+    ids = np.array(table.ids("id"), str)
+    district = np.array(names_in(table.ids("district"), ["0"]), str)  # they may be counted from 0
     again = ~np.isin(np.arange(len(ids)), np.unique(ids, return_index=True)[1])
     table.reject(again, "id", "is the ID of an earlier row too", "Keep one row for each user.")
-    table.reject((district == "") & ("district" in table), "district", "is blank", "Give it one.")
+    table.reject(
+        (district == "") & ("district" in table), "district", "names no district", "Give it one."
+    )
     context.stop_on_faults()
     if not (drawing := demand > 0).any():
         raise InputError(Fault("no user has a demand", "Add a row for each user.", table.file))

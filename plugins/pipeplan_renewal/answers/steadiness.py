@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from pipeplan._kit.names import name_key
 from pipeplan_renewal.answers.result import Announcement, Steadiness
 from pipeplan_renewal.model.announced import AnnouncedWork
 from pipeplan_renewal.model.paths import Paths
@@ -29,7 +30,7 @@ def _outcome(work: AnnouncedWork, model: RenewalModel, paths: Paths) -> Announce
     intervention, when = divmod(first - 1, model.years)
     action, year = model.interventions[intervention].name, model.calendar[when]
     outcome = "moved" if first else "dropped"
-    if first and year == work.year and (work.action or action).casefold() == action.casefold():
+    if first and year == work.year and name_key(work.action or action) == name_key(action):
         outcome = "kept"
     return Announcement(
         pipe=work.pipe,

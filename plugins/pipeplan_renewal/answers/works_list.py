@@ -41,11 +41,15 @@ def place_columns(table: Table) -> dict[str, str]:
 
 
 def works_list(
-    result: Result, register: Register, shapes: list[Shape], lays: Mapping[str, str | None]
+    result: Result,
+    register: Register,
+    places: Mapping[str, list[str]],
+    shapes: list[Shape],
+    lays: Mapping[str, str | None],
 ) -> list[Row]:
-    """`lays` has the material that each renewal lays, or None where it is the old one."""
-    table, network = register.pipes.table, register.network
-    places = {place: table.ids(column) for place, column in place_columns(table).items()}
+    """`places` has each pipe's street and zone. `lays` has the material that each renewal lays,
+    or None where it is the old one."""
+    network = register.network
     row_of = {name: row for row, name in enumerate(register.pipes.ids.tolist())}
     projects = {(p["year"], p["project"]): p["capital_cost"] for p in result.rows("projects")}
     rows, now = [], dict[str, tuple[str, float]]()

@@ -3,6 +3,7 @@
 import numpy as np
 
 from pipeplan import BreakLaw, Context, Fault, Floats, InputError, Life, Pipes
+from pipeplan._kit.units import YEARS
 from pipeplan.wording import count
 from pipeplan_renewal.model.curves import BY_YEAR, SINCE_WORK, Curve, Effect
 from pipeplan_renewal.model.interventions import Intervention
@@ -121,7 +122,7 @@ def _service_lives(settings: ServiceLife, pipes: Pipes, context: Context) -> Flo
     for key, (header, already_served) in inspected.items():
         if header is not None:
             column = table.use(header, f"service_life.{key}")
-            given = table.numbers(column) + already_served
+            given = table.numbers(column, YEARS) + already_served
             unreal = (given < 1) | (given > 1000)
             table.reject(
                 unreal,

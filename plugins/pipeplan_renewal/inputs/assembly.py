@@ -30,6 +30,7 @@ from pipeplan_renewal.inputs.lists.announced import announced_of
 from pipeplan_renewal.inputs.lists.past_works import LatestWorks, after_past_works
 from pipeplan_renewal.inputs.lists.pipe_names import PipeNames
 from pipeplan_renewal.inputs.lists.roads import roadworks_of
+from pipeplan_renewal.inputs.places import with_groups_named
 from pipeplan_renewal.inputs.prices import present_value, prices_of
 from pipeplan_renewal.inputs.split_register import unsplit
 from pipeplan_renewal.inputs.targets import (
@@ -72,7 +73,7 @@ def register_of(study: RenewalSettings, context: Context) -> Register:
         law=law,
         retired=study.retired,
     )
-    register = after_past_works(register, study, context)
+    register = with_groups_named(after_past_works(register, study, context), study, context)
     if study.projects.join_touching:
         groups = groups_with_touching(study.projects, register, study.network, context)
         table = register.pipes.table.with_column("group", groups)

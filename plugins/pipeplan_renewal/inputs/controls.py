@@ -3,6 +3,7 @@
 import numpy as np
 
 from pipeplan import Bools, Context, Fault, Pipes
+from pipeplan._kit.names import name_key
 from pipeplan.wording import count, some, suggest
 from pipeplan_renewal.inputs.lists.committed_table import commit_listed
 from pipeplan_renewal.inputs.lists.pipe_names import PipeNames
@@ -38,8 +39,10 @@ def choices_of(
     committed, actions = np.zeros(len(pipes), bool), [each.name for each in interventions]
     for name in _known(list(controls.committed), names, "controls.committed", context):
         work, pipe = controls.committed[name], names.pipe(name)
-        action = work.action or interventions[0].name
-        works[pipe] &= np.outer([i.name == action for i in interventions], years == work.year)
+        action = work.action or actions[0]
+        if action not in actions:
+            action = next((each for each in actions if name_key(each) == name_key(action)), action)
+        works[pipe] &= np.outer([each == action for each in actions], years == work.year)
         committed[pipe], forced[pipe] = True, works[pipe].any(axis=(1, 2))
         if not forced[pipe].all():
             cause = f"{name} cannot have '{action}' in {work.year}"
@@ -108,7 +111,7 @@ def _barred(
     controls: Controls, pipes: Pipes, names: PipeNames, years: np.ndarray, context: Context
 ) -> Bools:
     """Pipes × years."""
-    barred: Bools = years <= pipes.table.years("no_dig_until")[:, None]
+    barred: Bools = years <= pipes.table._years_ahead("no_dig_until", int(years[0]))[:, None]
     _known([n for n in controls.barred if not names.group(n)], names, "controls.barred", context)
     for name, when in controls.barred.items():
         rows = names.pipe(name) or names.group(name)
@@ -126,8 +129,9 @@ def excluded_by(controls: Controls, pipes: Pipes, context: Context) -> Bools:
     for header, values in controls.exclude.items():
         with context.collecting():
             listed = [values] if isinstance(values, str) else values
-            cells = [cell.casefold() for cell in table.ids(table.use(header, "controls.exclude"))]
-            these = np.isin(cells, [value.casefold() for value in listed])
+            cells = table.ids(table.use(header, "controls.exclude"))
+            wanted = set(map(name_key, listed))
+            these = np.array([name_key(cell) in wanted for cell in cells], bool)
             problem = f"whose {header} is {' or '.join(listed)}"
             action = "given no works, and left out of costs and breaks"
             context.note(table.file, "pipe", problem, pipes.ids[these], action)

@@ -7,6 +7,7 @@ import numpy as np
 
 from pipeplan import Context, Fault, Floats, InputError
 from pipeplan.wording import briefly
+from pipeplan_renewal.inputs.places import note_placeholders, places_in
 from pipeplan_renewal.model.indicators import Zones
 from pipeplan_renewal.model.parts import parts_of
 from pipeplan_renewal.model.renewal_model import RenewalModel
@@ -46,7 +47,7 @@ def targets_of(study: RenewalSettings, model: RenewalModel, context: Context) ->
         targets.append(most(BREAK_TARGET, "breaks", study.targets.max_breaks_per_year))
     for name, settings in study.targets.by_indicator().items():
         with context.collecting():
-            targets += _named_targets(name, settings, model, context)
+            targets += _named_targets(name, settings, study, model, context)
     if sum(int(each.holds.sum()) for each in targets) > MOST_ROWS:
         cause = f"their zones and years make over {MOST_ROWS:,} limits"
         context.faults.append(Fault(cause, "Use fewer zones, or fewer years.", key="targets"))
@@ -57,10 +58,18 @@ def targets_of(study: RenewalSettings, model: RenewalModel, context: Context) ->
 
 
 def _named_targets(
-    name: str, settings: TargetSettings, model: RenewalModel, context: Context
+    name: str,
+    settings: TargetSettings,
+    study: RenewalSettings,
+    model: RenewalModel,
+    context: Context,
 ) -> Iterator[Target]:
     key, tally = f"targets.{name}", model.indicators[name]
-    zones = model.whole_network if settings.by is None else _zones(settings.by, key, model, context)
+    zones = (
+        model.whole_network
+        if settings.by is None
+        else _zones(settings.by, key, study, model, context)
+    )
     untouched = tally.by_zone(model.outlook(model.repair_only()), zones)
     today = untouched[:, 0]
     most, least = (by_year(each, today, model.calendar) for each in (settings.max, settings.min))
@@ -87,12 +96,14 @@ def by_year(
     return values
 
 
-def _zones(header: str, key: str, model: RenewalModel, context: Context) -> Zones:
+def _zones(
+    header: str, key: str, study: RenewalSettings, model: RenewalModel, context: Context
+) -> Zones:
     table, ours = model.pipes.table, ~model.choices.excluded
-    spelling: dict[str, str] = {}  # "west" and "West" are one zone
     table.refuse_long(table.use(header, f"{key}.by"))
-    cells = table.ids(header)
-    zone = np.array([spelling.setdefault(cell.casefold(), cell) for cell in cells], str)
+    places = places_in(header, model.pipes, study, context)
+    note_placeholders(header, places, model.pipes, "taken to be in no zone", context)
+    zone = np.array(places, str)
     blank = ours & (zone == "")
     context.note(
         table.file, "pipe", f"with no {header}", model.pipes.ids[blank], "in no zone's target"

@@ -17,7 +17,7 @@ class Projects:
 
     def __init__(
         self,
-        groups: list[str],
+        groups: list[str],  # each in one spelling
         length_m: Floats,  # 0 for a pipe that is left out
         fee: float,
         first: Bools,
@@ -30,7 +30,7 @@ class Projects:
         self.of = np.arange(len(groups))
         if any(groups):
             number: dict[object, int] = {}
-            keys = (group.casefold() or pipe for pipe, group in enumerate(groups))
+            keys = (group or pipe for pipe, group in enumerate(groups))
             self.of = np.array([number.setdefault(key, len(number)) for key in keys], np.intp)
         order = np.argsort(length_m == 0, kind="stable")
         self.first_pipe = order[np.unique(self.of[order], return_index=True)[1]]

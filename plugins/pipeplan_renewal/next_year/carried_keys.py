@@ -3,6 +3,7 @@
 import numpy as np
 
 from pipeplan import Context, NextStudy, Pipes, TableFile
+from pipeplan._kit.names import name_key
 from pipeplan.wording import some
 from pipeplan_renewal.model.parts import mains_of, parts_of
 from pipeplan_renewal.model.renewal_model import RenewalModel
@@ -60,7 +61,7 @@ def carry_controls(
     action = f"announced for {start}, but no longer committed"
     study.context.note("controls.committed", "pipe", "not done in their year", missed, action)
 
-    groups = {group.casefold() for group in pipes.table.ids("group")}
+    groups = {name_key(group) for group in pipes.table.ids("group")}
     was = set(changes.renamed) | set(pipes.ids.tolist())
     if parts := parts_of(model.pipes):
         was |= set(model.pipes.ids[parts.share < 1].tolist()) - over
@@ -71,7 +72,7 @@ def carry_controls(
 
     for name, when in old.controls.barred.items():
         left = [year for year in when if year >= start] if isinstance(when, list) else when
-        stands = bool(left) and (name in was or name.casefold() in groups or is_made_up(name))
+        stands = bool(left) and (name in was or name_key(name) in groups or is_made_up(name))
         rename("barred", name, left if stands else None)
         dropped += [f"{name} barred"] * (not stands)
 
@@ -95,15 +96,15 @@ def _leave_out_done(
     """Works done ahead of their year must not be done again. The user's table stays as it is."""
     table = reader.read_table(source, (), COMMITTED_COLUMNS)
     unfinished = {
-        group.casefold()
+        name_key(group)
         for group, name in zip(pipes.table.ids("group"), pipes.ids.tolist(), strict=True)
         if name not in over
     }
-    finished = {group.casefold() for group in pipes.table.ids("group")} - unfinished - {""}
+    finished = {name_key(group) for group in pipes.table.ids("group")} - unfinished - {""}
     dropped = []
     for column in ("pipe", "group"):
         names = [
-            n for n in dict.fromkeys(table.ids(column)) if n in over or n.casefold() in finished
+            n for n in dict.fromkeys(table.ids(column)) if n in over or name_key(n) in finished
         ]
         if names:
             header = table.header_of(column)

@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from pipeplan import DrawnLines, File, Floats, Register, Shape, reprojected
+from pipeplan._kit.names import name_key, names_in
 
 _BESIDE_M = 10  # a new main is often laid across the street from the old one
 _POINTS = 9  # along a line
@@ -94,15 +95,19 @@ def _along(shape: Shape, number: int = _POINTS) -> tuple[Floats, Floats]:
 
 
 def _by_group(old: Register, new: Register, gone: list[int], fresh: list[int]) -> Found:
-    groups, laid = new.pipes.table.ids("group"), defaultdict[str, list[int]](list)
+    groups, laid = _streets(new), defaultdict[str, list[int]](list)
     for pipe in fresh:
         laid[groups[pipe]].append(pipe)
-    groups = old.pipes.table.ids("group")
+    groups = _streets(old)
     return {
         pipe: sorted(there, key=lambda n: abs(new.pipes.length_m[n] - old.pipes.length_m[pipe]))
         for pipe in gone
         if groups[pipe] and (there := laid[groups[pipe]])
     }
+
+
+def _streets(register: Register) -> list[str]:
+    return list(map(name_key, names_in(register.pipes.table.ids("group"))))
 
 
 def _by_length(old: Register, new: Register, gone: list[int], fresh: list[int]) -> Found:

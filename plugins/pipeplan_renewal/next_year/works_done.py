@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 
 from pipeplan import Context, Fault, File, InputError, Register, Table, TableFile
+from pipeplan._kit.names import name_key
+from pipeplan._kit.units import MONEY
 from pipeplan_renewal.inputs.lists.past_works import PastWork, actions_in, renewing
 from pipeplan_renewal.next_year.successors import successors
 from pipeplan_renewal.settings.renewal import RenewalSettings
@@ -80,7 +82,8 @@ class Recogniser:
         linings = _new_linings(old.table, new.table, before.tolist(), after.tolist())
         guessed = np.char.find(self.new.filled[after], "installed") >= 0
         redated = (old.installed[before] != new.installed[after]) & ~guessed
-        remade = np.char.lower(old.material[before]) != np.char.lower(new.material[after])
+        materials = zip(old.material[before].tolist(), new.material[after].tolist(), strict=True)
+        remade = np.array([name_key(was) != name_key(now) for was, now in materials], bool)
         corrected = []
         for at in sorted({*np.flatnonzero(redated | remade).tolist(), *linings}):
             name, was, now = str(names[at]), old.material[before[at]], new.material[after[at]]
@@ -109,7 +112,7 @@ class Recogniser:
             return False
         laid_now = [each.material or "" for each in self.study.interventions.by_name().values()]
         is_due = self.planned.get(pipe, {}).get("year", self.start) < self.start
-        return is_due or (was != "unknown" and now.casefold() in map(str.casefold, laid_now))
+        return is_due or (was != "unknown" and name_key(now) in map(name_key, laid_now))
 
     def _under_new_ids(self, found: Changes) -> None:
         old, new = self.old.pipes, self.new.pipes
@@ -150,7 +153,7 @@ class Recogniser:
             raise InputError(Fault("there is no column 'pipe'", remedy, table.file))
         table.refuse_long("pipe" if "pipe" in table else "id", "action")
         names = table.ids("pipe" if "pipe" in table else "id")
-        years, costs = table.years("year"), table.numbers("cost")
+        years, costs = table._years_ahead("year", self.start), table.numbers("cost", MONEY)
         actions = actions_in(table, self.study)
         table.reject(costs < 0, "cost", "is below zero", "Correct it, or leave it blank.")
         remedy = "List only works that are done, or name a later first year with --start."

@@ -9,6 +9,7 @@ from pipeplan_renewal.answers.stored_plan import changed_since, stored_paths
 from pipeplan_renewal.answers.works_list import place_columns, works_list
 from pipeplan_renewal.display.works_list import works_list_table
 from pipeplan_renewal.inputs.assembly import model_of, register_of
+from pipeplan_renewal.inputs.places import places_in
 from pipeplan_renewal.report.document import asset_management_plan
 from pipeplan_renewal.report.measures import Measures
 from pipeplan_renewal.report.subject import Subject
@@ -20,7 +21,8 @@ def handover_of(study: RenewalSettings, result: Result, context: Context) -> Res
     register = _register_of(study, result, context)
     kinds = study.interventions.by_name().items()
     lays = {name: each.material for name, each in kinds if each.renews}
-    rows = works_list(result, register, register.outline(study.network)[0], lays)
+    places = _places(study, register, context)
+    rows = works_list(result, register, places, register.outline(study.network)[0], lays)
     view = View(tables=(works_list_table(rows, register.pipes.table),))
     return Result(view=view).model_copy(update={"works_list": rows})
 
@@ -36,10 +38,10 @@ def document_of(study: RenewalSettings, dossier: Dossier, context: Context) -> D
     except ValidationError:
         return None
     register = _register_of(study, stored, context)
-    model, table = model_of(study, register, context), register.pipes.table
+    model = model_of(study, register, context)
     if changed := changed_since(model, stored):
         raise InputError(Fault(changed.partition(" The works")[0], "Run the study again."))
-    street = place_columns(table).get("street")
+    streets = _places(study, register, context).get("street")
     subject = Subject(
         study=study,
         model=model,
@@ -47,14 +49,17 @@ def document_of(study: RenewalSettings, dossier: Dossier, context: Context) -> D
         likely=result.likely or Doubts(study, model, context).likely(stored_paths(model, stored)),
         repair_price=study.costs.prices(model.pipes, context).repair_per_break
         * study.scenario.break_cost_factor,
-        streets=dict(zip(model.pipes.ids.tolist(), table.ids(street), strict=True))
-        if street
-        else {},
+        streets=dict(zip(model.pipes.ids.tolist(), streets, strict=True)) if streets else {},
         measures=Measures(us=dossier.units == "us"),
         funding=dossier.funding,
         uncertainty=dossier.uncertainty,
     )
     return asset_management_plan(subject)
+
+
+def _places(study: RenewalSettings, register: Register, context: Context) -> dict[str, list[str]]:
+    columns = place_columns(register.pipes.table).items()
+    return {place: places_in(column, register.pipes, study, context) for place, column in columns}
 
 
 def _register_of(study: RenewalSettings, result: Result, context: Context) -> Register:

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from pipeplan import Context, Pipes, StudyDraft
+from pipeplan._kit.names import names_in
 
 _STREET = re.compile(
     r"street|road|^st_?name|stra(ss|ß)e|calle|^(nom_?)?(rue|voie)|도로|가로", re.IGNORECASE
@@ -38,7 +39,7 @@ def _street_column(pipes: Pipes) -> str | None:
     table = pipes.table
     for header in table.header:
         if _STREET.search(header) and not _NOT_A_NAME.search(header):
-            names = np.array(table.ids(table.use(header, "pipes.columns.group")), object)
+            names = np.array(names_in(table.ids(table.use(header, "pipes.columns.group"))), object)
             street = np.unique(names[names != ""], return_inverse=True)[1]
             filled = len(street) >= _LEAST_FILLED * len(pipes)
             if filled and street.max() + 1 < len(street):

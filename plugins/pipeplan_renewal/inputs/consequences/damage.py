@@ -3,6 +3,8 @@
 import numpy as np
 
 from pipeplan import Context, Fault, Floats, InputError, Pipes, Register
+from pipeplan._kit.names import name_key, names_in
+from pipeplan._kit.units import MONEY
 from pipeplan.wording import some
 from pipeplan_renewal.inputs.consequences.outage import lost_supply_m3s
 from pipeplan_renewal.inputs.consequences.segment_outage import lost_by_segment_m3s
@@ -42,12 +44,12 @@ def _from_column(pipes: Pipes, header: str, classes: dict[str, float] | None) ->
     table = pipes.table
     column = table.use(header, "consequence.column")
     if classes is None:
-        amounts = table.numbers(column)
+        amounts = table.numbers(column, MONEY)
         remedy = "Give an amount of money, or list the classes in consequence.classes."
         table.reject(amounts < 0, column, "is below zero", remedy)
         return amounts
-    worth = {name.casefold(): amount for name, amount in classes.items()}
-    cells = [cell.casefold() for cell in table.ids(column)]
+    worth = {name_key(name): amount for name, amount in classes.items()}
+    cells = [name_key(cell) for cell in names_in(table.ids(column), ["0", "-1", *classes])]
     if "default" not in worth and (unknown := sorted(set(cells) - worth.keys() - {""})):
         cause = f"there is no amount for the class {some(unknown)}"
         raise InputError(Fault(cause, "Add it, or add `default`.", key="consequence.classes"))

@@ -17,6 +17,7 @@ from pipeplan import (
     Table,
     Texts,
 )
+from pipeplan._kit.names import is_placeholder
 from pipeplan.wording import count, some
 from pipeplan_renewal.inputs.consequences.link_directions import entries
 from pipeplan_renewal.inputs.consequences.valve_points import snapped
@@ -25,6 +26,7 @@ from pipeplan_renewal.model.valves.segments import Segments
 from pipeplan_renewal.settings.valves import VALVE_COLUMNS, Valves
 
 _LEFT_OUT = "left out"
+_MAP_UNITS = dict.fromkeys(("m", "ft", "°", "deg"), 1.0)  # the table's `crs` says which
 _MANY_PIPES = 50  # in one segment
 
 
@@ -125,7 +127,7 @@ def _named_ends(
     # An ID is taken as it is written, or else with 12.0 as 12 and wide characters as plain ones.
     cells = (read(column) for column in ("link", "node") for read in (table.texts, table.ids))
     for row, (link, plain_link, node, plain_node) in enumerate(zip(*cells, strict=True)):
-        if not (link and node):
+        if not (link and node) or (is_placeholder(link) and link not in place):
             continue
         is_named[row] = True
         plain_link, plain_node = normalize("NFKC", plain_link), normalize("NFKC", plain_node)
@@ -146,5 +148,5 @@ def _points(table: Table) -> Floats:
     """Rows × (x, y); NaN for a row that is no point."""
     shapes = table.shapes()
     if not any(shapes):
-        return np.column_stack([table.numbers("x"), table.numbers("y")])
+        return np.column_stack([table.numbers(axis, _MAP_UNITS) for axis in "xy"])
     return np.array([s[0][0] if s and len(s[0]) == 1 else (np.nan, np.nan) for s in shapes])

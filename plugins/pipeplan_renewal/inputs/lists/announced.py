@@ -7,6 +7,7 @@ from functools import cache, partial
 import numpy as np
 
 from pipeplan import Bools, Context, Table
+from pipeplan._kit.names import name_key
 from pipeplan_renewal.model.announced import Announced, AnnouncedWork
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.settings.steady import Steady
@@ -17,7 +18,8 @@ _LATELY = 10  # years. An older date that differs from the list's is a correctio
 def announced_of(steady: Steady, model: RenewalModel, context: Context) -> Announced:
     table = context.read_table(steady.works, ("pipe", "year"), ("action", "installed"))
     table.refuse_long("pipe", "action")
-    names, actions, years = _pipes(table), table.texts("action"), table.years("year")
+    names, actions = _pipes(table), table.texts("action")
+    years = table._years_ahead("year", model.calendar.start)
     table.reject(np.isnan(years), "year", "gives no year", "Give the year of the work.")
     table.reject(np.array(names, str) == "", "pipe", "names no pipe", "Give the pipe's ID.")
     laid, pipes = table.years("installed", blank_if_few=True), model.pipes
@@ -70,5 +72,5 @@ def _first_works(table: Table, years: np.ndarray, steady: range, context: Contex
 
 def _options(model: RenewalModel, year: int, action: str) -> Bools:
     """By option: it is this work. With no action, any work in that year is."""
-    named = [action.casefold() in ("", each.name.casefold()) for each in model.interventions]
+    named = [name_key(action) in ("", name_key(each.name)) for each in model.interventions]
     return np.append(False, np.outer(named, np.array(model.calendar) == year))

@@ -3,6 +3,7 @@
 import numpy as np
 
 from pipeplan import Bools, Context, Ints, Table
+from pipeplan._kit.names import name_key
 from pipeplan.wording import some
 from pipeplan_renewal.inputs.lists.pipe_names import PipeNames
 from pipeplan_renewal.inputs.lists.rows import in_force
@@ -21,12 +22,12 @@ def commit_listed(
 
     Those that are `settled` already stay as they are.
     """
-    named, year = names.in_rows(table, context), table.years("year")
+    named, year = names.in_rows(table, context), table._years_ahead("year", int(years[0]))
     found = np.array([bool(each.pipes) for each in named], bool)
     table.reject(found & np.isnan(year), "year", "is blank", "Give the year of the works.")
     live = in_force(table, named, year, year, years, context) & ~np.isnan(year)
-    known = {name.casefold(): np.array(actions) == name for name in actions}
-    asked = [(cell or actions[0]).casefold() for cell in table.texts("action")]
+    known = {name_key(name): np.array(actions) == name for name in actions}
+    asked = [name_key(cell or actions[0]) for cell in table.texts("action")]
     unknown = live & np.array([action not in known for action in asked], bool)
     remedy = f"Use one of: {some(dict.fromkeys(actions), 12)}."
     table.reject(unknown, "action", "is not an intervention of the study", remedy)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pipeplan import Context, Life, Pipes, Register, Table
+from pipeplan._kit.names import name_key, names_in
 from pipeplan.wording import suggest
 from pipeplan_renewal.inputs.lists.pipe_names import PipeNames
 from pipeplan_renewal.model.interventions import Intervention
@@ -31,8 +32,8 @@ def renewing(study: RenewalSettings) -> dict[str, bool]:
 
 def actions_in(table: Table, study: RenewalSettings) -> list[str]:
     """A table's `action`s in the study's spelling; "" where it gives none."""
-    known = {name.casefold(): name for name in renewing(study)}
-    cells = [cell.casefold() for cell in table.texts("action")]
+    known = {name_key(name): name for name in renewing(study)}
+    cells = [name_key(cell) for cell in table.texts("action")]
     if unknown := [cell for cell in cells if cell and cell not in known]:
         remedy = suggest(unknown[0], known.values())
         rows = np.array([bool(cell) and cell not in known for cell in cells], bool)
@@ -46,11 +47,13 @@ def past_works_of(study: RenewalSettings, context: Context) -> list[PastWork]:
         return []
     table = context.read_table(study.done, DONE_COLUMNS[:2], DONE_COLUMNS[2:])
     table.refuse_long("pipe", "action", "material")
-    years, size, roughness = table.years("year"), *map(table.numbers, DONE_COLUMNS[-2:])
+    years = table._years_until("year", study.horizon.start)
+    size, roughness = map(table.numbers, DONE_COLUMNS[-2:])
     table.reject(np.isnan(years), "year", "gives no year", "Give the year of the works.")
     for column, values in (("diameter_mm", size), ("roughness", roughness)):
         table.reject(values <= 0, column, "is not above zero", "Correct it, or leave it blank.")
-    names, actions, materials = table.ids("pipe"), actions_in(table, study), table.texts("material")
+    names, actions = table.ids("pipe"), actions_in(table, study)
+    materials = names_in(table.texts("material"), ["0"])  # which may be a material's code
     works = [
         PastWork(
             name,
@@ -74,7 +77,7 @@ def after_past_works(register: Register, study: RenewalSettings, context: Contex
     laid, material, renews = pipes.installed.copy(), pipes.material.tolist(), renewing(study)
     size, roughness = pipes.diameter_mm.copy(), pipes.roughness.copy()
     factor, links = pipes.break_factor.copy(), list(network.pipes if network else ())
-    spelling = {name.casefold(): name for name in set(material)}
+    spelling = {name_key(name): name for name in set(material)}
     for work in (each for each in works if each.pipe in place):
         pipe, link = place[work.pipe], register.link[place[work.pipe]]
         if laid[pipe] > work.year + 1:  # the register knows of a later main
@@ -84,7 +87,7 @@ def after_past_works(register: Register, study: RenewalSettings, context: Contex
         size[pipe] = work.diameter_mm or size[pipe]
         roughness[pipe] = work.roughness or roughness[pipe]
         if work.material:
-            material[pipe] = spelling.get(work.material.casefold(), work.material)
+            material[pipe] = spelling.get(name_key(work.material), work.material)
         if renews[work.action]:
             laid[pipe], factor[pipe] = max(laid[pipe], min(work.year, start)), 1.0
             changes |= {"leak_area": 0.0, "leak_expansion": 0.0}

@@ -8,6 +8,7 @@ from unicodedata import normalize
 import numpy as np
 
 from pipeplan import Context, Pipes, Table
+from pipeplan._kit.names import is_placeholder, name_key
 from pipeplan_renewal.model.parts import parts_of
 
 
@@ -39,7 +40,7 @@ class PipeNames:
         members = defaultdict(list)
         for place, group in enumerate(self.pipes.table.ids("group")):
             if group:
-                members[_plain(group).casefold()].append(place)
+                members[name_key(group)].append(place)
         return dict(members)
 
     def pipe(self, name: str) -> list[int]:
@@ -47,7 +48,7 @@ class PipeNames:
         return self._by_id.get(name) or self._by_id.get(_plain(name), [])
 
     def group(self, name: str) -> list[int]:
-        return self._by_group.get(_plain(name).casefold(), [])
+        return self._by_group.get(name_key(name), [])
 
     def in_rows(self, table: Table, context: Context) -> list[Named]:
         """What each row names: in `pipe` a pipe or else a group, or in `group` a group."""
@@ -60,7 +61,7 @@ class PipeNames:
                 if self.group(name) not in ([], pipes):
                     both.append(name)
                 continue
-            name = name or group
+            name = group if group and is_placeholder(name) else name
             named.append(Named(name, True, self.group(name)))
             if not self.group(name):
                 unknown.append(f"{name[:40] or 'blank'} on line {line}")

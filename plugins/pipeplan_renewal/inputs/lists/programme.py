@@ -7,6 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeplan import Context, Fault, InputError, Table, TableFile
+from pipeplan._kit.names import is_placeholder, name_key
+from pipeplan._kit.units import DIAMETER_MM
 from pipeplan.wording import some
 from pipeplan_renewal.inputs.lists.pipe_names import PipeNames
 from pipeplan_renewal.model.paths import Paths, Works
@@ -102,18 +104,19 @@ def _rows(
         cause = f"its rows and their groups make {works:,} works, and the most is {MOST_WORKS:,}"
         remedy = "List a group once for each year, or give each row its pipe."
         raise InputError(Fault(cause, remedy, table.file))
-    years, sizes = table.years(column["year"]), table.numbers(column["new_diameter_mm"], {"mm": 1})
+    years = table._years_ahead(column["year"], calendar.start)
+    sizes = table.numbers(column["new_diameter_mm"], DIAMETER_MM)
     table.reject(np.isnan(years), column["year"], "is blank", "Give the year of the work.")
     cause = f"is outside the study's years, {calendar[0]} to {calendar[-1]}"
     outside = (years < calendar[0]) | (years > calendar[-1])
     table.reject(outside, column["year"], cause, "Change the horizon, or take the row out.")
-    known = {each.name.casefold(): each.name for each in model.interventions}
+    known = {name_key(each.name): each.name for each in model.interventions}
     usual, cells = model.interventions[0].name, table.texts(column["action"])
-    actions = [known.get((cell or usual).casefold()) for cell in cells]
+    actions = [known.get(name_key(cell or usual)) for cell in cells]
     unknown = np.array([action is None for action in actions], bool)
     cause, remedy = "is not an intervention of the study", f"Use {some(known.values(), 12)}."
     table.reject(unknown, column["action"], cause, remedy)
-    if known.keys() - {usual.casefold()}:
+    if known.keys() - {name_key(usual)}:
         blank = (f"line {line}" for line, cell in zip(table.lines, cells, strict=True) if not cell)
         context.note(table.file, "row", "with no action", blank, f"taken as {usual}")
     for number in np.flatnonzero(~np.isnan(years) & ~outside).tolist():
@@ -130,8 +133,8 @@ def _pipes_named(
     def retyped(name: str) -> list[int]:
         """A spreadsheet drops an ID's leading zeros, and a typist its capitals."""
         for place, each in enumerate(() if alike else model.pipes.ids.tolist()):
-            alike[each.casefold().lstrip("0")].append(place)
-        found = alike.get(name.casefold().lstrip("0"), []) if name else []
+            alike[name_key(each).lstrip("0")].append(place)
+        found = alike.get(name_key(name).lstrip("0"), []) if name else []
         guessed.extend(f"{name} as {model.pipes.ids[p]}" for p in found if len(found) == 1)
         return found if len(found) == 1 else []
 
@@ -141,8 +144,8 @@ def _pipes_named(
         pipes = names.pipe(written) or names.pipe(name)
         if pipes and names.group(name) not in ([], pipes) and not group:
             both.append(name)
-        street, spaced = name or group, " ".join((name or group).split())  # no-break spaces too
-        named.append(pipes or names.group(street) or names.group(spaced) or retyped(name))
+        street = group if group and is_placeholder(name) else name
+        named.append(pipes or names.group(street) or retyped(name))
     lost = np.array([not pipes for pipes in named], bool)
     cause, remedy = "names no pipe or group of the study", "Use its ID in the register."
     _reject(table, column, {_Refusal("pipe", cause, remedy): np.flatnonzero(lost).tolist()})

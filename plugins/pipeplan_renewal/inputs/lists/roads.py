@@ -23,8 +23,10 @@ def roadworks_of(study: RenewalSettings, names: PipeNames, context: Context) -> 
     if study.roads.saving is None:
         table.reject(np.isnan(saving), "saving", "is blank", "Give it, or add roads.saving.")
     # A bar may be open-ended, but no road is open for ever.
-    undated = np.isnan(table.years("year"))
-    undated &= np.isnan(table.years("from")) | np.isnan(table.years("until"))
+    year, first, last = (
+        table._years_ahead(column, study.horizon.start) for column in ("year", "from", "until")
+    )
+    undated = np.isnan(year) & (np.isnan(first) | np.isnan(last))
     lines = (f"line {table.lines[row]}" for row in np.flatnonzero(undated))
     context.note(
         table.file, "row", "with no year, or only one of from and until", lines, "left out"

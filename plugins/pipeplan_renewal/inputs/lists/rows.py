@@ -44,7 +44,7 @@ def by_pipe_and_year(
     table: Table, values: Floats, names: PipeNames, years: Ints, context: Context
 ) -> Floats:
     """Pipes × years: the greatest value among the rows that cover each, or 0."""
-    named, (first, last) = names.in_rows(table, context), _spans(table, context)
+    named, (first, last) = names.in_rows(table, context), _spans(table, int(years[0]), context)
     # By name first, so that many rows for one large group stay quick.
     by_name: dict[tuple[str, bool], tuple[list[int], Floats]] = {}
     for row in np.flatnonzero(in_force(table, named, first, last, years, context)):
@@ -59,9 +59,9 @@ def by_pipe_and_year(
     return greatest
 
 
-def _spans(table: Table, context: Context) -> tuple[Floats, Floats]:
+def _spans(table: Table, start: int, context: Context) -> tuple[Floats, Floats]:
     """Each row's first and last year; infinite at an open end."""
-    year, first, last = (table.years(column) for column in ("year", "from", "until"))
+    year, first, last = (table._years_ahead(column, start) for column in ("year", "from", "until"))
     table.reject(last < first, "until", "is before the row's first year", "Swap the two.")
     first, last = (np.where(np.isnan(end), year, end) for end in (first, last))
     for end, problem, action in (
