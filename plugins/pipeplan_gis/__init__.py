@@ -27,8 +27,8 @@ class LayerReader(TableReader):
         return read_layers(source, context)
 
     def with_geometry(self, cells: Cells, source: TableFile, context: Context) -> Cells:
-        """Another reader's table, with the shapes of any column of WKT. This needs no extra."""
-        from pipeplan_gis.wkt import with_geometry
+        """Another reader's table, with the shapes of any column of geometry. It needs no extra."""
+        from pipeplan_gis.geometry_column import with_geometry
 
         return with_geometry(cells, source, context)
 

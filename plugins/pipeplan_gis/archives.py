@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 
-from pipeplan import Cells, Context, Fault, InputError, TableFile, TableReader
+from pipeplan import Cells, Context, Fault, InputError, RunWarning, TableFile, TableReader
 from pipeplan.wording import some
 from pipeplan_gis.geodatabase import CATALOGUE, is_table_part, read_geodatabase
 
@@ -141,12 +141,14 @@ class _Archive:
                     Path(folder, f"layers{extension}").write_bytes(data)
                 parts = {".gpkg": Context(Path(folder)).read_bytes("layers.gpkg")}
         stem = f"{self._source.file}/{table.with_suffix('')}"
-        inside = Context(registry=self._context.registry)
+        told: list[object] = []
+        inside = Context(registry=self._context.registry, publish=told.append)
         inside.inputs, inside.sealed = {stem + end: data for end, data in parts.items()}, True
         source = self._source.model_copy(update={"file": stem + table.suffix.lower()})
         sheets = inside.registry.for_file(TableReader, source.file).read(source, inside)
-        for warning in inside.warnings:
-            self._context.warn(warning)
+        for each in told:
+            if isinstance(each, RunWarning):
+                self._context.warn(each.message, each.note)
         return list(sheets)
 
 

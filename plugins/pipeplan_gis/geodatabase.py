@@ -45,9 +45,9 @@ def read_geodatabase(
         for name in names:
             try:
                 with using_gdal(source):
-                    rows, shapes, crs = read_layer(folder, name, numbered=True)
+                    rows, shapes, crs = read_layer(folder, name, source, context, numbered=True)
                 codes.spell_out(name, rows, f"{source.file}/{name}", context)
-                sheets.append(table_of(rows, shapes, source.crs or crs, name, source, context))
+                sheets.append(table_of(rows, shapes, crs, name, source, context))
             except InputError as error:
                 if len(names) == 1:
                     raise

@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -15,33 +16,35 @@ from typing import Any
 import numpy as np
 
 from pipeplan import Cells, Context, Fault, InputError, Shape, TableFile
-from pipeplan_gis.coordinates import INSTALL, WGS84, is_wgs84, lengths_m, points_of
+from pipeplan_gis.code_pages import decoded, stated_encoding
+from pipeplan_gis.coordinates import FEW, INSTALL, NO_GEOMETRY, WGS84, lengths_m, placed, points_of
+from pipeplan_gis.shapes import Binary, from_geojson
 
 MOST_FEATURES, MOST_CELLS = 1_500_000, 300_000_000  # as in any table, but known before it is read
-_DEPTH = {"Point": 0, "MultiPoint": 2, "LineString": 1, "MultiLineString": 2}
-
-
-def _shape(geometry: Any) -> Shape:
-    if not geometry or geometry["type"] not in _DEPTH or not geometry["coordinates"]:
-        return ()
-    lines = geometry["coordinates"]
-    if geometry["type"] == "MultiPoint":
-        lines = [[point] for point in lines]
-    for _ in range(2 - _DEPTH[geometry["type"]]):
-        lines = [lines]
-    return tuple(tuple((float(p[0]), float(p[1])) for p in line) for line in lines if line)
+# Latin-1 keeps every byte, so that one bad letter does not stop the reading.
+_AS_IT_IS = {
+    "encoding": "ISO-8859-1",
+    "datetime_as_string": True,
+    "force_2d": True,
+    "return_fids": True,
+}
 
 
 def table_of(
     rows: list[list[Any]],
-    shapes: list[Shape],
+    found: list[Shape | None],
     crs: str | None,
     name: str,
     source: TableFile,
     context: Context,
 ) -> Cells:
-    if not (np.abs(points_of(shapes)) < 1e12).all():
-        raise InputError(Fault("a coordinate is not a number", "Mend the geometry.", source.file))
+    """`found` has None for a feature whose geometry is not sound."""
+    bad = (f"feature {number}" for number, shape in enumerate(found, 1) if shape is None)
+    problem = "whose geometry is missing or damaged, or is a line of one point"
+    context.note(source.file, "row", problem, bad, NO_GEOMETRY)
+    sound = {number: shape for number, shape in enumerate(found, 1) if shape}
+    sound, crs = placed(sound, crs, source.file, context, "feature")
+    shapes = [sound.get(number, ()) for number in range(1, len(found) + 1)]
     lines, lengths = any(len(line) > 1 for shape in shapes for line in shape), {}
     if lines:
         lengths = dict(enumerate(lengths_m(shapes, crs, source.file, context).tolist(), start=1))
@@ -50,9 +53,8 @@ def table_of(
         and not {"x_m", "y_m"} & set(rows[0])
         and (np.abs(points_of(shapes)) > 360).any()
     ):
-        metre = lengths_m(
-            [(((x, y), (x + 1, y)),) for x, y in points_of(shapes)[:1]], crs, source.file, context
-        )[0]
+        step = [(((x, y), (x + 1, y)),) for x, y in points_of(shapes)[:1]]
+        metre = lengths_m(step, crs, source.file, context, are_lines=False)[0]
         places = [[each * metre for each in shape[0][0]] if shape else [] for shape in shapes]
         rows = [row + place for row, place in zip(rows, [["x_m", "y_m"], *places], strict=True)]
     cells = Cells.typed(rows, name, start=0)
@@ -72,14 +74,17 @@ def read_geojson(source: TableFile, context: Context) -> Cells:
     remedy = "Export it again from your GIS."
     try:
         data = json.loads(context.read_text(source))
-        values = [feature.get("properties") or {} for feature in data["features"]]
+        features = [_feature(each) for each in data["features"]]
+        if features and not any(features):
+            raise ValueError
+        values = [feature.get("properties") or {} for feature in features]
         if not any("id" in map(str.lower, each) for each in values):
             values = [
                 each | {"id": f["id"]} if "id" in f else each
-                for each, f in zip(values, data["features"], strict=True)
+                for each, f in zip(values, features, strict=True)
             ]
         keys = list(dict.fromkeys(key for each in values for key in each))
-        shapes = [_shape(feature.get("geometry")) for feature in data["features"]]
+        shapes = [from_geojson(each.get("geometry")) if each else None for each in features]
         named = str((data.get("crs") or {}).get("properties", {}).get("name", ""))
     except json.JSONDecodeError as error:
         raise InputError(
@@ -91,9 +96,16 @@ def read_geojson(source: TableFile, context: Context) -> Cells:
         ) from None
     _refuse_the_large(len(values), len(keys), source)
     # The standard says degrees, but many programs write a projection's coordinates all the same.
-    crs = source.crs or named or (WGS84 if (np.abs(points_of(shapes)) <= [180, 90]).all() else None)
+    in_range = (np.abs(points_of([shape or () for shape in shapes])) <= [180, 90]).all(axis=1)
+    crs = source.crs or named or (WGS84 if (~in_range).sum() <= FEW * len(in_range) else None)
     rows: list[list[Any]] = [keys, *([each.get(key) for key in keys] for each in values)]
-    return table_of(rows, shapes, WGS84 if crs and is_wgs84(crs) else crs, "", source, context)
+    return table_of(rows, shapes, crs, "", source, context)
+
+
+def _feature(given: Any) -> dict[str, Any]:
+    """Empty if it is not one."""
+    is_sound = isinstance(given, dict) and isinstance(given.get("properties") or {}, dict)
+    return given if is_sound else {}
 
 
 def _refuse_the_large(features: int, fields: int, source: TableFile) -> None:
@@ -120,8 +132,6 @@ def using_gdal(source: TableFile) -> Iterator[None]:
     """Turns the lack of the libraries, and their errors, into the user's terms."""
     if not all(map(find_spec, ("pyogrio", "pyproj", "shapely"))):
         raise InputError(Fault("reading this format needs more libraries", INSTALL, source.file))
-    import shapely
-
     try:
         with warnings.catch_warnings(action="ignore"):
             yield
@@ -129,7 +139,7 @@ def using_gdal(source: TableFile) -> Iterator[None]:
         raise
     except OSError as error:
         raise no_room(source.file, error) from None
-    except (RuntimeError, ValueError, shapely.errors.ShapelyError):
+    except (RuntimeError, ValueError):
         raise unreadable(source) from None
 
 
@@ -154,23 +164,49 @@ def layer_names(data: bytes | Path, source: TableFile, context: Context) -> list
 
 
 def read_layer(
-    data: bytes | Path, name: str, *, numbered: bool = False, encoding: str | None = None
-) -> tuple[list[list[Any]], list[Shape], str | None]:
+    data: bytes | Path,
+    name: str,
+    source: TableFile,
+    context: Context,
+    *,
+    numbered: bool = False,
+    encoding: str | None = "utf-8",
+) -> tuple[list[list[Any]], list[Shape | None], str | None]:
     """Its rows under a header, its shapes and its system. `numbered` adds the features' numbers."""
     import pyogrio
-    import shapely
 
-    about, numbers, geometry, fields = pyogrio.raw.read(
-        data, name, encoding, datetime_as_string=True, force_2d=True, return_fids=True
-    )
+    try:
+        about, numbers, geometry, fields = pyogrio.raw.read(data, name, **_AS_IT_IS)
+    except ValueError:  # such as for 31 February
+        about, numbers, geometry, fields = _with_dates_as_text(data, name)
     header, columns = list(about["fields"]), [each.tolist() for each in fields]
     if numbered:
         header.append(pyogrio.read_info(data, name)["fid_column"] or "OBJECTID")
         columns.append(numbers.tolist())
     rows = list(map(list, zip(*columns, strict=True))) if columns else [[] for _ in numbers]
-    drawn = [] if geometry is None else shapely.from_wkb(geometry)
-    shapes = [_shape(each and shapely.geometry.mapping(each)) for each in drawn]
-    return [header, *rows], shapes, about["crs"]
+    # GDAL gives none for geometry that is damaged, as for any that is missing.
+    drawn = geometry if geometry is not None and any(geometry) else []
+    shapes = [Binary(each).shape if each else None for each in drawn]
+    # A GeoPackage must name a system, and has these for none.
+    is_undefined = re.match(r'\w+\["Undefined', about["crs"] or "", re.I)
+    crs = source.crs or (None if is_undefined else about["crs"])
+    return decoded([header, *rows], encoding, source, context), shapes, crs
+
+
+def _with_dates_as_text(data: bytes | Path, name: str) -> Any:
+    import pyogrio
+
+    about = pyogrio.read_info(data, name, _AS_IT_IS["encoding"])
+    kinds = dict(zip(about["fields"], about["dtypes"], strict=True))
+    dates = [field for field, kind in kinds.items() if str(kind).startswith("datetime")]
+    if not dates or not all(re.fullmatch(r"[\w -]+", each) for each in (name, *dates)):
+        raise ValueError(name)  # no other name may go into a query
+    others = [field for field in kinds if field not in dates]
+    about, numbers, geometry, fields = pyogrio.raw.read(data, name, columns=others, **_AS_IT_IS)
+    casts = ", ".join(f'CAST("{field}" AS character(40))' for field in dates)
+    query = f'SELECT {casts} FROM "{name}"'
+    texts = pyogrio.raw.read(data, sql=query, sql_dialect="OGRSQL", read_geometry=False)[3]
+    return about | {"fields": [*others, *dates]}, numbers, geometry, [*fields, *texts]
 
 
 def read_layers(source: TableFile, context: Context) -> list[Cells]:
@@ -179,47 +215,30 @@ def read_layers(source: TableFile, context: Context) -> list[Cells]:
         # GDAL goes by content, and some of its formats reach for other files and hosts.
         if not data.startswith(b"SQLite format 3\0" if packaged else b"\0\0\x27\x0a"):
             raise unreadable(source)
-        data, guess = (data, False) if packaged else _zipped(source, context)
+        data, encoding = (data, "utf-8") if packaged else _zipped(source, context)
         layers = {
-            name: read_layer(data, name, encoding="ISO-8859-1" if guess else None)
+            name: read_layer(data, name, source, context, encoding=encoding)
             for name in layer_names(data, source, context)
         }
     return [
-        table_of(
-            _decoded(rows, source, context) if guess else rows,
-            shapes,
-            source.crs or crs,
-            name if packaged else "",
-            source,
-            context,
-        )
-        for name, (rows, shapes, crs) in layers.items()
+        table_of(*layer, name if packaged else "", source, context)
+        for name, layer in layers.items()
     ]
 
 
-def _decoded(rows: list[list[Any]], source: TableFile, context: Context) -> list[list[Any]]:
-    """With no .cpg file, a shapefile's bytes are decoded like any text's."""
-    cells = (cell for row in rows for cell in row if isinstance(cell, str) and not cell.isascii())
-    texts = sorted({cell.replace("\r", "") for cell in cells})
-    decoded = context.read_text(source, "\x1f".join(texts).encode("latin-1")).split("\x1f")
-    known = dict(zip(texts, decoded, strict=False))
-    return [[known.get(cell, cell) for cell in row] for row in rows]
-
-
-def _zipped(source: TableFile, context: Context) -> tuple[bytes, bool]:
-    """A shapefile's parts as one archive, and whether its encoding is not stated in them."""
-    stem, output = source.file[:-3], io.BytesIO()
+def _zipped(source: TableFile, context: Context) -> tuple[bytes, str | None]:
+    """A shapefile's parts as one archive, and the encoding that they state."""
+    stem, parts = source.file[:-3], {"shp": context.read_bytes(source.file)}
+    for part in ("dbf", "shx", "prj", *([] if source.encoding else ["cpg"])):
+        names = (stem + each for each in (part, part.upper()))
+        if file := next(filter(context.exists, names), None):
+            parts[part] = context.read_bytes(file)
+        elif part in ("dbf", "shx"):
+            cause = f"its .{part} file is missing"
+            raise InputError(Fault(cause, "Copy that beside it.", source.file))
+    encoding = stated_encoding(parts.pop("cpg", b""), parts["dbf"], source.file, context)
+    output = io.BytesIO()
     with zipfile.ZipFile(output, "w") as archive:
-        archive.writestr("layer.shp", context.read_bytes(source.file))
-        for part in ("dbf", "shx", "prj", *([] if source.encoding else ["cpg"])):
-            file = next(
-                (stem + each for each in (part, part.upper()) if context.exists(stem + each)), None
-            )
-            if file:
-                archive.writestr(f"layer.{part}", context.read_bytes(file))
-            elif part in ("dbf", "shx"):
-                raise InputError(
-                    Fault(f"its .{part} file is missing", "Copy that beside it.", source.file)
-                )
-        unstated = "layer.cpg" not in archive.namelist()
-    return output.getvalue(), unstated
+        for part, data in parts.items():
+            archive.writestr(f"layer.{part}", data)
+    return output.getvalue(), encoding

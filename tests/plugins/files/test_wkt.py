@@ -96,3 +96,44 @@ def test_a_new_study_from_a_workbook_with_geometry():
     result = pipeplan.run(study)
     assert result.view.map.crs == "EPSG:26917"
     assert [shapely.LineString(shape[0]).length for shape in result.view.map.shapes] == LENGTHS
+
+
+@given(
+    st.lists(lines, min_size=1, max_size=3),
+    st.sampled_from([2, 3]),
+    st.sampled_from([0, 1]),
+    st.sampled_from(["iso", "extended"]),
+    st.sampled_from(["", "\\x", "0x"]),
+)
+def test_binary_that_shapely_writes_is_read(parts, dimensions, order, flavor, prefix):
+    shape = shapely.MultiLineString(parts) if parts[1:] else shapely.LineString(parts[0])
+    text = shapely.to_wkb(shape, True, dimensions, order, flavor=flavor)
+    table, _ = table_with(prefix + (text.lower() if prefix else text))
+    assert table.shapes() == [tuple(tuple(point[:2] for point in part) for part in parts)]
+
+
+@pytest.mark.parametrize(
+    ("srid", "crs", "metres"),
+    [(27700, "EPSG:27700", 50), (2263, "EPSG:2263", 15.24), (102718, "ESRI:102718", 15.24)],
+)
+def test_binary_states_its_system(srid, crs, metres):
+    def binary(shape, code=srid):
+        return shapely.to_wkb(shapely.set_srid(shape, code), hex=True, include_srid=True)
+
+    line = shapely.LineString([(500_000, 200_000), (500_030, 200_040)])
+    odd = [binary(line)[:-8], binary(line, 3857), binary(shapely.LineString())]
+    table, warnings = table_with(*[binary(line)] * 5, *odd)
+    assert table.crs == crs and table.measured_m()[:5] == pytest.approx([metres] * 5, abs=0.001)
+    assert "(line 7): read with no" in warnings and f"SRID is not {srid} (line 8)" in warnings
+    points, _ = table_with(binary(shapely.Point(500_000, 200_000)))
+    assert (points.crs, points.shapes()) == (crs, [(((500_000, 200_000),),)])
+
+
+def test_geojson_in_a_cell():
+    text = shapely.to_geojson(shapely.LineString([(500, 500), (530, 540)]))
+    assert table_with(text)[0].measured_m().tolist() == [50]
+
+
+def test_long_numbers_are_no_geometry():
+    table, warnings = table_with("010100000012345678", "000000000200000000", "0000000001" * 3)
+    assert not any(table.shapes()) and not warnings
