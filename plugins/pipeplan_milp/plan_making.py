@@ -16,11 +16,13 @@ from pipeplan_milp.annealing import Annealing
 from pipeplan_milp.bound.relaxation import Relaxation, handy_shortlist
 from pipeplan_milp.candidates import Candidates, stacked
 from pipeplan_milp.neighbourhood import Neighbourhood
+from pipeplan_milp.price_walk import paths_on_a_walk
 from pipeplan_milp.shortlist_milp import best_choice
 
 _RIVALS = 10_000  # paths that the annealing may take besides each item's best
 WORK = 8_000_000  # of a quick annealing
 NEAR_MOVES = 300  # in one small MILP
+_WHOLE_MOVES = 1000  # so few that one MILP can take them all
 
 
 class PlanMaker:
@@ -72,6 +74,26 @@ class PlanMaker:
         with ThreadPoolExecutor(2) as pool:
             found = pool.map(solved, nears, self._random.integers(2**31, size=2).tolist())
             return min(choice, *found, key=around.rank)
+
+    def widened(self, space: PathSpace, relaxed: Relaxation, plan: Ints) -> tuple[Ints, Assessment]:
+        """The best that it finds among this plan's paths and those of a walk of the prices."""
+        item, path = paths_on_a_walk(space, relaxed.prices, self._random)
+        listed = Shortlist(item, path, np.zeros(len(item)), -np.inf, 0)
+        around = neighbourhood_of(space, space.upper, relaxed, listed, plan)
+        choice = around.choice_of(plan)
+        if len(around) > _WHOLE_MOVES:
+            choice = self.improved(around, relaxed, choice, 1)
+        else:
+            choice = best_choice(
+                around,
+                choice,
+                nodes=50,
+                seed=int(self._random.integers(2**31)),
+                seconds=self._search.seconds_left,
+                warn=self._search.context.warn,
+                elastic=not around.rank(choice).feasible,
+            )[0]
+        return around.plan_of(choice), around.rank(choice)
 
     def neighbourhood(
         self, space: PathSpace, upper: Floats, relaxed: Relaxation, *plans: Ints

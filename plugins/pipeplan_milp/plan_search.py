@@ -25,6 +25,8 @@ _SETTLING_ROUNDS = 2  # until the approximate rows stop shifting
 _SMALL, _MEDIUM = 100, 1000  # items
 _EXACT_MOVES, _EXACT_NODES = 2000, 2000
 _FEW_ITEMS = 30
+_WIDE_GAP = 0.01
+_IDLE_WALKS = 3
 _QUICK_RIVALS = 5  # for each item, where no plan will be made from them
 
 
@@ -111,13 +113,37 @@ class PlanSearch:
             )
             if search.conflict is None and not (hopeless and self._effort.first_feasible):
                 self._steer(plan, 1 if hopeless else 2 * self._effort.rounds)
-        elif not (small or self._proven()) and len(space.sizes) <= _MEDIUM:
+            return
+        if not (small or self._proven()) and len(space.sizes) <= _MEDIUM:
             near = self._near_enough()
-            self._offer(
-                self._closed_gap(
-                    plan, expected, NEAR_MOVES if near else _EXACT_MOVES // 2, 1, only_whole=near
-                )[0]
-            )
+            moves = NEAR_MOVES if near else _EXACT_MOVES // 2
+            plan, expected = self._closed_gap(plan, expected, moves, 1, only_whole=near)
+            self._offer(plan)
+        self._widen(plan, expected)
+
+    def _widen(self, plan: Ints, expected: Assessment) -> None:
+        """While the gap is wide, it looks among paths that the best prices do not suggest."""
+        search, idle = self._search, 0
+        if search.best and search.best.feasible and search.best < expected:
+            plan, expected = search.plan.reshape(len(plan), -1), search.best
+        # One who only asks whether there is a plan asks many times, and can try more money.
+        patience = _IDLE_WALKS * (3 if len(plan) <= _FEW_ITEMS else 1)
+        patience = 1 if self._effort.first_feasible else patience
+        while idle < patience and self._is_wide():
+            search.context.progress("Looking further, as the gap is wide")
+            found, verdict = self._maker.widened(self._space, self._first, plan)
+            idle = 0 if self._gains(verdict, expected) else idle + 1
+            if verdict < expected:
+                plan, expected = found, verdict
+                if _worse_than(self._offer(plan), expected):
+                    return self._steer(plan, self._effort.rounds)
+
+    def _is_wide(self) -> bool:
+        best, bound = self._search.best, self._search.lower_bound
+        if self._proven() or best is None:
+            return False
+        wide = max(_WIDE_GAP, self._effort.gap)
+        return bound is None or best.cost - bound > wide * abs(best.cost - best.charge)
 
     def _steer(self, plan: Ints, most_rounds: int) -> None:
         """It goes on past the usual rounds only while it has no feasible plan."""

@@ -9,6 +9,7 @@ from typing import Any
 import xlsxwriter
 
 from pipeplan import Column, Result, StoredRun, TableView
+from pipeplan._kit.status import status_in_words
 
 _LONGEST_TEXT = 32_767
 SHEET_ROWS = 1_048_575  # Excel's limit, less the headings
@@ -89,7 +90,7 @@ class _Writer:
         self._put(sheet, 1, 0, view.headline, number)
         lines: Iterable[tuple[str, object]] = (
             ("Run", result.run),
-            ("Status", result.status),
+            ("Status", status_in_words(result.status)),
             ("Draft", "the prices and limits are placeholders" if draft else None),
             *(("Limit broken", each.message) for each in result.violations),
             ("Currency", result.currency),

@@ -69,3 +69,17 @@ def test_it_leads_with_a_broken_limit_and_keeps_currencies_apart():
         "Run 2 breaks money.budget. The costs cannot be compared: they are in EUR and USD."
     )
     assert (figures["Cost"], figures["Spend"], figures["Renewed km"]) == (None, None, 0)
+
+
+def test_a_figure_is_compared_by_what_it_covers_whatever_its_label():
+    def run(end):
+        horizon = {"start": 2030, "end": end, "whole_life": True}
+        study = write_study(horizon=horizon, indicators={"traffic_cost": {"per_break": 500}})
+        return pipeplan.run(study, project="p.db")
+
+    short, long = run(2039), run(2049)
+    traffic = [label for label in compared(short, long)[2] if "traffic" in label.lower()]
+    assert traffic
+    unlike, like = compared(short, long)[2], compared(short, short)[2]
+    assert unlike["Cost"] == pytest.approx(long.cost - short.cost)  # both cover 200 years
+    assert [(unlike[label], like[label]) for label in traffic] == [(None, 0)] * len(traffic)

@@ -19,8 +19,9 @@ from pipeplan._history.plan_changes import (
     shared_years,
 )
 from pipeplan._history.setting_text import dotted_items, setting_text, was_written
+from pipeplan._kit.status import status_in_words
 from pipeplan._results.result import Result, as_stored
-from pipeplan._results.view import Column, TableView, View
+from pipeplan._results.view import Column, Figure, TableView, View
 from pipeplan.wording import briefly, some
 
 # What can be added up over the years that two plans have in common, from their rows by year.
@@ -82,7 +83,7 @@ def compare(store: Store, first: int, second: int) -> Result:
         rows += f", counted by {(a.view.compared or b.view.compared)[0]}"
     table = (a.view.main_table or "rows").capitalize()
     facts = (
-        *((f"Run {r.run}", f"{r.title} ({r.status})") for r in (a, b)),
+        *((f"Run {r.run}", f"{r.title} ({status_in_words(r.status)})") for r in (a, b)),
         *(
             (
                 "Setting",
@@ -251,15 +252,18 @@ def _figures(
     """A change is given only where both figures measure the same thing."""
     same_years = not (one and other) or one.years == other.years
     same_money = a.currency == b.currency and not (one and other and one.years[0] != other.years[0])
-    first, second = ({f.label: f.value for f in result.view.figures} for result in (a, b))
+    first, second = ({f.label: f for f in result.view.figures} for result in (a, b))
     for label in first | second:
-        alike = same_years and (same_money or label != "Spend")
-        yield _figure(
-            label,
-            first.get(label),
-            second.get(label),
-            not unlike if "cost" in label.lower() else alike,
+        before, after = (
+            each.get(label, Figure(label=label, value=None)) for each in (first, second)
         )
+        if before.years and after.years:
+            alike = (before.unit, before.years) == (after.unit, after.years)
+        elif (before.value, after.value) == (a.cost, b.cost):
+            alike = not unlike
+        else:  # it does not say what it covers, as in a run of an earlier release
+            alike = same_years and same_money
+        yield _figure(label, before.value, after.value, alike)
     if one and other and not same_years and (common := shared_years(one.years, other.years)):
         for label, keys in _BY_YEAR.items():
             was, now = (_total(result, keys, common) for result in (a, b))

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from pipeplan._history.setting_text import setting_text
+from pipeplan._kit.status import STATUS_WORDS
 from pipeplan._results.chart import Chart, Style
 from pipeplan._results.result import Result
 from pipeplan._results.view import Column, TableView, View
@@ -37,7 +38,7 @@ def outcomes_of(results: Sequence[Result]) -> Result:
     columns = (
         Column(key="run", heading="Run", style="whole"),
         *(Column(key=f"={key}", heading=key.rpartition(".")[2], style="whole") for key in varied),
-        Column.text("status", "Status"),
+        Column(key="status", heading="Status", words=STATUS_WORDS),
         *(Column.number(label, label, None) for label in labels),
     )
 

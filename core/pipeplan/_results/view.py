@@ -50,10 +50,15 @@ class TableView(Record):
 
 
 class Figure(Record):
-    """A headline number, for setting runs side by side."""
+    """A headline number, for setting runs side by side.
+
+    Two of one label are compared only if they agree in `unit` and `years`.
+    """
 
     label: str
     value: float | None
+    unit: str = ""  # where the label does not say it
+    years: tuple[int, int] | None = None  # the first and the last that it covers
 
 
 class View(Record):

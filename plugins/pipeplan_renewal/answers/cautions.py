@@ -6,6 +6,7 @@ import numpy as np
 
 from pipeplan.wording import briefly
 from pipeplan_renewal.answers.need import NEED_YEARS, USUAL_LIFE, Need
+from pipeplan_renewal.answers.result import RenewalResult
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import RenewalModel
 
@@ -15,6 +16,8 @@ _DRIED_UP = 0.25  # of the earlier years' spend
 _STILL_MATTERS = 0.1  # of a cost, at present value
 _HEAP_YEARS = 3  # of the budget
 _MOST_COSTED_YEARS = 500
+_WIDE_GAP = 0.03
+NO_PRESSURE_TO_SPARE_M = 0.1
 
 
 def cautions(model: RenewalModel, paths: Paths, need: Need, cost: float) -> tuple[str, ...]:
@@ -25,6 +28,32 @@ def cautions(model: RenewalModel, paths: Paths, need: Need, cost: float) -> tupl
     else:
         found.append(_dries_up(model, paths))
     return tuple(each for each in found if each)
+
+
+def wide_gap(result: RenewalResult, bound: float | None, *, cut_short: bool) -> tuple[str, ...]:
+    """Of a plan that is not proven to be near the best."""
+    if bound is None or result.cost is None:
+        return ()
+    gap = result.cost - bound
+    # Benefits can bring the net cost near 0, beside which any gap would look wide.
+    outlay = sum(amount for amount in result.cost_by_item.values() if amount > 0)
+    if gap <= _WIDE_GAP * max(abs(result.cost), outlay / 2):
+        return ()
+    margins = [year.min_pressure_margin_m for year in result.years]
+    if cut_short:
+        remedy = "Give the search more time"
+    elif any(margin is not None and margin < NO_PRESSURE_TO_SPARE_M for margin in margins):
+        remedy = "Some of that is the price of holding pressure, which the proof leaves out"
+    else:
+        remedy = (
+            "The search found no better, and the proof is weak where a few large works decide a "
+            "limit. Try another optimizer.seed, or ease that limit"
+        )
+    return (
+        f"A cheaper plan may exist: it is only proven that none saves more than {briefly(gap)} "
+        f"{result.currency}, which is {100 * gap / max(abs(result.cost), 1):,.1f} % of the cost. "
+        f"{remedy}.",
+    )
 
 
 def _too_slow(model: RenewalModel, paths: Paths, need: Need) -> str | None:

@@ -140,7 +140,7 @@ def _plan_facts(case: Case, works: tuple[PathWork, ...]) -> Iterator[tuple[str, 
     )
     if case.chosen:
         pays, left = ("yes", "less") if case.pays_for_itself else ("no", "more")
-        yield "Pays for itself", f"{pays}: its works and breaks cost {left} than {case.name(())}"
+        yield "Pays for itself", f"{pays}: in all it costs {left} than {case.name(())}"
 
 
 def _options(case: Case) -> tuple[tuple[Option, ...], TableView]:

@@ -6,6 +6,7 @@ from statistics import fmean
 from pipeplan.wording import briefly
 from pipeplan_renewal.answers.result import Baseline, RenewalResult
 from pipeplan_renewal.display.how_sure import HOW_SURE
+from pipeplan_renewal.display.net_cost import NetCost
 
 _NEAR_YEARS = 10
 
@@ -17,8 +18,12 @@ def gist_of(
         return ((label, facts[label]) for label in labels if label in facts)
 
     yield from whole("What would do", "Why")
-    cost = f"{briefly(result.cost or 0)} {result.currency} for works and breaks, at present value"
-    yield "Whole-life cost" if whole_life else "Cost", cost
+    cost = NetCost.of(result)
+    said = f"{briefly(cost.works_and_breaks)} {result.currency} for works and breaks"
+    yield (
+        "Whole-life cost" if whole_life else "Cost",
+        f"{said}, at present value{cost.then_benefits}",
+    )
     yield from whole(HOW_SURE, "Take care", "The model today")
     if result.works:
         yield "Spend", _spend(result)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from pipeplan.wording import briefly
 from pipeplan_renewal.answers.result import Range, RenewalResult
+from pipeplan_renewal.display.net_cost import NetCost
 
 HOW_SURE = "How sure"
 
@@ -20,13 +21,21 @@ def between(money: Range) -> str:
 def sure_tiles(result: RenewalResult) -> Iterator[tuple[str, str, str]]:
     if likely := result.likely:
         cost = f"{between(likely.cost)} {result.currency}"
-        yield HOW_SURE, cost, "the cost in 8 futures of 10, if breaks and prices differ"
+        yield (
+            HOW_SURE,
+            cost,
+            f"the {_net(result)}cost in 8 futures of 10, if breaks and prices differ",
+        )
 
 
 def sure_facts(result: RenewalResult) -> Iterator[tuple[str, str]]:
     if likely := result.likely:
         yield (
             HOW_SURE,
-            f"{between(likely.cost)} {result.currency} and {between(likely.breaks_in_all)} breaks "
-            f"in all, in 8 futures of 10",
+            f"{between(likely.cost)} {result.currency} {_net(result)}and "
+            f"{between(likely.breaks_in_all)} breaks in all, in 8 futures of 10",
         )
+
+
+def _net(result: RenewalResult) -> str:
+    return "net " if NetCost.of(result).benefits else ""

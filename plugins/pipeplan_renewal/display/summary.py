@@ -8,6 +8,7 @@ import numpy as np
 
 from pipeplan import Figure, Loading, Map, View
 from pipeplan.wording import briefly, clock, count, some
+from pipeplan_renewal.answers.cautions import NO_PRESSURE_TO_SPARE_M
 from pipeplan_renewal.answers.result import Baseline, PlanYear, RenewalResult, Work
 from pipeplan_renewal.answers.violations import TANKS
 from pipeplan_renewal.display.charts import charts_of
@@ -15,6 +16,7 @@ from pipeplan_renewal.display.customers import MINUTES, customer_facts
 from pipeplan_renewal.display.gist import gist_of
 from pipeplan_renewal.display.how_sure import sure_facts, sure_tiles
 from pipeplan_renewal.display.indicators import added_figures
+from pipeplan_renewal.display.net_cost import NetCost
 from pipeplan_renewal.display.steadiness import rivals, steady_facts
 from pipeplan_renewal.display.tables import risk_facts, tables_of
 from pipeplan_renewal.display.targets import spend_reasons, target_facts, target_named
@@ -30,8 +32,16 @@ def view_of(
     result: RenewalResult, model: RenewalModel, pressure: Pressure | None, drawn: Map | None
 ) -> View:
     years = result.years
-    figures = {
-        "Cost": result.cost,
+    first, last = years[0].year, years[-1].year
+    money = f"{result.currency} at {first} prices"
+    over = "whole life" if model.after_horizon else "horizon"
+    cost = Figure(
+        label="Cost",
+        value=result.cost,
+        unit=f"{money}, at present value over the {over}",
+        years=(first, first + model.costs.years - 1),
+    )
+    figures: dict[str, float | None] = {
         "Spend": sum(year.spend for year in years),
         "Renewed km": sum(year.replaced_km + year.relined_km for year in years),
         "Breaks at the end": years[-1].breaks,
@@ -50,7 +60,18 @@ def view_of(
         tiles=tuple(_tiles(result, model)),
         facts=facts,
         gist=tuple(gist_of(result, dict(facts), whole_life=bool(model.after_horizon))),
-        figures=tuple(Figure(label=label, value=value) for label, value in figures.items()),
+        figures=(
+            cost,
+            *(
+                Figure(
+                    label=label,
+                    value=value,
+                    unit=money if label == "Spend" else "",
+                    years=(first, last),
+                )
+                for label, value in figures.items()
+            ),
+        ),
         tables=tuple(tables_of(result, model)),
         charts=tuple(charts_of(result, model)),
         map=drawn,
@@ -102,10 +123,12 @@ def _costed(model: RenewalModel) -> str:
 def _tiles(result: RenewalResult, model: RenewalModel) -> Iterator[tuple[str, str, str]]:
     cost, unit = result.cost or 0, result.currency
     label, note = "Cost within the horizon", f"works and breaks, {_costed(model)}, at present value"
+    net = NetCost.of(result)
     if model.after_horizon:
         label = "Whole-life cost"
-        note += f"; {briefly(result.cost_within_horizon)} of it by {model.calendar[-1]}"
-    yield label, f"{briefly(cost)} {unit}", note
+        if not net.benefits:
+            note += f"; {briefly(result.cost_within_horizon)} of it by {model.calendar[-1]}"
+    yield label, f"{briefly(net.works_and_breaks)} {unit}", note + net.then_benefits
     for each in result.baselines:
         gain, note = each.cost - cost, _faults(each)
         yield (
@@ -146,7 +169,9 @@ def _facts(
             f": {briefly(result.cost_within_horizon)} by {years[-1].year}, and "
             f"{briefly(result.cost_after_horizon)} after"
         )
-    yield "Cost", said + "; below zero, as benefits outweigh costs" * (cost < 0)
+    if NetCost.of(result).benefits:
+        said += "; below zero, as benefits outweigh costs" if cost < 0 else "; net of benefits"
+    yield "Cost", said
     yield (
         "Made up of",
         "; ".join(
@@ -262,7 +287,7 @@ def _gap(result: RenewalResult, cost: float) -> str:
         return said + f"; at most {amount}" * (money >= 0.5)
     said = f"at most {gap * 100:.2f} %: no {rivals(result)} can save more. That is {amount}"
     margin = _tightest(result.years).min_pressure_margin_m
-    if margin is not None and margin < 0.1:
+    if margin is not None and margin < NO_PRESSURE_TO_SPARE_M:
         said += ". Some of that may be the price of holding pressure, which no plan can avoid"
     return said
 

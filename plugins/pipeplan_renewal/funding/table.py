@@ -96,8 +96,8 @@ def _key(row: FundingOption, about: OptionRun, currency: str | None) -> str:
     first, last = about.years[0], about.years[-1]
     said = (
         f"Spend, in {currency} at {first} prices, and the share of the length renewed are yearly "
-        f"means. The network's state is that of {last}. Total cost is works and breaks at present "
-        "value, "
+        f"means. The network's state is that of {last}. Total cost is works and breaks, less any "
+        "benefits, at present value, "
     )
     said += (
         "over the pipes' whole life." if about.whole_life else f"to {last}, less the value left."

@@ -108,7 +108,8 @@ def _first_year(old: RenewalSettings, result: Result, study: NextStudy) -> int:
         cause = f"the new study cannot start in {start}"
         raise InputError(Fault(cause, f"Give {horizon.start + 1} to {horizon.end + 1}."))
     if result.status in ("infeasible", "cancelled"):
-        warn(f"Run {result.run} is {result.status}. Its works are announced all the same.")
+        fault = "was cancelled" if result.status == "cancelled" else "breaks limits"
+        warn(f"Run {result.run} {fault}. Its works are announced all the same.")
     if not {"pipes", "done"} & study.newer.keys():
         warn("With no newer register and no list of works done, all that was due has slipped.")
     return start

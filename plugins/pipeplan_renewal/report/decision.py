@@ -5,7 +5,9 @@ from statistics import fmean
 
 from pipeplan import Chart, Section
 from pipeplan.wording import briefly, count
+from pipeplan_renewal.answers.result import Range
 from pipeplan_renewal.display.how_sure import between
+from pipeplan_renewal.display.net_cost import NetCost
 from pipeplan_renewal.report.assumptions import aim_of
 from pipeplan_renewal.report.funding import the_cut
 from pipeplan_renewal.report.measures import figure, listed
@@ -190,9 +192,15 @@ def _for_customers(of: Subject) -> str:
 def _how_sure(of: Subject) -> str:
     likely, last = of.likely, of.likely.breaks_by_year[-1]
     span = f"over {of.model.costs.years} years" if of.model.after_horizon else f"up to {of.last}"
+    cost = NetCost.of(of.result)
+    likely_cost = f"{'the net cost' if cost.benefits else 'it'} is {between(likely.cost)}"
+    if likely.cost.high < 0:
+        likely_cost = (
+            f"the net gain is {between(Range(low=-likely.cost.high, high=-likely.cost.low))}"
+        )
     return (
-        f"Works and breaks {span} cost {of.money(of.result.cost or 0)} in today's money, in which "
-        f"later costs count for less. The chance is 8 in 10 that it is {between(likely.cost)}, "
-        f"and likewise that {of.last} has {last.low:,.0f} to {last.high:,.0f} breaks. "
-        f"The largest doubt is over the {likely.inputs[0].input}."
+        f"Works and breaks {span} cost {of.money(cost.works_and_breaks)} in today's money, in "
+        f"which later costs count for less{cost.then_benefits}. The chance is 8 in 10 that "
+        f"{likely_cost}, and likewise that {of.last} has {last.low:,.0f} to {last.high:,.0f} "
+        f"breaks. The largest doubt is over the {likely.inputs[0].input}."
     )

@@ -40,6 +40,7 @@ def the_cut(of: Subject) -> str:
 
 
 def funding(of: Subject) -> Section:
+    less = " less the benefits," if of.study.benefits else ""
     usual = [_summed_up(of, "This plan", of.result.cost, not of.result.violations, None)]
     usual += [
         _summed_up(of, each.name.capitalize(), each.cost, each.feasible, each.indicators)
@@ -50,7 +51,7 @@ def funding(of: Subject) -> Section:
     how_to_read = (
         f"Spend and renewal are yearly means from {of.first} to {of.last}. Breaks, backlog and "
         f"minutes are those of {of.last}. The cost is that of works and breaks up to "
-        f"{of.first + of.model.costs.years - 1}, in today's money. "
+        f"{of.first + of.model.costs.years - 1},{less} in today's money. "
         "A star marks a plan that misses one of its limits."
     )
     if not (options := _options(of)):

@@ -15,7 +15,7 @@ from pipeplan import (
     Variant,
     View,
 )
-from pipeplan_renewal.answers.cautions import cautions
+from pipeplan_renewal.answers.cautions import cautions, wide_gap
 from pipeplan_renewal.answers.conflict import conflict_of
 from pipeplan_renewal.answers.day_warning import day_warning
 from pipeplan_renewal.answers.need import USUAL_SHAPE, Need, need_of
@@ -74,6 +74,8 @@ class RenewalProblem(PlanningProblem):
         if evidence.final:
             found = self._day_warning(paths)
             found += () if given else cautions(model, paths, need, result.cost or 0)
+            if not self._study.optimizer.first_feasible:
+                found += wide_gap(result, evidence.lower_bound, cut_short=evidence.cut_short)
             result = result.model_copy(update={"cautions": found})
             for caution in found:
                 self._context.warn(caution)

@@ -1,9 +1,12 @@
 """What a renewal result says of its plan: totals, targets, indicators and cautions."""
 
+from pathlib import Path
+
 import pytest
 
 import pipeplan
-from support import write_quick_town, write_study
+from pipeplan.wording import briefly
+from support import command, write_quick_town, write_study
 
 WHOLE_LIFE = {"horizon": {"start": 2030, "end": 2069, "whole_life": True}}
 LIVES = {"service_life": {"years": {"CI": 100, "DI": 85, "PVC": 90}}}
@@ -109,3 +112,20 @@ def test_todays_backlog_is_that_before_the_first_years_works():
     result = run({"costs.damage_per_break": 2e5}, service_life={"years": 80})
     assert result.years[0].indicators["backlog_km"] == 0  # P2, 700 m of 1940, is renewed at once
     assert dict(result.view.facts)["Backlog"].startswith("0.7 km past its life now, 0.0 km in")
+
+
+def test_benefits_are_shown_apart_from_what_works_and_breaks_cost():
+    leakage = {"price_per_m3": 5, "share_now": 0.4, "share_allowed": 0.05, "supply_m3s": 0.05}
+    result = pipeplan.run(write_study(benefits={"leakage": leakage}), project="p.db")
+    saved = -result.cost_by_item["leakage benefit"]
+    assert saved > -result.cost > 0
+    outlay = f"{briefly(result.cost + saved)} EUR"
+    rest = f"the leakage benefit is {briefly(saved)}, for a net gain of {briefly(-result.cost)}"
+    assert (
+        dict(result.view.gist)["Cost"] == f"{outlay} for works and breaks, at present value; {rest}"
+    )
+    assert result.view.tiles[0][1] == outlay
+    assert command("export", "1", "--project", "p.db", "--to", "plan.html").returncode == 0
+    page = Path("plan.html").read_text("utf-8")
+    assert f"cost {outlay} in today" in page
+    assert rest in page

@@ -48,3 +48,12 @@ def test_ctrl_c_stores_the_best_plan_so_far():
     assert (run.returncode, result["status"]) == (130, "cancelled")
     assert result["works"] and "Traceback" not in errors
     assert json.loads(command("show", 1, "--json").stdout) == result
+
+
+def test_a_plan_that_was_only_not_found_is_not_called_infeasible():
+    study = write_study(targets={"breaks": {"max": {"2035": 0.001}}})
+    ran = command("run", study, "--set", 'optimizer.name="worst-first"')
+    assert ran.returncode == 3
+    assert "NO PLAN FOUND" in ran.stdout
+    assert "infeasible" not in (ran.stdout + command("runs").stdout).lower()
+    assert json.loads(command("show", "1", "--json").stdout)["status"] == "infeasible"

@@ -8,6 +8,7 @@ from typing import cast
 
 import pipeplan
 from pipeplan import Column, Fault, InputError, Store
+from pipeplan._kit.status import STATUS_WORDS
 from pipeplan_tui.printing.draft import has_draft, say_if_draft, warns_of_draft
 from pipeplan_tui.printing.one_screen import print_one_screen
 from pipeplan_tui.printing.output import console, print_json, table, warn
@@ -28,7 +29,7 @@ def runs(project: str, as_json: bool) -> None:
         columns = (
             Column(key="run", heading="Run", style="whole"),
             Column(key="started", heading="Started"),
-            Column(key="status", heading="Status"),
+            Column(key="status", heading="Status", words=STATUS_WORDS),
             Column(key="cost", heading="Cost", style="money"),
             Column(key="currency", heading=""),
             Column(key="title", heading="Study"),

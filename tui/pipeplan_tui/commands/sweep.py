@@ -9,6 +9,7 @@ import typer
 
 import pipeplan
 from pipeplan import Result
+from pipeplan._kit.status import status_in_words
 from pipeplan_tui.printing.draft import say_if_draft, warns_of_draft
 from pipeplan_tui.printing.output import console, print_json, report_error, table, warn
 from pipeplan_tui.text.plain_text import plain
@@ -38,7 +39,9 @@ def sweep(
     def tell(values: dict[str, Any], outcome: Result | Exception) -> None:
         outcomes.append((values, outcome))
         said = ", ".join(f"{key}={value}" for key, value in values.items())
-        console(stderr=True).print(plain(f"{said}: {getattr(outcome, 'status', 'failed')}"))
+        console(stderr=True).print(
+            plain(f"{said}: {status_in_words(getattr(outcome, 'status', 'failed'))}")
+        )
 
     fixed, stopped = parse_overrides(sets), False
     try:

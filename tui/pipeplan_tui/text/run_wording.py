@@ -4,12 +4,16 @@ from collections.abc import Mapping
 from typing import Any
 
 from pipeplan import InputError, Result, RunError
+from pipeplan._kit.status import status_in_words
 from pipeplan.wording import some
 
 _STATUS = {
     "optimal": ("optimal: proven best within the limits", "green"),
     "feasible": ("feasible: keeps every limit", "green"),
-    "infeasible": ("INFEASIBLE: no plan found keeps the limits; this one breaks them least", "red"),
+    "infeasible": (
+        "NO PLAN FOUND that keeps the limits, though one may exist; this one breaks them least",
+        "red",
+    ),
     "cancelled": ("CANCELLED: this is the best plan found before the stop", "yellow"),
 }
 
@@ -22,7 +26,7 @@ def status_of(result: Result) -> tuple[str, str] | None:
     if result.status == "cancelled" and not result.view.facts:
         status = "CANCELLED before any plan was found"
     elif result.status != "feasible" and hasattr(result, "programme"):
-        status = f"{result.status.upper()}: the programme "
+        status = f"{status_in_words(result.status).upper()}: the programme "
         status += "breaks limits" if result.violations else "keeps every limit"
     elif result.status == "infeasible" and result.cost is None:
         status = "INFEASIBLE: nothing keeps the limits"

@@ -15,6 +15,7 @@ from textual.widgets import Button, Static
 
 import pipeplan
 from pipeplan import Column, Result
+from pipeplan._kit.status import STATUS_WORDS
 from pipeplan_tui.text.run_wording import overrides_in_words
 from pipeplan_tui.text.typed_values import existing_file, parse_path
 from pipeplan_tui.ui.models import answers
@@ -32,7 +33,7 @@ _DRAFT = "DRAFT "
 _STUDIES = Column.text("title", "Study"), Column.text("kind", "Kind"), Column.text("file", "File")
 _RUNS = (
     Column(key="run", heading="Run", style="whole"),
-    Column.text("status", "Status"),
+    Column(key="status", heading="Status", words=STATUS_WORDS),
     Column.number("cost", "Cost"),
     Column.text("title", "Study"),
     Column.text("when", "Started"),
