@@ -136,7 +136,8 @@ class PlanSearch:
             if verdict < expected:
                 plan, expected = found, verdict
                 if _worse_than(self._offer(plan), expected):
-                    return self._steer(plan, self._effort.rounds)
+                    self._steer(plan, self._effort.rounds)
+                    return
 
     def _is_wide(self) -> bool:
         best, bound = self._search.best, self._search.lower_bound
