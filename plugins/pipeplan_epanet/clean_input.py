@@ -1,21 +1,15 @@
 """Writes the model that EPANET sees: plain IDs, and nothing that it could misread.
 
-It is in cubic feet and feet, EPANET's own units. In SI, version 2.3.6 gives a constant-power
-pump 1.341 times its power; in these units it is right, and stays so once that is mended.
 Here are the parts that do not depend on the time.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from typing import NamedTuple, Self
 
 from pipeplan import Bools, Network
-from pipeplan.network import Control, Curve
-
-FOOT = 0.3048
-CUBIC_FOOT = FOOT**3
-INCH_MM = 25.4
-_PSI = FOOT / 0.4333
-_HORSEPOWER_KW = 0.7457
+from pipeplan._kit.epanet_units import Units
+from pipeplan.network import Control, Curve, Options
 
 Lines = Iterator[tuple[object, ...]]  # each a section's name, then the words
 
@@ -34,20 +28,25 @@ class Names(NamedTuple):
         )
 
 
-def roughness_unit(network: Network) -> float:
-    """A roughness height goes to EPANET in thousandths of a foot."""
-    return FOOT if network.options.head_loss == "D-W" else 1.0
+def roughness_unit(network: Network, units: Units) -> float:
+    """A roughness height goes to EPANET in mm or thousandths of a foot."""
+    return units.length if network.options.head_loss == "D-W" else 1.0
 
 
 def model_text(
-    network: Network, names: Names, timed: Iterable[tuple[object, ...]], *, over_time: bool
+    network: Network,
+    names: Names,
+    units: Units,
+    timed: Iterable[tuple[object, ...]],
+    *,
+    over_time: bool,
 ) -> str:
     """`timed` holds the junctions, the reservoirs, and all else that depends on the time."""
     sections: dict[str, list[Sequence[object]]] = {}
     for section, *words in (
-        *_options(network),
-        *_outlets_and_tanks(network, names.node, over_time),
-        *_links(network, names, pattern_names(network) if over_time else {}),
+        *_options(network, units),
+        *_outlets_and_tanks(network, names.node, units, over_time),
+        *_links(network, names, units, pattern_names(network) if over_time else {}),
         *timed,
     ):
         sections.setdefault(str(section), []).append(words)
@@ -64,27 +63,34 @@ def pattern_names(network: Network) -> dict[str | None, str]:
     return {name: f"P{place}" for place, name in enumerate(network.patterns)}
 
 
-def _options(network: Network) -> Lines:
+def _options(network: Network, units: Units) -> Lines:
     options = network.options
-    yield "OPTIONS", "UNITS CFS"
-    yield "OPTIONS", "PRESSURE METERS"
+    yield "OPTIONS", "UNITS", units.names[0]
+    yield "OPTIONS", "PRESSURE", units.names[1]
+    yield "OPTIONS", "SPECIFIC GRAVITY", units.specific_gravity
     yield "OPTIONS", "HEADLOSS", options.head_loss
-    viscosity = options.viscosity_m2s / FOOT**2
-    yield "OPTIONS", "VISCOSITY", viscosity if viscosity <= 1e-3 else viscosity / 1.1e-5
+    viscosity = options.viscosity_m2s / units.length**2
+    relative = options.viscosity_m2s / Options().viscosity_m2s
+    yield "OPTIONS", "VISCOSITY", viscosity if viscosity <= 1e-3 else relative
     yield "OPTIONS", "EMITTER EXPONENT", options.emitter_exponent
     yield "OPTIONS", "BACKFLOW ALLOWED", "YES" if options.emitter_backflow else "NO"
     if options.pressure_driven:
-        least = options.minimum_pressure_m
+        least = options.minimum_pressure_m / units.pressure
+        required = options.required_pressure_m / units.pressure
         yield "OPTIONS", "DEMAND MODEL PDA"
         yield "OPTIONS", "MINIMUM PRESSURE", least
-        yield "OPTIONS", "REQUIRED PRESSURE", max(options.required_pressure_m, least + 0.100001)
+        yield "OPTIONS", "REQUIRED PRESSURE", max(required, least + 0.100001)
         yield "OPTIONS", "PRESSURE EXPONENT", options.pressure_exponent
+    for key in ("HTOL", "QTOL"):  # these decide when a valve or pump opens and shuts
+        with suppress(KeyError, ValueError):
+            if (tolerance := float(options.other[key])) > 0:
+                yield "OPTIONS", key, tolerance
     yield "REPORT", "SUMMARY NO"
     yield "REPORT", "MESSAGES NO"
 
 
-def _outlets_and_tanks(network: Network, node: dict[str, str], shapes: bool) -> Lines:
-    emitter_unit = CUBIC_FOOT / _PSI**network.options.emitter_exponent
+def _outlets_and_tanks(network: Network, node: dict[str, str], units: Units, shapes: bool) -> Lines:
+    emitter_unit = units.flow / units.emitter_pressure**network.options.emitter_exponent
     for junction in network.junctions:
         if junction.emitter and junction.id in node:
             yield "EMITTERS", node[junction.id], junction.emitter / emitter_unit
@@ -92,12 +98,14 @@ def _outlets_and_tanks(network: Network, node: dict[str, str], shapes: bool) -> 
         name = node[tank.id]
         sizes = tank.elevation_m, tank.level_m, tank.min_level_m, tank.max_level_m, tank.diameter_m
         shape = (
-            (tank.min_volume_m3 / CUBIC_FOOT, name) if shapes and tank.volume_curve else (0, "*")
+            (tank.min_volume_m3 / units.length**3, name)
+            if shapes and tank.volume_curve
+            else (0, "*")
         )
         overflow = "YES" if tank.overflows else "NO"
-        yield "TANKS", name, *(size / FOOT for size in sizes), *shape, overflow
+        yield "TANKS", name, *(size / units.length for size in sizes), *shape, overflow
         if shapes and tank.volume_curve:
-            yield from _curve(name, tank.volume_curve, FOOT, CUBIC_FOOT)
+            yield from _curve(name, tank.volume_curve, units.length, units.length**3)
 
 
 def _curve(name: str, curve: Curve, x_unit: float, y_unit: float) -> Lines:
@@ -105,43 +113,58 @@ def _curve(name: str, curve: Curve, x_unit: float, y_unit: float) -> Lines:
         yield "CURVES", name, x / x_unit, y / y_unit
 
 
-def _links(network: Network, names: Names, patterns: dict[str | None, str]) -> Lines:
-    (node, link), unit = names, roughness_unit(network)
+def _links(network: Network, names: Names, units: Units, patterns: dict[str | None, str]) -> Lines:
+    (node, link), unit = names, roughness_unit(network, units)
     for pipe in network.pipes:
         if name := link.get(pipe.id):
-            sizes = pipe.length_m / FOOT, pipe.diameter_mm / INCH_MM, pipe.roughness / unit
+            sizes = (
+                pipe.length_m / units.length,
+                pipe.diameter_mm / units.diameter,
+                pipe.roughness / unit,
+            )
             ends = node[pipe.start], node[pipe.end]
             minor = pipe.minor_loss + pipe.friction_as_minor_loss(pipe.diameter_mm)
             if pipe.friction_factor:
                 sizes = 1e-9, *sizes[1:]
             yield "PIPES", name, *ends, *sizes, minor, pipe.status
             if pipe.leak_area or pipe.leak_expansion:
-                yield "LEAKAGE", name, pipe.leak_area * FOOT, pipe.leak_expansion * FOOT
+                yield (
+                    "LEAKAGE",
+                    name,
+                    pipe.leak_area * units.length,
+                    pipe.leak_expansion * units.length,
+                )
     for pump in network.pumps:
         if name := link.get(pump.id):
-            rating = f"POWER {(pump.power_kw or 0) / _HORSEPOWER_KW}"
+            rating = f"POWER {(pump.power_kw or 0) / units.power}"
             if pump.head_curve:
                 rating = f"HEAD {name}"
-                yield from _curve(name, pump.head_curve, CUBIC_FOOT, FOOT)
+                yield from _curve(name, pump.head_curve, units.flow, units.length)
             pattern = f"PATTERN {patterns[pump.pattern]}" if pump.pattern in patterns else ""
-            yield "PUMPS", name, node[pump.start], node[pump.end], rating, pattern
+            ends = node[pump.start], node[pump.end]
+            yield "PUMPS", name, *ends, rating, "SPEED", pump.speed, pattern
     for valve in network.valves:
         if name := link.get(valve.id):
-            target = name if valve.kind == "GPV" else setting(valve.kind, valve.setting)
-            start = "VALVES", name, node[valve.start], node[valve.end], valve.diameter_mm / INCH_MM
-            yield *start, valve.kind, target, valve.minor_loss, name if valve.curve else ""
+            target = name if valve.kind == "GPV" else setting(valve.kind, valve.setting, units)
+            start = "VALVES", name, node[valve.start], node[valve.end]
+            size = valve.diameter_mm / units.diameter
+            yield *start, size, valve.kind, target, valve.minor_loss, name if valve.curve else ""
             if valve.curve:
-                units = (CUBIC_FOOT, FOOT) if valve.kind == "GPV" else (1, 1)
-                yield from _curve(name, valve.curve, *units)
+                scales = (units.flow, units.length) if valve.kind == "GPV" else (1, 1)
+                yield from _curve(name, valve.curve, *scales)
             if valve.status != "ACTIVE":
                 yield "STATUS", name, valve.status
 
 
-def setting(kind: str | None, value: float) -> float:
-    return value / CUBIC_FOOT if kind == "FCV" else value
+def setting(kind: str | None, value: float, units: Units) -> float:
+    if kind in ("PRV", "PSV", "PBV"):
+        return value / units.pressure
+    return value / units.flow if kind == "FCV" else value
 
 
-def control_lines(network: Network, names: Names, timed: Iterable[tuple[Control, str]]) -> Lines:
+def control_lines(
+    network: Network, names: Names, units: Units, timed: Iterable[tuple[Control, str]]
+) -> Lines:
     """Each control comes with the words for its time, which one on a node does not use."""
     kinds = {valve.id: valve.kind for valve in network.valves}
     junctions = {junction.id for junction in network.junctions}
@@ -149,10 +172,13 @@ def control_lines(network: Network, names: Names, timed: Iterable[tuple[Control,
         if not (control.enabled and control.link in names.link):
             continue
         action = control.action
-        action = action if isinstance(action, str) else setting(kinds.get(control.link), action)
+        if not isinstance(action, str):
+            action = setting(kinds.get(control.link), action, units)
         start = "CONTROLS", "LINK", names.link[control.link], action
         if control.node is None:
             yield *start, time
         elif control.node in names.node:
-            level = control.threshold / (1 if control.node in junctions else FOOT)
+            level = control.threshold / (
+                units.pressure if control.node in junctions else units.length
+            )
             yield *start, "IF NODE", names.node[control.node], control.when, level

@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 
 from pipeplan import Bools, Floats, Loading, Network, SteadyState
+from pipeplan._kit.epanet_units import FOOT
 from pipeplan.wording import count, some
 from pipeplan_epanet import toolkit as en
-from pipeplan_epanet.clean_input import CUBIC_FOOT, FOOT
-from pipeplan_epanet.moment_input import write_moment
+from pipeplan_epanet.moment_input import UNITS, write_moment
 from pipeplan_epanet.open_network import OpenNetwork
 
 _TOLERANCE_M = 0.005
@@ -34,7 +34,7 @@ class EpanetModel:
         self._speeds = self._own_speeds = np.array(
             [loading.speed(network, p) for p in network.pumps]
         )
-        self._open = OpenNetwork(network, partial(write_moment, network, loading))
+        self._open = OpenNetwork(network, UNITS, partial(write_moment, network, loading))
         self._project, self._nodes, self._links = (
             self._open.project,
             self._open.nodes,
@@ -85,24 +85,25 @@ class EpanetModel:
         if not np.array_equal(demands_m3s, self._demands):
             self._demands = np.array(demands_m3s, float)
             by_node = np.pad(self._demands, (0, len(self._nodes) - len(self._demands)))
-            self._project.set_nodes(en.DEMAND, by_node[self._nodes] / CUBIC_FOOT)
+            self._project.set_nodes(en.DEMAND, by_node[self._nodes] / UNITS.flow)
 
     def _run(self) -> SteadyState:
         project = self._project
         code = project.run()
         error_ft = project.statistic(en.HEAD_ERROR)
-        heads = self._open.whole(project.nodes(en.HEAD)[None], self._nodes, np.nan)
+        heads = self._open.whole(project.nodes(en.HEAD)[None], self._nodes, np.nan) * FOOT
         flows, states = self._open.whole(
             np.array([project.links(en.FLOW), project.links(en.STATE)]), self._links, 0.0
         )
+        flows = flows * UNITS.flow
         judged = self._open.supply.judge(heads, flows[None], states[None])
         is_open, regulating, supplied = (rows[0] for rows in judged)
         settled = en.is_balanced(code) and project.statistic(en.FLOW_CHANGE) <= 1e-5
         converged = bool(settled and error_ft * FOOT <= _TOLERANCE_M and np.isfinite(flows).all())
         warnings = self._warnings(supplied, states, converged, settled, error_ft * FOOT)
         return SteadyState(
-            heads[0] * FOOT,
-            flows * CUBIC_FOOT,
+            heads[0],
+            flows,
             is_open,
             regulating,
             int(project.statistic(en.ITERATIONS)),

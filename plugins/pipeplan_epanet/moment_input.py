@@ -3,23 +3,25 @@
 from collections.abc import Iterator
 
 from pipeplan import Loading, Network
+from pipeplan._kit.epanet_units import FOOT, units
 from pipeplan.network import Control
-from pipeplan_epanet.clean_input import CUBIC_FOOT, FOOT, Lines, Names, control_lines, model_text
+from pipeplan_epanet.clean_input import Lines, Names, control_lines, model_text
 
+UNITS = units("CFS", "METERS", 1)  # EPANET's own, so none of its rounded factors comes in
 _DAY = 86400
 
 
 def write_moment(network: Network, loading: Loading, names: Names) -> str:
-    controls = control_lines(network, names, _in_force(network, loading))
+    controls = control_lines(network, names, UNITS, _in_force(network, loading))
     return model_text(
-        network, names, (*_loads(network, loading, names), *controls), over_time=False
+        network, names, UNITS, (*_loads(network, loading, names), *controls), over_time=False
     )
 
 
 def _loads(network: Network, loading: Loading, names: Names) -> Lines:
     for junction, demand in zip(network.junctions, loading.demands_m3s(network), strict=True):
         if name := names.node.get(junction.id):
-            yield "JUNCTIONS", name, junction.elevation_m / FOOT, demand / CUBIC_FOOT
+            yield "JUNCTIONS", name, junction.elevation_m / FOOT, demand / UNITS.flow
     for reservoir in network.reservoirs:
         head = reservoir.head_m * network.multiplier(reservoir.pattern, loading.time_s)
         yield "RESERVOIRS", names.node[reservoir.id], head / FOOT

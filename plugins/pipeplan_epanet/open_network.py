@@ -6,18 +6,21 @@ from collections.abc import Callable
 import numpy as np
 
 from pipeplan import Bools, Fault, Floats, InputError, Network
+from pipeplan._kit.epanet_units import Units
+from pipeplan._kit.simulation import unsolvable_nodes
 from pipeplan.wording import some
 from pipeplan_epanet import clean_input
 from pipeplan_epanet import toolkit as en
-from pipeplan_epanet.clean_input import INCH_MM, Names
+from pipeplan_epanet.clean_input import Names
 from pipeplan_epanet.supply import Supply
 
 
 class OpenNetwork:
-    def __init__(self, network: Network, write: Callable[[Names], str]) -> None:
-        self._network, self.supply = network, Supply(network)
+    def __init__(self, network: Network, units: Units, write: Callable[[Names], str]) -> None:
+        self._network, self._units, self.supply = network, units, Supply(network)
         # EPANET cannot solve a model with an island, so islands are left out of it.
-        self.nodes = self.supply.joined()
+        islands = unsolvable_nodes(network)
+        self.nodes = np.array([node.id not in islands for node in network.nodes])
         self.links = self.nodes[self.supply.ends[:, 0]]
         self.place = np.cumsum(self.links) - 1
         self._pipes = np.flatnonzero(self.links[: len(network.pipes)])
@@ -38,8 +41,16 @@ class OpenNetwork:
         except en.Refused as error:
             cause = f"EPANET refuses the model ({some(map(self._with_own_ids, error.args), 3)})"
             raise InputError(Fault(cause, "Correct that part of the model.")) from None
+        if units.power == 1:
+            self._restate_powers()
         codes = (*self._own, en.LEAK_AREA, en.LEAK_EXPANSION)
         self._as_opened = {code: self.project.links(code) for code in codes}
+
+    def _restate_powers(self) -> None:
+        """From a file in SI, version 2.3.6 gives a pump 1.341 times its power."""
+        for link, pump in enumerate(self._network.pumps, len(self._network.pipes)):
+            if self.links[link] and pump.power_kw and not pump.head_curve:
+                self.project.set_link(int(self.place[link]), en.PUMP_POWER, pump.power_kw)
 
     def _with_own_ids(self, message: str) -> str:
         network = self._network
@@ -51,7 +62,8 @@ class OpenNetwork:
     ) -> None:
         """By pipe. None stands for the network's own values."""
         self._set_sizes(self._own[en.DIAMETER] if diameters_mm is None else diameters_mm)
-        self._set_pipes(en.ROUGHNESS, roughness, clean_input.roughness_unit(self._network))
+        unit = clean_input.roughness_unit(self._network, self._units)
+        self._set_pipes(en.ROUGHNESS, roughness, unit)
         self._set_leaks(np.ones_like(self._leaking) if leaking is None else leaking)
 
     def whole(self, values: Floats, present: Bools, absent: float) -> Floats:
@@ -83,7 +95,7 @@ class OpenNetwork:
         for i in np.flatnonzero(sizes_mm == 0).tolist():
             # A check valve cannot be closed, so it is made too thin to matter.
             real[i] = 0.5 if pipes[i].status == "CV" else 100
-        self._set_pipes(en.DIAMETER, real, INCH_MM)
+        self._set_pipes(en.DIAMETER, real, self._units.diameter)
         for i in self._fixed_friction:
             loss = pipes[i].minor_loss + pipes[i].friction_as_minor_loss(real[i])
             project.set_link(int(self.place[i]), en.MINOR_LOSS, loss)

@@ -9,16 +9,15 @@ import numpy as np
 from pipeplan import Bools, Floats, Network, Steps
 from pipeplan.wording import count, some
 from pipeplan_epanet import toolkit as en
-from pipeplan_epanet.clean_input import CUBIC_FOOT, FOOT
 from pipeplan_epanet.open_network import OpenNetwork
-from pipeplan_epanet.period_input import write_period
+from pipeplan_epanet.period_input import inflow_patterns, own_units, write_period
 
 _TOLERANCE_M = 0.01
 _USUAL = {en.TRIALS: 20, en.EXTRA_TRIALS: 0, en.ACCURACY: 1e-5, en.HEAD_ERROR_LIMIT: 0}
 _USUAL |= {en.CHECK_EVERY: 2, en.CHECK_UNTIL: 10, en.DAMP_BELOW: 0}
 # What a step that fails goes on with. Rounding can keep the flows from that accuracy, EPANET can
 # stop while heads are still out, and pumps and valves can hunt.
-_LOOSER = {en.TRIALS: 60, en.ACCURACY: 1e-3, en.HEAD_ERROR_LIMIT: _TOLERANCE_M / FOOT}
+_LOOSER = {en.TRIALS: 60, en.ACCURACY: 1e-3}
 _DAMPED = _LOOSER | {en.TRIALS: 200, en.CHECK_EVERY: 10, en.CHECK_UNTIL: 100, en.DAMP_BELOW: 0.01}
 _PATIENT = _LOOSER | {en.TRIALS: 200, en.CHECK_UNTIL: 1, en.EXTRA_TRIALS: 10}
 # How often statuses are checked can decide which way a valve settles, so the model's own hold.
@@ -33,7 +32,10 @@ _VALUES_A_STRETCH = 500_000
 class EpanetPeriod:
     def __init__(self, network: Network, duration_s: int) -> None:
         left_out: list[str] = []
-        self._open = OpenNetwork(network, partial(write_period, network, duration_s, left_out))
+        self._units, self._inflows = own_units(network), inflow_patterns(network)
+        self._open = OpenNetwork(
+            network, self._units, partial(write_period, network, duration_s, left_out)
+        )
         self._project = self._open.project
         self._usual = dict(_USUAL)
         for key, option in _FROM_THE_FILE.items():
@@ -45,7 +47,7 @@ class EpanetPeriod:
         self._steps_a_stretch = max(_VALUES_A_STRETCH // len(network.links), 1)
         said = (
             f"The simulation leaves out {count(len(left_out), 'rule')} ({some(left_out)}): each is "
-            "not whole, has a word that EPANET does not know, or names a part with no source."
+            "one that EPANET refuses, or names a part with no source."
         )
         self.warnings: tuple[str, ...] = (said,) if left_out else ()
 
@@ -63,6 +65,8 @@ class EpanetPeriod:
         project = self._project
         self._open.change(roughness, diameters_mm, leaking)
         project.set_options({en.DEMAND_FACTOR: demand_factor})
+        for pattern, place in self._inflows.items():
+            project.set_pattern(place, pattern.undoing(demand_factor or 1))
         project.start()
         rows, going = [], True
         while going:
@@ -76,19 +80,19 @@ class EpanetPeriod:
 
     def _solve_step(self) -> tuple[int, bool, bool]:
         """Its time, whether it converged, and whether EPANET can go on from it."""
-        project = self._project
+        project, tolerance = self._project, _TOLERANCE_M / self._units.length
 
         def settled(code: int, accuracy: float) -> bool:
             # A warning of negative pressures takes the place of that for no balance.
             steady = en.is_balanced(code) and project.statistic(en.FLOW_CHANGE) <= accuracy
-            return steady and project.statistic(en.HEAD_ERROR) * FOOT <= _TOLERANCE_M
+            return steady and project.statistic(en.HEAD_ERROR) <= tolerance
 
         code, time_s = project.solve_step()
         done = settled(code, _USUAL[en.ACCURACY])
         for options in (_LOOSER, _DAMPED, _PATIENT):
             if done:
                 break
-            project.set_options(options)
+            project.set_options(options | {en.HEAD_ERROR_LIMIT: tolerance})
             code = project.solve_step()[0]
             done = settled(code, options[en.ACCURACY])
             project.set_options(self._usual)
@@ -101,5 +105,6 @@ class EpanetPeriod:
         settled &= np.isfinite(flows).all(axis=1)
         heads = opened.whole(heads, opened.nodes, np.nan)
         flows, states = (opened.whole(each, opened.links, 0.0) for each in (flows, states))
+        heads, flows = heads * self._units.length, flows * self._units.flow
         is_open, regulating, _ = opened.supply.judge(heads, flows, states)
-        return Steps(times_s, heads * FOOT, flows * CUBIC_FOOT, is_open, regulating, settled)
+        return Steps(times_s, heads, flows, is_open, regulating, settled)

@@ -7,7 +7,8 @@ from scipy.sparse.csgraph import breadth_first_order
 from pipeplan import Bools, Floats, Network
 from pipeplan_epanet import toolkit as en
 
-_IDLE_CFS = 1e-5
+_IDLE_M3S = 1e-5 * 0.3048**3
+_STARVED_M = 1000  # a loss across a valve that no real network has
 _REMEMBERED_BYTES = 20e6
 
 
@@ -23,25 +24,25 @@ class Supply:
         )
         self._known: dict[bytes, Bools] = {}
 
-    def joined(self) -> Bools:
-        """By node: whether any links at all join it to a reservoir or tank."""
-        return self._reached(*np.ones((2, len(self.ends)), bool))
-
-    def judge(self, heads: Floats, flows_cfs: Floats, states: Floats) -> tuple[Bools, Bools, Bools]:
+    def judge(
+        self, heads_m: Floats, flows_m3s: Floats, states: Floats
+    ) -> tuple[Bools, Bools, Bools]:
         """The open links, the regulating valves and the supplied nodes, with a row for each step.
 
         EPANET gives the rest arbitrary heads and flows, which this clears.
         """
         is_open, regulating = states > en.CLOSED, self._valves & (states == en.ACTIVE)
-        # A valve that fixes the flow sets no head, and an idle PRV sets none upstream.
-        forward = is_open.copy()
-        forward[:, self._meters] &= ~regulating[:, self._meters]
+        # Past a valve that fixes the flow, an emitter or a leak may set the head. Where nothing
+        # does, EPANET's heads run away. An idle PRV sets no head upstream.
+        forward, (starts, ends) = is_open.copy(), self.ends[self._meters].T
+        starved = np.abs(heads_m[:, starts] - heads_m[:, ends]) > _STARVED_M
+        forward[:, self._meters] &= ~(regulating[:, self._meters] & starved)
         backward = forward.copy()
-        backward[:, self._reducers] &= np.abs(flows_cfs[:, self._reducers]) >= _IDLE_CFS
+        backward[:, self._reducers] &= np.abs(flows_m3s[:, self._reducers]) >= _IDLE_M3S
         supplied = np.array([self._reached(*each) for each in zip(forward, backward, strict=True)])
         if not supplied.all():
-            heads[~supplied] = np.nan
-            flows_cfs[~(supplied[:, self.ends[:, 0]] | supplied[:, self.ends[:, 1]])] = 0
+            heads_m[~supplied] = np.nan
+            flows_m3s[~(supplied[:, self.ends[:, 0]] | supplied[:, self.ends[:, 1]])] = 0
         return is_open, regulating, supplied
 
     def _reached(self, forward: Bools, backward: Bools) -> Bools:

@@ -21,7 +21,7 @@ from pipeplan_epanet.library import c_paths, library, locale_kept
 
 # The toolkit's codes for link values, node values, statistics and options.
 DIAMETER, ROUGHNESS, MINOR_LOSS, FIRST_STATUS, FIRST_SETTING, FLOW, STATE = 0, 2, 3, 4, 5, 8, 16
-LEAK_AREA, LEAK_EXPANSION = 26, 27
+PUMP_POWER, LEAK_AREA, LEAK_EXPANSION = 18, 26, 27
 DEMAND, HEAD = 1, 10
 ITERATIONS, FLOW_CHANGE, HEAD_ERROR = 0, 1, 2
 TRIALS, ACCURACY, HEAD_ERROR_LIMIT, EXTRA_TRIALS, CHECK_EVERY, CHECK_UNTIL = 0, 1, 5, 14, 15, 16
@@ -102,6 +102,10 @@ class Project:
         assert values.shape == (self._nodes,)
         array = np.ascontiguousarray(values, float)
         self._require("EN_setnodevalues", code, ctypes.c_void_p(array.ctypes.data), None)
+
+    def set_pattern(self, place: int, factors: list[float]) -> None:
+        array = (ctypes.c_double * len(factors))(*factors)
+        self._require("EN_setpattern", place + 1, array, len(factors))
 
     def links(self, code: int) -> Floats:
         values = np.empty(self._links)

@@ -1,6 +1,11 @@
 """Reads EPANET input files, and writes them back with changes."""
 
 from pipeplan import Context, Exporter, File, Network, NetworkReader, StoredRun, hookimpl
+from pipeplan._kit.model_file import ModelFile
+
+
+def _version(source: File) -> str | None:
+    return source.epanet if isinstance(source, ModelFile) else None
 
 
 class InpReader(NetworkReader):
@@ -12,7 +17,7 @@ class InpReader(NetworkReader):
     def read(self, source: File, context: Context) -> Network:
         from pipeplan_inp.reading.reader import read
 
-        return read(context.read_text(source), source.file, context.warn)
+        return read(context.read_text(source), source.file, context.warn, _version(source))
 
 
 class InpExporter(Exporter):
@@ -32,9 +37,8 @@ class InpExporter(Exporter):
             and saved == saved.decode(errors="ignore").encode()
         )
         mends = [] if plain else ["Saved it as UTF-8 with no byte-order mark."]
-        text = patched(
-            text, variant, f"From pipeplan run {run.result.run}: {run.result.title}", mends
-        )
+        title = f"From pipeplan run {run.result.run}: {run.result.title}"
+        text = patched(text, variant, title, mends, _version(variant.source))
         return text.replace("\n", "\r\n" if b"\r" in saved else "\n").encode()
 
 

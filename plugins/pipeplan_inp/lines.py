@@ -21,7 +21,7 @@ _ODD_SPACES = "\u00a0\u2007\u2009\u202f\u3000"
 _ODD_SPACE = re.compile(f"[{_ODD_SPACES}]+")
 _WORD = re.compile(r'"([^"]*)"|([^ \t\f\v]+)')
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
-_TIME_UNITS = {"SEC": 1, "MIN": 60, "HOU": 3600, "HR": 3600, "DAY": 86400}
+_IN_AN_HOUR = {"SEC": 3600, "MIN": 60, "HOU": 1, "HR": 1, "DAY": 1 / 24}
 
 
 class LineError(Exception):
@@ -87,6 +87,10 @@ class Line:
         return found
 
     def seconds(self, place: int) -> int:
+        """For a control or a rule, where EPANET drops a part of a second."""
+        return int(3600 * self.hours(place))
+
+    def hours(self, place: int) -> float:
         """A time such as `1.5`, `1:30`, `90 MIN` or `1:30 PM`, from this word on."""
         written = " ".join([self.word(place, "time"), *self.words[place + 1 : place + 2]])
         found = re.fullmatch(r"([0-9.:]+(?:[eE][+-]?[0-9])?) ?([A-Za-z]*)", written)
@@ -94,11 +98,11 @@ class Line:
         if found and len(parts) <= 3 and all(map(is_number, parts)):
             hours = sum(float(part) / 60**power for power, part in enumerate(parts))
             unit = found[2].upper()
-            scale = next((s for name, s in _TIME_UNITS.items() if unit.startswith(name)), None)
+            scale = next((s for name, s in _IN_AN_HOUR.items() if unit.startswith(name)), None)
             if unit in ("AM", "PM") and hours < 13:
-                return round(3600 * (hours % 12 + 12 * (unit == "PM")))
+                return hours % 12 + 12 * (unit == "PM")
             if (scale or not unit) and hours < 1e9:
-                return round(hours * (scale if scale and len(parts) == 1 else 3600))
+                return hours / scale if scale and len(parts) == 1 else hours
         raise LineError(f"'{written}' is not a time", "Write it as 1.5, 1:30, 90 MIN or 1:30 PM.")
 
 

@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from pipeplan._base.arrays import Bools, Floats, Ints
-from pipeplan.network import HeadLossLaw, Network, Pump
+from pipeplan.network import Demand, HeadLossLaw, Network, Pump
 from pipeplan.wording import clock
 
 _FOOT = 0.3048
@@ -22,14 +22,16 @@ class Loading:
     demand_factor: float = 1.0
 
     def demands_m3s(self, network: Network) -> Floats:
-        """What each junction asks for."""
+        """What each junction asks for. The factor leaves an inflow, such as a well's, as it is."""
         default = network.options.default_pattern
         factor = {name: network.multiplier(name, self.time_s) for name in [None, *network.patterns]}
-        asked = [
-            sum(demand.base_m3s * factor[demand.pattern or default] for demand in junction.demands)
-            for junction in network.junctions
-        ]
-        return np.multiply(asked, network.options.demand_multiplier * self.demand_factor)
+
+        def asked(demand: Demand) -> float:
+            flow = demand.base_m3s * factor[demand.pattern or default]
+            return flow * self.demand_factor if flow > 0 else flow
+
+        totals = [sum(map(asked, junction.demands)) for junction in network.junctions]
+        return np.multiply(totals, network.options.demand_multiplier)
 
     def __str__(self) -> str:
         when = "average demand" if self.time_s is None else clock(self.time_s)

@@ -7,7 +7,6 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat
 from pipeplan import (
     Chosen,
     Columns,
-    File,
     LoadingCase,
     Optimizer,
     PressureLimits,
@@ -17,6 +16,7 @@ from pipeplan import (
     StudyKind,
     TableFile,
 )
+from pipeplan._kit.model_file import ModelFile
 
 
 class Money(Settings):
@@ -85,7 +85,7 @@ class Energy(Settings):
 
 
 class DesignSettings(StudyKind):
-    network: File
+    network: ModelFile
     """The EPANET model."""
     catalogue: Annotated[TableFile, Columns(("diameter_mm", "cost_per_m", "roughness"))]
     """A table of diameter_mm, cost_per_m and, if it is not the model's, roughness."""

@@ -84,7 +84,8 @@ def _pump(builder: NetworkBuilder, line: Line) -> None:
             elif place + 1 == len(line):
                 continue  # some programs write the keyword with no value
             elif key == "SPEED":
-                _set_speed(pump, line.not_negative(place + 1, "speed"))
+                # At 0 it stays open, so that no rule can open it: only give it a speed.
+                pump["speed"] = line.not_negative(place + 1, "speed")
             else:
                 pump["pattern"] = builder.pattern(line, place + 1)
     if curve := pump.get("head_curve"):
@@ -113,10 +114,6 @@ def _old_pump(builder: NetworkBuilder, line: Line, pump: Fields) -> None:
         (flow * builder.units.flow, head * builder.units.length) for flow, head in points
     )
     pump["head_curve"] = Curve(id=pump["id"], points=scaled)
-
-
-def _set_speed(pump: Fields, speed: float) -> None:
-    pump.update(speed=speed, status="OPEN" if speed else "CLOSED")
 
 
 def _valve(builder: NetworkBuilder, line: Line) -> None:
@@ -165,7 +162,8 @@ def _status(builder: NetworkBuilder, line: Line) -> None:
             continue
         new = action(builder, link, line, place)
         if link["part"] == "pumps":
-            _set_speed(link, float(new == "OPEN") if isinstance(new, str) else new)
+            speed = float(new == "OPEN") if isinstance(new, str) else new
+            link.update(speed=speed, status="OPEN" if speed else "CLOSED")
         elif isinstance(new, str):
             link["status"] = new
         elif link["part"] == "valves":

@@ -6,10 +6,10 @@ from itertools import pairwise
 from typing import Any
 
 from pipeplan import Fault
+from pipeplan._kit.epanet_units import Units, units
 from pipeplan.network import Curve
 from pipeplan.wording import count, some, suggest
 from pipeplan_inp.lines import Line, LineError, is_number
-from pipeplan_inp.units import Units, units
 
 Fields = dict[str, Any]
 _MOST_FAULTS = 30
@@ -20,6 +20,7 @@ class NetworkBuilder:
     file: str
     sections: dict[str, list[Line]]
     warn: Callable[[str], None]
+    epanet: str | None = None  # the version whose reading holds; by default the newest
     faults: list[Fault] = field(default_factory=list)
     units: Units = field(default_factory=lambda: units("LPS", "METERS", 1))
     options: Fields = field(default_factory=dict)

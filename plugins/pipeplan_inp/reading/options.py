@@ -1,9 +1,10 @@
 """[OPTIONS] and [TIMES]."""
 
+from pipeplan import Fault, InputError
+from pipeplan._kit.epanet_units import FLOWS, PRESSURES, is_us, units, units_in_2_2
 from pipeplan.network import Options, Times
-from pipeplan_inp.lines import Line, LineError, is_number, keyword
+from pipeplan_inp.lines import Line, LineError, keyword
 from pipeplan_inp.reading.network_builder import Fields, NetworkBuilder
-from pipeplan_inp.units import FLOWS, PRESSURES, is_us, units
 
 _NUMBERS = {
     "SPECIFIC": ("specific_gravity", Line.positive),
@@ -39,7 +40,13 @@ def read_options(builder: NetworkBuilder) -> None:
         builder.warn("there is no UNITS option, so EPANET's default holds: GPM, feet and inches")
     flow = options.setdefault("file_flow_units", "GPM")
     pressure = options.setdefault("file_pressure_units", "PSI" if is_us(flow) else "METERS")
-    builder.units = units(flow, pressure, options.get("specific_gravity", 1))
+    said = flow, pressure, options.get("specific_gravity", 1)
+    builder.units = units(*said)
+    if builder.epanet == "2.2":
+        if (older := units_in_2_2(*said)) is None:
+            cause = f"EPANET 2.2 cannot read a model in {flow} and {pressure}"
+            raise InputError(Fault(cause, "Remove network.epanet.", builder.file))
+        builder.units, options["file_pressure_units"] = older, older.names[1]
     least = options.get("minimum_pressure_m", 0)
     required = max(options.get("required_pressure_m", 0), least + 0.1)
     options["minimum_pressure_m"] = least * builder.units.pressure
@@ -55,6 +62,8 @@ def _option(builder: NetworkBuilder, line: Line) -> None:
     name = keyword(line.words[0], (*_NUMBERS, "UNITS", "HEADLOSS", "PATTERN", "BACKFLOW", *_OTHERS))
     if name == "HEADLOSS" and line.words[0].upper().startswith("HEADE"):
         name = "HEADERROR"
+    if line.words[0].upper().startswith("REQ"):
+        name = "REQUIRED"
     second = line.words[1].upper() if len(line) > 1 else None
     if name is None:
         builder.leave_out(line, f"the unknown option '{line.text}'")
@@ -77,7 +86,11 @@ def _option(builder: NetworkBuilder, line: Line) -> None:
         options["file_pressure_units"] = "METERS" if metres else line.choice(1, "unit", PRESSURES)
     elif name in _NUMBERS:
         key, read = _NUMBERS[name]
-        options[key] = read(line, 1 if name == "VISCOSITY" or is_number(second) else 2, "value")
+        place = 1 if name == "VISCOSITY" else 2
+        if place < len(line):
+            options[key] = read(line, place, "value")
+        else:
+            builder.leave_out(line, f"'{line.text}'", "EPANET too wants two words, then a value")
     else:
         options["other"][name] = " ".join(line.words[1:])
 
@@ -98,9 +111,11 @@ def read_times(builder: NetworkBuilder) -> Times:
             key = _TIMES[name]
             if name in ("PATTERN", "REPORT") and keyword(line.words[1], ["START"]):
                 key = key.replace("step", "start")
-            seconds = line.seconds(place)
-            if seconds or "step" not in key:  # a step of zero means the default
+            seconds = int(3600 * line.hours(place) + 0.5)
+            if seconds or "step" not in key or name == "REPORT":  # a step of 0 means the default
                 times[key] = seconds % 86400 if name == "START" else seconds
 
     builder.each("TIMES", read)
+    if times.get("report_step_s") == 0:
+        times["report_step_s"] = times.get("pattern_step_s", 3600)
     return Times(**times)

@@ -13,16 +13,24 @@ from pipeplan_inp.reading.network_builder import Fields, NetworkBuilder, TooMany
 from pipeplan_inp.reading.nodes import read_nodes
 from pipeplan_inp.reading.options import read_options, read_times
 from pipeplan_inp.reading.quality_energy_map import read_quality_energy_map
+from pipeplan_inp.reading.versions import read_otherwise_in_2_2
 
 MOST_LINES = 2_000_000
+_MOST_WORDS = 40
 
 
-def read(text: str, file: str, warn: Callable[[str], None]) -> Network:
-    return read_with_builder(text, file, warn)[0]
+def read(text: str, file: str, warn: Callable[[str], None], epanet: str | None = None) -> Network:
+    network, builder = read_with_builder(text, file, warn, epanet)
+    if epanet is None and (differences := read_otherwise_in_2_2(network)):
+        builder.warn(
+            f"EPANET 2.2 and earlier read it differently: {differences}. It is read as 2.3 does. "
+            'If it was made in an earlier one, set network.epanet = "2.2" in the study'
+        )
+    return network
 
 
 def read_with_builder(
-    text: str, file: str, warn: Callable[[str], None]
+    text: str, file: str, warn: Callable[[str], None], epanet: str | None = None
 ) -> tuple[Network, NetworkBuilder]:
     def tell(message: str) -> None:
         warn(f"{file}: {message}.")
@@ -31,7 +39,7 @@ def read_with_builder(
         raise InputError(
             Fault(f"it has over {MOST_LINES:,} lines", "Split the model by zone.", file)
         )
-    builder = NetworkBuilder(file, split(text, tell), tell)
+    builder = NetworkBuilder(file, split(text, tell), tell, epanet)
     if not builder.sections["JUNCTIONS"]:
         remedy = "In EPANET, save the model with File > Export > Network."
         raise InputError(
@@ -82,6 +90,11 @@ def _sections(builder: NetworkBuilder) -> Fields:
 
 
 def _pattern(builder: NetworkBuilder, line: Line) -> None:
+    if len(line) > _MOST_WORDS:
+        builder.warn(
+            f"all {len(line) - 1} multipliers on line {line.number} are used, but EPANET's engine "
+            f"reads only the first {_MOST_WORDS - 1}: split the line to see the same there"
+        )
     factors = builder.patterns.setdefault(line.words[0], [])
     factors += [line.value(place, "multiplier") for place in range(1, len(line))]
 

@@ -6,20 +6,21 @@ from collections.abc import Iterator
 import numpy as np
 
 from pipeplan import InputError, Network
+from pipeplan._kit.epanet_units import is_us
+from pipeplan._kit.simulation import shortest_step_s, unsolvable_nodes
 from pipeplan.network import Pump
 from pipeplan.wording import count, some
 from pipeplan_inp.lines import SECTIONS, is_number, keyword, split
 from pipeplan_inp.reading.network_builder import NetworkBuilder
 from pipeplan_inp.reading.reader import read_with_builder
-from pipeplan_inp.units import is_us
 from pipeplan_inp.writing.editable_text import EditableText
 
 _LONGEST_ID, _LONGEST_LINE, _MOST_WORDS = 31, 1000, 36
 _HEAD_FLOW_PER_KW = 8.814 * 0.3048**4 / 0.7457  # 1/ρg, as EPANET has it
 
 
-def parsed(text: str) -> tuple[Network, NetworkBuilder]:
-    return read_with_builder(text, "the model", lambda message: None)
+def parsed(text: str, epanet: str | None = None) -> tuple[Network, NetworkBuilder]:
+    return read_with_builder(text, "the model", lambda message: None, epanet)
 
 
 def without_the_unusable(text: str, notes: list[str]) -> str:
@@ -32,7 +33,7 @@ def without_the_unusable(text: str, notes: list[str]) -> str:
     }
     if gone := _whole_rules(builder) | unknown:
         notes.append(f"Made comments of {count(len(gone), 'line')} that EPANET cannot use.")
-    if island := _cut_off_nodes(network):
+    if island := unsolvable_nodes(network):
         notes.append(
             f"Made comments of {count(len(island), 'junction')} with no source, and their links: "
             f"{some(island)}."
@@ -56,20 +57,9 @@ def _whole_rules(builder: NetworkBuilder) -> set[int]:
     """The lines that were left out, and the rest of any rule that lost one."""
     rules: list[set[int]] = [set()]
     for line in builder.sections["RULES"]:
-        rules += [set()] if line.words[0].upper() == "RULE" else []
+        rules += [set()] if keyword(line.words[0], ["RULE"]) else []
         rules[-1].add(line.number)
     return builder.left_out.union(*(rule for rule in rules if rule & builder.left_out))
-
-
-def _cut_off_nodes(network: Network) -> dict[str, None]:
-    joined: dict[str, list[str]] = {node.id: [] for node in network.nodes}
-    for link in network.links:
-        joined[link.start].append(link.end)
-        joined[link.end].append(link.start)
-    waiting = [node.id for node in network.nodes[len(network.junctions) :]]
-    while waiting:
-        waiting += joined.pop(waiting.pop(), [])
-    return dict.fromkeys(joined)
 
 
 def mend_options(
@@ -98,6 +88,9 @@ def mend_options(
             document.comment_out(line.number)
             document.append("OPTIONS", "DEMAND MULTIPLIER", options.demand_multiplier)
             yield "Moved MULTIPLY to the options."
+    if network.rules and not network.times.rule_step_s and shortest_step_s(network.times) < 10:
+        document.append("TIMES", "RULE TIMESTEP", "0:00:01")
+        yield "Gave the rules a step of 1 second: EPANET's default would round to 0."
 
 
 def pump_words(

@@ -1,13 +1,16 @@
 """Writes a changed network by patching the text that it was read from."""
 
 import textwrap
+from itertools import count
 
-from pipeplan import Network, Variant
-from pipeplan.network import Pipe
-from pipeplan.wording import clock
+from pipeplan import Loading, Network, Variant
+from pipeplan._kit.epanet_units import is_us
+from pipeplan._kit.inflows import InflowPattern
+from pipeplan.network import Demand, Pipe
+from pipeplan.wording import clock, some
 from pipeplan_inp.lines import is_number
 from pipeplan_inp.reading.network_builder import NetworkBuilder
-from pipeplan_inp.units import is_us
+from pipeplan_inp.reading.versions import read_otherwise_in_2_2
 from pipeplan_inp.writing.editable_text import EditableText
 from pipeplan_inp.writing.epanet_fixes import (
     mend_options,
@@ -19,8 +22,10 @@ from pipeplan_inp.writing.epanet_fixes import (
 )
 
 
-def patched(text: str, variant: Variant, title: str, mends: list[str]) -> str:
-    old, builder = parsed(text)
+def patched(
+    text: str, variant: Variant, title: str, mends: list[str], epanet: str | None = None
+) -> str:
+    old, builder = parsed(text, epanet)
     document, new = EditableText(text), variant.network
     mends += mend_options(document, builder, old)
     for junction in new.junctions[len(old.junctions) :]:
@@ -34,11 +39,14 @@ def patched(text: str, variant: Variant, title: str, mends: list[str]) -> str:
             document.append("COORDINATES", quoted(junction.id), *junction.position)
     _pipes(document, builder, old, new)
     _pumps(document, builder, old, new, mends)
+    applied = _hold_inflows(document, builder, old, variant.loading)
     text = with_plain_words(without_the_unusable(document.text(), mends), mends)
     notes = [
         title,
         *variant.notes,
         _loading(variant),
+        *applied,
+        *_version(new, epanet),
         *(["Mended for EPANET:", *mends] if mends else []),
     ]
     lines = (
@@ -47,6 +55,42 @@ def patched(text: str, variant: Variant, title: str, mends: list[str]) -> str:
         for line in textwrap.wrap(_on_one_line(note), 96, subsequent_indent="  ")
     )
     return "".join(f"; {line}\n" for line in lines) + "\n" + text
+
+
+def _version(network: Network, epanet: str | None) -> list[str]:
+    if differences := read_otherwise_in_2_2(network):
+        return [f"Solve it in EPANET {epanet or '2.3'}. Unlike 2.3, in 2.2 {differences}."]
+    return []
+
+
+def _hold_inflows(
+    document: EditableText, builder: NetworkBuilder, network: Network, loading: Loading | None
+) -> list[str]:
+    """The multiplier alone would make a well grow, so a model with one gets the demands whole."""
+    if loading is None or loading.demand_factor == 1:
+        return []
+    listed = {line.words[0] for line in builder.sections["DEMANDS"]}
+    lines = [(line, 2) for line in builder.sections["JUNCTIONS"] if line.words[0] not in listed]
+    lines += [(line, 1) for line in builder.sections["DEMANDS"] if line.words[0] in builder.nodes]
+    free = (name for k in count(1) if (name := f"inflow{k}") not in network.patterns)
+    names: dict[InflowPattern, str] = {}
+    for line, place in lines:
+        base, pattern = line.value(place, "demand", 0), builder.pattern(line, place + 1)
+        if inflow := InflowPattern.of(Demand(base_m3s=base, pattern=pattern), network):
+            names[inflow] = names.get(inflow) or next(free)
+            document.rewrite(line, [*map(quoted, line.words[: place + 1]), names[inflow]])
+    if not names:
+        return []
+    for inflow, name in names.items():
+        factors = [f"{each:.10g}" for each in inflow.undoing(loading.demand_factor)]
+        for start in range(0, len(factors), 12):
+            document.append("PATTERNS", name, *factors[start : start + 12])
+    multiplier = network.options.demand_multiplier * loading.demand_factor
+    document.append("OPTIONS", "DEMAND MULTIPLIER", f"{multiplier:.10g}")
+    return [
+        "That multiplier alone is already set below. Inflows (negative demands) do not grow, so "
+        f"they have patterns that undo it: {some(names.values())}."
+    ]
 
 
 def _on_one_line(note: str) -> str:

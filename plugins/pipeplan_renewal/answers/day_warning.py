@@ -19,7 +19,7 @@ def day_warning(
     context: Context,
 ) -> str | None:
     """It simulates the middle year, the last, and the one with the least margin."""
-    hours = limits.a_day_of(pressure.network)
+    hours = limits.hours_of(pressure.network)
     if pressure.all_day or not hours or pressure.cases[0].name:
         return None
     years = sorted({paths.years // 2, paths.years - 1, int(pressure.margins_m(paths).argmin())})
@@ -37,9 +37,10 @@ def day_warning(
     if not failures:
         return None
     worst = max(failures, key=lambda each: each.amount)
+    span = f"{hours:g} hours" if hours > 24 else "a whole day"
     return (
-        f"This plan was checked at one moment only, and it fails over a whole day. Of "
+        f"This plan was checked at one moment only, and it fails over {span}. Of "
         f"{some(calendar[t] for t in years)}, which were simulated, it fails in "
         f"{some(dict.fromkeys(each.year for each in failures))}: "
-        f"{worst.message.partition(': ')[2]} Set limits.hours = {hours:g} to plan for the day."
+        f"{worst.message.partition(': ')[2]} Set limits.hours = {hours:g} to plan for that."
     )

@@ -18,7 +18,7 @@ from pipeplan_renewal.pressure.loading_cases import Case, cases_of
 from pipeplan_renewal.pressure.series import in_series
 from pipeplan_renewal.pressure.solved import Moment, Solved
 from pipeplan_renewal.pressure.standards import Checks, Standards
-from pipeplan_renewal.settings.limits import Limits
+from pipeplan_renewal.settings.limits import MOST_HOURS, Limits
 
 UNSOLVED_M = 100.0  # the shortfall that stands for a junction cut off, or a year not converged
 NEAR_M = 0.25  # a check with less margin than this is watched, and may get a row
@@ -282,6 +282,14 @@ class Pressure:
             with self.epanet.period(self.cases[0].duration_s) as model:
                 for warning in model.warnings:
                     context.warn(warning)
+        checked_h, own_h = self.cases[0].duration_s / 3600, self.network.times.duration_s / 3600
+        # Of one moment in a single day, the summary's line on pressure says enough.
+        if own_h > (checked_h or 24):
+            span = f"over only the first {checked_h:g}" if self.all_day else "at only one moment"
+            context.warn(
+                f"Pressure is checked {span} of the model's {own_h:g} hours, and may be worse at "
+                f"another time. Set limits.hours = {min(own_h, MOST_HOURS):g} to check more."
+            )
         rules = sum(rule.enabled for rule in self.network.rules)
         if rules and not self.all_day:
             context.warn(

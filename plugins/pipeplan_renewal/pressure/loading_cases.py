@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from pipeplan import Floats, Network
+from pipeplan import Floats, Loading, Network
 from pipeplan_renewal.settings.limits import Limits, Standard
 
 
@@ -12,13 +12,14 @@ class Case:
     key: str
     limits: Standard
     time_s: int
-    demands_m3s: Floats  # today, and growing
+    drawn_m3s: Floats  # today, and growing
+    inflows_m3s: Floats  # below zero, and not growing
     hydrant: int | None = None
     fire_m3s: float = 0
     duration_s: int = 0  # of its simulation; 0 for one moment
 
     def demands(self, growth: float) -> Floats:
-        demands = self.demands_m3s * growth
+        demands = self.drawn_m3s * growth + self.inflows_m3s
         if self.hydrant is not None:
             demands[self.hydrant] += self.fire_m3s
         return demands
@@ -28,9 +29,10 @@ def cases_of(limits: Limits, network: Network) -> list[Case]:
     """The main case, then the further ones: one for each hydrant, as fires come one at a time."""
     cases = []
 
-    def under(each: Standard) -> tuple[Standard, int, Floats]:
+    def under(each: Standard) -> tuple[Standard, int, Floats, Floats]:
         loading = each.loading(network)
-        return each, loading.time_s or 0, loading.demands_m3s(network)
+        inflows = Loading(loading.time_s, demand_factor=0).demands_m3s(network)
+        return each, loading.time_s or 0, loading.demands_m3s(network) - inflows, inflows
 
     if limits.min_pressure_m is not None or limits.max_pressure_m is not None:
         cases.append(

@@ -1,5 +1,6 @@
 """The study's `[limits]`: pressure, and pipes that must be renewed."""
 
+import math
 from typing import Annotated, Self
 
 from pydantic import (
@@ -10,9 +11,10 @@ from pydantic import (
 )
 
 from pipeplan import LoadingCase, Network, PressureLimits, Rate, Year, refuse
+from pipeplan._kit.simulation import MOST_STEPS, shortest_step_s
 from pipeplan_renewal.settings.values import either
 
-MOST_HOURS = 31 * 24
+MOST_HOURS, _WEEK = 31 * 24, 7 * 24
 
 
 class Standard(PressureLimits):
@@ -33,7 +35,8 @@ class Limits(Standard):
     """Simulate this many hours in every year, from the model's start, with its patterns, tanks,
     controls and rules. Without it, pressure is checked at one moment."""
     demand_growth: Rate = 0
-    """The yearly rise in every demand, in every loading case."""
+    """The yearly rise in every demand, in every loading case. Inflows, which are negative
+    demands, stay as they are."""
     cases: dict[str, FurtherCase] = {}
     """Further loadings to check, by name, each with limits of its own."""
     must_renew: Annotated[
@@ -48,10 +51,11 @@ class Limits(Standard):
         return self
 
     @staticmethod
-    def a_day_of(network: Network) -> float:
-        """In hours: a day, or the model's duration if that is less. 0 if it has none."""
-        hours = network.times.duration_s / 3600
-        return min(max(round(hours, 2), 1), 24) if hours else 0
+    def hours_of(network: Network) -> float:
+        """The model's duration, up to a week and the most steps. 0 if it has none."""
+        hours = math.ceil(network.times.duration_s / 36) / 100
+        most = min(_WEEK, MOST_STEPS * shortest_step_s(network.times) // 3600)
+        return min(max(hours, 1), most) if hours else 0
 
     @property
     def on_pressure(self) -> bool:

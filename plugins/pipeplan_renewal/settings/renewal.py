@@ -11,7 +11,6 @@ from pipeplan import (
     Chosen,
     Columns,
     CostModel,
-    File,
     Indicator,
     Optimizer,
     RegisterFile,
@@ -21,6 +20,7 @@ from pipeplan import (
     StudyKind,
     TableFile,
 )
+from pipeplan._kit.model_file import ModelFile
 from pipeplan_renewal.settings.consequence import Consequence
 from pipeplan_renewal.settings.controls import Controls
 from pipeplan_renewal.settings.horizon import Horizon, Money
@@ -39,7 +39,7 @@ DONE_COLUMNS = ("pipe", "year", "action", "material", "diameter_mm", "roughness"
 
 
 class RenewalSettings(StudyKind):
-    network: File | None = None
+    network: ModelFile | None = None
     """The EPANET model. Without one there is no pressure check."""
     pipes: RegisterFile
     """The pipe register."""

@@ -53,7 +53,7 @@ def start_renewal(context: Context, given: Mapping[str, Path]) -> dict[str, byte
         for place, name in enumerate(("replace_per_m", "reline_per_m", "repair_per_break"), 1)
     )
     roughness = placeholder_ageing(draft.pipes, law, draft.quoted)
-    hours = Limits.a_day_of(draft.network) if draft.network else 0
+    hours = Limits.hours_of(draft.network) if draft.network else 0
     projects = project_keys(draft, context)  # before the register's columns are written
     study = draft.written(
         files(__package__).joinpath("renewal.toml").read_text("utf-8"),

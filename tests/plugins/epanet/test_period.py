@@ -105,7 +105,10 @@ def test_a_rule_that_cannot_be_followed_whole_does_not_act_and_is_reported():
     warnings = []
     broken = read_inp(TOWN.replace("JUNCTION B PRESSURE", "JUNCTION X PRESSURE"), warnings)
     assert not broken.rules[0].enabled and "[RULES] has 1 line" in warnings[0]
-    said = simulated(read_inp(TOWN.replace("FLOW > 220", "FLOW OVER 220")), 1)[2]
+    assert not read_inp(TOWN.replace("FLOW > 220", "FLOW OVER 220"), warnings).rules[2].enabled
+    assert "the relation 'OVER' is not known" in warnings[1]
+    island = "[JUNCTIONS]\nX 0\nY 0\n[PIPES]\nXY X Y 100 4 100\n"
+    said = simulated(read_inp(island + TOWN.replace("LINK P2 FLOW", "LINK XY FLOW")), 1)[2]
     assert "leaves out 1 rule (rest)" in said[0]
 
 

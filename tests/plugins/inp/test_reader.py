@@ -138,7 +138,7 @@ def test_any_units_give_epanets_heads(units, law, pressure, more):
     state = pipeplan.solve(read_inp(everything(units, law, pressure, more), warnings))
     with RawEpanet("model.inp") as raw:
         assert state.heads_m == pytest.approx(raw.heads_m(), abs=0.005)
-    assert warnings == []
+    assert all("EPANET 2.2" in each for each in warnings)
 
 
 def test_the_schema_holds_every_section_in_si():
