@@ -9,9 +9,12 @@ import queue
 import subprocess
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import IO
 
+# Python may print before any code of ours runs, as a site's `sitecustomize` can make it do.
+_MARK = b"\0pipeplan\0"
 _waiting: list[subprocess.Popen[bytes]] = []
 
 
@@ -40,6 +43,26 @@ def head_start() -> Iterator[None]:
         while _waiting:
             with _waiting.pop() as unused:
                 unused.kill()
+
+
+def answering() -> Callable[[bytes], None]:
+    """In a child: what sends its parent an answer, whose first line `next_answer` will find."""
+    channel = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # whatever a plugin prints must not mix with the answers
+
+    def send(answer: bytes) -> None:
+        channel.write(b"%s%s\n" % (_MARK, answer))  # in one piece, since any thread may send
+        channel.flush()
+
+    return send
+
+
+def next_answer(stream: IO[bytes]) -> bytes | None:
+    """In a parent: the first line of a child's next answer, or None if it has ended."""
+    while (line := stream.readline()).endswith(b"\n"):
+        if _MARK in line:
+            return line.partition(_MARK)[2][:-1]
+    return None
 
 
 def orders() -> Iterator[bytes]:

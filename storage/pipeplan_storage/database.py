@@ -11,14 +11,36 @@ from sqlalchemy import URL, Connection, Engine, create_engine, event, inspect, m
 from sqlalchemy.exc import ArgumentError, DBAPIError
 
 from pipeplan import Fault, InputError
+from pipeplan.wording import some
 
 # Oldest first. Knowing them here spares every command the import of Alembic.
 REVISIONS = ("pipeplan_1",)
 MIGRATIONS = "pipeplan_storage:migrations"
 _WAIT_S = 60  # for another process's write
-
-
 _LOCK = 0x70697065  # any number that other programs on a PostgreSQL server are unlikely to use
+# Those of the store's schema, or else of the one that it would be made in. An extension's are not
+# the user's, and PostGIS's are known by name too, since a restored dump may have them as plain ones.
+_POSTGRES_TABLES = """
+SELECT relname FROM pg_class
+WHERE relkind IN ('r', 'p')
+AND relnamespace = coalesce(
+    (SELECT relnamespace FROM pg_class WHERE oid = to_regclass('alembic_version')),
+    (SELECT oid FROM pg_namespace WHERE nspname = current_schema()))
+AND oid NOT IN (SELECT objid FROM pg_depend WHERE classid = 'pg_class'::regclass AND deptype = 'e')
+AND relname NOT IN ('spatial_ref_sys', 'geometry_columns', 'geography_columns')
+ORDER BY relname
+"""
+_ASK = "Ask the database's administrator"
+_ELSEWHERE = f"{_ASK} for an empty database, or a schema: CREATE SCHEMA AUTHORIZATION your_user."
+_REMEDIES = {  # by SQLSTATE, since a server may speak any language
+    **dict.fromkeys(
+        ("42501", "3F000"),
+        f"{_ASK} for the right to make tables (GRANT USAGE, CREATE ON SCHEMA public TO your_user), "
+        "or, if the project is there already, to read and write its tables and their sequence.",
+    ),
+    "25006": f"{_ASK} for a server and a user that may write.",
+    "42P07": _ELSEWHERE,
+}
 
 
 def shown(url: URL) -> str:
@@ -77,9 +99,10 @@ def _postgres(location: str) -> Engine:
         remedy = 'Install the postgres extra: pip install ".[postgres]" in pipeplan\'s folder.'
         raise InputError(Fault("this needs psycopg", remedy, "--project"))
     patience = {} if "connect_timeout" in url.query else {"connect_timeout": 10}
-    # A connection may have been dropped during a long run.
     return create_engine(
-        url.set(drivername="postgresql+psycopg"), connect_args=patience, pool_pre_ping=True
+        url.set(drivername="postgresql+psycopg"),
+        connect_args={**patience, "client_encoding": "utf8"},  # or SQL_ASCII's text comes as bytes
+        pool_pre_ping=True,  # a connection may have been dropped during a long run
     )
 
 
@@ -97,6 +120,7 @@ def explained(url: URL) -> Iterator[None]:
         remedy = "Check that you may write there and that the disk has room, or use --project."
         if url.drivername != "sqlite":
             remedy = "Check the server, the database's name, and the user and password."
+            remedy = _REMEDIES.get(getattr(getattr(error, "orig", None), "sqlstate", ""), remedy)
         raise InputError(
             Fault(f"the project cannot be used ({reason})", remedy, shown(url))
         ) from None
@@ -120,16 +144,26 @@ def _begin(connection: Connection) -> None:
         connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_LOCK})")
 
 
+def _tables(connection: Connection) -> list[str]:
+    if connection.dialect.name == "sqlite":
+        return inspect(connection).get_table_names()
+    return list(connection.scalars(text(_POSTGRES_TABLES)))
+
+
 def _revision(connection: Connection) -> str | None:
     """None for an empty database."""
-    tables, location = inspect(connection).get_table_names(), shown(connection.engine.url)
+    tables, location = _tables(connection), shown(connection.engine.url)
     if not tables:
         return None
     revision = ""
     if "alembic_version" in tables:
         revision = str(connection.scalar(text("SELECT version_num FROM alembic_version")))
     if not revision.startswith("pipeplan_"):
-        raise _not_a_project(location)
+        if connection.dialect.name == "sqlite":
+            raise _not_a_project(location)
+        cause = f"this is not a pipeplan project, and has other tables ({some(tables)})"
+        remedy = "Name an empty database." if revision else _ELSEWHERE
+        raise InputError(Fault(cause, remedy, location))
     if revision not in REVISIONS:
         raise InputError(
             Fault("a newer pipeplan wrote this project", "Upgrade pipeplan.", location)
@@ -161,5 +195,5 @@ def _back_up(connection: Connection, revision: str) -> None:
         return
     quote, schema = connection.dialect.identifier_preparer.quote, f"{revision}_backup"
     connection.exec_driver_sql(f"CREATE SCHEMA {schema}")
-    for table in map(quote, inspect(connection).get_table_names()):
+    for table in map(quote, _tables(connection)):
         connection.exec_driver_sql(f"CREATE TABLE {schema}.{table} AS TABLE {table}")

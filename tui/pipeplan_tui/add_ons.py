@@ -27,7 +27,7 @@ class AddOn(NamedTuple):
             raise RunError(self.failure(error)) from error
 
     def failure(self, error: BaseException) -> str:
-        said = what_and_where(error, self.point.module)
+        said = what_and_where(error, self.point.value.partition(":")[0])
         return f"The {self.kind} '{self.name}' of the package '{self.package}' failed: {said}"
 
 
@@ -45,14 +45,11 @@ def what_and_where(error: BaseException, module: str) -> str:
 
 def add_ons(kind: Kind) -> list[AddOn]:
     """By name. Of two with one name, the first package in the alphabet keeps it."""
-    from importlib.metadata import entry_points
+    from pipeplan_launcher.packages import offers
 
     found = []
-    for point in entry_points(group=f"pipeplan.{kind}s"):
-        if point.dist:
-            about = point.dist.metadata
-            said = (about.get_all("Summary") or [f"From the package {about['Name']}."])[0]
-            summary = "".join(each for each in said if each.isprintable())
-            found.append(AddOn(kind, point.name, about["Name"], summary, point))
+    for package, _, said, point in offers(f"pipeplan.{kind}s"):
+        summary = "".join(filter(str.isprintable, said or f"From the package {package}."))
+        found.append(AddOn(kind, point.name, package, summary, point))
     found.sort(key=lambda each: (each.name, each.package))
     return [each for n, each in enumerate(found) if not n or each.name != found[n - 1].name]

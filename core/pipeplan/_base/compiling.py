@@ -2,7 +2,7 @@
 
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -17,15 +17,45 @@ def compiler(**options: Any) -> Callable[[Function], Function]:
     def compiled(function: Function) -> Function:
         from numba import njit
 
+        source = function.__code__.co_filename
         try:
             with _few_tries():
-                return cast(Function, njit(cache=True, error_model="numpy", **options)(function))
+                made = njit(cache=True, error_model="numpy", **options)(function)
         except RuntimeError:  # it found no such folder
-            if Path(source := function.__code__.co_filename).is_file():
+            if Path(source).is_file():
                 not_kept.add(source)
-            return cast(Function, njit(error_model="numpy", **options)(function))
+            made = njit(error_model="numpy", **options)(function)
+        if hasattr(made, "_cache"):  # it has none under NUMBA_DISABLE_JIT
+            made._cache = _MendingCache(made._cache, source)
+        return cast(Function, made)
 
     return compiled
+
+
+class _MendingCache:
+    """numba's own raises for ever on a file that a power cut or a full disk left unfinished."""
+
+    def __init__(self, cache: Any, source: str) -> None:
+        self._cache, self._source = cache, source
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._cache, name)
+
+    def load_overload(self, *which: Any) -> Any:
+        with suppress(Exception):  # damaged bytes can raise anything
+            return self._cache.load_overload(*which)
+        return None  # so it is compiled again
+
+    def save_overload(self, *code: Any) -> None:
+        with _few_tries():
+            with suppress(Exception):
+                self._cache.save_overload(*code)
+                return
+            try:
+                self._cache.flush()  # which writes a new index
+                self._cache.save_overload(*code)
+            except OSError:
+                not_kept.add(self._source)
 
 
 @contextmanager

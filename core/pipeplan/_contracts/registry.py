@@ -4,7 +4,6 @@ import re
 import traceback
 from collections.abc import Callable
 from dataclasses import dataclass
-from importlib.metadata import entry_points
 from pathlib import PurePath
 from typing import Any, TypeVar, cast
 
@@ -14,6 +13,7 @@ from pipeplan._base.errors import Fault, InputError
 from pipeplan._base.settings import Component
 from pipeplan._contracts import hooks
 from pipeplan.wording import suggest
+from pipeplan_launcher.packages import offers
 
 API = 2
 """A plugin that sets a higher `PIPEPLAN_API` is left out."""
@@ -62,10 +62,9 @@ class Registry:
         self.warnings: list[str] = []
         self._found: dict[tuple[str, str], Installed] = {}
         # Built-ins load first, so that they keep their names.
-        points = entry_points(group="pipeplan")
-        about = {dist: dist.metadata for dist in {point.dist for point in points} if dist}
-        named = [(about[p.dist]["Name"], about[p.dist]["Version"], p) for p in points if p.dist]
-        for package, version, point in sorted(named, key=lambda n: (n[0] != "pipeplan", n[0])):
+        found = offers("pipeplan", self.warnings.append)
+        found.sort(key=lambda each: (each.package != "pipeplan", each.package))
+        for package, version, _, point in found:
             try:
                 self._add(point.load(), package, version)
             except (Exception, SystemExit) as error:
@@ -82,12 +81,12 @@ class Registry:
         manager.add_hookspecs(hooks)
         manager.register(plugin)
         manager.check_pending()
-        components = [
-            each for hook in vars(manager.hook).values() for answer in hook() for each in answer
-        ]
+        # An optional hook that this release lacks has no spec, and is not for us to call.
+        known = {name: hook for name, hook in vars(manager.hook).items() if hook.has_spec()}
+        components = [each for hook in known.values() for answer in hook() for each in answer]
         if not manager.get_hookcallers(plugin):
             raise TypeError("it has no function marked @pipeplan.hookimpl")
-        for name in vars(manager.hook):
+        for name in known:
             if hasattr(plugin, name) and manager.parse_hookimpl_opts(plugin, name) is None:
                 self.warnings.append(
                     f"The function {name} of the package '{package}' is not used: "

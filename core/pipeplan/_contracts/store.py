@@ -5,7 +5,7 @@ import os
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import datetime
-from importlib.metadata import PackageNotFoundError, entry_points, version
+from importlib.metadata import PackageNotFoundError, version
 from typing import Any, Protocol, Self
 
 from pydantic import ConfigDict
@@ -13,6 +13,7 @@ from pydantic import ConfigDict
 from pipeplan._base.events import Event
 from pipeplan._base.frozen_record import Record
 from pipeplan._results.result import Result
+from pipeplan_launcher.packages import UNKNOWN, offers
 
 LIBRARIES = ("epanet-plus", "highspy", "numpy", "scipy")  # whose versions a run records
 
@@ -22,7 +23,7 @@ def library_versions() -> dict[str, str]:
     found = {}
     for name in LIBRARIES:
         with suppress(PackageNotFoundError):
-            found[name] = version(name)
+            found[name] = version(name) or UNKNOWN
     return found
 
 
@@ -94,7 +95,8 @@ class Store(RunWriter, Protocol):
 
 def open_project(location: str | os.PathLike[str], *, create: bool = False) -> Store:
     """The store at a path, or at a postgresql:// URL. Use it in a `with` block."""
-    store: Store = entry_points(group="pipeplan.store")["sql"].load()(os.fspath(location), create)
+    points = {each.point.name: each.point for each in reversed(offers("pipeplan.store"))}
+    store: Store = points["sql"].load()(os.fspath(location), create)
     return store
 
 

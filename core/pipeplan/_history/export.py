@@ -8,6 +8,7 @@ from typing import ClassVar, get_args
 
 from pipeplan._base.errors import Fault, InputError
 from pipeplan._base.file_writing import write_whole
+from pipeplan._base.foreign_paths import path_from
 from pipeplan._base.settings import Component
 from pipeplan._contracts.registry import Registry
 from pipeplan._contracts.store import Store
@@ -53,7 +54,7 @@ def export(
     if stored.units != "metric" and not exporter.converts_units:
         stored.context.warn("This format is always metric: only the report has a choice of units.")
     result, provenance = stored.result, stored.provenance
-    folder = Path(provenance.study).parent
+    folder = path_from(provenance.study).parent
     is_input = any(target.resolve() == (folder / name).resolve() for name in provenance.inputs)
     if is_input or (target.is_file() and target.read_bytes() in provenance.inputs.values()):
         raise InputError(Fault("this is an input of the run", "Choose another name.", str(target)))

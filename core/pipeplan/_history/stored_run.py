@@ -5,10 +5,10 @@ from collections.abc import Callable, Mapping
 from contextlib import closing
 from dataclasses import replace
 from functools import cached_property
-from pathlib import Path
 from typing import Any, TypeVar
 
 from pipeplan._base.errors import Fault, InputError
+from pipeplan._base.foreign_paths import path_from
 from pipeplan._contracts.components import StudyKind
 from pipeplan._contracts.context import Context
 from pipeplan._contracts.problems import Analysis, Variant
@@ -46,7 +46,7 @@ class StoredRun:
         self.units = units  # that the reader asked for
         self.result, self.provenance = store.result(run), store.provenance(run)
         self._run = run
-        self._store, self.context = store, Context(Path(self.provenance.study).parent)
+        self._store, self.context = store, Context(path_from(self.provenance.study).parent)
         self.context.inputs, self.context.sealed = dict(self.provenance.inputs), True
 
     def assumptions(self) -> dict[str, str]:
@@ -79,7 +79,7 @@ class StoredRun:
             runs = newest_set(self._store, f"{name}/") | {int(place): self._run}
         else:
             runs = newest_set(
-                self._store, sets_of(Path(made.study).name, made.settings, made.inputs)
+                self._store, sets_of(path_from(made.study).name, made.settings, made.inputs)
             )
         results = [self._store.result(run) for run in runs.values()]
         if not results or results[0].kind not in self.context.registry.of_kind("study"):

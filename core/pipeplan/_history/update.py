@@ -9,6 +9,7 @@ from pathlib import Path, PureWindowsPath
 
 from pipeplan._base.errors import InputError
 from pipeplan._base.file_writing import write_new
+from pipeplan._base.foreign_paths import path_from
 from pipeplan._base.settings import File
 from pipeplan._contracts.context import Context
 from pipeplan._contracts.next_study import NextStudy
@@ -60,7 +61,7 @@ def update(
 
 def _as_it_ran(stored: StoredRun) -> NextStudy:
     made, context = stored.provenance, Context(registry=stored.context.registry)
-    files, name = dict(made.inputs), PureWindowsPath(made.study).name
+    files, name = dict(made.inputs), path_from(made.study).name
     text = stored.context.read_text(File(file=name)) if files.pop(name, None) else ""
     changes = made.overrides if text else {"kind": made.kind, **made.settings}
     ran = NextStudy(text, parse_toml(text), {}, context)

@@ -5,7 +5,7 @@ import os
 import signal
 import sys
 import traceback
-from typing import IO
+from collections.abc import Callable
 
 import pipeplan_launcher
 from pipeplan._base.errors import InputError, RunError
@@ -23,22 +23,21 @@ _OBJECTS_BETWEEN_COLLECTIONS = 50_000  # imports and results make many, and few 
 def _main() -> None:
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    channel = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # whatever a plugin prints must not mix with the messages
+    answer = pipeplan_launcher.answering()
     orders, registry = pipeplan_launcher.orders(), Registry()
     memory: Memory = {}
     for number, order in enumerate(orders):
-        _carry_out(Task.model_validate_json(order), registry, memory, channel)
+        _carry_out(Task.model_validate_json(order), registry, memory, answer)
         gc.collect()  # the task's arrays, before the next one's are made
         if number == 0:
             gc.freeze()  # the libraries, which need not be searched again
 
 
-def _carry_out(task: Task, registry: Registry, memory: Memory, channel: IO[bytes]) -> None:
+def _carry_out(
+    task: Task, registry: Registry, memory: Memory, answer: Callable[[bytes], None]
+) -> None:
     def write(tag: bytes, body: bytes) -> None:
-        channel.write(b"%s %d\n" % (tag, len(body)))
-        channel.write(body)
-        channel.flush()
+        answer(b"%s %d\n%s" % (tag, len(body), body))
 
     def send(message: Message) -> None:
         tag = b"result" if isinstance(message, Result) else b"event"

@@ -106,7 +106,7 @@ def _frames(stream: IO[bytes]) -> queue.SimpleQueue[tuple[bytes, bytes]]:
 
     def pump() -> None:
         try:
-            while (head := stream.readline()).endswith(b"\n"):
+            while head := pipeplan_launcher.next_answer(stream):
                 tag, size = head.split()
                 if len(body := stream.read(int(size))) == int(size):
                     frames.put((tag, body))

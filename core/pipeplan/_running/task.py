@@ -1,12 +1,12 @@
 """A run's orders, and the messages that come back."""
 
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, TypeAlias
 
 from pydantic import ConfigDict
 
 from pipeplan._base.events import Event
+from pipeplan._base.foreign_paths import path_from
 from pipeplan._base.frozen_record import Record
 from pipeplan._base.garbage_collection import collector_paused
 from pipeplan._contracts.components import StudyKind
@@ -54,9 +54,10 @@ class Task(Record):
     only_final: bool = False  # nobody will ask for the best plan so far
 
     def build(self, context: Context) -> tuple[StudyKind, Analysis]:
-        context.folder = Path(self.study).parent
+        path = path_from(self.study)
+        context.folder = path.parent
         if self.inputs is not None:
             context.inputs, context.sealed = dict(self.inputs), True
         if self.text is not None:
-            context.inputs[Path(self.study).name] = self.text.encode()
-        return build_study(Path(self.study), self.overrides, context, self.settings)
+            context.inputs[path.name] = self.text.encode()
+        return build_study(path, self.overrides, context, self.settings)

@@ -3,11 +3,11 @@
 import time
 from collections.abc import Callable, Mapping
 from contextlib import closing
-from pathlib import Path
 from typing import Any
 
 from pipeplan._base.errors import InputError, RunError
 from pipeplan._base.events import BetterPlan
+from pipeplan._base.foreign_paths import path_from
 from pipeplan._base.memory import Memory
 from pipeplan._contracts.context import Context
 from pipeplan._contracts.funding import FundedAnalysis
@@ -76,7 +76,7 @@ def _plan_option(
 def _execute(
     task: Task, registry: Registry, send: Callable[[Message], None], memory: Memory | None
 ) -> None:
-    context, path = Context(registry=registry, publish=send, memory=memory), Path(task.study)
+    context, path = Context(registry=registry, publish=send, memory=memory), path_from(task.study)
     context.progress("Reading the study")
     study, problem = task.build(context)
     if study.draft:

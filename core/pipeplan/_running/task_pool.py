@@ -1,11 +1,14 @@
 """Runs many tasks: in local processes, or on a Dask cluster. Only bytes travel, either way."""
 
+import logging
 import threading
+import time
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ThreadPoolExecutor, wait
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from importlib.util import find_spec
+from typing import Any
 
 from pipeplan._base.cpu_cores import cores
 from pipeplan._base.errors import Fault, InputError, RunError
@@ -20,6 +23,7 @@ from pipeplan._running.workers import Workers
 
 Outcome = Result | InputError | RunError
 _PATIENCE_S = 15
+_AGAIN = "and try again. A sweep or a set of funding options resumes after its stored runs."
 _CLUSTER_WORKERS = Workers(idle_s=10)  # a Dask worker's own: it is not told when the tasks end
 
 
@@ -74,7 +78,7 @@ def _run_on_cluster(task: bytes) -> bytes:
 @dataclass(frozen=True)
 class TaskPool:
     submit: Callable[[bytes], Future[bytes]]
-    threads: Callable[[], int]  # how many tasks it can run at once just now
+    threads: Callable[[], int]  # how many tasks it can run at once; it raises if none ever will
 
     def run(
         self, tasks: Sequence[Task], cancel: threading.Event | None
@@ -84,8 +88,8 @@ class TaskPool:
         waiting, tried_again = list(range(len(tasks)))[::-1], set()
         try:
             while waiting or running:
-                # A few at a time, since each task carries the study's files.
-                while waiting and len(running) < 2 * self.threads():
+                most = 2 * self.threads()  # a few at a time, since each carries the study's files
+                while waiting and len(running) < most:
                     place = waiting.pop()
                     task = tasks[place].model_dump_json().encode()
                     with interrupts_held():
@@ -113,7 +117,12 @@ def _ended(running: Iterable[Future[bytes]]) -> dict[Future[bytes], bytes | Base
     # Ctrl-C inside `wait` can leave a future locked, and the thread that runs it never ends.
     with interrupts_held():
         done = wait(running, 0.1, FIRST_COMPLETED).done
-        return {future: future.exception() or future.result() for future in done}
+        return {
+            future: CancelledError()
+            if future.cancelled()
+            else future.exception() or future.result()
+            for future in done
+        }
 
 
 def open_pool(
@@ -159,16 +168,46 @@ def _cluster(scheduler: str) -> Iterator[TaskPool]:
         raise InputError(
             Fault(cause, "Check the address, such as tcp://host:8786.", "--scheduler")
         ) from None
-    with client:
+    # Dask logs tracebacks of its own on losing the scheduler. We say what happened.
+    log = logging.getLogger("distributed")
+    level = log.level
+    log.setLevel(logging.CRITICAL + 1)
+    try:
+        cluster = _Cluster(client)
+        while not cluster.workers_threads():
+            time.sleep(0.1)
+        yield TaskPool(cluster.submit, lambda: max(1, cluster.workers_threads()))
+    finally:
+        with suppress(OSError):
+            client.close(timeout=_PATIENCE_S)
+        log.setLevel(level)
+
+
+class _Cluster:
+    """Dask gives a lost worker's tasks to another, but would wait for ever for one."""
+
+    def __init__(self, client: Any) -> None:
+        self._client, self._executor = client, client.get_executor(pure=False)
+        self._idle_since: float | None = None
+
+    def submit(self, task: bytes) -> Future[bytes]:
+        with self._answering():
+            future: Future[bytes] = self._executor.submit(_run_on_cluster, task)
+        return future
+
+    def workers_threads(self) -> int:
+        with self._answering():
+            threads: int = sum(self._client.nthreads(callback_timeout=_PATIENCE_S).values())
+        self._idle_since = None if threads else self._idle_since or time.monotonic()
+        if self._idle_since and time.monotonic() - self._idle_since > _PATIENCE_S:
+            cause = f"the cluster has no workers, and none came in {_PATIENCE_S} seconds"
+            raise InputError(Fault(cause, f"Start some, {_AGAIN}", "--scheduler"))
+        return threads
+
+    @contextmanager
+    def _answering(self) -> Iterator[None]:
         try:
-            client.wait_for_workers(1, timeout=_PATIENCE_S)
-        except TimeoutError:
-            raise InputError(
-                Fault("the cluster has no workers", "Start some.", "--scheduler")
-            ) from None
-        # Dask itself gives a lost worker's tasks to another.
-        executor = client.get_executor(pure=False)
-        yield TaskPool(
-            lambda task: executor.submit(_run_on_cluster, task),
-            lambda: max(1, sum(client.nthreads().values())),
-        )
+            yield
+        except Exception:  # of many kinds, by how far Dask has got in closing
+            cause, remedy = "the Dask scheduler stopped answering", f"Check on it, {_AGAIN}"
+            raise InputError(Fault(cause, remedy, "--scheduler")) from None

@@ -31,15 +31,15 @@ class EstimateProcess:
 
     def estimate(self, overrides: Mapping[str, Any]) -> View:
         with self._turn:
-            child, line = self._child, b""
+            child, line = self._child, None
             assert child.stdin and child.stdout
             with suppress(OSError, ValueError):  # it is dead, or closed
                 child.stdin.write(
                     json.dumps([self._project, self._run, overrides]).encode() + b"\n"
                 )
                 child.stdin.flush()
-                line = child.stdout.readline()
-        if not line.endswith(b"\n"):
+                line = pipeplan_launcher.next_answer(child.stdout)
+        if not line:
             raise RunError("The estimates' process died. Is memory short? Go back, and try again.")
         if isinstance(answer := json.loads(line), str):
             raise RunError(answer)
@@ -52,8 +52,7 @@ class EstimateProcess:
 
 
 def _main() -> None:
-    channel, stored = os.fdopen(os.dup(1), "wb"), None
-    os.dup2(2, 1)  # whatever a plugin prints must not mix with the answers
+    send, stored = pipeplan_launcher.answering(), None
     for line in pipeplan_launcher.orders():
         project, run, overrides = json.loads(line)
         try:
@@ -63,8 +62,7 @@ def _main() -> None:
             answer = stored.estimate(overrides).model_dump_json()
         except Exception as error:
             answer = json.dumps(cause_of(error))
-        channel.write(answer.encode() + b"\n")
-        channel.flush()
+        send(answer.encode())
 
 
 if __name__ == "__main__":

@@ -4,7 +4,6 @@ The child is given a line of JSON, and answers with one for each trial and one f
 """
 
 import json
-import os
 import subprocess
 import sys
 import threading
@@ -41,7 +40,7 @@ def least_budget(
         threading.Thread(target=watch, daemon=True).start()
         child.stdin.write(json.dumps([str(study), dict(overrides)]).encode() + b"\n")
         child.stdin.flush()
-        for line in child.stdout:
+        while line := pipeplan_launcher.next_answer(child.stdout):
             match json.loads(line):
                 case {"trial": [budget, enough]}:
                     on_trial(budget, enough)
@@ -66,11 +65,10 @@ def _child() -> Iterator[subprocess.Popen[bytes]]:
 
 
 def _main() -> None:
-    channel = os.fdopen(os.dup(1), "w")
-    os.dup2(2, 1)  # whatever a plugin prints must not mix with the answers
+    answer = pipeplan_launcher.answering()
 
     def send(**message: Any) -> None:
-        print(json.dumps(message), file=channel, flush=True)
+        answer(json.dumps(message).encode())
 
     study, overrides = json.loads(next(pipeplan_launcher.orders()))
     try:

@@ -4,13 +4,13 @@ The two speak in lines of JSON. The child keeps the study built, and ends when i
 """
 
 import json
-import os
 import subprocess
 import sys
 import threading
 from contextlib import suppress
 
 import pipeplan
+import pipeplan_launcher
 from pipeplan import Result, RunError
 
 
@@ -30,7 +30,7 @@ class PipeExplainer:
             assert child.stdin and child.stdout
             child.stdin.write(json.dumps([self._project, self._run, item]).encode() + b"\n")
             child.stdin.flush()
-            if not (answer := child.stdout.readline().strip()):
+            if not (answer := pipeplan_launcher.next_answer(child.stdout)):
                 raise RunError(f"There is no explanation for {item}.")
             return Result.model_validate_json(answer)
 
@@ -42,8 +42,7 @@ class PipeExplainer:
 
 
 def _main() -> None:
-    channel, stored = os.fdopen(os.dup(1), "wb"), None
-    os.dup2(2, 1)  # whatever a plugin prints must not mix with the answers
+    send, stored = pipeplan_launcher.answering(), None
     for line in sys.stdin.buffer:
         (project, run, item), answer = json.loads(line), ""
         with suppress(pipeplan.InputError):
@@ -51,8 +50,7 @@ def _main() -> None:
                 with pipeplan.open_project(project) as store:
                     stored = pipeplan.StoredRun(store, run)
             answer = stored.explain(item).model_dump_json()
-        channel.write(answer.encode() + b"\n")
-        channel.flush()
+        send(answer.encode())
 
 
 if __name__ == "__main__":
