@@ -11,7 +11,7 @@ from pipeplan.wording import count, some
 from pipeplan_deterioration.drift import Drift
 from pipeplan_deterioration.likelihood import PIVOT_AGE, BreakFit, BreakRecords, scaled_age
 from pipeplan_deterioration.population import Population
-from pipeplan_deterioration.predictors import Predictors
+from pipeplan_deterioration.predictors import Predictors, kin_of
 from pipeplan_deterioration.published_rates import TYPICAL_PER_KM, published_per_km
 from pipeplan_deterioration.rolling_backtest import track_record
 
@@ -124,8 +124,11 @@ class FittedLaw:
 
     def _new_material_per_km(self, material: str, pipes: Pipes) -> float:
         rate = published_per_km(material, pipes) or TYPICAL_PER_KM
+        lack = f"The register has no {material}"
+        if kin_of(material, np.unique(self._pipes.material).tolist(), pipes):
+            lack = f"The break records do not cover the register's {material}"
         self._context.warn(
-            f"The register has no {material}, so new pipes of it are taken to break "
+            f"{lack}, so new pipes of it are taken to break "
             f"{rate * 100:.1f} times per 100 km a year at age {_NEW_MATERIAL_AGE:g}."
         )
         return rate

@@ -6,6 +6,7 @@ from itertools import compress
 import numpy as np
 
 from pipeplan import Bools, Context, Floats, Ints, Pipes, Table
+from pipeplan._kit.names import name_key
 from pipeplan_deterioration.population import Population
 from pipeplan_deterioration.published_rates import published_per_km
 
@@ -22,6 +23,8 @@ class Predictors:
     ) -> None:
         pipes, teaches = population.pipes, population.teaches
         self._group_of_material = _group_materials(pipes, teaches, rare_below, context)
+        self._taught = [m for m, _ in Counter(pipes.material[teaches].tolist()).most_common()]
+        self._context = context
         self.group_names = sorted(set(self._group_of_material.values()))
         group, laid = self._groups(pipes)[teaches], pipes.installed[teaches]
         self._mean_log_size = np.bincount(group, np.log(pipes.diameter_mm[teaches])) / np.bincount(
@@ -45,8 +48,16 @@ class Predictors:
     def _groups(self, pipes: Pipes) -> Ints:
         """Each pipe's place in `group_names`; -1 for a material that the register does not have."""
         materials, material_of_pipe = np.unique(pipes.material, return_inverse=True)
-        names = [self._group_of_material.get(material.casefold()) for material in materials]
-        places = [-1 if name is None else self.group_names.index(name) for name in names]
+        places = []
+        for material in materials.tolist():
+            if name_key(material) in self._group_of_material:
+                group = self._group_of_material[name_key(material)]
+            elif kin := kin_of(material, self._taught, pipes):
+                group = self._group_of_material[name_key(kin)]
+                self._context.warn(f"New pipes of {material} are taken to break as {kin} does.")
+            else:
+                group = None
+            places.append(-1 if group is None else self.group_names.index(group))
         return np.array(places, np.intp)[material_of_pipe]
 
     def _size_term(self, pipes: Pipes, group: Ints) -> Floats:
@@ -63,15 +74,24 @@ class Predictors:
         return np.asarray(in_group * (made - middle)[:, None] / _VINTAGE_YEARS)
 
 
+def kin_of(material: str, materials: list[str], pipes: Pipes) -> str | None:
+    """The first of these that is the same material, or of its family."""
+
+    def kind(name: str) -> str:
+        return pipes.family_of(name) or name_key(name)
+
+    return next((each for each in materials if kind(each) == kind(material)), None)
+
+
 def _group_materials(
     pipes: Pipes, teaches: Bools, rare_below: int, context: Context
 ) -> dict[str, str]:
-    """Each material's group, by its name in lower case."""
+    """Each material's group, by the key of its name."""
     counts = Counter(pipes.material[teaches].tolist())
     enough = min(rare_below, 0.02 * teaches.sum())
     common = [material for material, number in counts.most_common() if number >= enough]
-    groups = {material.casefold(): _group_of(material, common, pipes) for material in counts}
-    rare = {m: f"{m} as {groups[m.casefold()]}" for m in counts if groups[m.casefold()] != m}
+    groups = {name_key(material): _group_of(material, common, pipes) for material in counts}
+    rare = {m: f"{m} as {groups[name_key(m)]}" for m in counts if groups[name_key(m)] != m}
     moved = [rare[material] for material in pipes.material.tolist() if material in rare]
     context.note(pipes.table.file, "pipe", "of a rare material", moved, "grouped for the forecast")
     return groups
@@ -81,9 +101,8 @@ def _group_of(material: str, common: list[str], pipes: Pipes) -> str:
     """A rare material joins the commonest of its family, or else "other"."""
     if material in common:
         return material
-    family = pipes.family_of(material)
-    if family and (kin := [each for each in common if pipes.family_of(each) == family]):
-        return kin[0]
+    if kin := kin_of(material, common, pipes):
+        return kin
     if published_per_km(material, pipes):
         return material  # it stays apart: its published rate says more than "other" would
     return next((kin for kin in common if material.startswith(kin)), "other")
@@ -94,7 +113,7 @@ def _column_terms(population: Population, headers: list[str], context: Context) 
     pipes, teaches = population.pipes, population.teaches
     table, terms = pipes.table, [np.zeros((len(pipes), 0))]
     for header in headers:
-        cells = [cell.casefold() for cell in population.column(header, Table.ids, "").tolist()]
+        cells = [name_key(cell) for cell in population.column(header, Table.ids, "").tolist()]
         if len(set(cells)) > _FEW_VALUES and table.is_numeric(header):
             values = population.column(header, Table.numbers, np.nan)
             terms.append(_number_term(pipes, teaches, header, values, context))

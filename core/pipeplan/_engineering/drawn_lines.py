@@ -11,6 +11,13 @@ from pipeplan._base.arrays import Bools, Floats, Ints
 from pipeplan._results.map import Shape
 
 _MOST_CUTS = 1_000_000
+_ASTRAY = 100  # times as far out as most points: such a one has no say in the map's extent
+
+
+def distances_from_middle(points: Floats) -> tuple[Floats, float]:
+    """Each point's, and the distance within which four fifths of them lie."""
+    distances = np.hypot(*(points - np.median(points, axis=0)).T)
+    return distances, float(np.quantile(distances, 0.8, method="lower"))
 
 
 class DrawnLines:
@@ -26,10 +33,12 @@ class DrawnLines:
         ]
         steps = np.array(rows, float).reshape(-1, 5)
         ends = steps[:, 1:].reshape(-1, 2) if rows else np.zeros((1, 2))
+        from_middle, usual = distances_from_middle(ends)
+        ends = ends[from_middle <= _ASTRAY * usual] if usual else ends
         self.corners: Floats = np.array([ends.min(axis=0), ends.max(axis=0)])
         self._scale = np.ones(2)
-        if may_be_degrees and rows and (np.abs(steps[:, 1:3]) <= [180, 90]).all():
-            self._scale[0] = np.cos(np.radians(steps[:, 2].mean()))
+        if may_be_degrees and rows and (np.abs(ends) <= [180, 90]).all():
+            self._scale[0] = np.cos(np.radians(ends[:, 1].mean()))
         self._line = steps[:, 0].astype(np.intp)  # by straight step, as are the next three
         self._start = steps[:, 1:3] * self._scale
         self._span = steps[:, 3:] * self._scale - self._start

@@ -13,6 +13,7 @@ from pipeplan._base.errors import Fault, InputError
 from pipeplan._base.feedback import Feedback
 from pipeplan._base.settings import refuse
 from pipeplan._engineering.materials import Family, material_family
+from pipeplan._kit.names import name_key
 from pipeplan._tables.table import Table
 from pipeplan.network import HeadLossLaw
 from pipeplan.wording import count, some
@@ -105,7 +106,7 @@ class Pipes(ReadOnly):
 
     def family_of(self, material: str) -> str | None:
         """As `material_family`, but the study's own `families` come first."""
-        return self.families.get(material.casefold()) or material_family(material)
+        return self.families.get(name_key(material)) or material_family(material)
 
     @cached_property
     def _materials(self) -> tuple[Texts, Ints]:
@@ -120,13 +121,13 @@ class Pipes(ReadOnly):
         """
         if not isinstance(setting, Mapping):
             return np.full(len(self), float(setting))
-        table = {name.casefold(): value for name, value in setting.items()}
+        table = {name_key(name): value for name, value in setting.items()}
         names, place = self._materials
         # A material that the study puts in a family takes the value of the first of that family.
         kin = {self.family_of(name): value for name, value in reversed(table.items())}
         table = {name: kin[each] for name, each in self.families.items() if each in kin} | table
         values = np.array(
-            [table.get(name.casefold(), table.get("default")) for name in names], float
+            [table.get(name_key(name), table.get("default")) for name in names], float
         )
         missing = np.isnan(values)
         if missing.any():
@@ -134,11 +135,11 @@ class Pipes(ReadOnly):
             listed = some(f"'{name}'" for name in names[missing])
             cause = f"there is no value for the material {listed} ({whose})"
             raise InputError(Fault(cause, "Add it to the table, or add `default`.", key=key))
-        present = {name.casefold() for name in names} | {"default"}
+        present = {name_key(name) for name in names} | {"default"}
         # A family's own name may be there for materials that `families` has yet to name.
         spare = set(get_args(Family)) - {material_family(name) for name in names}
-        unused = [name for name in setting if name.casefold() not in present and name not in spare]
-        unnamed = [name for name in names if name.casefold() not in table]
+        unused = [name for name in setting if name_key(name) not in present and name not in spare]
+        unnamed = [name for name in names if name_key(name) not in table]
         if context and unused and unnamed and not self.action:
             context.warn(
                 f"{key} names {some(unused)}, which no pipe is; {some(unnamed)} took its `default`."

@@ -1,6 +1,6 @@
 """Reads the pipe register as it is, and says what it made of it."""
 
-import unicodedata
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -12,14 +12,21 @@ from pipeplan._base.settings import File
 from pipeplan._contracts.context import Context
 from pipeplan._engineering.materials import material_family
 from pipeplan._engineering.pipes import Pipes
+from pipeplan._kit.names import name_key
+from pipeplan._reading.breaks.left_out import left_out_of
 from pipeplan._reading.breaks.log import BreakFile, read_breaks
 from pipeplan._reading.breaks.matches import BreakMatches
 from pipeplan._reading.breaks.matching import Traits
 from pipeplan._reading.breaks.pipes import Mains
 from pipeplan._reading.breaks.retired_pipes import laid_no_sooner, read_retired
 from pipeplan._reading.columns.guesses import guess_columns
-from pipeplan._reading.columns.register_status import out_of_use
-from pipeplan._reading.columns.register_table import COLUMNS, PLACES, SIZES, RegisterTable
+from pipeplan._reading.columns.register_status import (
+    is_retired,
+    not_mains,
+    out_of_use,
+    retired_column,
+)
+from pipeplan._reading.columns.register_table import COLUMNS, ONLY_IF_MAPPED, SIZES, RegisterTable
 from pipeplan._reading.columns.register_values import (
     fill_gaps,
     read_materials,
@@ -30,6 +37,7 @@ from pipeplan._reading.inventory import inventory_of
 from pipeplan._reading.network_join import join_network
 from pipeplan._reading.register_ids import drop_repeats, read_ids
 from pipeplan._reading.register_years import NO_START, correct_years, read_years, typical_years
+from pipeplan._reading.stray_lines import note_stray_lines
 from pipeplan._results.map import Shape
 from pipeplan._results.result import Result
 from pipeplan._tables.sheets import TableFile
@@ -126,10 +134,11 @@ def _read(
         table.drop(~real)
         ids, link = ids[real], link[real]
         values = {name: column[real] for name, column in values.items()}
+    note_stray_lines(table, ids, context)
     material = read_materials(table, ids, context)
     names = sorted(set(material.tolist()))
     own = _own_families(source, names, context)
-    families = {name: own.get(name.casefold()) or material_family(name) for name in names}
+    families = {name: own.get(name_key(name)) or material_family(name) for name in names}
     laid = values["installed"]
     correct_years(table, ids, laid, material, families, source.placeholder_years, context)
     undated, given_mm = np.isnan(laid), values["diameter_mm"].copy()
@@ -148,6 +157,7 @@ def _read(
             context.warn(f"With no [breaks], the pipes in {retired.file} teach nothing.")
     if breaks is not None:
         with context.collecting():
+            leaves_out = source.keep or source.leave_out or "retired" in table
             mains = Mains(
                 ids,
                 table.ids("id"),
@@ -155,6 +165,7 @@ def _read(
                 Traits(np.where(undated, 0.0, installed), given_mm, material),
                 table.measured_m() if table.has_lines and table.crs else values["length_m"],
                 lambda: _outline(table, network, link, model),
+                partial(left_out_of, source, table, context) if leaves_out else None,
             )
             log, matches = read_breaks(breaks, mains, context, gone)
             # A guessed date cannot be after the pipe's own first break.
@@ -179,18 +190,18 @@ def _read(
 
 
 def _own_families(source: RegisterTable, materials: list[str], context: Context) -> dict[str, str]:
-    own = {unicodedata.normalize("NFKC", name).strip(): f for name, f in source.families.items()}
-    present = {name.casefold() for name in materials}
-    if unused := [name for name in own if name.casefold() not in present]:
+    own = source.families
+    present = {name_key(name) for name in materials}
+    if unused := [name for name in own if name_key(name) not in present]:
         context.warn(f"`families` names {some(unused)}, which no pipe of {source.file} is.")
-    return {name.casefold(): family for name, family in own.items()}
+    return {name_key(name): family for name, family in own.items()}
 
 
 def _open_table(
     source: TableFile, has_model: bool, network: Network | None, context: Context
 ) -> Table:
     required = ("id",) if has_model else ()
-    unasked = [*required, *(place for place in PLACES if place not in source.columns)]
+    unasked = [*required, *(column for column in ONLY_IF_MAPPED if column not in source.columns)]
     table = context.read_table(source, required, [c for c in COLUMNS if c not in unasked])
     if len(table) > MOST_PIPES:
         raise InputError(
@@ -201,13 +212,39 @@ def _open_table(
     table.refuse_long("id", "material", most=None)
     _require_columns(table, has_model, network)
     drop_repeats(table, context)
-    for header, states in out_of_use(table).items():
-        gone = np.isin(table.ids(header), states)
-        names = table.ids("id") if "id" in table else [f"row {line}" for line in table.lines]
-        action = "kept; leave them out with `leave_out`"
-        problem = f"whose {header} says out of use"
-        context.note(table.file, "pipe", problem, np.array(names)[gone], action)
+    _note_other_rows(table, context)
     return table
+
+
+def _note_other_rows(table: Table, context: Context) -> None:
+    """Leaves out the mains that `retired` dates. Of any others, only the study can say so."""
+
+    def names(rows: Bools) -> Iterator[str]:
+        ids = table.ids("id")
+        return (ids[row] or f"row {table.lines[row]}" for row in np.flatnonzero(rows))
+
+    if "retired" in table:
+        problem = f"whose {table.header_of('retired')} is past"
+        gone = is_retired(table)
+        context.note(table.file, "pipe", problem, names(gone), "left out, as no longer in service")
+        table.drop(gone)
+        if not len(table):
+            remedy = "Take `retired` out of `columns`, or name the dates of removal."
+            raise InputError(Fault(f"it lists only pipes {problem}", remedy, table.file))
+    elif not table.is_mapped("retired") and (
+        header := retired_column(
+            table, table.header_of("installed") if "installed" in table else None
+        )
+    ):
+        context.warn(
+            f"{table.file}: {header} seems to say when some mains were taken out of service. They "
+            f'are kept; to leave them out, add retired = "{header}" to `columns`.'
+        )
+    for found, what in ((out_of_use(table), "out of use"), (not_mains(table), "it is no main")):
+        for header, states in found.items():
+            which = names(np.isin(table.ids(table.use(header, "pipes")), states))
+            action = "kept; leave them out with `leave_out`"
+            context.note(table.file, "pipe", f"whose {header} says {what}", which, action)
 
 
 def _require_columns(table: Table, has_model: bool, network: Network | None) -> None:

@@ -15,7 +15,8 @@ NO_START = 2300  # the year of a register that is read for no plan
 _TYPICAL = {"cast iron": 1950, "asbestos cement": 1965, "ductile iron": 1985, "PVC": 2000}
 _TYPICAL |= {"plastic": 2000}
 _TYPICAL_OF_OTHERS = 1975
-_MODERN = ("ductile iron", "PVC", "plastic")  # none was laid before the 1930s
+# Well before the first of each was laid.
+_NONE_BEFORE = {"ductile iron": 1930, "PVC": 1930, "plastic": 1930, "asbestos cement": 1906}
 _NO_LONGER_LAID = ("cast iron", "asbestos cement")
 # What clerks type, and the first days of spreadsheets' and databases' calendars.
 _USUAL_PLACEHOLDERS = (1800, 1801, 1850, 1888, 1899, 1900, 1901, 1904, 1905)
@@ -62,25 +63,48 @@ def correct_years(
         laid[late] -= 100
         problem = "of cast iron or asbestos cement with a year of two digits"
         context.note(table.file, "pipe", problem, ids[late], "dated in the 1900s")
+    too_early = np.zeros(len(laid), bool)
     if placeholders is None:
-        placeholders = _placeholders(laid, made_of(_MODERN), table.file, context)
+        for family, first in _NONE_BEFORE.items():
+            too_early |= made_of((family,)) & (laid < first)
+        placeholders = _placeholders(laid, too_early, table.file, context)
+    action = "taken as undated; `placeholder_years` says which years mean that"
     for year in placeholders:
-        action = "taken as undated; `placeholder_years` says which years mean that"
         context.note(table.file, "pipe", f"dated {year}, a placeholder", ids[laid == year], action)
         laid[laid == year] = np.nan
+    too_early &= ~np.isnan(laid)
+    # A placeholder may fall in a year when other mains were really laid.
+    for year in _peaks(laid[too_early]):
+        these = too_early & (laid == year)
+        problem = f"dated {year}, before their material was made"
+        context.note(table.file, "pipe", problem, ids[these], action)
+        laid[these], too_early[these] = np.nan, False
+    problem, action = "dated before their material was made", "kept; check the year and material"
+    context.note(table.file, "pipe", problem, ids[too_early], action)
 
 
-def _placeholders(laid: Floats, modern: Bools, file: str, context: Context) -> list[int]:
+def _peaks(laid: Floats) -> list[int]:
+    """The years that are several times as common among these as any within ten years."""
+    years, counts = np.unique(laid.astype(int), return_counts=True)
+    near = (np.abs(years - years[:, None]) <= 10) & (years != years[:, None])
+    busiest = (near * counts).max(axis=1, initial=0)
+    return [int(year) for year in years[counts >= np.maximum(3 * busiest, 2)]]
+
+
+def _placeholders(laid: Floats, too_early: Bools, file: str, context: Context) -> list[int]:
     years, counts = np.unique(laid[~np.isnan(laid)].astype(int), return_counts=True)
-    found = []
+    found, on_later_materials = [], _peaks(laid[too_early])
     for year, number in zip(years.tolist(), counts.tolist(), strict=True):
         around = counts[(np.abs(years - year) <= 10) & (years != year)]
         busiest = around.max(initial=0)
         # Registers dated by the decade have peaks too, but each is like the next.
         towers = len(around) >= 10 and number >= max(5 * busiest, 50)
         if year in _USUAL_PLACEHOLDERS and len(years) > 1:
-            too_early = 2 * modern[laid == year].sum() >= number > around.sum()
-            if too_early or number >= max(3 * busiest, 3):
+            is_untrue = 2 * too_early[laid == year].sum() >= number > around.sum()
+            if is_untrue or number >= max(3 * busiest, 3):
+                found.append(year)
+        elif year in on_later_materials and len(years) > 1:
+            if (possible := (~too_early[laid == year]).sum()) > 3 * busiest or not possible:
                 found.append(year)
         elif year < 1800 or (towers and year in _COMPUTERS_ZERO):
             found.append(year)

@@ -116,7 +116,7 @@ class StudyDraft:
         )
         lines = ['# leave_out = { STATUS = ["Abandoned"] }  # use no row with these values']
         if listed:
-            lines = ["# Mains that are not in use.", f"leave_out = {{ {listed} }}"]
+            lines = ["# Rows that are no mains, or not in use.", f"leave_out = {{ {listed} }}"]
         materials = Counter(self.pipes.material.tolist() if self.pipes else ())
         unknown = [m for m, _ in materials.most_common(12) if not material_family(m)]
         if unknown := [name for name in unknown if not is_blank(name)]:

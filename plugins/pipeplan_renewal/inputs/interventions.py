@@ -7,6 +7,7 @@ import numpy as np
 
 import pipeplan
 from pipeplan import Bools, Context, Fault, InputError, Pipes
+from pipeplan._kit.names import name_key
 from pipeplan.wording import some
 from pipeplan_renewal.model.choices import Succession
 from pipeplan_renewal.model.curves import FOR_EVER
@@ -27,10 +28,10 @@ def interventions_of(
     """Each of the study's, then each renewal at each larger size."""
     named = settings.by_name()
     made = [_intervention(name, each, whole_life, pipes, context) for name, each in named.items()]
-    laid = {each.material.lower() for each in named.values() if each.material and whole_life}
-    present = set(np.char.lower(np.unique(pipes.material)).tolist())
+    laid = {name_key(each.material) for each in named.values() if each.material and whole_life}
+    present = set(map(name_key, np.unique(pipes.material).tolist()))
     for same, each in zip(list(made), named.values(), strict=True):
-        absent = [n for n in each.applies_to or () if n.lower() not in laid | present]
+        absent = [n for n in each.applies_to or () if name_key(n) not in laid | present]
         if absent:
             context.warn(f"interventions.{same.name} names {some(absent)}, which no pipe is.")
         sizes = np.unique(each.larger_sizes_mm)

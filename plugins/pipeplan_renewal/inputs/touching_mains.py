@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from pipeplan import Context, Fault, File, InputError, Ints, Register
+from pipeplan import Context, Fault, File, Floats, InputError, Ints, Register
 from pipeplan.wording import count
 from pipeplan_renewal.settings.projects import ProjectSettings
 
 _LAID_WITHIN = 5  # years
-_TOUCHING = 0.5  # in the map's unit; degrees are first made about metres
+_TOUCHING = 0.5  # metres, or feet on a map in feet
+_MOST_AT_A_JUNCTION = 50  # more are lines that were never placed
 _METRES_A_DEGREE = 111_000
 
 
@@ -16,7 +17,7 @@ def groups_with_touching(
 ) -> list[str]:
     """Each pipe's own group, or else one named after the longest main of those it is joined to."""
     pipes = register.pipes
-    groups, pairs = pipes.table.ids("group"), _touching(register, model)
+    groups, pairs = pipes.table.ids("group"), _touching(register, model, context)
     ungrouped = np.array([not group for group in groups])
     one, other = pairs[ungrouped[pairs].all(axis=1)].T
     alike = (pipes.material[one] == pipes.material[other]) & (
@@ -66,7 +67,19 @@ class _Joined:
             self._length_m[one] += self._length_m[other]
 
 
-def _touching(register: Register, model: File | None) -> Ints:
+def _in_about_metres(ends: Floats, length_m: Floats) -> Floats:
+    """The unit is judged from the typical line, so that a stray one cannot change it."""
+    drawn = np.hypot(*(ends[::2] - ends[1::2]).T)
+    if not (drawn > 0).any():
+        return ends
+    unit_m = float(np.median(length_m[drawn > 0] / drawn[drawn > 0]))
+    middle = np.median(ends, axis=0)
+    if (np.abs(middle) <= [180, 90]).all() and unit_m > 1e4:
+        return np.asarray(ends * [np.cos(np.radians(middle[1])), 1] * _METRES_A_DEGREE)
+    return ends * unit_m if unit_m > 10 else ends
+
+
+def _touching(register: Register, model: File | None, context: Context) -> Ints:
     """Pairs of pipes whose lines end together, or else whose links share a node."""
     from scipy.spatial import KDTree
 
@@ -74,8 +87,15 @@ def _touching(register: Register, model: File | None) -> Ints:
         lines = [(p, line) for p, shape in enumerate(register.outline(model)[0]) for line in shape]
         pipe = np.repeat([number for number, _ in lines], 2)
         ends = np.array([point for _, line in lines for point in (line[0], line[-1])])
-        if (np.abs(ends) <= [180, 90]).all() and np.ptp(ends, axis=0).max() < 10:
-            ends *= [_METRES_A_DEGREE * np.cos(np.radians(ends[:, 1].mean())), _METRES_A_DEGREE]
+        ends = _in_about_metres(ends, register.pipes.length_m[pipe[::2]])
+        _, place, crowd = np.unique(
+            ends // _TOUCHING, axis=0, return_inverse=True, return_counts=True
+        )
+        heaped = crowd[place.ravel()] > _MOST_AT_A_JUNCTION
+        problem = f"ending at one point with over {_MOST_AT_A_JUNCTION} others"
+        which = register.pipes.ids[np.unique(pipe[heaped])]
+        context.note(register.pipes.table.file, "pipe", problem, which, "not taken to touch there")
+        pipe, ends = pipe[~heaped], ends[~heaped]
     elif register.network is not None:
         modelled = np.flatnonzero(register.link >= 0)
         pipe = np.repeat(modelled, 2)

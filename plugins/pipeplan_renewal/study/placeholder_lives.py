@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from pipeplan import Texts, material_family
+from pipeplan._kit.names import name_key
 
 _YEARS = {
     "cast iron": 100,
@@ -23,7 +24,7 @@ def placeholder_life(material: str) -> int:
 
 def placeholder_lives(materials: Texts) -> dict[str, int]:
     """A `[service_life] years` table, in the register's own spellings."""
-    spellings = {name.casefold(): name for name in np.unique(materials).tolist()}
+    spellings = {name_key(name): name for name in np.unique(materials).tolist()}
     spellings.pop("default", None)
     listed = [name for name in spellings.values() if material_family(name)]
     listed += spare_families(list(spellings.values()), _YEARS)

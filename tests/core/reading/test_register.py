@@ -77,7 +77,7 @@ def test_cancelled_breaks_are_pointed_out():
     log = "pipe,date,Status\nP1,2011,Done\nP2,2015,CANCELLED\n"
     study = write_study({"log.csv": log}, breaks="log.csv", breakage={"model": "fitted"})
     (note,) = pipeplan.check(study).data_quality
-    assert (note.count, note.examples) == (1, ("cancelled",))
+    assert (note.count, note.examples) == (1, ("CANCELLED",))
 
 
 def test_prices_in_the_study_are_those_of_the_table():

@@ -4,19 +4,23 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import lru_cache
 
 import numpy as np
 
 from pipeplan._base.arrays import Floats, Ints, Texts
 from pipeplan._base.errors import Fault, InputError
 from pipeplan._base.feedback import Feedback
+from pipeplan._reading.breaks.sampled_columns import SampledColumns
+from pipeplan._reading.breaks.words import cell_says, is_headed
+from pipeplan._tables import cell_values
 from pipeplan._tables.table import MOST_ROWS, Table
 
-# How each month's name begins in English, Spanish, French and German, without accents.
 _MONTHS = (
-    *("jan|ene", "f[ea][bv]", "mar|mrz|maer", "a[pbv]r", "ma[yi]", "jun|juin"),
-    *("jul|juil", "aug|ago|aou", "se[pt]", "o[ck]t", "nov", "d[ei][cz]"),
+    *("january", "february", "march", "april", "may", "june", "july", "august", "september"),
+    *("october", "november", "december"),
 )
+_AGREEING = 0.9  # of the rows with both: a repair may fall in the year after its break
 _DAYS = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 _BEFORE = np.cumsum((0, *_DAYS)).tolist()
 _TIME = re.compile(r"(T|\b)\d\d?:\d\d(:[\d.]+)?\s*([+-]\d\d:?(\d\d)?)?")
@@ -50,7 +54,7 @@ def year_columns(header: list[str]) -> dict[str, int]:
     return wordings[best] if len(wordings.get(best, ())) > 1 else {}
 
 
-def read_dates(table: Table) -> Dated:
+def read_dates(table: Table, feedback: Feedback) -> Dated:
     year = table.years("date", blank_if_few=True)
     year[year <= 1900] = np.nan  # what a spreadsheet or a database makes of no date
     if "month" in table:
@@ -67,7 +71,37 @@ def read_dates(table: Table) -> Dated:
             day[:] = np.nan
         elif np.isin(given - 1, _BEFORE).all():  # months, likewise
             day[~np.isnan(day)] = np.take(_BEFORE, np.searchsorted(_BEFORE, given))
+    _fill_years(table, year, feedback)
     return Dated(np.arange(len(table)), year, day)
+
+
+def _fill_years(table: Table, year: Floats, feedback: Feedback) -> None:
+    """Where the date is blank, from another column that has the same year in the other rows."""
+    if not 0 < np.isnan(year).sum() < len(year):
+        return
+    log = SampledColumns(table.sample(len(table)))
+    is_varied, found = len(set(year[~np.isnan(year)])) > 2, []
+    for header in log.headers:
+        is_called_so = is_headed(header, "when", "year")
+        if is_headed(header, "other_date") or not (is_called_so or is_varied):
+            continue
+        if not is_called_so and not any(map(cell_values.year, log.cells(header)[:20])):
+            continue
+        other = log.table.years(header)
+        other[(other <= 1900) | (other > date.today().year)] = np.nan
+        both = ~np.isnan(year + other)
+        if both.any():
+            share = float((year == other)[both].mean())
+        else:  # old records may have a year, and only the later ones a date
+            share = _AGREEING * (is_headed(header, "year") and not is_headed(header, "pipe"))
+        if share >= _AGREEING:
+            found.append((share, header, other))
+    for _, header, other in sorted(found, key=lambda each: -each[0]):
+        rows = np.flatnonzero(np.isnan(year) & ~np.isnan(other))
+        year[rows] = other[rows]
+        lines, problem = (f"line {table.lines[r]}" for r in rows), table.header_of("date")
+        action = f"given the year in {header}"
+        feedback.note(table.file, "break", f"with no {problem}", lines, action)
 
 
 def read_yearly_counts(table: Table, columns: dict[str, int], feedback: Feedback) -> Dated:
@@ -93,12 +127,12 @@ def read_yearly_counts(table: Table, columns: dict[str, int], feedback: Feedback
     return Dated(row, years[column].astype(float), np.full(len(row), np.nan), span)
 
 
+@lru_cache(maxsize=1024)
 def month_of(cell: str) -> int:
     """From its number or its name; 0 if it is neither."""
-    plain = unicodedata.normalize("NFKD", cell).encode("ascii", "ignore").decode().lower()
-    if 1 <= (number := _whole(plain)) <= 12:
+    if 1 <= (number := _whole(unicodedata.normalize("NFKC", cell))) <= 12:
         return number
-    return next((n for n, name in enumerate(_MONTHS, 1) if re.match(name, plain)), 0)
+    return next((n for n, name in enumerate(_MONTHS, 1) if cell_says(cell, name)), 0)
 
 
 def _whole(cell: str) -> int:

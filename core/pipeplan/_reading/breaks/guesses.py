@@ -14,37 +14,16 @@ from pipeplan._reading.breaks.id_guess import id_columns
 from pipeplan._reading.breaks.log import WITHIN_M, BreakFile
 from pipeplan._reading.breaks.pipes import size_of
 from pipeplan._reading.breaks.positions import coordinates
-from pipeplan._reading.breaks.sampled_columns import BREAK, SampledColumns, says
+from pipeplan._reading.breaks.sampled_columns import SampledColumns
+from pipeplan._reading.breaks.words import is_headed
 from pipeplan._reading.columns.register_table import RegisterTable
 from pipeplan._tables import cell_values
 from pipeplan._tables.sheets import TableFile, fold_header
 from pipeplan._tables.table import Table
 from pipeplan.wording import some
 
-_REPAIR = "repa|fix|finish|complet|clos|end|behob|복구|완료|보수"
-_WHEN = "dat|dt$|time|fecha|fec|jour|일자|일시|날짜|일$"
-_YEAR = "year|yr|^ano|anio|ano$|annee|^an$|jahr|연도|년도|년$"
-_NOT_THE_BREAKS = (
-    "inst|laid|built|constr|pose|bauj|verleg|einbau|매설|부설|설치|준공"  # the pipe's date
-    "|edit|updat|modif|export|load|extract|actualiz|maj$|geander|수정"  # the record's
-)
-_MONTH = "month|^mo?n?$|mth|^mm$|^mes|mois|monat|월$"
-_DAY = "day$|^dd?$|date$|^dia$|^jour$|^tag$|일$"
-_DEGREES = "^(gps|geo|wgs|wgs84|break|brk|point|dd)?({})(dd|deg|wgs84|x|y)?$"
-_AXIS = (
-    "^(point|[ck]oord[a-z]*|gps|utm|geo|map|pos|loc|shape|gis|좌표)?{}"
-    "(m|ft|[ck]oor[a-z]*|utm|l93|lambert|pos|wgs84|좌표)?$"
-)
-_AXES = (
-    (
-        _DEGREES.format("lon|long|lng") + "|longitu|langengr|경도",
-        _DEGREES.format("lat") + "|latitu|breite|위도",
-    ),
-    ("easting|^east$|^este$|rechtsw|ostw|^utme", "northing|^north$|^norte$|hochw|nordw|^utmn"),
-    (_AXIS.format("x"), _AXIS.format("y")),
-)
-_MATERIAL = "mat|werkst|관종|재질"
-_SIZE = "diam|dia$|size|^dn|nennw|durchm|calib|관경|구경"
+_WHOLE_DATE = re.compile(r"^(?!.{35}).*(?<!\d)\d{1,4}\W+\w+\W+\d")
+_AXES = (("longitude", "latitude"), ("easting", "northing"), ("x", "y"))
 
 
 def break_columns(
@@ -102,22 +81,24 @@ def _open(source: TableFile, context: Context) -> Table:
 
 
 def _date_columns(log: SampledColumns) -> dict[str, str]:
-    ranks, is_year = {}, {}
+    ranks, is_year, is_plain = {}, {}, {}
     counts = year_columns(log.table.header)
     for header in log.headers:
-        if says(_NOT_THE_BREAKS, header) or header in counts:
+        if is_headed(header, "other_date") or header in counts:
             continue
-        cells = [cell for cell in log.table.dates(header)[:: log.step] if cell]
-        years = [(cell, cell_values.year(cell)) for cell in cells]
+        both = zip(log.table.texts(header), log.table.dates(header), strict=True)
+        cells = [(written, cell) for written, cell in list(both)[:: log.step] if cell]
+        years = [(cell, cell_values.year(cell)) for _, cell in cells]
         dated = [cell for cell, year in years if year and 1900 < year <= date.today().year + 1]
-        is_called_so = says(f"{_WHEN}|{_YEAR}", header)
-        # Any number may pass for a year or a count of days, and so may a street's address.
-        whole = sum(bool(re.search(r"\d\W+\w+\W+\d", cell)) and len(cell) < 35 for cell in dated)
-        is_likely = (
-            is_called_so
-            or 2 * whole > len(dated)
-            or (says(BREAK, header) and not says("id$|no$|nr$|num|count|번호", header))
-        )
+        is_called_so, is_a_number = is_headed(header, "when", "year"), is_headed(header, "number")
+        is_the_breaks = is_headed(header, "break")
+        # Any number may pass for a year or a count of days or seconds, and so may an address.
+        is_whole = 2 * sum(bool(_WHOLE_DATE.search(written)) for written, _ in cells) > len(dated)
+        is_counted = 2 * sum(bool(_WHOLE_DATE.search(cell)) for cell in dated) > len(dated)
+        # Numbers that follow one another, taken as seconds, all fall on a few days.
+        is_counted &= 3 * len(set(dated)) > len({written for written, _ in cells})
+        is_plain[header] = is_called_so or is_whole
+        is_likely = is_plain[header] or ((is_counted or is_the_breaks) and not is_a_number)
         unread = sum(year is None or year <= 1900 for cell, year in years if re.search(r"\d", cell))
         if not is_likely or len(dated) <= unread or (len(counts) > 2 and not is_called_so):
             continue
@@ -125,29 +106,31 @@ def _date_columns(log: SampledColumns) -> dict[str, str]:
         ranks[header] = (
             len(dated),
             len(set(dated)) > 1,  # one date throughout is the export's
-            not says("creat|enter|regist|erfass|saisi|등록|fisc|^fy", header),
+            is_whole or is_year[header] or not is_a_number,
+            not is_headed(header, "entered"),
             # A year alone that does not say it is the break's may be the pipe's.
-            not is_year[header] or says(BREAK, header),
-            is_called_so or 2 * whole > len(dated),
+            not is_year[header] or is_the_breaks,
+            is_plain[header],
             not is_year[header],
-            says(BREAK, header),
-            not says(_REPAIR, header),
+            is_the_breaks,
+            not is_headed(header, "repair"),
         )
     if not ranks or (len(counts) > 2 and "date" not in ranks):
         return {} if counts or len(log.table) else _by_header_alone(log)
-    most = max(rank[0] for rank in ranks.values())
+    # A column of mere numbers does not win by being fuller.
+    most = max(ranks[header][0] for header in [h for h in ranks if is_plain[h]] or ranks)
     best = max(ranks, key=lambda header: (ranks[header][0] >= 0.8 * most, *ranks[header][1:]))
     columns = {"date": best}
-    if is_year[best] and (month := next(log.first(_MONTH, month_of), None)):
+    if is_year[best] and (month := next(log.first("month", month_of), None)):
         columns["month"] = month
-        days = log.first(_DAY, lambda cell: cell.isdecimal() and len(cell) < 3)
-        if day := next((each for each in days if each != month and not says("week", each)), None):
+        days = log.first("day", lambda cell: cell.isdecimal() and len(cell) < 3)
+        if day := next((each for each in days if each != month and "week" not in each.lower()), ""):
             columns["day"] = day
     return columns
 
 
 def _by_header_alone(log: SampledColumns) -> dict[str, str]:
-    headers = log.named(f"{_WHEN}|{_YEAR}")
+    headers = log.named("when", "year")
     return {"date": headers[0]} if headers else {}
 
 
@@ -155,9 +138,7 @@ def _position_columns(log: SampledColumns) -> dict[str, str]:
     def filled(header: str) -> int:
         return int(np.count_nonzero(np.nan_to_num(coordinates(log.cells(header)))))
 
-    pairs = [
-        [max(log.named(pattern), key=filled, default="") for pattern in axes] for axes in _AXES
-    ]
+    pairs = [[max(log.named(axis), key=filled, default="") for axis in axes] for axes in _AXES]
     # Under any header, two columns side by side of degrees within one region.
     degrees = [header for header in log.headers if _are_degrees(log.cells(header))]
     pairs += [degrees] if len(degrees) == 2 else []
@@ -178,14 +159,17 @@ def _are_degrees(cells: list[str]) -> bool:
 
 def _trait_columns(log: SampledColumns, taken: set[str]) -> dict[str, str]:
     columns = {}
-    materials = [*log.first(".", material_family), *log.first(_MATERIAL, lambda c: c[0].isalpha())]
     materials = [
-        each for each in materials if each not in taken and not says("new|street|suf", each)
+        *log.first(None, material_family),
+        *log.first("material", lambda c: c[0].isalpha()),
+    ]
+    materials = [
+        each for each in materials if each not in taken and not is_headed(each, "other_material")
     ]
     if materials:
-        columns["material"] = max(materials, key=lambda header: says(_MATERIAL, header))
-    for header in log.first(_SIZE, lambda cell: size_of(cell) > 0):
-        if header not in taken and not says(f"hole|crack|{_REPAIR}|leak|break", header):
+        columns["material"] = max(materials, key=lambda header: is_headed(header, "material"))
+    for header in log.first("size", lambda cell: size_of(cell) > 0):
+        if header not in taken and not is_headed(header, "other_size", "repair"):
             typical = np.nanmedian([size_of(cell) for cell in log.cells(header)])
             if typical >= 2:
                 return columns | {"diameter_in" if typical < 40 else "diameter_mm": header}

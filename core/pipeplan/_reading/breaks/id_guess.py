@@ -1,16 +1,8 @@
 """Tells the column of a break log that holds the pipes' IDs from its other numbers."""
 
 from pipeplan._reading.breaks.pipes import loosely
-from pipeplan._reading.breaks.sampled_columns import BREAK, SampledColumns, says
-
-_PIPE = (
-    "pipe|main(?!t)|asset|facil|link|segm|tub[eo]|tramo|conduc|condui|tronc|canalis|leitung|rohr"
-    "|strang|관로|관리번호|관번호|시설"
-)
-_NO_ID = (
-    "diam|size|^dn|leng|depth|age$|count|cost|year|month|day|date|zip|house|addr|ward|zone|mat"
-    "|dia$|yr$|press|class|type|^(object|global|f|o|row|record)id"
-)
+from pipeplan._reading.breaks.sampled_columns import SampledColumns
+from pipeplan._reading.breaks.words import is_headed
 
 
 def id_columns(
@@ -29,24 +21,24 @@ def id_columns(
         if header not in taken
     }
     if not len(log.table):
-        return next(((header, own) for header in log.named(_PIPE) if own), None)
+        return next(((header, own) for header in log.named("pipe") if own), None)
     scores = {}
     for theirs in [*([own] if own in pipes.headers else []), *others]:
         known = set(map(loosely, pipes.table.ids(theirs)))
         for ours, cells in logged.items():
             found = [cell for cell in cells if cell in known]
             is_same = ours.casefold() == theirs.casefold()
-            is_called_so = says(_PIPE, ours) and not says(_NO_ID, ours)
+            is_called_so = is_headed(ours, "pipe") and not is_headed(ours, "no_id")
             if not found:
                 continue
             if _is_beyond_chance(cells, found, known):
                 is_varied = len(set(found)) >= min(3, len(set(cells)))
-                may_be_a_measure = found[0].isdecimal() and says(_NO_ID, ours) and not is_same
+                may_be_a_measure = found[0].isdecimal() and is_headed(ours, "no_id") and not is_same
                 weight = 3 if is_called_so else 2 * (is_varied and not may_be_a_measure)
-            elif is_called_so and not says(BREAK, ours):
+            elif is_called_so and not is_headed(ours, "break"):
                 weight = 2 * (theirs == own or is_same)
             else:  # only where there is nothing else to go by
-                is_free = theirs == own and not is_placed and not says(_NO_ID, ours)
+                is_free = theirs == own and not is_placed and not is_headed(ours, "no_id")
                 weight = is_free and (by_year or not _is_own_number(cells))
             if weight:
                 scores[ours, theirs] = (

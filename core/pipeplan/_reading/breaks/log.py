@@ -1,6 +1,5 @@
 """Reads the break records, and keeps those that belong to today's pipes or to retired ones."""
 
-import re
 from dataclasses import replace
 from typing import Annotated, Self
 
@@ -14,6 +13,7 @@ from pipeplan._contracts.context import Context
 from pipeplan._engineering.pipes import BreakLog, RetiredPipes
 from pipeplan._reading.breaks.dates import Dated, read_dates, read_yearly_counts, year_columns
 from pipeplan._reading.breaks.matches import BreakMatches
+from pipeplan._reading.breaks.other_jobs import note_other_jobs
 from pipeplan._reading.breaks.period import period_of
 from pipeplan._reading.breaks.pipes import Mains, by_id, by_position
 from pipeplan._reading.breaks.retired_pipes import as_first_laid, whose_breaks
@@ -22,7 +22,6 @@ from pipeplan._tables.table import Table
 from pipeplan.wording import some
 
 WITHIN_M = 30  # from a house's address to the main in its street
-_NO_MAIN_BREAK = ("cancel", "void", "false", "duplicate", "service", "hydrant")
 _COLUMNS = ("pipe", "date", "x", "y", "month", "day", "material", "diameter_mm", "diameter_in")
 _AXES = (("x", "y"), ("lon", "lat"), ("longitude", "latitude"))
 
@@ -54,13 +53,15 @@ def read_breaks(
     table = _open_table(source, context)
     file = table.file
     if "date" in table:
-        dated = read_dates(table)
+        dated = read_dates(table, context)
     else:
         dated = read_yearly_counts(table, years := year_columns(table.header), context)
         context.warn(f"{file} is read as counts of breaks in each year: {some(years, 3)}.")
     places = replace(mains, traits=as_first_laid(mains.traits, retired)) if retired else mains
     pipe, matches = _pipes_of(source, table, dated, places, context)
     ids = np.array([name or "blank" for name in table.ids("pipe")], str)[dated.row]
+    if matches:
+        ids = np.where(matches.left_out_main == "", ids, matches.left_out_main)
     owner, laid = np.full(len(pipe), -1), mains.traits.year[pipe]
     if retired:
         owner = whose_breaks(retired, ids.tolist(), pipe, dated.year)
@@ -95,7 +96,8 @@ def read_breaks(
             f"{file} runs to {late.max():.0f}, but breaks.until is {until}: the records after "
             f"{until} are not used."
         )
-    _note_doubts(table, dated, pipe, kept, mains, context)
+    note_other_jobs(table, dated.row[kept], context)
+    _note_repeats(table, dated, pipe, kept, mains, context)
     if matches:
         matches = replace(matches, columns=matches.columns | {"left_out": reasons.astype(str)})
     return BreakLog(pipe[kept], year[kept].astype(np.intp), since, until, share, retired), matches
@@ -181,22 +183,17 @@ def _on_no_pipe(pipe: Ints, matches: BreakMatches | None) -> list[tuple[str, Boo
     if matches is None:
         return [("on no pipe of the register", pipe < 0, "left out")]
     is_placed = ~np.isnan(matches.written[:, 0])
+    is_left_out = (pipe < 0) & (matches.left_out_main != "")
     return [
+        ("on a main that is left out of the register", is_left_out, "left out too"),
         ("too far from any main", (pipe < 0) & is_placed, "left out; see breaks.within_m"),
         ("with no position, and on no pipe of the register", pipe < 0, "left out"),
     ]
 
 
-def _note_doubts(
+def _note_repeats(
     table: Table, dated: Dated, pipe: Ints, kept: Bools, mains: Mains, context: Context
 ) -> None:
-    for header in table.header:
-        if re.search("status|type", header, re.I) and table.header.count(header) == 1:
-            cells = [cell.casefold() for cell in table.texts(table.use(header, "breaks"))]
-            says_so = np.array([cell.startswith(_NO_MAIN_BREAK) for cell in cells], bool)
-            which = np.array(cells, str)[dated.row[kept & says_so[dated.row]]]
-            problem = f"whose {header} says no main broke"
-            context.note(table.file, "break", problem, which, "kept; leave them out with `keep`")
     on_a_day = kept & ~np.isnan(dated.day)  # two in one year are no surprise
     days = np.char.add(np.char.add(mains.ids[pipe[on_a_day]], " on "), dated.texts()[on_a_day])
     again = np.ones(len(days), bool)

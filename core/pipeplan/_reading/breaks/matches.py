@@ -38,6 +38,7 @@ class BreakMatches:
     distance_m: Floats
     written: Floats  # breaks × 2: its coordinates in its own file
     drawn: Floats  # the same on the mains' map; NaN if it is far off that
+    left_out_main: Texts  # the ID of the main that it is on, if the study leaves that one out
 
     def summary(self) -> str:
         each = (f"{(self.columns['match'] == status).sum():,} {status}" for status in STATUSES)

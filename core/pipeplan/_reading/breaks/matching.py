@@ -12,7 +12,7 @@ from pipeplan._reading.breaks.positions import MainsMap
 # to it, since a break beside a newer main is likelier its forerunner's than the next street's.
 _LAID_LATER, _OTHER_SIZE, _OTHER_MATERIAL = 1 / 2, 1 / 3, 1 / 3
 _SAME_SIZE = 0.12  # 150 mm, 6 in and 160 mm outside are one size
-_CLOSE_CALL_M = 2.0
+CLOSE_CALL_M = 2.0
 _AT_ONCE = 10_000  # breaks, which bounds the memory
 _PILE = 10  # breaks on one very spot
 
@@ -78,7 +78,7 @@ def match(
         ranked, by_distance = np.lexsort((cost, at)), np.lexsort((distance, at))
         these, first, rivals = np.unique(at[ranked], return_index=True, return_counts=True)
         best, second, nearest = ranked[first], ranked[first + (rivals > 1)], by_distance[first]
-        margin = np.maximum(_CLOSE_CALL_M, distance[best] / 4)
+        margin = np.maximum(CLOSE_CALL_M, distance[best] / 4)
         doubts = [
             (rivals > 1) & (cost[second] - cost[best] < margin),
             later[nearest] & ~later[best] & (distance[best] - distance[nearest] > margin),

@@ -1,5 +1,6 @@
 """The time that a break log covers: its years, and how much of the last."""
 
+import math
 from datetime import date, timedelta
 
 import numpy as np
@@ -12,6 +13,10 @@ from pipeplan._reading.breaks.dates import Dated
 _CHANCE = 0.03  # a quiet end of the year that is less likely than this is the end of the log
 _PLAINLY = 0.005  # the same, to doubt what the study says
 _GAP_YEARS = 10
+_BUSY = 12  # breaks in a year, from which a quarter as many is no mere chance
+_STRAYS = 4  # fewer records than this may well be slips of the pen
+_DOUBT_OF_STRAYS = 1000  # a quiet with strays in it must be so much less likely
+_MOST_MONTHS = 7  # a year with breaks in so many months was on record throughout
 _RECENT = 5  # the years that tell how often mains break now
 _CALENDAR_BREAKS = 20  # the calendar's share of a year counts as much as this many breaks do
 
@@ -28,7 +33,7 @@ def period_of(
             raise InputError(Fault("it has no dated breaks", remedy, file))
         feedback.warn(f"{file} has no dated breaks: it is taken that no pipe broke.")
         return since, until, 1.0
-    first, last = dated.span or _busy_years(year)
+    first, last = dated.span or _busy_years(year, day)
     first = since or min(first, until or 9999)
     if until:
         if not (year > until).any() and not dated.span:
@@ -46,25 +51,47 @@ def period_of(
             f"If they are not, set {' and '.join(unset)}."
         )
     # A late start is an early stop, with time running backward.
-    if not (year < first).any() and (start := _stop(-year, 366 - day, -last, -first, _PLAINLY)):
+    if start := _stop(-year, 366 - day, -last, -first, _PLAINLY):
+        remedy = f"set breaks.since to {first + 1}" if last > first else "give a longer log"
         feedback.warn(
             f"{file} begins on {_said(first, 366 - start[0])}, but {first} is counted as a whole "
-            f"year. If its earlier breaks are missing, set breaks.since to {first + 1}."
+            f"year, so break rates may come out too low. If its earlier breaks are missing, "
+            f"{remedy}."
         )
     return first, last, share
 
 
-def _busy_years(years: Floats) -> tuple[int, int]:
+def _busy_years(years: Floats, days: Floats) -> tuple[int, int]:
     listed, counts = np.unique(years, return_counts=True)
     # A few stray records before the log really began would pass for years with almost no breaks.
     typical = np.median(np.repeat(counts, counts))
-    is_full = counts >= (typical / 4 if typical >= 12 else 0)
+    if (counts >= _BUSY).sum() > 3:  # one year's flood of records is no measure of the others
+        typical = min(typical, np.sort(counts)[-2])
+    is_full = counts >= (typical / 4 if typical >= _BUSY else 0)
     # So would a placeholder or a slip, which lies many quiet years from the rest.
     era = np.cumsum(np.diff(listed[is_full], prepend=listed[0]) > _GAP_YEARS)
     years_in = np.bincount(era)
     is_sparse = len(years) < 10
     full = listed[is_full][is_sparse | (years_in[era] > 1) | (years_in.max() == 1)]
-    return int(full[0]), int(full[-1])
+    by_year = dict(zip(listed.astype(int).tolist(), counts.tolist(), strict=True))
+    first, last = int(full[0]), int(full[-1])
+    # Breaks may rise or fall over the years. It is a sudden step that tells of missing records.
+    for year in sorted((each for each in by_year if each < first), reverse=True):
+        if first - year <= 2 and by_year[year] >= max(_least_beside(by_year, first, last), _STRAYS):
+            first = year
+    for year in sorted(each for each in by_year if each > last):
+        months = np.unique(days[(years == year) & ~np.isnan(days)] // 30.5)
+        is_gradual = by_year[year] >= _least_beside(by_year, last, first)
+        if year - last <= 2 and (is_gradual or len(months) >= _MOST_MONTHS):
+            last = year
+    return first, last
+
+
+def _least_beside(by_year: dict[int, int], edge: int, other_edge: int) -> float:
+    """The fewest breaks that a whole year may have beside this one: half, less chance's share."""
+    inner = edge + int(np.sign(other_edge - edge))
+    half = (by_year[edge] + by_year.get(inner, 0)) / 4
+    return float(half - half**0.5)
 
 
 def _usual(year: Floats, first: int, last: int) -> tuple[int, int]:
@@ -84,14 +111,23 @@ def _stop(
     year: Floats, day: Floats, first: int, last: int, chance: float
 ) -> tuple[float, float] | None:
     """The day on which the log stops and the share by then, if too long a quiet follows it."""
-    days = day[year == last]
-    if 2 * np.isnan(days).sum() >= len(days) or (end := float(np.nanmax(days))) > 365 - 14:
+    days = np.sort(day[year == last])[::-1]
+    known = days[~np.isnan(days)].tolist()
+    if 2 * len(known) <= len(days):
         return None
-    share = _share_by(end, year, day, first, last)
     breaks, years = _usual(year, first, last)
-    # The chance that all these breaks would fall before that day, if the log ran to the year's end.
-    is_too_quiet = ((years + share) / (years + 1)) ** (breaks + len(days)) < chance
-    return (end, share) if is_too_quiet else None
+    total, stops = breaks + len(days), []
+    for strays, end in enumerate(known[: min(_STRAYS, 1 + len(known) // 10)]):
+        if end <= 365 - (14 if strays == 0 else 60):
+            share = _share_by(end, year, day, first, last)
+            before = (years + share) / (years + 1)
+            # The chance that no more breaks would fall after that day, if the log ran to the end.
+            quiet = sum(
+                math.comb(total, n) * (1 - before) ** n * before ** (total - n)
+                for n in range(strays + 1)
+            )
+            stops.append((quiet * (_DOUBT_OF_STRAYS if strays else 1), strays, end, share))
+    return min(stops)[2:] if stops and min(stops)[0] < chance else None
 
 
 def _runs_into(year: Floats, day: Floats, first: int, last: int) -> bool:

@@ -7,12 +7,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pipeplan._base.arrays import Floats, Ints, Texts
+from pipeplan._base.arrays import Bools, Floats, Ints, Texts
 from pipeplan._base.errors import Fault, InputError
 from pipeplan._base.feedback import Feedback
+from pipeplan._engineering.drawn_lines import DrawnLines
+from pipeplan._kit.names import name_key
 from pipeplan._reading.breaks.dates import Dated
+from pipeplan._reading.breaks.left_out import LeftOut
 from pipeplan._reading.breaks.matches import STATUSES, BreakMatches
-from pipeplan._reading.breaks.matching import DOUBTS, Traits, match
+from pipeplan._reading.breaks.matching import CLOSE_CALL_M, DOUBTS, Nearby, Traits, match
 from pipeplan._reading.breaks.positions import MainsMap, on_mains_map, points_of
 from pipeplan._results.map import Shape
 from pipeplan._tables import cell_values
@@ -27,15 +30,16 @@ class Mains:
 
     ids: Texts
     written_ids: Sequence[str]  # which several may share
-    families: Mapping[str, str]  # of the materials that the study explains, in lower case
+    families: Mapping[str, str]  # of the materials that the study explains, by `name_key`
     traits: Traits  # with 0 for a year that is not known
     length_m: Floats
     outline: Callable[[], tuple[Sequence[Shape], str | None]]  # lines, and their system
+    left_out: Callable[[], LeftOut] | None = None
 
 
 def loosely(name: str) -> str:
     """An ID without its case, or the zeros in front that a spreadsheet drops."""
-    return re.sub(r"^0+(?=\d+$)", "", name).casefold()
+    return re.sub(r"^0+(?=\d+$)", "", name_key(name))
 
 
 def by_id(table: Table, ids: Texts, feedback: Feedback) -> Ints:
@@ -91,10 +95,13 @@ def by_position(
     near = match(points, logged, named, namesake, is_gone, laid, drawn, within_m)
     is_elsewhere = has_id & (near.pipe >= 0) & (namesake[near.pipe] != namesake[named])
     pipe = np.where(is_elsewhere | (near.pipe < 0), named, near.pipe)
+    theirs = _left_out_mains(table, dated, has_id, points, near, mains, drawn)
+    pipe[theirs != ""] = -1
     doubt = np.where(has_id, 0, near.doubt)
     why = np.select(
-        [is_elsewhere, (pipe < 0) & is_placed, pipe < 0],
+        [theirs != "", is_elsewhere, (pipe < 0) & is_placed, pipe < 0],
         [
+            np.char.add(np.char.add("it is on ", theirs), ", which is left out of the register"),
             f"it lies by another main, over {within_m:g} m from the one that its ID names",
             f"no main is within {within_m:g} m",
             "it has no position",
@@ -112,9 +119,9 @@ def by_position(
         "matched_by": np.select([has_id, pipe >= 0], ["ID", "position"], ""),
         "why": why,
     }
-    distance_m = np.where(is_elsewhere, np.nan, near.distance_m)
+    distance_m = np.where(is_elsewhere | (theirs != ""), np.nan, near.distance_m)
     matches = BreakMatches(
-        columns, distance_m, written, np.where(is_on_map[:, None], points, np.nan)
+        columns, distance_m, written, np.where(is_on_map[:, None], points, np.nan), theirs
     )
     said = f"{file}: {matches.summary()}."
     if (placed := ~has_id & (pipe >= 0)).any():
@@ -123,10 +130,38 @@ def by_position(
             f"those lie within {np.median(distance_m[placed]):.1f} m of it."
         )
     feedback.warn(f"{said} The table 'Breaks and their mains' lists each.")
+    problem = "whose pipe is not in the register"
+    which = np.array(table.ids("pipe"), str)[dated.row][is_gone & (pipe >= 0)]
+    feedback.note(file, "break", problem, which, "put on a main by position")
     for reason in np.unique(why[status == 1]):
         which = columns["break"][why == reason]
         feedback.note(file, "break", f"in doubt, as {reason}", which, "kept")
     return pipe, matches
+
+
+def _left_out_mains(
+    table: Table,
+    dated: Dated,
+    has_id: Bools,
+    points: Floats,
+    near: Nearby,
+    mains: Mains,
+    drawn: MainsMap,
+) -> Texts:
+    """By break: the left-out main that it names, or lies right on and plainly nearest to; or ""."""
+    theirs = np.full(len(points), "", object)
+    if has_id.all() or not mains.left_out or not len((left_out := mains.left_out()).ids):
+        return theirs.astype(str)
+    if any(line[1:] for shape in left_out.shapes for line in shape):
+        lines = DrawnLines(left_out.shapes, may_be_degrees=drawn.crs is not None)
+        at, row, distance = lines.within(points, CLOSE_CALL_M / drawn.unit_m)
+        is_a_close_call = near.distance_m[at] - distance * drawn.unit_m <= CLOSE_CALL_M
+        is_on_it = ~is_a_close_call & ~(dated.year[at] > left_out.until[row])
+        theirs[at[is_on_it]] = left_out.ids[row[is_on_it]]
+    live = set(map(loosely, mains.written_ids))
+    known = {loosely(name): name for name in left_out.ids.tolist() if loosely(name) not in live}
+    named = np.array([known.get(loosely(name), "") for name in table.ids("pipe")], str)[dated.row]
+    return np.where(has_id, "", np.where(named == "", theirs, named)).astype(str)
 
 
 def _names(table: Table, dated: Dated) -> Texts:
@@ -149,7 +184,7 @@ def _traits(table: Table, dated: Dated) -> Traits:
 def _explained(traits: Traits, families: Mapping[str, str]) -> Traits:
     if not families:
         return traits
-    names = [families.get(name.casefold(), name) for name in traits.material.tolist()]
+    names = [families.get(name_key(name), name) for name in traits.material.tolist()]
     return replace(traits, material=np.array(names, str))
 
 

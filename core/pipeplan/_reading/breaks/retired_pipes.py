@@ -9,6 +9,7 @@ from pipeplan._base.arrays import Floats, Ints, Texts
 from pipeplan._base.errors import Fault, InputError
 from pipeplan._contracts.context import Context
 from pipeplan._engineering.pipes import RetiredPipes
+from pipeplan._kit.names import name_key
 from pipeplan._reading.breaks.matching import Traits
 from pipeplan._reading.breaks.pipes import loosely
 from pipeplan._reading.columns.register_table import SIZES
@@ -41,9 +42,9 @@ def read_retired(source: TableFile, ids: Texts, mains: Traits, context: Context)
     values = {name: column[~unusable] for name, column in values.items()}
 
     names = np.array(table.ids("id"), str)
-    spelling = {name.casefold(): name for name in np.unique(mains.material).tolist()}
+    spelling = {name_key(name): name for name in np.unique(mains.material).tolist()}
     written = read_materials(table, names, context).tolist()
-    material = np.array([spelling.get(name.casefold(), name) for name in written], str)
+    material = np.array([spelling.get(name_key(name), name) for name in written], str)
     for name, known in (("installed", mains.year), ("diameter_mm", mains.diameter_mm)):
         lacking = np.isnan(values[name])
         action = "given the median of the same material in the register"

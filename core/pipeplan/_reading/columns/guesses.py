@@ -7,7 +7,12 @@ from pipeplan._contracts.context import Context
 from pipeplan._reading.columns import headers
 from pipeplan._reading.columns import value_checks as column_values
 from pipeplan._reading.columns.headers import folded, matching
-from pipeplan._reading.columns.register_status import out_of_use
+from pipeplan._reading.columns.register_status import (
+    not_mains,
+    out_of_use,
+    retired_column,
+    unknown_states,
+)
 from pipeplan._reading.columns.register_table import SIZES, RegisterTable
 from pipeplan._tables.sheets import TableFile
 from pipeplan._tables.table import Table
@@ -23,6 +28,15 @@ def register_columns(source: TableFile, network: Network | None, context: Contex
     table, file = context.read_table(source, (), _HOPED_FOR), source.file
     leave_out = _left_out(table, context)
     columns, unit_is_guessed = guess_columns(table, network)
+    if retired := retired_column(table, columns.get("installed")):
+        columns["retired"] = retired
+        context.warn(f"{file}: mains whose {retired} is past are left out, as out of service.")
+    for header, states in unknown_states(table).items():
+        listed = some((f"{state} ({rows:,})" for state, rows in states.most_common()), 8)
+        context.warn(
+            f"{file}: pipes whose {header} is {listed} are taken as in use. List any that are not "
+            "in `leave_out`."
+        )
     if renamed := [f"{theirs} as {ours}" for ours, theirs in columns.items() if ours != theirs]:
         context.warn(f"{file} is read with {', '.join(renamed)}. Check that this is right.")
     length = next((column for column in SIZES["length_m"] if column in columns), None)
@@ -78,17 +92,18 @@ def guess_columns(table: Table, network: Network | None) -> tuple[dict[str, str]
 
 
 def _left_out(table: Table, context: Context) -> dict[str, list[str]]:
-    """Drops the mains that are not in use, and gives the study's `leave_out` for them."""
-    leave_out = {}
-    for header, states in out_of_use(table).items():
-        gone = np.isin(table.ids(header), states)
-        if gone.any() and not gone.all():
-            leave_out[header] = states
-            table.drop(gone)
-            context.warn(
-                f"{table.file}: `leave_out` leaves out {count(int(gone.sum()), 'pipe')} whose "
-                f"{header} is {' or '.join(states)}. Change it to count them."
-            )
+    """Drops the rows that are no mains in use, and gives the study's `leave_out` for them."""
+    leave_out: dict[str, list[str]] = {}
+    for find, noun in ((out_of_use, "pipe"), (not_mains, "row")):
+        for header, states in find(table).items():
+            gone = np.isin(table.ids(table.use(header, "pipes")), states)
+            if gone.any() and not gone.all():
+                leave_out[header] = [*leave_out.get(header, ()), *states]
+                table.drop(gone)
+                context.warn(
+                    f"{table.file}: `leave_out` leaves out {count(int(gone.sum()), noun)} whose "
+                    f"{header} is {' or '.join(states)}. Change it to count them."
+                )
     return leave_out
 
 

@@ -1,57 +1,154 @@
-"""Finds the mains that a register lists but that carry no water: abandoned, or only proposed."""
+"""Finds the rows of a register that are no mains in use: abandoned, proposed, or services."""
 
 import re
+from collections import Counter
+from collections.abc import Iterator
+from datetime import date
+from functools import lru_cache
+from itertools import compress
+from pathlib import Path
 
-from pipeplan._tables.sheets import fold_header, unaccented
+import numpy as np
+
+from pipeplan._base.arrays import Bools
+from pipeplan._engineering.word_lists import plain_words, word_lists
+from pipeplan._reading.columns.headers import WORDS, is_headed, matching
+from pipeplan._reading.columns.value_checks import typical_diameter_mm
+from pipeplan._tables.cell_values import is_blank
 from pipeplan._tables.table import Table
 
-_STATUS = re.compile(
-    r".*(status|lifecyc|statut|estado|situacion|betrieb|상태|사용).*|.*(stat|state|etat|zustand)"
-)
-_KIND = re.compile(r".*(type|class|category|layer)")
-_SAYS_IN_USE = re.compile(r"(is)?(active|activeflag|inservice|inuse|enservice|enservicio)")
-_SAYS_GONE = re.compile(r"(is)?(abandon|retired|removed|proposed)(ed|ne|ado)?(flag|yn)?|폐관여부")
-_YES, _NO = re.compile(r"y|yes|true|t|1|oui|si|ja"), re.compile(r"n|no|false|f|0|non|nein")
-_SURELY_GONE = r"aband|proposed|decomm|disused"
-_GONE = re.compile(
-    rf"(\d+ )?(\w+ly |permanent )?(({_SURELY_GONE}|inactiv|inactif|remov|retir|demolish|deleted"
-    r"|out of|not in (use|serv)|not (built|constr|install)|planned|future|under constr|replaced"
-    r"|stillgelegt|ausser betrieb|geplant|in planung|ruckgebaut|verdammt|hors serv|projet|desaffect"
-    r"|depose|fuera de|proyect|anulad|de baja|폐관|폐쇄|폐기|폐지|철거|계획|미사용).*"
-    r"|ab|ab[adn]|abnd|aip|prop|rem|ret|oos|dead|design|baja)"
-)
-# A main that is only planned to be abandoned or replaced is still in use.
-_STILL_THERE = re.compile(
-    r"(propos|plan|future).*(aband|remov|replac|renew|rehab|lin(ing|ed)|retir)"
-)
-_MOST_STATES = 60
+_ROW_WORDS = word_lists(Path(__file__).with_name("row_words.toml"))
+_DATE = re.compile(r"^(19|20)\d\d|\W(19|20)\d\d\b|\d[/.-]\w+[/.-]\d|^\d{12,13}$")
+_LEAST_MAIN_MM = 75
+_MOST_STATES, _SAMPLE_ROWS = 60, 1000
 
 
 def out_of_use(table: Table) -> dict[str, list[str]]:
     """By header, the values that say a main is not in use, as the register spells them."""
     found = {}
-    for header in table.header:
-        if table.header.count(header) > 1:
-            continue
-        name = fold_header(unaccented(header))
-        for headers, values in (
-            (_SAYS_IN_USE, _NO),
-            (_SAYS_GONE, _YES),
-            (_STATUS, _GONE),
-            (_KIND, re.compile(f"({_SURELY_GONE}).*")),
-        ):
-            if headers.fullmatch(name):
-                states = dict.fromkeys(table.ids(table.use(header, "pipes")))
-                gone = [s for s in states if len(states) <= _MOST_STATES and _says(values, s)]
-                # A flag that is the same for all, such as a 0 that nobody filled in, says nothing.
-                if gone and (
-                    values is _GONE or len(gone) < len(states.keys() - {""}) or values is _YES
-                ):
-                    found[header] = sorted(gone)
-                break
+    for header, states in _columns_of_states(table):
+        gone = [s for s in states if _says("gone", s) or _says("surely_gone", s)]
+        if is_headed(header, "in_use_flag"):
+            # A flag that is the same for all, such as a 0 that nobody filled in, says nothing.
+            gone += [s for s in states if _says("no", s) and len(states) > 1]
+        elif is_headed(header, "gone_flag"):
+            gone += [s for s in states if _says("yes", s)]
+        elif not is_headed(header, "status") and not _rest_say("in_use", states, gone):
+            is_kind = is_headed(header, "kind") and len(gone) < len(states)
+            gone = [s for s in gone if is_kind and _says("surely_gone", s)]
+        if gone := [s for s in gone if not _says("still_there", s)]:
+            found[header] = sorted(gone)
     return found
 
 
-def _says(values: re.Pattern[str], state: str) -> bool:
-    words = re.sub(r"[\W_]+", " ", unaccented(state)).strip()
-    return bool(values.fullmatch(words)) and not _STILL_THERE.match(words)
+def not_mains(table: Table) -> dict[str, list[str]]:
+    """By header, the values that say a row is a service line, a valve or the like."""
+    found = {}
+    for header, states in _columns_of_states(table):
+        others = [s for s in states if _says("not_a_main", s)]
+        if not others or any(_says("a_node", s) for s in states) or is_headed(header, "status"):
+            continue
+        are_few = 2 * sum(states[s] for s in others) <= len(table)
+        if _rest_say("a_main", states, others):
+            are_others = are_few or _are_narrow(table, header, others)
+        else:
+            are_others = are_few and is_headed(header, "kind")
+        if are_others:
+            found[header] = sorted(others)
+    return found
+
+
+def _are_narrow(table: Table, header: str, states: list[str]) -> bool:
+    """Some utilities call every main that is no trunk a "service" one."""
+    these = table.sample(_SAMPLE_ROWS)
+    these.drop(~np.isin(these.ids(these.use(header, "pipes")), states))
+    return not len(these) or (typical_diameter_mm(these) or 0) < _LEAST_MAIN_MM
+
+
+def unknown_states(table: Table) -> dict[str, Counter[str]]:
+    """By header of a status, the values that are not known to mean in use, with their rows."""
+    found = {}
+    for header, states in _columns_of_states(table):
+        if is_headed(header, "status") and len(states) > 1:
+            known = [s for s in states if _says("in_use", s) or _says("still_there", s)]
+            # Without any such word, it may well be a condition or a province.
+            if len(known) < len(states) and (known or is_headed(header, "surely_status")):
+                found[header] = Counter({s: n for s, n in states.items() if s not in known})
+    return found
+
+
+def retired_column(table: Table, installed: str | None) -> str | None:
+    """The header of the dates when mains were taken out of service, if some have been."""
+    named = matching(
+        [WORDS["retired"], WORDS["retired_perhaps"]], table.header, WORDS["not_retired"]
+    )
+    for header in (each for each in named if each != installed):
+        trial = table.sample(len(table))
+        for column, its_header in (("retired", header), ("installed", installed)):
+            if its_header:
+                trial._use_as(column, its_header)
+        if _are_removals(trial, is_headed(header, "retired")):
+            return header
+    return None
+
+
+def _are_removals(trial: Table, is_headed_so: bool) -> bool:
+    if not (gone := is_retired(trial)).any():
+        return False
+    year, cells = trial.years("retired"), trial.texts("retired")
+    # A small number may pass for a year, and a work order's for a day.
+    are_dates = np.mean([bool(_DATE.search(cell)) for cell in compress(cells, gone)]) > 0.5
+    # An accountant gives every main an end; a database gives those in use one far-off day.
+    ahead = year[year > date.today().year]
+    for_all = gone.sum() + (len(ahead) if len(set(ahead)) > 2 else 0) > 0.9 * len(trial)
+    # The works that laid a main end too.
+    lasted = gone.mean() <= 0.5 and ((year - trial.years("installed"))[gone] > 2).mean() > 0.5
+    trial.drop(~gone)
+    is_denied = any(
+        2 * sum(rows for state, rows in states.items() if _says("in_use", state)) > len(trial)
+        for header, states in _columns_of_states(trial)
+        if is_headed(header, "status")
+    )
+    return bool(are_dates and (is_headed_so or lasted) and not (for_all or is_denied))
+
+
+def is_retired(table: Table) -> Bools:
+    """By row. A date to come is only a plan, and one before the main was laid is another's."""
+    year = table.years("retired", blank_if_few=True)
+    laid = table.sample(len(table)).years("installed")
+    is_real = (year > 1905) & ~(year < laid)
+    if is_real.any() and np.isin(year[is_real], (1969, 1970)).mean() > 0.5:
+        is_real &= ~np.isin(year, (1969, 1970))  # a computer's day zero
+    return np.asarray(is_real & (year <= date.today().year))
+
+
+def _columns_of_states(table: Table) -> Iterator[tuple[str, Counter[str]]]:
+    """Each column that may say what a row is, and the rows that have each of its few values."""
+    table, sample = table.sample(len(table)), table.sample(_SAMPLE_ROWS)
+    for header in matching([".*"], table.header, WORDS["not_of_the_main"]):
+        seen = set(sample.ids(sample.use(header, "pipes")))
+        is_named = any(is_headed(header, n) for n in ("status", "kind", "in_use_flag", "gone_flag"))
+        if len(seen) <= _MOST_STATES and (
+            is_named or any(_says("in_use", s) or _says("a_main", s) for s in seen)
+        ):
+            states = Counter(table.ids(table.use(header, "pipes")))
+            if len(states) <= _MOST_STATES:
+                yield header, Counter({s: n for s, n in states.items() if not is_blank(s)})
+
+
+def _rest_say(words: str, states: Counter[str], these: list[str]) -> bool:
+    """Whether most other rows say so, in a word too long to be some other code."""
+    rest = {state: rows for state, rows in states.items() if state not in these}
+    saying = (n for s, n in rest.items() if _says(words, s) and (len(s) > 3 or not s.isascii()))
+    return 2 * sum(saying) > sum(rest.values())
+
+
+@lru_cache(maxsize=4096)
+def _says(words: str, state: str) -> bool:
+    plain = plain_words(state)
+    return any(
+        re.fullmatch(_ROW_WORDS[words], text)
+        for text in (plain, re.sub(_ROW_WORDS["lead_in"], "", plain))
+        # "In service" is no service line.
+        if text == plain or words != "not_a_main"
+    )

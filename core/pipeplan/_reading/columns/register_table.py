@@ -20,13 +20,14 @@ UNITS: dict[str, dict[str, float]] = {
     | dict.fromkeys(("ft", "feet", "lf", "'"), 0.3048)
     | {"km": 1000.0, "mi": 1609.344, "miles": 1609.344},
 }
-PLACES = ("street", "zone")  # no figure depends on these, so they are read only if mapped
+# A column that happens to be headed so may hold something else.
+ONLY_IF_MAPPED = ("street", "zone", "retired")
 COLUMNS = (
     *("id", "installed", "material"),
     *(column for columns in SIZES.values() for column in columns),
     *("group", "no_dig_until", "break_factor", "roughness", "flow_m3s"),
     *("customers", "critical_customers"),
-    *PLACES,
+    *ONLY_IF_MAPPED,
 )
 
 

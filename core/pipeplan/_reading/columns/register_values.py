@@ -8,7 +8,9 @@ import numpy as np
 from pipeplan._base.arrays import Floats, Texts
 from pipeplan._base.errors import Fault
 from pipeplan._contracts.context import Context
+from pipeplan._kit.names import name_key
 from pipeplan._reading.columns.register_table import SIZES, UNITS
+from pipeplan._tables.sheets import unaccented
 from pipeplan._tables.table import MOST, Table
 from pipeplan.wording import some
 
@@ -16,6 +18,11 @@ _UNKNOWN_SIZE = re.compile(r"-(1|9+)([.,](0+|9+0*))?|#.*")  # -1, -9.99, -9999, 
 _ALL_NINES = {"diameter_mm": (999, 9999, 99999), "length_m": (99999, 999999)}
 _WIDEST_MM = 6000
 _INCH_MM = 25.4
+# Nominal sizes that are usual in one unit alone.
+_SMALL_MM = (25, 32, 40)
+_ONLY_MM = (*_SMALL_MM, 50, 63, 65, 75, 80, 90)
+_ONLY_INCHES = (14, 18, 24, 30, 36, 42, 48, 54, 66, 72, 78, 84, 96)
+_LONGEST_LINE_M = 1e6
 _REAL_VALUE = "Give its real value."
 
 
@@ -70,16 +77,16 @@ def _diameters_mm(table: Table, context: Context) -> Floats:
         remedy = "In `columns`, map millimetres to diameter_mm and inches to diameter_in."
         context.faults.append(Fault(cause, remedy, table.file, key=table.header_of(column)))
         return size
+    written = np.round(size / SIZES["diameter_mm"][column], 3)
     # Where old mains are in inches and new ones in millimetres, one column may hold both.
-    if column == "diameter_mm" and np.isin(size, (3, 4, 6, 8)).any():
-        other, unit, factor = (
-            (size >= 2) & (size <= 24) & ~np.isin(size, (19, 20)),
-            "inches",
-            _INCH_MM,
-        )
-    elif column == "diameter_in" and np.isin(np.round(size / _INCH_MM, 3), (150, 160, 200)).any():
-        other, unit, factor = size > 48.5 * _INCH_MM, "millimetres", 1 / _INCH_MM
-        other &= size < 900 * _INCH_MM
+    if column == "diameter_mm" and (inches := np.isin(size, (3, 4, 6, 8)).sum()):
+        other, unit, factor = (size >= 2) & (size <= 24), "inches", _INCH_MM
+        for small_mm in (13, 15, 16, 19, 20, 22):
+            if small_mm in (19, 20) or (size == small_mm).sum() > inches:
+                other &= size != small_mm
+    elif column == "diameter_in" and _has_metric_sizes(table, written):
+        other, unit, factor = (written > 48.5) & (written < 900), "millimetres", 1 / _INCH_MM
+        other = (other & ~np.isin(written, _ONLY_INCHES)) | np.isin(written, _SMALL_MM)
     else:
         other, unit, factor = np.zeros(len(size), bool), "", 1.0
     action = f"read as {unit}"
@@ -87,6 +94,26 @@ def _diameters_mm(table: Table, context: Context) -> Floats:
     size[other] *= factor
     table.tolerate(size > _WIDEST_MM, column, "is wider than any main", _REAL_VALUE)
     return np.where(size > _WIDEST_MM, np.nan, size)
+
+
+def are_millimetres(sizes: Floats) -> bool:
+    """Whether bare diameters are, or else inches: each unit has sizes that the other has not."""
+    metric = (np.isin(sizes, _ONLY_MM) | (sizes > max(_ONLY_INCHES))).sum()
+    inches = (np.isin(sizes, _ONLY_INCHES) | (sizes <= 12)).sum()
+    if (typical := np.median(sizes)) <= 12 or metric == inches == 0:
+        return bool(typical >= 40)
+    return bool(metric >= inches or typical >= 100)
+
+
+def says_inches(table: Table, column: str) -> bool:
+    said = f"{unaccented(table.header_of(column))} {table.unit_of(column)}"
+    return bool(re.search(r'([\W_]in|inch(es)?|zoll|pulg\w*|")\W*$', said))
+
+
+def _has_metric_sizes(table: Table, inches: Floats) -> bool:
+    if np.isin(inches, (63, 110, 150, 160, 200)).any():
+        return True
+    return not says_inches(table, "diameter_in") and are_millimetres(inches[inches > 0])
 
 
 def length_column_for(given: Floats, true_m: Floats) -> str | None:
@@ -111,6 +138,9 @@ def check_length_unit(
 
 def _checked_by_lines(table: Table, given: Floats, context: Context) -> Floats:
     drawn, ids = table.measured_m(), np.array(table.ids("id"))
+    problem = "whose line is over 1,000 km long, as with a stray point"
+    context.note(table.file, "pipe", problem, ids[drawn > _LONGEST_LINE_M], "not measured")
+    drawn[drawn > _LONGEST_LINE_M] = np.nan
     if table.crs:
         check_length_unit(table, given, drawn, "the pipes' lines", context)
     off = ids[np.abs(given - drawn) > 0.05 * drawn + 0.5]
@@ -126,13 +156,13 @@ def read_materials(table: Table, ids: Texts, context: Context) -> Texts:
     cells = table.texts("material")
     place = {cell: number for number, cell in enumerate(dict.fromkeys(cells))}
     of_pipe = np.fromiter(map(place.__getitem__, cells), np.intp, len(cells))
-    written = [unicodedata.normalize("NFKC", cell) for cell in place]
+    written = [" ".join(unicodedata.normalize("NFKC", cell).split()) for cell in place]
     written = ["" if re.fullmatch(r"<?null>?|#.*[!?]|#n/a", n, re.I) else n for n in written]
     if "material" in table:
         blank = ids[np.array([not name for name in written], bool)[of_pipe]]
         context.note(table.file, "pipe", "with no material", blank, "counted as 'unknown'")
     spelling: dict[str, str] = {}  # "pvc" and "PVC" are one material
-    names = [spelling.setdefault(n.casefold() or "unknown", n or "unknown") for n in written]
+    names = [spelling.setdefault(name_key(n) or "unknown", n or "unknown") for n in written]
     return np.array(names, str)[of_pipe]
 
 

@@ -9,15 +9,20 @@ import numpy as np
 from pipeplan._base.arrays import Floats
 from pipeplan._engineering.materials import material_family
 from pipeplan._reading.columns import headers
-from pipeplan._reading.columns.headers import folded, matching
+from pipeplan._reading.columns.headers import matching
 from pipeplan._reading.columns.register_table import SIZES, UNITS
-from pipeplan._reading.columns.register_values import length_column_for
+from pipeplan._reading.columns.register_values import (
+    are_millimetres,
+    length_column_for,
+    says_inches,
+)
 from pipeplan._tables.cell_values import is_blank
 from pipeplan._tables.sheets import unaccented
 from pipeplan._tables.table import Table
 
 SAMPLE_ROWS = 5000
 _DECADES = 20  # years
+_MOST_MATERIALS = 60
 _USUAL_MM = (50, 63, 75, 80, 90, 100, 110, 125, 150, 160, 180, 200, 225, 250, 300, 350, 375, 400)
 _USUAL_INCHES = (2, 4, 6, 8, 10, 12, 16, 20, 24)
 _NOT_BY_VALUE = r".*(id|no|nr|code|zone|score|depth|pressure|rating|class)"
@@ -52,7 +57,7 @@ def installed_column(sample: Table) -> str | None:
     vague = {
         h: part / 2
         for h, part in vague.items()
-        if is_few or folded(h) in headers.YEAR_ALONE or years_spanned(h) >= _DECADES
+        if is_few or headers.is_headed(h, "year_alone") or years_spanned(h) >= _DECADES
     }
     shares = named | {header: part for header, part in vague.items() if header not in named}
     if max(shares.values(), default=0) > 0.1:
@@ -74,13 +79,19 @@ def material_column(sample: Table) -> str | None:
         return found
 
     named = _named(sample, headers.MATERIAL, headers.NOT_MATERIAL)
-    if best := _fullest({header: families(header).total() / len(sample) for header in named}):
-        return best
-    others = {h: families(h) for h in _named(sample, [".*"], headers.NOT_MATERIAL)}
-    # One family alone may be chance: ST for a street, or SI for yes.
-    shares = {h: found.total() / len(sample) for h, found in others.items() if len(found) > 1}
-    by_value = _fullest({header: share for header, share in shares.items() if share > 0.6})
-    return by_value or next((header for header in named if any(sample.texts(header))), None)
+    by_name = {header: families(header).total() / len(sample) for header in named}
+    by_value = {}
+    for header in _named(sample, [".*"], headers.NOT_MATERIAL):
+        found, kinds = families(header), len(set(sample.texts(header)))
+        share = found.total() / len(sample)
+        # One family alone may be chance: ST for a street, or SI for yes.
+        is_sure = len(found) > 1 or headers.is_headed(header, "kind")
+        least = 0.3 if len(found) > 2 and kinds < _MOST_MATERIALS else 0.6
+        # A column so headed stands, unless it says far less.
+        if is_sure and share > max(least, 2 * max(by_name.values(), default=0)):
+            by_value[header] = share
+    filled = (header for header in named if any(sample.texts(header)))
+    return _fullest(by_value) or _fullest(by_name) or next(filled, None)
 
 
 def diameter_column(sample: Table) -> dict[str, str]:
@@ -95,9 +106,22 @@ def diameter_column(sample: Table) -> dict[str, str]:
     if not header:
         return {}
     size = _numbers(sample, header, "diameter_mm")
-    typical = np.median(size[size > 0])
-    in_mm = typical >= 40 or (typical >= 20 and folded(header).endswith("mm"))
-    return {"diameter_mm" if in_mm else "diameter_in" if typical >= 1 else "diameter_m": header}
+    size = size[size > 0]
+    said = f"{unaccented(header)} {sample.unit_of(header)}"
+    if np.median(size) < 1:
+        return {"diameter_m": header}
+    if re.search(r"mm\W*$", said) and np.median(size) >= 20:
+        return {"diameter_mm": header}
+    if says_inches(sample, header) and np.median(size) < 50:
+        return {"diameter_in": header}
+    return {"diameter_mm" if are_millimetres(size) else "diameter_in": header}
+
+
+def typical_diameter_mm(sample: Table) -> float | None:
+    for column, header in diameter_column(sample).items():
+        size = _numbers(sample, header, "diameter_mm")
+        return float(np.median(size[size > 0])) * SIZES["diameter_mm"][column]
+    return None
 
 
 def length_column(sample: Table, true_m: Floats, in_inches: bool) -> tuple[dict[str, str], bool]:
