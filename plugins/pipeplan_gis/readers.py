@@ -97,7 +97,7 @@ def read_geojson(source: TableFile, context: Context) -> Cells:
     _refuse_the_large(len(values), len(keys), source)
     # The standard says degrees, but many programs write a projection's coordinates all the same.
     in_range = (np.abs(points_of([shape or () for shape in shapes])) <= [180, 90]).all(axis=1)
-    crs = source.crs or named or (WGS84 if (~in_range).sum() <= FEW * len(in_range) else None)
+    crs = source.crs or named or (WGS84 if (~in_range).sum() <= FEW * in_range.size else None)
     rows: list[list[Any]] = [keys, *([each.get(key) for key in keys] for each in values)]
     return table_of(rows, shapes, crs, "", source, context)
 

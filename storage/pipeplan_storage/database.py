@@ -19,7 +19,7 @@ MIGRATIONS = "pipeplan_storage:migrations"
 _WAIT_S = 60  # for another process's write
 _LOCK = 0x70697065  # any number that other programs on a PostgreSQL server are unlikely to use
 # Those of the store's schema, or else of the one that it would be made in. An extension's are not
-# the user's, and PostGIS's are known by name too, since a restored dump may have them as plain ones.
+# the user's. PostGIS's are known by name too, since a restored dump may have them as plain ones.
 _POSTGRES_TABLES = """
 SELECT relname FROM pg_class
 WHERE relkind IN ('r', 'p')

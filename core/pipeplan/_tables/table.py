@@ -79,7 +79,8 @@ class Table:
         """Leave out a row of units under the header. Gives each column's, or ""."""
         if not (units := layout.units_of(self._cells, self.header)):
             return [""] * len(self.header)
-        said = [f"line {self.lines[0]}: {some(filter(cell_values.is_unit, units)) or 'headings'}"]
+        named = [each for each in units if cell_values.is_unit(each)]
+        said = [f"line {self.lines[0]}: {some(named) or 'headings'}"]
         self._feedback.note(self.file, "row", "of units", said, "left out")
         self.drop(np.arange(len(self)) == 0)
         return units
