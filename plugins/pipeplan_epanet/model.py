@@ -98,7 +98,7 @@ class EpanetModel:
         flows = flows * UNITS.flow
         judged = self._open.supply.judge(heads, flows[None], states[None])
         is_open, regulating, supplied = (rows[0] for rows in judged)
-        settled = en.is_balanced(code) and project.statistic(en.FLOW_CHANGE) <= 1e-5
+        settled = project.is_balanced(code) and project.statistic(en.FLOW_CHANGE) <= 1e-5
         converged = bool(settled and error_ft * FOOT <= _TOLERANCE_M and np.isfinite(flows).all())
         warnings = self._warnings(supplied, states, converged, settled, error_ft * FOOT)
         return SteadyState(

@@ -83,8 +83,7 @@ class EpanetPeriod:
         project, tolerance = self._project, _TOLERANCE_M / self._units.length
 
         def settled(code: int, accuracy: float) -> bool:
-            # A warning of negative pressures takes the place of that for no balance.
-            steady = en.is_balanced(code) and project.statistic(en.FLOW_CHANGE) <= accuracy
+            steady = project.is_balanced(code) and project.statistic(en.FLOW_CHANGE) <= accuracy
             return steady and project.statistic(en.HEAD_ERROR) <= tolerance
 
         code, time_s = project.solve_step()

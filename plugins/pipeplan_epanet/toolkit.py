@@ -33,11 +33,6 @@ _COLD_START = 10
 _parsing = threading.Lock()  # EPANET's parser keeps its place in a global
 
 
-def is_balanced(code: int) -> bool:
-    # Warnings 1 and 2: out of trials, or balanced only with the valves held still.
-    return code < FIRST_ERROR and code not in (1, 2)
-
-
 class Refused(Exception):
     """EPANET will not take a model. The arguments are its reasons."""
 
@@ -121,6 +116,12 @@ class Project:
         value = ctypes.c_double()
         self._require("EN_getstatistic", code, ctypes.byref(value))
         return value.value
+
+    def is_balanced(self, code: int) -> bool:
+        """Whether it ended within its trials. Another warning can take the place of that one."""
+        trials = ctypes.c_double()
+        self._require("EN_getoption", TRIALS, ctypes.byref(trials))
+        return code < FIRST_ERROR and self.statistic(ITERATIONS) <= trials.value
 
     def run(self) -> int:
         """Solve from a cold start, which leaves no file and owes nothing to earlier solves."""

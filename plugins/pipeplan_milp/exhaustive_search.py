@@ -3,6 +3,7 @@
 This needs nothing to be linear, so it can prove a plan optimal under pressure limits too.
 """
 
+import time
 from collections.abc import Callable
 
 import numpy as np
@@ -13,6 +14,7 @@ from pipeplan_milp.candidates import Candidates, heads_of, needs_of
 
 _MOST_PLANS, _FEW_PLANS = 20_000, 1000
 _MOST_PATHS = 500  # an item
+_MOST_SECONDS = 60  # where a plan takes a long simulation to judge, the proof could take hours
 
 
 def try_cheaper_plans(
@@ -41,10 +43,11 @@ def try_cheaper_plans(
     # With no feasible plan yet, and not all of them listed, the cheapest are a poor place to look.
     most = _FEW_PLANS if np.isinf(best) and np.isfinite(reached) else _MOST_PLANS
     order = np.argsort(costs, kind="stable")
+    give_up = time.monotonic() + _MOST_SECONDS
     for tried, place in enumerate(order[may_keep_rows[order]]):
         if costs[place] >= best:
             break
-        if search.should_stop or tried == most:
+        if search.should_stop or tried == most or time.monotonic() > give_up:
             return float(min(bound, costs[place]))
         if is_feasible(plan := paths.path[plans[place]]):
             offer(plan)

@@ -17,6 +17,7 @@ from pipeplan import (
     RoughnessModel,
     read_register,
 )
+from pipeplan._kit.simulation import MOST_STEPS, shortest_step_s
 from pipeplan.wording import some
 from pipeplan_renewal.inputs.ageing import bore_of, break_effect, lifetimes_of, lives_of
 from pipeplan_renewal.inputs.benefits import benefits_of
@@ -54,7 +55,6 @@ from pipeplan_renewal.settings.renewal import RenewalSettings
 MOST_OPTIONS, MOST_WHOLE_LIFE_OPTIONS = 80_000_000, 60_000_000
 # A whole-life study pairs every action and size with every other, on every pipe.
 MOST_INTERVENTIONS, MOST_INDICATORS = 50, 50
-MOST_STEPS = 100_000  # in a year's simulation, which a day by seconds or a month by minutes keeps
 
 
 def register_of(study: RenewalSettings, context: Context) -> Register:
@@ -236,9 +236,7 @@ def _refuse_endless(costs: Costs, register: Register) -> None:
 
 
 def _refuse_too_many_steps(hours: float, network: Network) -> None:
-    times = network.times
-    steps_s = (times.hydraulic_step_s, times.pattern_step_s, times.report_step_s)
-    step_s = min((each for each in steps_s if each > 0), default=3600)
+    step_s = shortest_step_s(network.times)
     if (steps := round(hours * 3600 / step_s)) > MOST_STEPS:
         cause = (
             f"that is {steps:,} of the model's steps of {step_s} s, and the most is {MOST_STEPS:,}"

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pipeplan import Bools, Context, Floats, InputError, Register, SteadyState
+from pipeplan._kit.simulation import shortest_step_s
 from pipeplan.wording import count
 from pipeplan_renewal.model.parts import parts_of
 from pipeplan_renewal.model.paths import Paths
@@ -23,7 +24,8 @@ from pipeplan_renewal.settings.limits import MOST_HOURS, Limits
 UNSOLVED_M = 100.0  # the shortfall that stands for a junction cut off, or a year not converged
 NEAR_M = 0.25  # a check with less margin than this is watched, and may get a row
 _CACHE_BYTES = 200e6
-_MANY_PIPES, _DAYS_AT_ONCE = 5000, 8  # with more pipes, a day takes about a second
+_MANY_PIPES, _MANY_STEPS = 5000, 10_000  # with more of either, a day takes about a second
+_DAYS_AT_ONCE = 8
 _SAMPLE_EVERY = 10  # years
 
 
@@ -60,7 +62,8 @@ class Pressure:
         size = (len(self.cases) + 12 * self.all_day) * (20 * len(network.links) + 2000)
         # With no room for a whole plan, each look at it would simulate every year again.
         self._room = min(max(int(_CACHE_BYTES / size), 2 * len(calendar)), 50_000)
-        self.is_slow = self.all_day and len(network.pipes) > _MANY_PIPES
+        steps = self.cases[0].duration_s / shortest_step_s(network.times)
+        self.is_slow = self.all_day and (len(network.pipes) > _MANY_PIPES or steps > _MANY_STEPS)
         self._head_limits: HeadLimits | None = None
         self._watched: list[int] = []
         self.guide: Pressure | None = None  # only where the study names another solver

@@ -113,7 +113,11 @@ class Standards:
         ):
             if len(nodes):
                 nodes = nodes[np.argsort(today.lowest_at_s[nodes], kind="stable")]
-                named = (f"{self._names[n]} at {clock(today.lowest_at_s[n])}" for n in nodes)
+                named = (
+                    f"{self._names[n]} at {clock(today.lowest_at_s[n])}"
+                    + (f" with {pressure[n]:.2f} m" if n < len(draws) and negative[n] else "")
+                    for n in nodes
+                )
                 self.set_aside.append(f"{count(len(nodes), noun)} {fate} ({some(named, 3)})")
         if steps := today.unsettled_at_s:
             times = some(map(clock, steps), 3)

@@ -191,7 +191,7 @@ def test_hours_need_a_limit_and_a_model_that_lasts():
     assert "fails at every junction" in faults(tank_study(drained))[0]
 
 
-@pytest.mark.parametrize(("duration", "hours"), [(0, None), (6, 6), (168, 24)])
+@pytest.mark.parametrize(("duration", "hours"), [(0, None), (6, 6), (168, 168), (500, 168)])
 def test_new_checks_the_day_of_a_model_that_has_one(duration, hours):
     Path("net.inp").write_text(TANK.replace("DURATION 24", f"DURATION {duration}"))
     assert command("new", "renewal", "town", "--network", "net.inp").returncode == 0
