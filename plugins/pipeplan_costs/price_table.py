@@ -147,4 +147,8 @@ def _read_columns(file: TableFile, keys: tuple[str, ...], context: Context) -> d
     table.reject(repeated, "diameter_mm", "is listed twice", "Keep one row for each size.")
     if not len(table):
         raise InputError(Fault("it has no rows", "Add a row for each size.", table.file))
+    if min(sizes) <= 12 and max(sizes) < 100:
+        cause = f"its sizes, {min(sizes):g} to {max(sizes):g}, cannot be millimetres"
+        remedy = 'Give millimetres, or write inches as 6 in, or put "in" in a row under the header.'
+        raise InputError(Fault(cause, remedy, table.file, key=table.header_of("diameter_mm")))
     return columns

@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 
 from pipeplan import Cells, Context, Fault, InputError, Shape, TableFile
+from pipeplan.wording import count
 from pipeplan_gis.code_pages import decoded, stated_encoding
 from pipeplan_gis.coordinates import FEW, INSTALL, NO_GEOMETRY, WGS84, lengths_m, placed, points_of
 from pipeplan_gis.shapes import Binary, from_geojson
@@ -28,6 +29,7 @@ _AS_IT_IS = {
     "force_2d": True,
     "return_fids": True,
 }
+_HALF_A_LETTER = re.compile(r"(?<!\\)\\ud[89ab]\w\w(?!\\ud[c-f])", re.I)  # as JSON escapes it
 
 
 def table_of(
@@ -39,7 +41,10 @@ def table_of(
     context: Context,
 ) -> Cells:
     """`found` has None for a feature whose geometry is not sound."""
-    bad = (f"feature {number}" for number, shape in enumerate(found, 1) if shape is None)
+    drawn = any(found)  # then an empty shape, or an area, is a flaw too
+    bad = (
+        f"feature {n}" for n, shape in enumerate(found, 1) if not shape and (drawn or shape is None)
+    )
     problem = "whose geometry is missing or damaged, or is a line of one point"
     context.note(source.file, "row", problem, bad, NO_GEOMETRY)
     sound = {number: shape for number, shape in enumerate(found, 1) if shape}
@@ -72,8 +77,11 @@ def table_of(
 
 def read_geojson(source: TableFile, context: Context) -> Cells:
     remedy = "Export it again from your GIS."
+    text, cut = _HALF_A_LETTER.subn("", context.read_text(source))
+    if cut:
+        context.warn(f"{source.file}: {count(cut, 'letter')} cut short: left out.")
     try:
-        data = json.loads(context.read_text(source))
+        data = json.loads(text, strict=False)  # a name may hold a tab or a new line
         features = [_feature(each) for each in data["features"]]
         if features and not any(features):
             raise ValueError
@@ -188,7 +196,7 @@ def read_layer(
     drawn = geometry if geometry is not None and any(geometry) else []
     shapes = [Binary(each).shape if each else None for each in drawn]
     # A GeoPackage must name a system, and has these for none.
-    is_undefined = re.match(r'\w+\["Undefined', about["crs"] or "", re.I)
+    is_undefined = re.match(r'\w+\["Undefined(?!.*f(oo|ee)t)', about["crs"] or "", re.I)
     crs = source.crs or (None if is_undefined else about["crs"])
     return decoded([header, *rows], encoding, source, context), shapes, crs
 
@@ -237,6 +245,18 @@ def _zipped(source: TableFile, context: Context) -> tuple[bytes, str | None]:
             cause = f"its .{part} file is missing"
             raise InputError(Fault(cause, "Copy that beside it.", source.file))
     encoding = stated_encoding(parts.pop("cpg", b""), parts["dbf"], source.file, context)
+    # A system's name may be in any code page, and only its numbers matter.
+    prj = re.sub(rb"[^\0-\x7f]", b"", parts.pop("prj", b""))
+    if prj.count(b"[") == prj.count(b"]"):
+        parts["prj"] = prj
+    elif not source.crs:
+        context.warn(f"{source.file}: its .prj file is damaged, and is not used.")
+    rows, shapes = int.from_bytes(parts["dbf"][4:8], "little"), (len(parts["shx"]) - 100) // 8
+    if rows != shapes:
+        context.warn(
+            f"{source.file} has {count(shapes, 'shape')} but {count(rows, 'row')} in its .dbf, so "
+            "some are left out and others may be mismatched. Export it again from your GIS."
+        )
     output = io.BytesIO()
     with zipfile.ZipFile(output, "w") as archive:
         for part, data in parts.items():

@@ -74,18 +74,21 @@ def _restore_early_dates(rows: Rows, numbers: Rows, zero: date) -> None:
 
 
 def _fill_merged(rows: Rows, ranges: list[tuple[tuple[int, int], tuple[int, int]]]) -> None:
-    """A merged cell holds for all its rows. It is not spread sideways, as titles are merged so."""
+    """A merged cell holds for all its rows; a number or a date for all its columns too."""
     if not ranges:
         return
     # A row with nothing of its own is only the lower part of a tall one.
     is_row = [any(cell != "" for cell in row) for row in rows]
     filled_to: dict[int, int] = {}  # by column, so that ranges that overlap take no longer
-    for (top, column), (bottom, _) in sorted(ranges):
+    for (top, column), (bottom, right) in sorted(ranges):
         if filled_to.get(column, -1) < top < len(rows) and column < len(rows[top]):
-            filled_to[column] = bottom
-            for row in range(top + 1, min(bottom + 1, len(rows))):
+            value = rows[top][column]
+            is_title = isinstance(value, str) or column == 0
+            end = column + 1 if is_title else min(right + 1, len(rows[top]))
+            filled_to |= dict.fromkeys(range(column, end), bottom)
+            for row in range(top, min(bottom + 1, len(rows))):
                 if is_row[row]:
-                    rows[row][column] = rows[top][column]
+                    rows[row][column:end] = [value] * (end - column)
 
 
 def _refuse_the_huge(data: bytes, file: str) -> None:

@@ -13,10 +13,15 @@ BLANKS = frozenset(
     | {"#n/a", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!", "#nv", "#wert!"}
     | {"#valeur!", "#¡div/0!", "#¡valor!", "#n/d"}
 )
+_NO_CODE = re.compile(r"0+([.,]0+)?|-(1|9+)([.,]0+)?|9{4,}|n[./\\ ]+[ak]\.?|u/k|s/n|k\. a\.")
+# Matched with a space in place of any punctuation.
 _NO_NAME = re.compile(
-    r"[-?._/* ]*|0+([.,]0+)?|-(1|9+)|n[./ ]+a\.?|nil|tb[ac]|not (applicable|set|assigned|recorded)"
-    r"|un(named|assigned|defined|specified)|missing|blank|empty|no (name|street|zone|value)"
-    r"|un(known|named) (street|road|zone)|sin nombre|sans nom|없음"
+    r"|nil|nul|x{3,}|t ?b ?[acd]|missing|blank|empty|to be (confirmed|determined)"
+    r"|(not|none) ?(applicable|available|assigned|given|known|listed|recorded|set|specified|stated)"
+    r"|(un(known|named|assigned|defined|determined|specified)|no ?(data|name|value))"
+    r"( (street|st|road|rd|zone))?|no (street|road|zone)"
+    r"|sin nombre|sans nom|non renseigné|keine( angabe)?|nicht bekannt|onbekend|sconosciuto"
+    r"|desconhecido|(해당 ?)?없음"
 )
 # Marks that cannot be seen, and those that a word processor puts in place of what was typed.
 _AS_TYPED = (
@@ -30,13 +35,17 @@ def name_key(name: str) -> str:
     """What is left of a name without its case, its odd spaces and how its letters are encoded."""
     if not name.isascii():
         name = unicodedata.normalize("NFKC", name.translate(_AS_TYPED))
+        # Turkish has its own capital for each of i and dotless i.
+        name = name.replace("\u0130", "i").replace("\u0131", "i")
     return " ".join(name.casefold().split())
 
 
 def is_placeholder(cell: str) -> bool:
     """Whether it is what people and programs write for no name, such as N/A, <Null> or 0."""
     key = name_key(cell)
-    return any(each in BLANKS or _NO_NAME.fullmatch(each) for each in (key, key.strip("<>()[]")))
+    words = re.sub(r"[\W_]+", " ", key).strip()
+    is_blank = key in BLANKS or words in BLANKS
+    return bool(is_blank or _NO_NAME.fullmatch(words) or _NO_CODE.fullmatch(key.strip("<>()[]")))
 
 
 def names_in(cells: Sequence[str], real: Iterable[str] = ()) -> list[str]:

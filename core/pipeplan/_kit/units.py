@@ -7,14 +7,15 @@ from collections.abc import Mapping
 Units = Mapping[str, float]  # by `unit_key`
 
 DIAMETER_MM = (
-    dict.fromkeys(("mm", "millimetres", "millimeters", "dn"), 1.0)
+    dict.fromkeys(("mm", "millimetres", "millimeters", "dn", "a"), 1.0)
     | {"cm": 10.0, "m": 1000.0}
     | dict.fromkeys(("in", "inch", "inches", '"', "''", "zoll", "pulg", "po"), 25.4)
 )
 LENGTH_M = (
-    dict.fromkeys(("m", "metres", "meters", "metre", "meter", "metro", "metros", "lm"), 1.0)
+    dict.fromkeys(("m", "metres", "meters", "metre", "meter", "metro", "metros"), 1.0)
+    | dict.fromkeys(("lm", "ml", "lfm"), 1.0)  # linear metres
     | dict.fromkeys(("ft", "foot", "feet", "lf", "'"), 0.3048)
-    | {"km": 1000.0}
+    | {"km": 1000.0, "yd": 0.9144, "yard": 0.9144}
     | dict.fromkeys(("mi", "mile", "miles"), 1609.344)
 )
 PRESSURE_M = (
@@ -28,6 +29,7 @@ FLOW_M3S = (
     | dict.fromkeys(("m3/h", "m3/hr", "cmh"), 1 / 3600)
     | dict.fromkeys(("m3/d", "m3/day", "cmd"), 1 / 86_400)
     | dict.fromkeys(("ft3/s", "cfs"), 0.3048**3)
+    | {"ml/d": 1000 / 86_400, "mld": 1000 / 86_400, "mgd": 3785.411784 / 86_400}
     | {"l/min": 1e-3 / 60, "m3/min": 1 / 60, "gpm": 3.785411784e-3 / 60}
 )
 MONEY = {"": 1.0, "k": 1000.0}  # what is left without the currency
@@ -44,9 +46,9 @@ _BY_ENDING: dict[str, Units] = {
     "_m": LENGTH_M,
     "roughness": {"mm": 1.0, "c": 1.0},
 }
-KNOWN = frozenset({"%", *YEARS}.union(*_BY_ENDING.values())) - {"", "k", "c", "y"}
+KNOWN = frozenset({"%", *YEARS}.union(*_BY_ENDING.values())) - {"", "a", "k", "c", "y"}
 CURRENCY = re.compile(
-    r"(?:us|ca?|au?|nz|r)?\$|[€£₩¥₹원]|zł|kč|(?:euro|dollar|pound)s?|won"
+    r"(?:us|ca?|au?|nz|r)?\$|[€£₩¥₹원]|zł|kč|\bkr\b|(?:euro|dollar|pound)s?|won"
     r"|usd|eur|gbp|cad|aud|nzd|chf|krw|jpy|cny|inr|zar|brl|mxn|sek|nok|dkk|pln|czk",
     re.I,
 )
@@ -55,7 +57,16 @@ CURRENCY = re.compile(
 def unit_key(unit: str) -> str:
     """One spelling, with no currency: `(USD per ft)` is `/ft`, and `m³/s` is `m3/s`."""
     unit = CURRENCY.sub("", unicodedata.normalize("NFKC", unit).casefold())
-    return re.sub(r"[\s()\[\].^]", "", re.sub(r"\bper\b", "/", unit))
+    unit = re.sub(r"^\W*(?:000s?|thousands?|천)(?!\d)", "k", unit)
+    unit = re.sub(r"\b(?:lin(?:ea[rl])?|running)\b", "", re.sub(r"\bper\b|\bp/", "/", unit))
+    return re.sub(r"[\s()\[\].^]", "", unit)
+
+
+def unit_ending(header: str, units: Units) -> str:
+    """The one of these that a header ends in, as `Size (in)` and `cost_per_ft` do; or ""."""
+    words = header.replace("_", " ")
+    endings = (unit_key(words[at.start() :]) for at in re.finditer(r"(?<!\w)\S|[^\w\s]", words))
+    return next((each for each in endings if each in units), "")
 
 
 def units_for(column: str) -> Units:

@@ -10,7 +10,8 @@ import numpy as np
 
 from pipeplan._base.arrays import Floats
 from pipeplan._kit.names import BLANKS as BLANKS
-from pipeplan._kit.units import CURRENCY, KNOWN, unit_key
+from pipeplan._kit.names import name_key
+from pipeplan._kit.units import CURRENCY, KNOWN, MONEY, unit_key
 
 # How databases and GIS programs write an unknown date.
 _NO_DATE = re.compile(
@@ -25,13 +26,15 @@ _GROUPED = {
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _SPACERS = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))|^[$€£₩]\s*|\s*[$€£₩]$")
 
-
 _UNIT = re.compile(
     r"mm|cm|k?m|in(ch(es)?)?|\"|ft|feet|mi(les)?|met(re|er|ro)s?|millimet(re|er)s|zoll|pulg"
     r"|years?|yrs?|yyyy|jahr|año|année|년|[dmy]{1,4}[-/.][dmy]{1,4}[-/.][dmy]{1,4}"
 )
 _ENDING = re.compile(r"(?<=[\d.\s-])[^\d\s.,-]\D{0,24}(?:(?<=[a-z^])[23]\D{0,9})?$", re.I)
-_NOMINAL = re.compile(r"(?:dn|d|[øφ⌀])[\s-]*(?=\d)", re.I)
+# What is written round a size, and is no unit: DN150 PN16, 150 mm dia.
+_ROUND_A_SIZE = re.compile(
+    r"^(?:d[nea]?|n[dw]|od|[øφ⌀])[\s-]*(?=\d)|\s?(?:[øφ⌀]|dia\.?|od|nb|(?:pn|sdr) ?\d\d?)$", re.I
+)
 _FRACTION = re.compile(r"(?:(\d\d?)[ -])?([1357])/([248])")
 
 
@@ -41,7 +44,8 @@ def is_blank(cell: str) -> bool:
 
 def is_unit(cell: str) -> bool:
     bare = unicodedata.normalize("NFKC", cell).casefold().strip("()[]. ")
-    return bool(_UNIT.fullmatch(bare) or CURRENCY.fullmatch(bare)) or unit_key(bare) in KNOWN
+    is_money = CURRENCY.search(bare) and unit_key(bare) in MONEY
+    return bool(_UNIT.fullmatch(bare) or is_money) or unit_key(bare) in KNOWN
 
 
 def number(cell: str, decimal: str) -> float | None:
@@ -72,14 +76,16 @@ def plain_numbers(cells: Sequence[str]) -> Floats | None:
 def without_unit(cell: str, units: Mapping[str, float]) -> tuple[str, float]:
     """The cell less a unit at its end, and that unit's factor. Sizes may be `DN150` or `1 1/2"`."""
     if not cell.isascii():
-        cell = unicodedata.normalize("NFKC", cell.replace("″", '"').replace("”", '"'))
+        cell = re.sub(r"(?<=\d)(?=[¼½¾])", " ", re.sub("[″”]", '"', cell))
+        cell = name_key(cell).replace("\u2044", "/")
+    if "mm" in units:
+        cell = _ROUND_A_SIZE.sub("", cell)
     bare, factor = cell, 1.0
     if (ending := _ENDING.search(cell)) and (unit := unit_key(ending[0])) in units:
         bare, factor = cell[: ending.start()].strip().removesuffix("-"), units[unit]
-    if "" in units and (currency := CURRENCY.match(bare)):
-        return bare[currency.end() :].strip(), factor
-    if "mm" in units and (nominal := _NOMINAL.match(bare)):
-        return bare[nominal.end() :], factor
+    if "" in units:  # money, as in €500 or 500,-
+        currency = CURRENCY.match(bare)
+        return re.sub(r"[.,]-?$", "", bare[currency.end() if currency else 0 :].strip()), factor
     if "in" in units and (parts := _FRACTION.fullmatch(bare)):
         return "1", (int(parts[1] or 0) + int(parts[2]) / int(parts[3])) * units["in"]
     return bare, factor

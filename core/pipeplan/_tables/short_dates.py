@@ -9,9 +9,17 @@ _DIGITS_OF_A_DATE = re.compile(r"(1[89]|20)\d\d(0\d|1[0-2])[0-3]\d(([01]\d|2[0-3
 _MONTH = r"[^\W\d_]{3,10}\.?"
 _TIME = r"(?:[ T,]+\d\d?:\d\d.*)?"
 _THREE_PARTS = re.compile(
-    rf"(?P<first>\d\d?|{_MONTH})[-/. ]+(?P<middle>\d\d?|{_MONTH})[-/., ]+(?P<last>\d\d)\.?{_TIME}"
+    rf"(?:[^\W\d_]+day,? |[^\W\d_]{{3}},? )??(?P<first>\d\d?|{_MONTH})(?:st|nd|rd|th)?[-/. ]+"
+    rf"(?P<middle>\d\d?|{_MONTH})[-/., ]+(?P<last>\d\d)\.?{_TIME}"
 )
-_MONTH_AND_YEAR = re.compile(rf"(?:{_MONTH}[-/ ]|['’]|FY ?|Q[1-4][-/ ])(?P<last>\d\d)")
+_MONTH_AND_YEAR = re.compile(
+    rf"(?=\D|[1-4]Q)(?:{_MONTH}[-/ ]|Q[1-4][-/ ]|[1-4]Q ?)?(?:FY ?|['’])?(?P<last>\d\d)", re.I
+)
+_SHORT_AHEAD = re.compile(r"(?:(?:0?[1-9]|1[0-2])[-/])?(?P<last>\d\d)(?:[.,]0+|년)?")  # 06/29, 29
+_TWO_YEARS = re.compile(
+    r"(?:FY ?)?(?P<first>(?:20)?\d\d) ?(?P<mark>[-/–—~]|to) ?(?P<last>(?:20)?\d\d)", re.I
+)
+_FULL_YEAR = re.compile(r"(?<![\d+:])20\d\d(?!\d)")
 _YEAR_ALONE = re.compile(r"(?P<last>\d\d?)(?:[.,]0+)?")
 _DAY_NUMBER = re.compile(r"(?!-?9+$)(-?[1-9]\d{2,4})(?:[.,]\d+)?")
 _ISO_DAY = re.compile(r"190\d-0\d-[0-3]\d")
@@ -58,6 +66,8 @@ def numbered_days(cells: Collection[str], zero: date, latest: int) -> dict[str, 
     # With a thousands mark, as in 1.952, the digits before it are too few to match.
     years = {cell for cell, number in numbers.items() if 1700 <= number <= latest}
     days = {cell for cell, number in numbers.items() if 10_000 <= number < 80_000}
+    if len(days) > len(years):  # 1828 is then New Year's Day of 1905
+        years = {cell for cell in years if numbers[cell] >= 1850}
     dated = len(days) + sum(bool(re.search(r"\w[-/. ]\w+[-/., ]+\d", cell)) for cell in cells)
     read = [
         cell
@@ -78,6 +88,38 @@ def years_shown_as_days(cells: Collection[str], zero: date, are_ahead: bool) -> 
     return read if are_ahead or len(read) > max(len(cells) / 2, 2) else {}
 
 
+def a_century_early(cells: Collection[str], latest: int) -> dict[str, str]:
+    """Dates to come that a spreadsheet put in the past: it takes a typed 1/1/30 for 1930."""
+    found = (re.search(r"(?<!\d)19([3-9]\d)(?!\d)", cell) for cell in cells if len(cell) >= 8)
+    return {
+        each.string: each.string.replace(each[0], f"20{each[1]}")
+        for each in found
+        if each and int(each[0]) + 100 <= latest
+    }
+
+
+def span(cell: str) -> tuple[int, int] | None:
+    """The first and last year of `2027-2029` or `27-29`, among dates to come."""
+    if not (found := _TWO_YEARS.fullmatch(cell)):
+        return None
+    first, last = (2000 + int(found[part][-2:]) for part in ("first", "last"))
+    return (first, last) if 2012 < first < last else None  # 2027-06 and 06/29 have a month
+
+
+def financial_years(cells: Collection[str]) -> dict[str, str]:
+    """`2027/28` and its like, each as the year in which it begins."""
+    return {
+        cell: str(years[0])
+        for cell in cells
+        if (years := span(cell)) and years[1] == years[0] + 1
+        if not re.fullmatch(r"\d{4} ?[^/ ]+ ?\d{4}", cell)
+    }
+
+
+def has_several_years(cell: str) -> bool:
+    return len(set(_FULL_YEAR.findall(cell))) > 1
+
+
 def full_years(cells: Collection[str], latest: int = 0, ahead_of: int = 0) -> dict[str, str]:
     """The cells whose year has two digits, each with four: the last such year up to `latest`.
 
@@ -93,8 +135,9 @@ def full_years(cells: Collection[str], latest: int = 0, ahead_of: int = 0) -> di
     # Among full years, 19 is a slip; and numbers that stop at 31 may be days or months.
     if 2 * len(alone) > len(cells) and any(int(found["last"]) > 31 for found in alone):
         years += [(found, "last") for found in alone]
-    elif ahead_of:
-        years += [(found, "last") for found in alone if int(found["last"]) > 12]
+    if ahead_of:
+        short = filter(None, map(_SHORT_AHEAD.fullmatch, cells))
+        years += [(found, "last") for found in short if int(found["last"]) > 12]
     return {
         found.string: found.string[: found.start(part)]
         + str(latest - (latest - int(found[part])) % 100)

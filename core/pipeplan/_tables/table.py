@@ -14,8 +14,8 @@ import numpy as np
 from pipeplan._base.arrays import Bools, Floats, Ints
 from pipeplan._base.errors import Fault, InputError
 from pipeplan._base.feedback import Feedback
-from pipeplan._kit.names import name_key
-from pipeplan._kit.units import unit_key, units_for
+from pipeplan._kit.names import is_placeholder, name_key
+from pipeplan._kit.units import unit_ending, unit_key, units_for
 from pipeplan._results.map import Shape
 from pipeplan._tables import cell_values, layout, short_dates
 from pipeplan._tables.sheets import TITLE_ROWS, Cells, TableFile, header_row
@@ -252,8 +252,10 @@ class Table:
         """
         if column not in self:
             return np.full(len(self), np.nan)
+        # A caller that gives the units, as the register does, has judged the header itself.
+        header = "" if units else self.header_of(column)
         cells, units = self.texts(column), units or units_for(column)
-        stated = self._stated_unit(column, units)
+        stated = self._stated_unit(column, units, header)
         if (plain := cell_values.plain_numbers(cells)) is not None and self._has_points(cells):
             return plain * stated
         units = {unit: factor / stated for unit, factor in units.items()}
@@ -280,9 +282,11 @@ class Table:
 
         return self._values(column, parse, "a number", "Write a plain number.", blank_if_few)
 
-    def _stated_unit(self, column: str, units: Mapping[str, float]) -> float:
-        """The factor of the unit under the header."""
+    def _stated_unit(self, column: str, units: Mapping[str, float], header: str) -> float:
+        """The factor of the unit under the header, or else at its end."""
         said = self._units[self._place[column]] if column in self._place else ""
+        if not said and units.get(said := unit_ending(header, units), 1.0) != 1:
+            self._feedback.warn(f"{self.file}: {header} is converted from the unit that it names.")
         if units and unit_key(said) not in units and not cell_values.is_blank(said):
             self._feedback.warn(
                 f"{self.file}: '{said[:40]}' is no unit that is known for "
@@ -305,8 +309,24 @@ class Table:
 
     def _years_ahead(self, column: str, start: int) -> Floats:
         """As `years`, for the dates of a plan that starts then: 29 is 2029, and 99 is 2099."""
-        latest = min(2000, start - 10) + 99
-        return self._years(column, self._dates_in_full(column, latest, start))
+        first, last = self._spans_ahead(column, start)
+        self.reject(last > first + 1, column, "has more than one year", "Give one year.")
+        self.tolerate(last == first + 1, column, "has two years", "", "taken as the first", 1)
+        return first
+
+    def _spans_ahead(self, column: str, start: int) -> tuple[Floats, Floats]:
+        """Each cell's first and last year, which differ for one such as 2027-2029."""
+        in_full = self._dates_in_full(column, min(2000, start - 10) + 99, start)
+        cells, ends = self.texts(column), (dict(in_full), dict(in_full))
+        listed = set()
+        for cell in set(cells) - in_full.keys():
+            if years := short_dates.span(cell):
+                ends[0][cell], ends[1][cell] = map(str, years)
+            elif short_dates.has_several_years(cell):
+                listed.add(cell)
+        where = np.array([cell in listed for cell in cells], bool)
+        self.reject(where, column, "has more than one year", "Give each year a row of its own.")
+        return self._years(column, ends[0]), self._years(column, ends[1])
 
     def _years_until(self, column: str, start: int) -> Floats:
         """As `years`, for dates up to a plan's start, which may itself be still to come."""
@@ -344,6 +364,13 @@ class Table:
                 cells, latest, ahead_of
             ),
         }
+        if ahead_of:
+            readings |= {
+                "has financial years, each read as its first": short_dates.financial_years(cells),
+                "has dates that a spreadsheet put a century early": short_dates.a_century_early(
+                    cells, ahead_of + _YEARS_PLANNED
+                ),
+            }
         for how, read in readings.items():
             if read:
                 by_year = sorted(read, key=lambda cell: cell_values.year(read[cell]) or 0)
@@ -368,9 +395,7 @@ class Table:
     ) -> Floats:
         cells = self.texts(column)
         known = {cell: parse(cell) for cell in set(cells)}
-        bad = {
-            c for c, value in known.items() if value is None and c.lower() not in cell_values.BLANKS
-        }
+        bad = {cell for cell, value in known.items() if value is None and not is_placeholder(cell)}
         if bad:
             complain = self.tolerate if blank_if_few else self.reject
             complain(np.array([cell in bad for cell in cells]), column, f"is not {what}", remedy)

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable
 
 from pipeplan._base.errors import Fault, InputError
+from pipeplan.wording import some
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -13,6 +14,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _STRAY = re.compile("[\udc80-\udcff]")
+# The first bytes of a letter, after a whole one and at the end of a cell.
+_CUT = re.compile(r'(?<=[^\0-\x7f\udc80-\udcff])[\udcc2-\udcf4][\udc80-\udcbf]*(?=[\s,;|"]|$)')
 _NON_LATIN = ["cp949", "gb18030", "cp932", "big5", "cp1251", "cp1253", "cp1255", "cp1256"]
 
 
@@ -20,9 +23,7 @@ def decode(data: bytes, file: str, warn: Callable[[str], None], encoding: str | 
     """The text, with `\\n` line ends and no marks or padding. A guessed code page is reported."""
     encoding = encoding or _unicode_encoding(data)
     if encoding is None and _nearly_utf8(data):
-        warn(f"{file} is UTF-8 but for a few bytes, which were read as Latin-1.")
-        text = _STRAY.sub(lambda m: chr(ord(m[0]) - 0xDC00), data.decode(errors="surrogateescape"))
-        data, encoding = text.encode(), "utf-8"
+        data, encoding = _mended(data, file, warn).encode(), "utf-8"
     elif encoding is None:
         encoding = _code_page(data)
         warn(
@@ -55,6 +56,16 @@ def _unicode_encoding(data: bytes) -> str | None:
 def _nearly_utf8(data: bytes) -> bool:
     text = data.decode(errors="surrogateescape")
     return 2 * len(_STRAY.findall(text)) <= len(re.findall(r"[^\0-\x7f]", text))
+
+
+def _mended(data: bytes, file: str, warn: Callable[[str], None]) -> str:
+    text = data.decode(errors="surrogateescape")
+    if cut := [n for n, line in enumerate(text.split("\n"), 1) if _CUT.search(line)]:
+        warn(f"{file}: a letter that is cut short is left out, on line {some(cut)}.")
+    text, strays = _STRAY.subn(lambda m: chr(ord(m[0]) - 0xDC00), _CUT.sub("", text))
+    if strays:
+        warn(f"{file} is UTF-8 but for a few bytes, which were read as Latin-1.")
+    return text
 
 
 def _reads_as(data: bytes, encoding: str) -> bool:

@@ -111,7 +111,7 @@ def _barred(
     controls: Controls, pipes: Pipes, names: PipeNames, years: np.ndarray, context: Context
 ) -> Bools:
     """Pipes × years."""
-    barred: Bools = years <= pipes.table._years_ahead("no_dig_until", int(years[0]))[:, None]
+    barred: Bools = years <= pipes.table._spans_ahead("no_dig_until", int(years[0]))[1][:, None]
     _known([n for n in controls.barred if not names.group(n)], names, "controls.barred", context)
     for name, when in controls.barred.items():
         rows = names.pipe(name) or names.group(name)

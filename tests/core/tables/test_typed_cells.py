@@ -85,6 +85,9 @@ def test_a_unit_of_another_thing_is_never_passed_over():
         (["31/12/25"], [2025]),
         (["27-03-01", "29-12-15"], [2027, 2029]),
         (["Jun-29", "FY28", "Q3 30", "31", "2032"], [2029, 2028, 2030, 2031, 2032]),
+        (["06/29", "Jun '30", "Q2 FY28", "1st Jan 29", "27년"], [2029, 2030, 2028, 2029, 2027]),
+        (["2027/28", "FY28/29", "2029-30", "2030-2031"], [2027, 2028, 2029, 2030]),
+        (["2029-12-31", "1930-06-01", "1/1/1931", "1998-01-01"], [2029, 2030, 2031, 1998]),
         (["1905-07-19", "47119", "2100"], [2027, 2029, 2100]),
     ],
 )
@@ -153,6 +156,8 @@ def test_names_have_one_spelling_and_placeholders_none():
     same = ["St John's  Rd", "ST JOHN’S RD", "st\xa0john's rd\u200b"]
     assert names_in(same) == ["St John's Rd"] * 3
     none = ["N/A", "n.a", "Unknown", "<Null>", "(blank)", "0", "-", "—", "#N/A", "???", "\u200b"]
+    none += ["NOT_APPLICABLE", "Unknown?", "N/K", "NoData", "none given", "9999"]
+    assert names_in(["İzmir", "izmir", "N-A", "S-D"]) == ["İzmir", "İzmir", "N-A", "S-D"]
     assert names_in(none) == [""] * len(none)
     assert names_in(["0", "10", "NA", "N A Road"], real=["na"]) == ["", "10", "NA", "N A Road"]
 
@@ -161,3 +166,48 @@ def test_rows_are_left_out_whatever_their_spaces():
     Path("t.csv").write_text("id,state\nA,Not\xa0in use\nB,live\nC,NOT  IN USE\n", "utf-8")
     table, _ = read("t.csv", "id", leave_out={"state": "not in use"})
     assert table.ids("id") == ["B"]
+
+
+def test_what_is_written_round_a_size_or_a_price():
+    sizes = ["DN150 PN16", "150ø", "150mm dia.", "NW 150", "150A", "150\u200b", '1½"']
+    table, _ = column("diameter_mm", sizes)
+    assert table.numbers("diameter_mm") == pytest.approx([150] * 6 + [38.1])
+    prices = ["500,- €", "500.-", "500 €/lfm", "$152.4 per linear foot", "£500 p/m", "TBC"]
+    table, context = column("cost_per_m", prices)
+    assert table.numbers("cost_per_m")[:5] == pytest.approx([500] * 5) and not context.faults
+
+
+@pytest.mark.parametrize(
+    ("name", "header", "value"),
+    [
+        ("diameter_mm", "Size (in)", 152.4),
+        ("diameter_mm", "Size in mm", 6),
+        ("cost_per_m", "cost_per_ft", 6 / 0.3048),
+        ("cost_per_m", "Rate ($000/km)", 6),
+        ("repair_per_break", "Repair £'000", 6000),
+        ("demand_m3s", "Q [L/s]", 0.006),
+        ("min_pressure_m", "Min", 6),
+    ],
+)
+def test_a_unit_that_ends_a_mapped_header(name, header, value):
+    Path("t.csv").write_text(f"id,{header}\nx,6\n", "utf-8")
+    table, context = read("t.csv", "id", name, columns={name: header})
+    assert table.numbers(name) == pytest.approx([value])
+    assert bool(context.warnings) == (value != 6)
+
+
+def test_a_merged_number_holds_for_its_columns():
+    rows = [["pipe", "from", "until"], ["A", 2028], ["B", 2027, 2029]]
+    table, _ = read(workbook(rows, ["B2:C2"]), *rows[0])
+    assert table.years("until").tolist() == [2028, 2029]
+
+
+def test_among_day_numbers_1828_is_in_1905():
+    table, _ = column("laid", [1828, 19145, 19510])
+    assert table.years("laid").tolist() == [1905, 1952, 1953]
+
+
+def test_a_letter_cut_short_in_a_text_file_is_named():
+    Path("t.csv").write_bytes("id,street\nA,Мира\nB,Ленина".encode()[:-1] + b"\n")
+    table, context = read("t.csv", "street")
+    assert table.texts("street") == ["Мира", "Ленин"] and "line 3" in context.warnings[0]

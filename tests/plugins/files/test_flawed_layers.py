@@ -163,3 +163,35 @@ def test_a_dbf_with_a_day_that_never_was():
     dbf[32 + 11] = ord("D")
     Path("m.dbf").write_bytes(dbf)
     assert read("m.shp", "laid")[0].years("laid").tolist() == [1950, 1990, 1970]
+
+
+@pytest.mark.parametrize(
+    ("prj", "metres", "said"),
+    [
+        ('LOCAL_CS["시청",UNIT["Foot",0.3048]]', 0.3048, ""),
+        ('LOCAL_CS["Undefined",UNIT["Foot",0.3048]]', 0.3048, ""),
+        ('PROJCS["NAD83",GEOGCS["G', 1, ".prj file is damaged"),
+    ],
+)
+def test_an_odd_prj(prj, metres, said):
+    write_layer("m.shp")
+    Path("m.prj").write_bytes(prj.encode("cp949"))
+    table, warnings = read("m.shp", "MAIN_ID")
+    assert table.measured_m() / metres == pytest.approx(LENGTHS)
+    assert said in warnings if said else not warnings
+
+
+def test_a_dbf_with_too_few_rows_and_an_area_among_lines():
+    write_layer("m.shp")
+    for file, place, value in (("m.dbf", 4, 2), ("m.shp", 108, 5)):
+        data = bytearray(Path(file).read_bytes())
+        struct.pack_into("<i", data, place, value)
+        Path(file).write_bytes(data)
+    warnings = read("m.shp", "MAIN_ID")[1]
+    assert "3 shapes but 2 rows" in warnings and "(feature 1)" in warnings
+
+
+def test_geojson_with_half_a_letter_and_a_bare_tab():
+    Path("m.geojson").write_text('{"features": [{"properties": {"id": "A\tB\\ud83d"}}]}')
+    table, warnings = read("m.geojson", "id")
+    assert table.texts("id") == ["A\tB"] and "1 letter cut short" in warnings

@@ -100,6 +100,27 @@ def test_short_years_in_the_register_and_in_commitments_are_to_come():
     assert set(made.calendar) - set(barred_years(made, 1)) == {2031}
 
 
+@pytest.mark.parametrize("row", ["P1,2031-2033", "p1,2031 to 33", "ASH RD,31-33"])
+def test_a_bar_holds_for_all_of_a_span_of_years(row):
+    files = {"list.csv": f"pipe,year\n{row}\n"}
+    made, _ = model(["Ash Rd", "", "", ""], files, controls={"barred_table": "list.csv"})
+    assert barred_years(made, 0) == [2031, 2032, 2033]
+
+
+@pytest.mark.parametrize(
+    ("key", "years"), [("barred_table", '"2031, 2033"'), ("committed_table", "2031-2033")]
+)
+def test_further_years_in_a_cell_are_not_passed_over(key, years):
+    with pytest.raises(pipeplan.InputError, match="has more than one year"):
+        model([""] * 4, {"list.csv": f"pipe,year\nP1,{years}\n"}, controls={key: "list.csv"})
+
+
+def test_prices_by_inches_must_say_so():
+    prices = "diameter_mm,replace_per_m,repair_per_break\n4,100,4000\n8,200,6000\n"
+    with pytest.raises(pipeplan.InputError, match="4 to 8, cannot be millimetres"):
+        model([""] * 4, {"prices.csv": prices}, costs={"file": "prices.csv"})
+
+
 def test_works_done_may_be_dated_up_to_the_plans_start():
     done = "pipe,year,material,diameter_mm\nP1,Jun-29,N/A,DN200\nP2,Jun-98,pvc,8 in\n"
     made, _ = model([""] * 4, {"done.csv": done}, done="done.csv")

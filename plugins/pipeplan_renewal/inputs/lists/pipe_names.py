@@ -43,6 +43,20 @@ class PipeNames:
                 members[name_key(group)].append(place)
         return dict(members)
 
+    @cached_property
+    def _by_likeness(self) -> dict[str, list[str]]:
+        alike = defaultdict(list)
+        for name in self._by_id:
+            alike[name_key(name).lstrip("0")].append(name)
+        return dict(alike)
+
+    def retyped(self, name: str) -> str:
+        """The one ID that this is but for capitals, spaces or leading zeros; or ""."""
+        found = (
+            [] if is_placeholder(name) else self._by_likeness.get(name_key(name).lstrip("0"), [])
+        )
+        return found[0] if len(found) == 1 else ""
+
     def pipe(self, name: str) -> list[int]:
         """Its place in the register, or its parts'; empty if there is no such pipe."""
         return self._by_id.get(name) or self._by_id.get(_plain(name), [])
@@ -52,10 +66,13 @@ class PipeNames:
 
     def in_rows(self, table: Table, context: Context) -> list[Named]:
         """What each row names: in `pipe` a pipe or else a group, or in `group` a group."""
-        named, unknown, both = [], [], []
+        named, unknown, both, guessed = [], [], [], []
         cells = table.texts("pipe"), table.ids("pipe"), table.ids("group"), table.lines
         for written, name, group, line in zip(*cells, strict=True):
             name = written if self.pipe(written) else name
+            if not (self.pipe(name) or self.group(name)) and (meant := self.retyped(name)):
+                guessed.append(f"{name} as {meant}")
+                name = meant
             if pipes := self.pipe(name):
                 named.append(Named(name, False, pipes))
                 if self.group(name) not in ([], pipes):
@@ -66,6 +83,7 @@ class PipeNames:
             if not self.group(name):
                 unknown.append(f"{name[:40] or 'blank'} on line {line}")
         context.note(table.file, "row", "naming no pipe or group", unknown, "left out")
+        context.note(table.file, "ID", "not written as in the register", guessed, "taken so")
         action = "taken as the pipe; put groups in a column called group"
         context.note(table.file, "row", "naming both a pipe and a group", both, action)
         return named

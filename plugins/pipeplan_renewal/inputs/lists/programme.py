@@ -128,24 +128,18 @@ def _rows(
 def _pipes_named(
     table: Table, column: dict[str, str], model: RenewalModel, context: Context
 ) -> list[list[int]]:
-    names, alike = PipeNames(model.pipes), defaultdict[str, list[int]](list)
-
-    def retyped(name: str) -> list[int]:
-        """A spreadsheet drops an ID's leading zeros, and a typist its capitals."""
-        for place, each in enumerate(() if alike else model.pipes.ids.tolist()):
-            alike[name_key(each).lstrip("0")].append(place)
-        found = alike.get(name_key(name).lstrip("0"), []) if name else []
-        guessed.extend(f"{name} as {model.pipes.ids[p]}" for p in found if len(found) == 1)
-        return found if len(found) == 1 else []
-
-    guessed, both, named = list[str](), [], []
+    names = PipeNames(model.pipes)
+    guessed, both, named = [], [], []
     cells = table.texts(column["pipe"]), table.ids(column["pipe"]), table.ids(column["group"])
     for written, name, group in zip(*cells, strict=True):
         pipes = names.pipe(written) or names.pipe(name)
         if pipes and names.group(name) not in ([], pipes) and not group:
             both.append(name)
         street = group if group and is_placeholder(name) else name
-        named.append(pipes or names.group(street) or retyped(name))
+        if not (pipes := pipes or names.group(street)) and (meant := names.retyped(name)):
+            guessed.append(f"{name} as {meant}")
+            pipes = names.pipe(meant)
+        named.append(pipes)
     lost = np.array([not pipes for pipes in named], bool)
     cause, remedy = "names no pipe or group of the study", "Use its ID in the register."
     _reject(table, column, {_Refusal("pipe", cause, remedy): np.flatnonzero(lost).tolist()})

@@ -20,11 +20,13 @@ def roadworks_of(study: RenewalSettings, names: PipeNames, context: Context) -> 
     saving = table.numbers("saving", {"%": 0.01})
     remedy = "Write 0.25 or 25% for a quarter."
     table.reject((saving < 0) | (saving >= 1), "saving", "is not a share under 1", remedy)
+    # Under a row that says %, a workbook's 25% is 0.25 of one per cent.
+    table.tolerate((saving > 0) & (saving < 0.01), "saving", "is under 1 %", remedy, "taken so", 1)
     if study.roads.saving is None:
         table.reject(np.isnan(saving), "saving", "is blank", "Give it, or add roads.saving.")
     # A bar may be open-ended, but no road is open for ever.
     year, first, last = (
-        table._years_ahead(column, study.horizon.start) for column in ("year", "from", "until")
+        table._spans_ahead(column, study.horizon.start)[0] for column in ("year", "from", "until")
     )
     undated = np.isnan(year) & (np.isnan(first) | np.isnan(last))
     lines = (f"line {table.lines[row]}" for row in np.flatnonzero(undated))

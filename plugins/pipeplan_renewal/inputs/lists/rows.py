@@ -61,9 +61,10 @@ def by_pipe_and_year(
 
 def _spans(table: Table, start: int, context: Context) -> tuple[Floats, Floats]:
     """Each row's first and last year; infinite at an open end."""
-    year, first, last = (table._years_ahead(column, start) for column in ("year", "from", "until"))
+    year = table._spans_ahead("year", start)
+    first, last = table._spans_ahead("from", start)[0], table._spans_ahead("until", start)[1]
     table.reject(last < first, "until", "is before the row's first year", "Swap the two.")
-    first, last = (np.where(np.isnan(end), year, end) for end in (first, last))
+    first, last = (np.where(np.isnan(end), year[n], end) for n, end in enumerate((first, last)))
     for end, problem, action in (
         (first, "with no first year", "taken to hold from the start"),
         (last, "with no last year", "taken to hold to the end"),
