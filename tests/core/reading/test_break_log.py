@@ -144,3 +144,71 @@ def test_new_gives_the_register_the_id_that_the_log_uses():
     register = "id,TAG,installed,diameter_mm,length_m\n1,W-7,1960,150,90\n2,W-9,1970,150,80\n"
     study = new("id,where,date\n1,w-9,2020\n2,W-9,2021\n", register)
     assert (study["pipes"]["columns"]["id"], study["breaks"]["columns"]["pipe"]) == ("TAG", "where")
+
+
+@pytest.mark.parametrize(
+    ("header", "first", "step"),
+    [
+        ("INCIDENT_ID", 400_000_000, 7919),
+        ("INCIDENT_ID", 900_000_000, 9_000_001),
+        ("INCIDENT", 1_300_000_000, 9_000_001),
+        ("EVENT", 40_000, 97),
+        ("LEAK_COST", 1980, 1),
+    ],
+)
+@pytest.mark.parametrize(("when", "form"), [("INCIDENT_DATE", "{}-03-04"), ("YEAR", "{}")])
+def test_new_takes_no_number_for_the_date_beside_it(header, first, step, when, form):
+    rows = (f"{first + n * step},7,{form.format(2000 + n)}\n" for n in range(20))
+    columns = new(f"{header},pipe,{when}\n{''.join(rows)}")["breaks"]["columns"]
+    assert columns == {"pipe": "pipe", "date": when}
+
+
+def yearly(counts):
+    """From 2010 on, each year's breaks spread evenly over it."""
+    return log_of(
+        date(year, 1, 1) + timedelta((2 * n + 1) * 182 // breaks)
+        for year, breaks in enumerate(counts, 2010)
+        for n in range(breaks)
+    )
+
+
+@pytest.mark.parametrize(
+    "counts",
+    [
+        [60, 50, 40, 30, 20, 10, 5, 3, 2, 1],
+        [100, 100, 100, 100, 12, 10, 9, 11],
+        [10, 10, 10, 200, 10, 10],
+        [8, 9, 120, 7, 8],
+    ],
+)
+def test_neither_a_fall_nor_one_bad_year_hides_the_other_years(counts):
+    log, said = read(yearly(counts))
+    assert (log.since, log.until, len(log.year)) == (2010, 2009 + len(counts), sum(counts))
+    assert "stops" not in said and "between busy years" not in said
+
+
+def test_years_missing_in_the_middle_are_named():
+    assert "few or no breaks in 2012, 2013" in read(yearly([80, 90, 0, 1, 85, 70]))[1]
+
+
+@pytest.mark.parametrize(
+    ("job", "is_other"),
+    [("Replace valve", True), ("Reparación válvula", True), ("Lateral crack", False)],
+)
+def test_jobs_that_are_no_breaks_are_named(job, is_other):
+    said = read(f"pipe,date,type\nP1,2020,Main break\nP1,2021,{job}\n")[1]
+    assert ("no main broke" in said) == is_other
+
+
+@pytest.mark.parametrize(
+    ("status", "metres", "on_the_live_main"),
+    [("Abandoned", 6.5, 0), ("Abandoned", 9, 0), ("Abandoned", 15, 1), ("Proposed", 6.5, 1)],
+)
+def test_a_break_plainly_nearer_an_abandoned_main_is_its_own(status, metres, on_the_live_main):
+    register = "id,status,installed,diameter_mm,length_m,wkt\n" + "".join(
+        f'{name},{state},1960,150,100,"LINESTRING (500 {y}, 600 {y})"\n'
+        for name, state, y in (("A", "Active", 500), ("G", status, 506), ("B", "Active", 700))
+    )
+    new(f"date,x,y\n2020,550,{500 + metres}\n2020,550,701\n", register)
+    breaks = {pipe.pipe: pipe.past_breaks for pipe in pipeplan.run("out").pipes}
+    assert breaks == {"A": on_the_live_main, "B": 1}

@@ -52,6 +52,18 @@ def through_new(**columns):
         ("F8", ["Transmission", "Service line", "Lateral"]),
         ("epa_type", ["PIPE", "VALVE", "PUMP"]),
         ("용도", ["배수관", "급수관", "소화전"]),
+        ("STATUS", ["Existing", "Not Active", "Non-operational"]),
+        ("STATUS", ["Live", "Grouted", "Taken out of service"]),
+        ("tila", ["Käytössä", "Ei käytössä", "Poistettu"]),
+        ("TYPE", ["Water Main", "Water Main (Abandoned)", "Main - Abandoned"]),
+        ("ABANDONED", ["", "X", "X"]),
+        ("IS_SERVICE", ["N", "Y", "Y"]),
+        ("TYPE", ["Main", "Service Connection - Domestic", "Valve - Gate"]),
+        ("table", ["v_edit_pipe", "v_edit_valve", "v_edit_pump"]),
+        ("enddate", ["", 40776, 41142]),
+        ("DECOM_DATE", ["", "1998-03-04", "2011-05-06"]),
+        ("TO_DATE", ["2999-12-31", "1998-03-04", "2011-05-06"]),
+        ("END_DATE", ["31-DEC-4712", "04-MAR-1998", "06-MAY-2011"]),
         ("DATE_ABANDONED", ["", "3/4/1998", "5/6/2011"]),
         ("date_depose", ["", "1998", "2011"]),
         ("valid_to", ["9999-12-31", "1998-03-04", "2011-05-06"]),
@@ -70,6 +82,19 @@ def test_rows_that_are_no_mains_in_use_are_left_out_and_counted(header, cells):
         ("STATUS", ["In Service", "Service", "Abandonment planned"]),
         ("LINING_STATUS", ["Complete", "Planned", "Proposed"]),
         ("ROAD_CLASS", ["Main road", "Service"]),
+        ("STATUS", ["Active", "Active - to be abandoned"]),
+        ("RENEWAL_STATUS", ["None", "Complete", "Planned"]),
+        ("CIP_STATUS", ["", "Proposed", "Design"]),
+        ("CP_STATUS", ["Active", "Inactive"]),
+        ("DATA_SOURCE", ["As Built", "Design"]),
+        ("estado", ["Bueno", "Regular", "Obsoleto"]),
+        ("STATE", ["BC", "AB"]),
+        ("TYPE", ["Gravity", "Pump"]),
+        ("LENGTH_TYPE", ["Feet", "Meters"]),
+        ("INSTALL_TYPE", ["Open cut", "Casing"]),
+        ("fecha_trabajada", ["", "2011-03-04"]),
+        ("LEAD_REMOVED_DATE", ["", "2011-03-04"]),
+        ("RETIREMENT_YEAR", ["", 2010, 2020, 2140, 2150, 2160]),
         ("FROM_TYPE", ["Junction", "Valve"]),
         ("FEATURE_A_TYPE", ["Tee", "Hydrant"]),
         ("TYPE", ["Distribution", "Pumping main", "High service", "Fire main"]),
@@ -90,10 +115,21 @@ def test_where_most_rows_are_called_service_their_size_decides(size, kept):
     assert len(pipes) == kept
 
 
-def test_a_status_that_is_not_known_is_named():
-    pipes, said = through_new(STATUS=["Active", "Zz", "Zz"])
+def test_services_may_be_most_rows_beside_mains_that_have_only_a_code():
+    assert len(through_new(Art=["Hausanschluss", "VW", "VW"], DN=[32, 150, 100])[0]) == 2
+
+
+@pytest.mark.parametrize("word", ["Supply pipe", "Conexión de depósitos", "SERV", "Service Main"])
+@pytest.mark.parametrize(("size", "kept"), [(25, 9), (200, 10)])
+def test_the_size_decides_where_a_word_may_mean_either(word, size, kept):
+    assert len(through_new(TYPE=["Distribution", word], size=[150, size])[0]) == kept
+
+
+@pytest.mark.parametrize("header", ["STATUS", "F7"])
+def test_a_status_that_is_not_known_is_named(header):
+    pipes, said = through_new(**{header: ["Active", "Zz", "Zz"]})
     assert len(pipes) == 10
-    assert "STATUS is Zz (2) are taken as in use" in said
+    assert f"{header} is Zz (2) are taken as in use" in said
 
 
 def test_a_study_written_by_hand_keeps_such_rows_and_is_told():
@@ -112,6 +148,12 @@ def test_a_study_written_by_hand_keeps_such_rows_and_is_told():
         ("size", [24, 16, 36], [609.6, 406.4, 914.4]),
         ("size", [48, 42, 60], [1219.2, 1066.8, 1524]),
         ("size (in)", [40, 32, 20], [1016, 812.8, 508]),
+        ("size", [26.2, 20.4, 32.6], [26.2, 20.4, 32.6]),
+        ("size", [0.75, 1, 6], [19.05, 25.4, 152.4]),
+        ("size", [0.15, 0.5, 0.75], [150, 500, 750]),
+        ("diam_cm", [10, 15, 30], [100, 150, 300]),
+        ("size", [6, 100, 225, 300], [152.4, 100, 225, 300]),
+        ("size", [6, 12, 25], [152.4, 304.8, 25]),
         ("size", [4, 25, 63], [101.6, 25, 63]),
         ("size", [100, 4, 16, 16], [100, 101.6, 16, 16]),
         ("size", [100, 4, 6, 16], [100, 101.6, 152.4, 406.4]),

@@ -108,9 +108,10 @@ def _date_columns(log: SampledColumns) -> dict[str, str]:
             len(set(dated)) > 1,  # one date throughout is the export's
             is_whole or is_year[header] or not is_a_number,
             not is_headed(header, "entered"),
+            is_plain[header],
+            is_called_so or not is_a_number,
             # A year alone that does not say it is the break's may be the pipe's.
             not is_year[header] or is_the_breaks,
-            is_plain[header],
             not is_year[header],
             is_the_breaks,
             not is_headed(header, "repair"),

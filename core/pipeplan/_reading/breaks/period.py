@@ -2,6 +2,7 @@
 
 import math
 from datetime import date, timedelta
+from itertools import pairwise
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from pipeplan._base.arrays import Floats
 from pipeplan._base.errors import Fault, InputError
 from pipeplan._base.feedback import Feedback
 from pipeplan._reading.breaks.dates import Dated
+from pipeplan.wording import some
 
 _CHANCE = 0.03  # a quiet end of the year that is less likely than this is the end of the log
 _PLAINLY = 0.005  # the same, to doubt what the study says
@@ -58,14 +60,29 @@ def period_of(
             f"year, so break rates may come out too low. If its earlier breaks are missing, "
             f"{remedy}."
         )
+    if not dated.span:
+        _doubt_gaps(file, year, first, last, feedback)
     return first, last, share
+
+
+def _doubt_gaps(file: str, year: Floats, first: int, last: int, feedback: Feedback) -> None:
+    counts = {each: int((year == each).sum()) for each in range(first, last + 1)}
+    busy = [each for each, breaks in counts.items() if breaks >= _BUSY]
+    for before, after in pairwise(busy):
+        least = min(counts[before], counts[after]) / _BUSY
+        if gaps := [each for each in range(before, after) if counts[each] < least]:
+            feedback.warn(
+                f"{file} has few or no breaks in {some(map(str, gaps))}, between busy years. If "
+                f"records are missing, break rates come out too low: set breaks.since to {after}."
+            )
 
 
 def _busy_years(years: Floats, days: Floats) -> tuple[int, int]:
     listed, counts = np.unique(years, return_counts=True)
     # A few stray records before the log really began would pass for years with almost no breaks.
     typical = np.median(np.repeat(counts, counts))
-    if (counts >= _BUSY).sum() > 3:  # one year's flood of records is no measure of the others
+    # One year's flood of records is no measure of the others.
+    if (counts >= _BUSY).sum() > 3 or (counts > _STRAYS).sum() > 4:
         typical = min(typical, np.sort(counts)[-2])
     is_full = counts >= (typical / 4 if typical >= _BUSY else 0)
     # So would a placeholder or a slip, which lies many quiet years from the rest.
@@ -96,8 +113,12 @@ def _least_beside(by_year: dict[int, int], edge: int, other_edge: int) -> float:
 
 def _usual(year: Floats, first: int, last: int) -> tuple[int, int]:
     """The breaks in the recent years before the last, and the number of those years."""
-    start = max(first, last - _RECENT)
-    return int(((year >= start) & (year < last)).sum()), last - start
+    years = min(last - first, _RECENT)
+    breaks, lately = (int(((year >= last - n) & (year < last)).sum()) for n in (years, 2))
+    # Where breaks have plainly been falling, only the latest years tell what to expect.
+    if years > 2 and lately < (steady := 2 * breaks / years) - 2 * steady**0.5:
+        return lately, 2
+    return breaks, years
 
 
 def _share_by(end: float, year: Floats, day: Floats, first: int, last: int) -> float:

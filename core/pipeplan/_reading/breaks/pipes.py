@@ -22,6 +22,7 @@ from pipeplan._tables import cell_values
 from pipeplan._tables.table import Table
 
 _MAP_MARGIN_M = 5000  # a break further from the mains than this would shrink them to a dot
+_ON_A_MAIN_M = 10
 
 
 @dataclass(frozen=True)
@@ -148,14 +149,16 @@ def _left_out_mains(
     mains: Mains,
     drawn: MainsMap,
 ) -> Texts:
-    """By break: the left-out main that it names, or lies right on and plainly nearest to; or ""."""
+    """By break: the left-out main that it names, or lies by and plainly nearest to; or ""."""
     theirs = np.full(len(points), "", object)
     if has_id.all() or not mains.left_out or not len((left_out := mains.left_out()).ids):
         return theirs.astype(str)
     if any(line[1:] for shape in left_out.shapes for line in shape):
         lines = DrawnLines(left_out.shapes, may_be_degrees=drawn.crs is not None)
-        at, row, distance = lines.within(points, CLOSE_CALL_M / drawn.unit_m)
-        is_a_close_call = near.distance_m[at] - distance * drawn.unit_m <= CLOSE_CALL_M
+        at, row, distance = lines.within(points, _ON_A_MAIN_M / drawn.unit_m)
+        distance_m = distance * drawn.unit_m
+        # The further a position is from both, the less it tells of two mains in one street.
+        is_a_close_call = near.distance_m[at] - distance_m <= np.maximum(CLOSE_CALL_M, distance_m)
         is_on_it = ~is_a_close_call & ~(dated.year[at] > left_out.until[row])
         theirs[at[is_on_it]] = left_out.ids[row[is_on_it]]
     live = set(map(loosely, mains.written_ids))

@@ -19,6 +19,8 @@ from pipeplan._tables.table import Table
 
 _ROW_WORDS = word_lists(Path(__file__).with_name("row_words.toml"))
 _DATE = re.compile(r"^(19|20)\d\d|\W(19|20)\d\d\b|\d[/.-]\w+[/.-]\d|^\d{12,13}$")
+_NEVER = re.compile(r"^(2[3-9]|[3-9]\d)\d\d([/.-]\d\d?[/.-]|$)|[/.-]\w+[/.-](2[3-9]|[3-9]\d)\d\d\b")
+_HEADERS_OF_STATES = ("status", "kind", "in_use_flag", "gone_flag", "service_flag")
 _LEAST_MAIN_MM = 75
 _MOST_STATES, _SAMPLE_ROWS = 60, 1000
 
@@ -27,7 +29,9 @@ def out_of_use(table: Table) -> dict[str, list[str]]:
     """By header, the values that say a main is not in use, as the register spells them."""
     found = {}
     for header, states in _columns_of_states(table):
-        gone = [s for s in states if _says("gone", s) or _says("surely_gone", s)]
+        gone = list(filter(_says_gone, states))
+        if not is_headed(header, "surely_status") and not any(_says("in_use", s) for s in states):
+            gone = [s for s in gone if not _says("vaguely_gone", s)]
         if is_headed(header, "in_use_flag"):
             # A flag that is the same for all, such as a 0 that nobody filled in, says nothing.
             gone += [s for s in states if _says("no", s) and len(states) > 1]
@@ -41,35 +45,46 @@ def out_of_use(table: Table) -> dict[str, list[str]]:
     return found
 
 
+def _says_gone(state: str) -> bool:
+    denied, denials = re.subn(_ROW_WORDS["denial"], "", plain_words(state))
+    is_denied = denials > 0 and _says("in_use", denied)
+    return is_denied or _says("gone", state) or _says("surely_gone", state)
+
+
 def not_mains(table: Table) -> dict[str, list[str]]:
     """By header, the values that say a row is a service line, a valve or the like."""
     found = {}
     for header, states in _columns_of_states(table):
-        others = [s for s in states if _says("not_a_main", s)]
-        if not others or any(_says("a_node", s) for s in states) or is_headed(header, "status"):
+        if is_headed(header, "status") or any(_says("of_another_thing", s) for s in states):
             continue
-        are_few = 2 * sum(states[s] for s in others) <= len(table)
-        if _rest_say("a_main", states, others):
-            are_others = are_few or _are_narrow(table, header, others)
-        else:
-            are_others = are_few and is_headed(header, "kind")
-        if are_others:
+        is_a_flag = is_headed(header, "service_flag")
+        others = [s for s in states if _says("yes" if is_a_flag else "not_a_main", s)]
+        perhaps = [s for s in states if s not in others and _says("perhaps_no_main", s)]
+        are_mains_named = _rest_say("a_main", states, others + perhaps)
+        if not (are_mains_named or is_a_flag or is_headed(header, "kind")):
+            continue
+        # Some utilities call every main that is no trunk a "service" one.
+        are_most = 2 * sum(states[s] for s in others) > len(table)
+        if are_most and not _are_narrow(table, header, others, if_unknown=are_mains_named):
+            others = []
+        if others := others + [s for s in perhaps if _are_narrow(table, header, [s])]:
             found[header] = sorted(others)
     return found
 
 
-def _are_narrow(table: Table, header: str, states: list[str]) -> bool:
-    """Some utilities call every main that is no trunk a "service" one."""
+def _are_narrow(table: Table, header: str, states: list[str], if_unknown: bool = False) -> bool:
     these = table.sample(_SAMPLE_ROWS)
     these.drop(~np.isin(these.ids(these.use(header, "pipes")), states))
-    return not len(these) or (typical_diameter_mm(these) or 0) < _LEAST_MAIN_MM
+    typical = typical_diameter_mm(these) if len(these) else None
+    return typical < _LEAST_MAIN_MM if typical else if_unknown
 
 
 def unknown_states(table: Table) -> dict[str, Counter[str]]:
     """By header of a status, the values that are not known to mean in use, with their rows."""
     found = {}
     for header, states in _columns_of_states(table):
-        if is_headed(header, "status") and len(states) > 1:
+        seems_one = _rest_say("in_use", states, []) and not is_headed(header, "kind")
+        if (seems_one or is_headed(header, "status")) and len(states) > 1:
             known = [s for s in states if _says("in_use", s) or _says("still_there", s)]
             # Without any such word, it may well be a condition or a province.
             if len(known) < len(states) and (known or is_headed(header, "surely_status")):
@@ -96,13 +111,15 @@ def _are_removals(trial: Table, is_headed_so: bool) -> bool:
     if not (gone := is_retired(trial)).any():
         return False
     year, cells = trial.years("retired"), trial.texts("retired")
-    # A small number may pass for a year, and a work order's for a day.
+    # A small number may pass for a year, and a work order's for a spreadsheet's day.
     are_dates = np.mean([bool(_DATE.search(cell)) for cell in compress(cells, gone)]) > 0.5
+    are_dates |= is_headed(trial.header_of("retired"), "a_date")
     # An accountant gives every main an end; a database gives those in use one far-off day.
     ahead = year[year > date.today().year]
-    for_all = gone.sum() + (len(ahead) if len(set(ahead)) > 2 else 0) > 0.9 * len(trial)
+    planned = len(ahead) if len(set(ahead)) > 2 else 0
+    for_all = gone.sum() + planned > 0.9 * len(trial) or planned > 0.25 * len(trial)
     # The works that laid a main end too.
-    lasted = gone.mean() <= 0.5 and ((year - trial.years("installed"))[gone] > 2).mean() > 0.5
+    lasted = gone.mean() <= 0.75 and ((year - trial.years("installed"))[gone] > 2).mean() > 0.5
     trial.drop(~gone)
     is_denied = any(
         2 * sum(rows for state, rows in states.items() if _says("in_use", state)) > len(trial)
@@ -114,7 +131,10 @@ def _are_removals(trial: Table, is_headed_so: bool) -> bool:
 
 def is_retired(table: Table) -> Bools:
     """By row. A date to come is only a plan, and one before the main was laid is another's."""
-    year = table.years("retired", blank_if_few=True)
+    # A database ends the mains in use on a day such as 2999-12-31, which is no slip to report.
+    rows = np.flatnonzero([not _NEVER.search(cell) for cell in table.texts("retired")])
+    year = np.full(len(table), np.nan)
+    year[rows] = table.with_rows(rows).years("retired", blank_if_few=True)
     laid = table.sample(len(table)).years("installed")
     is_real = (year > 1905) & ~(year < laid)
     if is_real.any() and np.isin(year[is_real], (1969, 1970)).mean() > 0.5:
@@ -127,7 +147,7 @@ def _columns_of_states(table: Table) -> Iterator[tuple[str, Counter[str]]]:
     table, sample = table.sample(len(table)), table.sample(_SAMPLE_ROWS)
     for header in matching([".*"], table.header, WORDS["not_of_the_main"]):
         seen = set(sample.ids(sample.use(header, "pipes")))
-        is_named = any(is_headed(header, n) for n in ("status", "kind", "in_use_flag", "gone_flag"))
+        is_named = any(is_headed(header, each) for each in _HEADERS_OF_STATES)
         if len(seen) <= _MOST_STATES and (
             is_named or any(_says("in_use", s) or _says("a_main", s) for s in seen)
         ):

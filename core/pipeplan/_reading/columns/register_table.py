@@ -9,7 +9,7 @@ from pipeplan._tables.sheets import Columns, TableFile
 
 # Each size's columns, as factors to mm and m.
 SIZES = {
-    "diameter_mm": {"diameter_mm": 1.0, "diameter_in": 25.4, "diameter_m": 1000.0},
+    "diameter_mm": {"diameter_mm": 1.0, "diameter_in": 25.4, "diameter_m": 1e3, "diameter_cm": 10},
     "length_m": {"length_m": 1.0, "length_ft": 0.3048, "length_km": 1000.0, "length_mi": 1609.344},
 }
 # The units that a cell, or a row under the header, may name.

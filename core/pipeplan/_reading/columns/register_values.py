@@ -5,7 +5,7 @@ import unicodedata
 
 import numpy as np
 
-from pipeplan._base.arrays import Floats, Texts
+from pipeplan._base.arrays import Bools, Floats, Texts
 from pipeplan._base.errors import Fault
 from pipeplan._contracts.context import Context
 from pipeplan._kit.names import name_key
@@ -20,8 +20,9 @@ _WIDEST_MM = 6000
 _INCH_MM = 25.4
 # Nominal sizes that are usual in one unit alone.
 _SMALL_MM = (25, 32, 40)
-_ONLY_MM = (*_SMALL_MM, 50, 63, 65, 75, 80, 90)
 _ONLY_INCHES = (14, 18, 24, 30, 36, 42, 48, 54, 66, 72, 78, 84, 96)
+_EITHER = (27, 33, 60, 102, 108, 114, 120, 132, 144)
+_SLIPS = 0.01  # of the rows
 _LONGEST_LINE_M = 1e6
 _REAL_VALUE = "Give its real value."
 
@@ -72,7 +73,7 @@ def _diameters_mm(table: Table, context: Context) -> Floats:
     size, column = _sizes(table, "diameter_mm"), size_column(table, "diameter_mm")
     if np.isnan(size).all():
         return size
-    if not 20 <= (typical := np.nanmedian(size)) <= 2500:
+    if not (12 if column == "diameter_in" else 20) <= (typical := np.nanmedian(size)) <= 2500:
         cause = f"a typical diameter of {typical:g} mm cannot be right"
         remedy = "In `columns`, map millimetres to diameter_mm and inches to diameter_in."
         context.faults.append(Fault(cause, remedy, table.file, key=table.header_of(column)))
@@ -84,9 +85,8 @@ def _diameters_mm(table: Table, context: Context) -> Floats:
         for small_mm in (13, 15, 16, 19, 20, 22):
             if small_mm in (19, 20) or (size == small_mm).sum() > inches:
                 other &= size != small_mm
-    elif column == "diameter_in" and _has_metric_sizes(table, written):
-        other, unit, factor = (written > 48.5) & (written < 900), "millimetres", 1 / _INCH_MM
-        other = (other & ~np.isin(written, _ONLY_INCHES)) | np.isin(written, _SMALL_MM)
+    elif column == "diameter_in":
+        other, unit, factor = _metric_among_inches(table, written), "millimetres", 1 / _INCH_MM
     else:
         other, unit, factor = np.zeros(len(size), bool), "", 1.0
     action = f"read as {unit}"
@@ -98,7 +98,7 @@ def _diameters_mm(table: Table, context: Context) -> Floats:
 
 def are_millimetres(sizes: Floats) -> bool:
     """Whether bare diameters are, or else inches: each unit has sizes that the other has not."""
-    metric = (np.isin(sizes, _ONLY_MM) | (sizes > max(_ONLY_INCHES))).sum()
+    metric = ((sizes >= 25) & ~np.isin(sizes, _ONLY_INCHES + _EITHER)).sum()
     inches = (np.isin(sizes, _ONLY_INCHES) | (sizes <= 12)).sum()
     if (typical := np.median(sizes)) <= 12 or metric == inches == 0:
         return bool(typical >= 40)
@@ -110,10 +110,15 @@ def says_inches(table: Table, column: str) -> bool:
     return bool(re.search(r'([\W_]in|inch(es)?|zoll|pulg\w*|")\W*$', said))
 
 
-def _has_metric_sizes(table: Table, inches: Floats) -> bool:
-    if np.isin(inches, (63, 110, 150, 160, 200)).any():
-        return True
-    return not says_inches(table, "diameter_in") and are_millimetres(inches[inches > 0])
+def _metric_among_inches(table: Table, sizes: Floats) -> Bools:
+    is_said = says_inches(table, "diameter_in")
+    surely = ((sizes >= 100) & (sizes < 900) & ~np.isin(sizes, _EITHER)) | (sizes == 63)
+    surely |= (sizes == 25) & (not is_said)
+    # A slip or two does not make millimetres of a city's 40 and 60 inch trunk mains.
+    if surely.mean() < _SLIPS and (is_said or not are_millimetres(sizes[sizes > 0])):
+        return np.asarray(surely)
+    large = (sizes > 48.5) & (sizes < 900) & ~np.isin(sizes, _ONLY_INCHES)
+    return np.asarray(large | np.isin(sizes, _SMALL_MM))
 
 
 def length_column_for(given: Floats, true_m: Floats) -> str | None:

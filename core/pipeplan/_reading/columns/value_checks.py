@@ -108,8 +108,10 @@ def diameter_column(sample: Table) -> dict[str, str]:
     size = _numbers(sample, header, "diameter_mm")
     size = size[size > 0]
     said = f"{unaccented(header)} {sample.unit_of(header)}"
-    if np.median(size) < 1:
-        return {"diameter_m": header}
+    if np.median(size) < 1:  # metres, or service lines of 3/4 inch
+        return {"diameter_in" if (size % 0.125 == 0).mean() > 0.9 else "diameter_m": header}
+    if re.search(r"cm\W*$", said):
+        return {"diameter_cm": header}
     if re.search(r"mm\W*$", said) and np.median(size) >= 20:
         return {"diameter_mm": header}
     if says_inches(sample, header) and np.median(size) < 50:
