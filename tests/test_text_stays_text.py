@@ -189,7 +189,8 @@ def test_next_years_study():
 
 def test_a_new_study():
     printed("new", "renewal", "fresh", "--pipes", "pipes.csv", "--network", "net.inp")
-    assert MATERIAL in [each.material for each in pipeplan.check("fresh").inventory.materials]
+    materials = [each.material for each in pipeplan.check("fresh").inventory.materials]
+    assert MATERIAL.replace("\n", " ") in materials  # odd spaces split no name
 
 
 @pytest.mark.slow

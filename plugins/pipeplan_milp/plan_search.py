@@ -128,7 +128,7 @@ class PlanSearch:
             plan, expected = search.plan.reshape(len(plan), -1), search.best
         # One who only asks whether there is a plan asks many times, and can try more money.
         patience = _IDLE_WALKS * (3 if len(plan) <= _FEW_ITEMS else 1)
-        patience = 1 if self._effort.first_feasible else patience
+        patience = 1 if self._effort.first_feasible else min(patience, self._effort.rounds)
         while idle < patience and self._is_wide():
             search.context.progress("Looking further, as the gap is wide")
             found, verdict = self._maker.widened(self._space, self._first, plan)

@@ -18,7 +18,7 @@ QUICK = {"optimizer": {"name": "worst-first"}, **WITH_NETWORK}
 @pytest.fixture
 def stored():
     """A run and what went into it. Its files are gone."""
-    write_study(pipes=r"data\pipes.csv", **QUICK).rename("town.toml")
+    Path(write_study(pipes=r"data\pipes.csv", **QUICK)).rename("town.toml")
     Path("data").mkdir()
     Path("pipes.csv").rename("data/pipes.csv")
     result = pipeplan.run("town.toml", project="p.db")

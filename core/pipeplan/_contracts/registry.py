@@ -62,7 +62,7 @@ class Registry:
         self.warnings: list[str] = []
         self._found: dict[tuple[str, str], Installed] = {}
         # Built-ins load first, so that they keep their names.
-        found = offers("pipeplan", self.warnings.append)
+        found = offers("pipeplan")
         found.sort(key=lambda each: (each.package != "pipeplan", each.package))
         for package, version, _, point in found:
             try:

@@ -6,8 +6,8 @@ import numpy as np
 
 from pipeplan_renewal.answers.result import Conflict
 from pipeplan_renewal.model.renewal_model import RenewalModel
+from pipeplan_renewal.model.ruled_out import ruled_out
 from pipeplan_renewal.model.targets import BUDGET
-from pipeplan_renewal.planning.ruled_out import ruled_out
 
 
 def conflict_of(model: RenewalModel, rows: Sequence[Hashable]) -> Iterator[Conflict]:

@@ -5,6 +5,7 @@ import numpy as np
 from pipeplan import Context, NextStudy, Pipes, TableFile
 from pipeplan._kit.names import name_key
 from pipeplan.wording import some
+from pipeplan_renewal.inputs.lists.pipe_names import PipeNames
 from pipeplan_renewal.model.parts import mains_of, parts_of
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.next_year.works_done import Changes
@@ -101,11 +102,14 @@ def _leave_out_done(
         if name not in over
     }
     finished = {name_key(group) for group in pipes.table.ids("group")} - unfinished - {""}
-    dropped = []
+    known, dropped = PipeNames(pipes), []
+
+    def is_done(name: str) -> bool:
+        meant = name if known.pipe(name) or known.group(name) else known.retyped(name)
+        return name in over or meant in over or name_key(name) in finished
+
     for column in ("pipe", "group"):
-        names = [
-            n for n in dict.fromkeys(table.ids(column)) if n in over or name_key(n) in finished
-        ]
+        names = list(filter(is_done, dict.fromkeys(table.ids(column))))
         if names:
             header = table.header_of(column)
             already = source.leave_out.get(header, [])

@@ -24,9 +24,9 @@ from pipeplan_renewal.model.pricing.path_graph import (
 )
 from pipeplan_renewal.model.pricing.path_kernel import Blocks, Request
 from pipeplan_renewal.model.renewal_model import RenewalModel
+from pipeplan_renewal.model.ruled_out import ruled_out
+from pipeplan_renewal.model.target_rows import TargetRows
 from pipeplan_renewal.model.targets import BUDGET
-from pipeplan_renewal.planning.ruled_out import ruled_out
-from pipeplan_renewal.planning.target_rows import TargetRows
 from pipeplan_renewal.pressure.rows import LinearPressure
 
 _BATCH = 2_000_000  # paths × years at a time

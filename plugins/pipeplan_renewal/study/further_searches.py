@@ -12,10 +12,10 @@ from pipeplan import Context, Optimizer, Search
 from pipeplan_renewal.answers.result import RenewalResult
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import RenewalModel
+from pipeplan_renewal.model.ruled_out import ruled_out
 from pipeplan_renewal.model.targets import Target
 from pipeplan_renewal.planning.flexible_budget import FlexibleBudget, FlexibleTargets
 from pipeplan_renewal.planning.problem import PlanningProblem
-from pipeplan_renewal.planning.ruled_out import ruled_out
 
 _FEW_PIPES, _MANY_PIPES = 100, 5000
 _PLENTY = 1e15
@@ -77,11 +77,13 @@ class FurtherSearches:
         hasty: bool = True,
         only_bound: bool = False,
         gap: float | None = None,
+        rounds: int | None = None,
     ) -> Search:
         """With no `gap` of its own, it goes the way that a run of that study would."""
         settings = {"first_feasible": hasty} | ({} if gap is None else {"gap": gap})
         if hasty and problem.pressure is None and len(problem.model.pipes) > _MANY_PIPES:
-            settings["rounds"] = 1  # a little more money is found far sooner than a tighter plan
+            rounds = 1  # a little more money is found far sooner than a tighter plan
+        settings |= {"rounds": rounds} if rounds else {}
         milp = self._optimizer.model_copy(update=settings)
         search = Search(
             problem, Context(registry=self._context.registry, publish=lambda event: None), milp
@@ -117,7 +119,7 @@ class FurtherSearches:
         steady = result.steady  # the searches' costs include the charge for works not kept
         charge = steady.unless_saving * (steady.moved + steady.dropped) if steady else 0
         if len(others.pipes) <= _FEW_PIPES:
-            best = self._search(PlanningProblem(others, self._pressure), hasty=False).best
+            best = self._search(PlanningProblem(others, self._pressure), hasty=False, rounds=2).best
             saving = (result.cost or 0) + charge - best.cost if best and best.feasible else 0
         else:
             # With no target left, the budget's prices are nothing like they were.

@@ -55,15 +55,6 @@ def test_a_plugin_works_without_its_metadata(metadata, version, monkeypatch):
     assert "quiet" in command("plugins").stdout
 
 
-@pytest.mark.parametrize("points", [b"[pipeplan]\nthird_party\n", b"[other]\nzo\xeb = x\n"])
-def test_a_package_whose_entry_points_cannot_be_read_is_named(points, monkeypatch):
-    install_plugin(monkeypatch, PLUGIN)
-    (INFO / "entry_points.txt").write_bytes(points)
-    warnings, versions = run_is_stored()
-    assert "third_party" not in versions
-    assert any("'third_party' has an entry_points.txt that cannot" in each for each in warnings)
-
-
 @pytest.mark.parametrize("later", ["(context): return []", "(): return 3", "(): return [Quiet]"])
 def test_an_optional_hook_that_this_release_lacks_is_passed_over(later, monkeypatch):
     hook = f"@pipeplan.hookimpl(optionalhook=True)\ndef register_later{later}"

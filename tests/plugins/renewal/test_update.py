@@ -193,7 +193,7 @@ def test_what_is_past_or_done_is_no_longer_committed_or_barred():
         "committed_table": "promised.csv",
         "barred": {"=E": [2030], "B": [2030, 2031]},
     }
-    promised = {"promised.csv": "pipe,year\nD,2035\nC,2036\n"}
+    promised = {"promised.csv": "pipe,year\nd,2035\nC,2036\n"}
     start(files=promised, controls=controls, limits={"must_renew": ["C", "D"]})
     answer = update(done="pipe\nD\n")
     assert keys()["controls"]["committed"] == {"B": 2033}

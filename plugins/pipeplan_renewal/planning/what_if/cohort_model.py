@@ -18,9 +18,9 @@ from pipeplan_renewal.model.indicators import Outlook, Tally, Zones
 from pipeplan_renewal.model.projects import Projects
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.model.roadworks import Roadworks
+from pipeplan_renewal.model.ruled_out import ruled_out
+from pipeplan_renewal.model.target_rows import curves_of
 from pipeplan_renewal.model.targets import BUDGET
-from pipeplan_renewal.planning.ruled_out import ruled_out
-from pipeplan_renewal.planning.target_rows import curves_of
 from pipeplan_renewal.planning.what_if.cohorts import told_apart
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from pipeplan import Floats, Ints
 from pipeplan_renewal.model.indicators import Tally
 from pipeplan_renewal.model.renewal_model import RenewalModel
-from pipeplan_renewal.planning.target_rows import curves_of
+from pipeplan_renewal.model.target_rows import curves_of
 
 COHORTS = 250
 _YEARS_SEEN = 6

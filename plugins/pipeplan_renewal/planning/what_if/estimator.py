@@ -8,9 +8,9 @@ import numpy as np
 from pipeplan import Context, Floats, Ints, Optimizer, RunError, Search
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import RenewalModel
+from pipeplan_renewal.model.target_rows import TargetRows
 from pipeplan_renewal.model.targets import BUDGET, Target
 from pipeplan_renewal.planning.problem import PlanningProblem
-from pipeplan_renewal.planning.target_rows import TargetRows
 from pipeplan_renewal.planning.what_if.cohort_model import cohort_model
 from pipeplan_renewal.planning.what_if.cohorts import cohorts_of
 

@@ -9,8 +9,8 @@ import numpy as np
 from pipeplan import Bools, Floats
 from pipeplan_renewal.model.curves import Curve
 from pipeplan_renewal.model.renewal_model import RenewalModel
+from pipeplan_renewal.model.target_rows import curves_of
 from pipeplan_renewal.model.targets import BUDGET, Target
-from pipeplan_renewal.planning.target_rows import curves_of
 
 
 def ruled_out(model: RenewalModel) -> dict[str, Bools]:
