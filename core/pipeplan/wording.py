@@ -39,4 +39,4 @@ def suggest(word: str, known: Iterable[str]) -> str:
 def clock(seconds: float, *, exact: bool = False) -> str:
     """Hours and minutes, as "7:30"; if `exact`, with the seconds too."""
     whole = round(seconds)
-    return f"{whole // 3600}:{whole // 60 % 60:02}" + f":{whole % 60:02}" * exact
+    return f"{whole // 3600}:{whole // 60 % 60:02}" + (f":{whole % 60:02}" if exact else "")

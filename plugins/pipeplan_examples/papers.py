@@ -27,7 +27,7 @@ _CASES = {
 
 def sixteen_pipes() -> dict[str, bytes]:
     files = {
-        f"case{case}{'-budget' * budget}.toml": _case(case, budget)
+        f"case{case}{'-budget' if budget else ''}.toml": _case(case, budget)
         for case in _CASES
         for budget in (False, True)
     }
@@ -40,11 +40,11 @@ def sixteen_pipes() -> dict[str, bytes]:
 
 def _case(case: int, budget: bool) -> str:
     about, tables = _CASES[case]
-    money = "budget = 1_000_000_000\n" * budget + _INFLATION * (case == 5)
+    money = ("budget = 1_000_000_000\n" if budget else "") + _INFLATION * (case == 5)
     return "\n".join(
         [
             'kind = "renewal"\n'
-            f'title = "Baek et al., case {case}: {about}{", budgeted" * budget}"\n'
+            f'title = "Baek et al., case {case}: {about}{", budgeted" if budget else ""}"\n'
             'pipes = "pipes.csv"\n',
             "[horizon]\nstart = 1994\nend = 2014\n",
             f'[money]\ncurrency = "KRW"\ndiscount_rate = 0.14\n{money}',

@@ -55,7 +55,7 @@ def _decimals(column: Column, value: float) -> int | None:
 
 
 def _pattern(decimals: int | None) -> str:
-    return "General" if decimals is None else "#,##0" + f".{'0' * decimals}" * bool(decimals)
+    return "General" if decimals is None else "#,##0" + (f".{'0' * decimals}" if decimals else "")
 
 
 class _Writer:
@@ -112,7 +112,9 @@ class _Writer:
     def _sheet(self, title: str, columns: Sequence[Column], rows: list[dict[str, Any]]) -> None:
         name = re.sub(r"[][*?/\\']", " ", re.split("[:,]", title)[0])[:28].strip() or "Table"
         taken = {sheet.name.casefold() for sheet in self._book.worksheets()}
-        sheet = self._book.add_worksheet(name + f" {len(taken)}" * (name.casefold() in taken))
+        sheet = self._book.add_worksheet(
+            name + (f" {len(taken)}" if name.casefold() in taken else "")
+        )
         for place, column in enumerate(columns):
             side = "left" if column.style == "text" else "right"
             self._put(sheet, 0, place, column.heading, column, bold=True, bottom=1, align=side)

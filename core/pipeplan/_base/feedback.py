@@ -31,7 +31,7 @@ class Feedback:
                 examples=examples,
                 action=action,
             )
-            listed = ", ".join(examples) + ", ..." * (len(names) > len(examples))
+            listed = ", ".join(examples) + (", ..." if len(names) > len(examples) else "")
             self.warn(f"{file}: {count(len(names), noun)} {problem} ({listed}): {action}.", note)
 
     def warn(self, message: str, note: DataNote | None = None) -> None:

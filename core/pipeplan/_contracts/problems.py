@@ -4,11 +4,12 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar, runtime_checkable
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from pipeplan._base.arrays import Floats, Ints
 from pipeplan._base.errors import Fault, InputError
 from pipeplan._base.settings import File
+from pipeplan._contracts.features import Estimating, Explaining, Scoring, Updating
 from pipeplan._contracts.next_study import NextStudy
 from pipeplan._engineering.hydraulics import Loading
 from pipeplan._results.result import Result
@@ -61,25 +62,47 @@ class Variant:
 
 
 class Analysis:
-    """A study with its files read. One with nothing to optimise implements only `result`."""
+    """A study with its files read. One with nothing to optimise implements only `result`.
+
+    It can do each further thing whose method it overrides. The others say that it cannot.
+    """
+
+    @property
+    def _features(self) -> Sequence[object]:
+        """A built-in's parts, each with the methods of one protocol in `features`."""
+        return ()
+
+    def _feature(self, protocol: Any, cause: str, remedy: str) -> Any:
+        if (found := self._find(protocol)) is None:
+            raise InputError(Fault(cause, remedy))
+        return found
+
+    def _find(self, protocol: Any) -> Any:
+        return next((each for each in self._features if isinstance(each, protocol)), None)
 
     def result(self) -> Result:
         raise NotImplementedError
 
     def explain(self, result: Result, item: str) -> Result:
         """Why a stored result treats one item as it does."""
-        raise InputError(Fault(f"{result.kind} runs have no explanations", "Use `pipeplan show`."))
+        cause = f"{result.kind} runs have no explanations"
+        feature: Explaining = self._feature(Explaining, cause, "Use `pipeplan show`.")
+        return feature.explain(result, item)
 
     def estimate(self, result: Result, study: Any) -> View:
         """Quickly, beside a stored result: its study's answer with some levers moved.
 
         `facts` are the limits that seem out of reach, and a tile's note is the stored value.
         """
-        raise InputError(Fault(f"{result.kind} runs have no estimates", "Run the study again."))
+        cause = f"{result.kind} runs have no estimates"
+        feature: Estimating = self._feature(Estimating, cause, "Run the study again.")
+        return feature.estimate(result, study)
 
     def score(self, programme: TableFile) -> Iterator[Result]:
         """Read a table of works at once. Then give its result, each time that there is more."""
-        raise InputError(Fault("this kind of study has no programme", "Use a renewal study."))
+        cause = "this kind of study has no programme"
+        feature: Scoring = self._feature(Scoring, cause, "Use a renewal study.")
+        return feature.score(programme)
 
     def variant(self, result: Result, year: int | None) -> Variant:
         """The model with a stored result's works or sizes."""
@@ -89,7 +112,9 @@ class Analysis:
 
     def update(self, result: Result, study: NextStudy) -> Result:
         """Make `study` next year's, and say what became of a stored result's plan."""
-        raise InputError(Fault(f"{result.kind} runs have no next year", "Name a renewal run."))
+        cause = f"{result.kind} runs have no next year"
+        feature: Updating = self._feature(Updating, cause, "Name a renewal run.")
+        return feature.update(result, study)
 
     def least_value(
         self, key: str, tolerance: float, on_trial: Callable[[float, bool], None]
@@ -100,22 +125,6 @@ class Analysis:
     def close(self) -> None:
         """Free what it holds."""
         return
-
-
-@runtime_checkable
-class UncertainAnalysis(Protocol):
-    """An analysis whose inputs can be drawn from ranges. A draw is a set of overrides."""
-
-    def uncertainty_draws(self) -> tuple[list[dict[str, float]], int]:
-        """The draws, and for how many of the first to plan again."""
-
-    def judge_in_draws(self, result: Result, draws: list[dict[str, float]]) -> Result:
-        """How a stored plan fares in each draw, as the rows of the field `outcomes`."""
-
-    def summarise_draws(
-        self, result: Result, outcomes: list[dict[str, Any]], plans: list[Result]
-    ) -> Result:
-        """Sum up those outcomes, and the plans made anew."""
 
 
 class Problem(Analysis, ABC, Generic[Plan]):

@@ -163,7 +163,9 @@ class Registry:
         extension = PurePath(file).suffix.lower()
         if extension not in known:
             cause = f"no {kind} takes {extension or 'extensionless'} files"
-            pdf = " For a PDF, print the .html." * (kind == "exporter" and extension == ".pdf")
+            pdf = (
+                " For a PDF, print the .html." if kind == "exporter" and extension == ".pdf" else ""
+            )
             raise InputError(Fault(cause, f"Use one of: {', '.join(sorted(known))}.{pdf}", file))
         return known[extension]
 

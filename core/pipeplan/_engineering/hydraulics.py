@@ -35,7 +35,9 @@ class Loading:
 
     def __str__(self) -> str:
         when = "average demand" if self.time_s is None else clock(self.time_s)
-        return f"at {when}" + f" with demand × {self.demand_factor:.6g}" * (self.demand_factor != 1)
+        return f"at {when}" + (
+            f" with demand × {self.demand_factor:.6g}" if self.demand_factor != 1 else ""
+        )
 
     def speed(self, network: Network, pump: Pump) -> float:
         """A pump's speed before any control acts; 0 when it is off."""

@@ -8,8 +8,8 @@ from typing import Any
 
 from pipeplan._base.errors import Fault, InputError, RunError
 from pipeplan._base.events import Event, Progress
+from pipeplan._contracts.features import UncertainAnalysis
 from pipeplan._contracts.paths import PathProblem
-from pipeplan._contracts.problems import UncertainAnalysis
 from pipeplan._contracts.store import Store
 from pipeplan._history.stored_run import StoredRun, uncertainty_title
 from pipeplan._results.result import Result, as_stored
@@ -37,9 +37,10 @@ def uncertainty(
         pool = stack.enter_context(open_pool(scheduler, _USUAL_TASKS, like=base))
         study, analysis = base.build(stored.context)
         stack.callback(analysis.close)
-        if not isinstance(analysis, UncertainAnalysis) or stored.result.kind != study.name:
+        uncertain = analysis._find(UncertainAnalysis) or analysis
+        if not isinstance(uncertain, UncertainAnalysis) or stored.result.kind != study.name:
             raise InputError(Fault(f"run {run} has no inputs to draw", "Name a renewal run."))
-        draws, replans = analysis.uncertainty_draws()
+        draws, replans = uncertain.uncertainty_draws()
         tasks = [
             base.model_copy(update={"fixed": stored.result, "draws": draws[at : at + _BATCH]})
             for at in range(0, len(draws), _BATCH)
@@ -64,7 +65,7 @@ def uncertainty(
         ]
         if not outcomes:
             raise RunError(str(failed[0]))
-        answer = analysis.summarise_draws(
+        answer = uncertain.summarise_draws(
             stored.result, outcomes, [good[place] for place in good if place >= judging]
         )
     lost = (

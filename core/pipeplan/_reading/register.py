@@ -251,7 +251,10 @@ def _require_columns(table: Table, has_model: bool, network: Network | None) -> 
     """Only lengths are a must. But nothing is assumed while a column seems to hold it."""
     wanted = [["id"], ["installed"]]
     if not has_model:
-        wanted += [list(SIZES["diameter_mm"]), *[list(SIZES["length_m"])] * (not table.has_lines)]
+        wanted += [
+            list(SIZES["diameter_mm"]),
+            *([list(SIZES["length_m"])] if not table.has_lines else []),
+        ]
     missing = [columns for columns in wanted if not any(column in table for column in columns)]
     guessed, faults = guess_columns(table, network)[0] if missing else {}, []
     for columns in missing:

@@ -12,7 +12,7 @@ from typing import Any
 from pipeplan._base.errors import Fault, InputError
 from pipeplan._base.events import Event, Progress
 from pipeplan._contracts.context import Context
-from pipeplan._contracts.funding import FundedAnalysis
+from pipeplan._contracts.features import FundedAnalysis
 from pipeplan._contracts.store import Store, open_project
 from pipeplan._results.result import Result
 from pipeplan._running.sweep import store_report
@@ -92,10 +92,11 @@ def _tasks(path: Path, overrides: dict[str, Any]) -> tuple[str, list[Task]]:
     context = Context(path.parent)
     study, analysis = build_study(path, overrides, context)
     with closing(analysis):
-        if not isinstance(analysis, FundedAnalysis):
+        funded = analysis._find(FundedAnalysis) or analysis
+        if not isinstance(funded, FundedAnalysis):
             cause = f"a {study.name} study has no funding options"
             raise InputError(Fault(cause, "Name a renewal study.", path.name))
-        options = analysis.funding_names()
+        options = funded.funding_names()
     versions = sorted({(each.package, each.version) for each in context.registry.installed})
     name = sets_of(path.name, study.model_dump(mode="json"), context.inputs)
     name += f"{_digest([versions, options])}/"

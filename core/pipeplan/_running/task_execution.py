@@ -10,9 +10,9 @@ from pipeplan._base.events import BetterPlan
 from pipeplan._base.foreign_paths import path_from
 from pipeplan._base.memory import Memory
 from pipeplan._contracts.context import Context
-from pipeplan._contracts.funding import FundedAnalysis
+from pipeplan._contracts.features import FundedAnalysis, UncertainAnalysis
 from pipeplan._contracts.paths import PathProblem
-from pipeplan._contracts.problems import Evidence, Problem, UncertainAnalysis
+from pipeplan._contracts.problems import Evidence, Problem
 from pipeplan._contracts.registry import Registry
 from pipeplan._contracts.search import Optimizer, Search
 from pipeplan._contracts.store import Provenance, library_versions
@@ -63,8 +63,9 @@ def _plan_option(
 
     context = Context(registry=registry, publish=lambda event: None, memory=memory)
     with closing(task.build(context)[1]) as analysis:
-        assert isinstance(analysis, FundedAnalysis) and task.option is not None
-        chosen = analysis.plan_funding(task.option, plan)
+        funded = analysis._find(FundedAnalysis) or analysis
+        assert isinstance(funded, FundedAnalysis) and task.option is not None
+        chosen = funded.plan_funding(task.option, plan)
     for message in next(told for tried, told in trials[::-1] if tried == chosen.overrides):
         named = isinstance(message, Provenance) and message.model_copy(
             update={"title": chosen.title}
@@ -107,8 +108,10 @@ def _execute(
         if scores is not None:
             for result in scores:
                 send(with_checked_view(result, about))
-        elif task.fixed is not None and isinstance(problem, UncertainAnalysis):
-            send(problem.judge_in_draws(task.fixed, task.draws))
+        elif task.fixed is not None:
+            uncertain = problem._find(UncertainAnalysis) or problem
+            assert isinstance(uncertain, UncertainAnalysis)
+            send(uncertain.judge_in_draws(task.fixed, task.draws))
         elif study.optimizer and isinstance(problem, Problem):
             if task.prices and isinstance(problem, PathProblem):
                 problem.start_from(dict(task.prices))

@@ -104,7 +104,9 @@ class Table:
                 is_listed = np.array([name_key(cell) in values for cell in cells], bool)
                 unwanted = ~is_listed if key == "keep" else is_listed
                 others = (cell or "blank" for cell in compress(cells, unwanted))
-                problem = f"whose {header} is {'not ' * (key == 'keep')}{' or '.join(listed)}"
+                problem = (
+                    f"whose {header} is {'not ' if key == 'keep' else ''}{' or '.join(listed)}"
+                )
                 self._feedback.note(self.file, "row", problem, others, f"left out, as `{key}` asks")
                 self.drop(unwanted)
 
@@ -431,7 +433,9 @@ class Table:
         self._rejected.update((self.lines[row], column) for row in rows)
         cells = self.texts(column) if rows else []
         for row in rows[:_FAULTS_SHOWN]:
-            shown = cells[row][:_CHARACTERS_SHOWN] + "..." * (len(cells[row]) > _CHARACTERS_SHOWN)
+            shown = cells[row][:_CHARACTERS_SHOWN] + (
+                "..." if len(cells[row]) > _CHARACTERS_SHOWN else ""
+            )
             what = f"'{shown}'" if shown else "the cell"
             faults.append(Fault(f"{what} {cause}", remedy, self.file, self.lines[row], key))
         if rest := [self.lines[row] for row in rows[_FAULTS_SHOWN:]]:

@@ -51,7 +51,11 @@ def _facts(result: DesignResult, brief: DesignBrief) -> Iterator[tuple[str, str]
         yield (
             "Build",
             said
-            + f"; {len(result.pipes) - len(built):,} not built" * (len(built) < len(result.pipes)),
+            + (
+                f"; {len(result.pipes) - len(built):,} not built"
+                if len(built) < len(result.pipes)
+                else ""
+            ),
         )
     if result.pumps:
         yield "Pumps", some(f"{each.pump}: {each.power_kw:g} kW" for each in result.pumps)
@@ -65,7 +69,7 @@ def _facts(result: DesignResult, brief: DesignBrief) -> Iterator[tuple[str, str]
     worst, cases = result.junctions[0], [case for case in brief.cases if case.key != "energy"]
     under = f"in {len(cases)} loading cases" if cases[1:] else str(cases[0].loading)
     if worst.margin_m is not None:
-        where = worst.junction + f" ({worst.case})" * bool(worst.case)
+        where = worst.junction + (f" ({worst.case})" if worst.case else "")
         yield (
             "Pressure",
             f"checked by EPANET {under}; the critical junction is {where}, with "

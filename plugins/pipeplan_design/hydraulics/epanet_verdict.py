@@ -56,7 +56,7 @@ class EpanetVerdict:
         return np.asarray(np.abs(state.flows_m3s[self.built.pipes]) / area)
 
     def _broken(self, case: DesignCase, state: SteadyState) -> Iterator[Violation]:
-        network, under = self.built.network, f" in the case '{case.name}'" * bool(case.name)
+        network, under = self.built.network, f" in the case '{case.name}'" if case.name else ""
         if not state.converged:
             self.weighted_violation += _UNSOLVED_M
             yield Violation(
@@ -96,10 +96,10 @@ class EpanetVerdict:
                 worst = missed.max()
                 others = int((missed > 0).sum()) - 1
                 said = "cut off" if worst == _UNSOLVED_M else f"{worst:.3g} {how}"
-                said += (
-                    under
-                    + f", and so {'is' if others == 1 else 'are'} {count(others, 'other')}"
-                    * (others > 0)
+                said += under + (
+                    f", and so {'is' if others == 1 else 'are'} {count(others, 'other')}"
+                    if others > 0
+                    else ""
                 )
                 message = (
                     f"{case.key}.{key}: {'junction' if parts is junctions else 'pipe'} {place} is "

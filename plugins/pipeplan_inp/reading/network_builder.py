@@ -55,7 +55,7 @@ class NetworkBuilder:
 
     def leave_out(self, line: Line, what: str, why: str = "") -> None:
         self.left_out.add(line.number)
-        self.warn(f"{what} on line {line.number} is left out" + f": {why}" * bool(why))
+        self.warn(f"{what} on line {line.number} is left out" + (f": {why}" if why else ""))
 
     def define(self, known: dict[str, Fields], line: Line, part: str) -> Fields:
         """Enter the ID first, so that a bad value does not make every mention of it a fault."""

@@ -40,7 +40,7 @@ class EditableText:
     def rewrite(self, line: Line, words: list[str]) -> None:
         _, mark, comment = line.text.partition(";")
         line.words = words
-        self.lines[line.number] = " " + "\t".join(words) + f"\t;{comment}" * bool(mark)
+        self.lines[line.number] = " " + "\t".join(words) + (f"\t;{comment}" if mark else "")
 
     def append(self, section: str, *words: object) -> None:
         block = next((each for each in reversed(self._blocks) if each.section == section), None)

@@ -161,6 +161,6 @@ def with_plain_words(text: str, notes: list[str]) -> str:
             pieces = (comment[at : at + 200] for at in range(0, len(comment), 200))
             document.lines[number], respaced = data + ";" + "\n;".join(pieces), respaced + 1
     notes += [f"Renamed '{old}' as {new}." for old, new in renamed.items()]
-    notes += [f"Respaced or split {count(respaced, 'line')}."] * (respaced > 0)
+    notes += [f"Respaced or split {count(respaced, 'line')}."] if respaced > 0 else []
     notes += ["Put the sections in the order that EPANET needs."] * document.put_in_order()
     return document.text()

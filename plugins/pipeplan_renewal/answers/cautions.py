@@ -23,7 +23,7 @@ NO_PRESSURE_TO_SPARE_M = 0.1
 def cautions(model: RenewalModel, paths: Paths, need: Need, cost: float) -> tuple[str, ...]:
     """Each has its gist, a colon, the evidence and a remedy."""
     found = [_too_slow(model, paths, need)]
-    if model.after_horizon:
+    if model.rules.several_works:
         found += [_costs_cut_short(model), _heap_after_the_end(model, paths, cost)]
     else:
         found.append(_dries_up(model, paths))
@@ -91,8 +91,8 @@ def _holds_its_backlog(model: RenewalModel, paths: Paths) -> bool:
     outlook, untouched = model.outlook(paths), model.outlook(model.repair_only())
     for target in model.targets:
         if target.indicator in ("backlog_km", "backlog"):
-            today = target.tally.by_zone(untouched, target.zones)[:, :1]
-            growth = target.tally.by_zone(outlook, target.zones) - today - target.allowance
+            today = target.values(untouched)[:, :1]
+            growth = target.values(outlook) - today - target.allowance
             if (growth[:, -1] <= 1e-9 * today[:, 0] + 1e-9).all():
                 return True
     return not model.by_year("backlog_km", outlook)[-1]

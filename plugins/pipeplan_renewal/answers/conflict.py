@@ -5,9 +5,9 @@ from collections.abc import Hashable, Iterator, Sequence
 import numpy as np
 
 from pipeplan_renewal.answers.result import Conflict
+from pipeplan_renewal.model.limits import BUDGET
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.model.ruled_out import ruled_out
-from pipeplan_renewal.model.targets import BUDGET
 
 
 def conflict_of(model: RenewalModel, rows: Sequence[Hashable]) -> Iterator[Conflict]:
@@ -15,7 +15,7 @@ def conflict_of(model: RenewalModel, rows: Sequence[Hashable]) -> Iterator[Confl
     if not keys:
         return
     barring = ruled_out(model).keys() - ([] if model.dear_mains().any() else [BUDGET])
-    for target in model.targets:
+    for target in model.limits:
         held = np.argwhere(target.holds).tolist()
         years = [year for zone, year in held if target.row_key(zone, year) in keys]
         if not years and target.key in barring:

@@ -26,7 +26,7 @@ def day_warning(
     all_day = limits.model_copy(update={"hours": hours, "cases": {}})
     quiet = Context(registry=context.registry, publish=lambda event: None)
     try:
-        day = Pressure(register, pressure.bore, all_day, calendar, pressure.growth, quiet)
+        day = Pressure(register, pressure.hydraulics, all_day, calendar, pressure.growth, quiet)
     except InputError as error:
         return (
             "Pressure was checked at one moment only, and the model's day could not be simulated: "

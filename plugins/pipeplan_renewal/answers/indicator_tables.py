@@ -5,7 +5,7 @@ from statistics import fmean
 from typing import Any
 
 from pipeplan_renewal.answers.result import RenewalResult
-from pipeplan_renewal.model.indicators import Tally
+from pipeplan_renewal.model.indicators import Indicator
 from pipeplan_renewal.model.renewal_model import RenewalModel
 
 THIS_PLAN = "this plan"
@@ -18,9 +18,9 @@ def key_of(indicator: str) -> str:
     return f"{indicator}_" if indicator in _LABELS else indicator
 
 
-def is_activity(tally: Tally) -> bool:
+def is_activity(indicator: Indicator) -> bool:
     """It comes in lumps with the works, so only its mean speaks for a span of years."""
-    return tally.per_work is not None
+    return indicator.per_work is not None
 
 
 def plans_of(result: RenewalResult) -> dict[str, ByYear]:
@@ -33,8 +33,10 @@ def indicator_fields(model: RenewalModel, result: RenewalResult) -> dict[str, ob
 
     def over(plan: ByYear, years: slice) -> dict[str, Any]:
         return {
-            key_of(name): fmean(plan[name][years]) if is_activity(tally) else plan[name][years][-1]
-            for name, tally in model.indicators.items()
+            key_of(name): fmean(plan[name][years])
+            if is_activity(indicator)
+            else plan[name][years][-1]
+            for name, indicator in model.indicators.items()
         }
 
     def decade(start: int) -> dict[str, Any]:

@@ -20,10 +20,10 @@ from pipeplan_renewal.answers.target_outcomes import target_outcomes, zone_outco
 from pipeplan_renewal.answers.violations import violations_of
 from pipeplan_renewal.model.indicators import Outlook
 from pipeplan_renewal.model.interventions import Intervention
+from pipeplan_renewal.model.limits import BREAK_TARGET
 from pipeplan_renewal.model.parts import parts_of
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import RenewalModel
-from pipeplan_renewal.model.targets import BREAK_TARGET
 from pipeplan_renewal.pressure.checks import Pressure, YearState
 
 
@@ -93,7 +93,7 @@ def _spend_shares(model: RenewalModel, pressure: Pressure | None, paths: Paths) 
     """With both targets and pressure limits, what does not pay is put down to the targets."""
     pipe, capital = paths.works.pipe, model.costs.price(*paths.works)
     pays, required = model.pays_for_itself(paths)[pipe], ~model.choices.first[pipe, 0]
-    rest = "for_a_target" if model.targets[1:] else "for_pressure" if pressure else "other"
+    rest = "for_a_target" if model.targets else "for_pressure" if pressure else "other"
     parts = {"pays_for_itself": pays, rest: ~pays & ~required, "committed": ~pays & required}
     shares = dict.fromkeys(
         ("pays_for_itself", "for_a_target", "for_pressure", "committed", "other"), 0.0

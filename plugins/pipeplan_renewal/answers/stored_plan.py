@@ -38,7 +38,7 @@ def changed_since(model: RenewalModel, result: Result) -> str | None:
 
 def stored_prices(model: RenewalModel, result: Result) -> dict[tuple[str | int, ...], float]:
     """By row, for the limits that bind. Empty if the result does not tell them all."""
-    budget, *targets = model.targets
+    budget, targets = model.limits[0], model.targets
     prices: dict[tuple[str | int, ...], float] = {}
     years, outcomes = result.rows("years"), getattr(result, "targets", [])
     binding = {each["target"]: each.get("binding") for each in outcomes}
@@ -71,9 +71,9 @@ def network_in_year(
     paths, t, pipes = stored_paths(model, result), year - model.calendar.start, list(network.pipes)
     roughness, larger_mm, renewed = in_series(
         register,
-        model.bore.roughness.under(paths)[:, t],
-        model.bore.larger_mm.under(paths)[:, t] if model.bore.larger_mm else None,
-        model.bore.first_renewal(paths) <= t,
+        model.hydraulics.roughness.under(paths)[:, t],
+        model.hydraulics.larger_mm.under(paths)[:, t] if model.hydraulics.larger_mm else None,
+        model.hydraulics.first_renewal(paths) <= t,
     )
     values = {"roughness": roughness} | ({} if larger_mm is None else {"diameter_mm": larger_mm})
     for row, link in enumerate(register.link.tolist()):
@@ -88,7 +88,7 @@ def network_in_year(
         under = case.limits.loading(network)
         under = replace(under, demand_factor=under.demand_factor * growth)
         if case.name:
-            fire = f", and {case.fire_m3s * 1000:g} L/s more there" * bool(case.fire_m3s)
+            fire = f", and {case.fire_m3s * 1000:g} L/s more there" if case.fire_m3s else ""
             notes.append(f"The further case '{case.name}' is {under}{fire}.")
         else:
             loading = under

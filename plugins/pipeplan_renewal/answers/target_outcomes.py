@@ -17,7 +17,7 @@ _TRACE = 1e-6
 def target_outcomes(
     model: RenewalModel, outlook: Outlook, evidence: Evidence, cost: float
 ) -> Iterator[TargetOutcome]:
-    for target in model.targets[1:]:
+    for target in model.targets:
         missed = np.flatnonzero(target.excess(outlook).any(axis=0)).tolist()
         size = target.size
         binding = tuple(
@@ -39,10 +39,10 @@ def target_outcomes(
 
 
 def zone_outcomes(model: RenewalModel, outlook: Outlook) -> Iterator[ZoneOutcome]:
-    for target in model.targets[1:]:
+    for target in model.targets:
         if target.zones.column is None or not target.holds.any():
             continue
-        values, limit = target.tally.by_zone(outlook, target.zones), target.limit
+        values, limit = target.values(outlook), target.limit
         spare = np.where(target.holds, target.sign * (limit - values) * target.weight, np.inf)
         excess = target.excess(outlook)
         for zone in np.argsort(spare.min(axis=1), kind="stable").tolist():

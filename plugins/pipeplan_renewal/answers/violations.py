@@ -7,9 +7,9 @@ import numpy as np
 from pipeplan import Ints, Violation
 from pipeplan.wording import clock, count, some
 from pipeplan_renewal.model.indicators import Outlook
+from pipeplan_renewal.model.limits import BREAK_TARGET, Limit
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import RenewalModel
-from pipeplan_renewal.model.targets import BREAK_TARGET, Target
 from pipeplan_renewal.pressure.checks import UNSOLVED_M, Pressure, YearState
 
 TANKS = "limits.hours"  # the limit that a tank breaks by running empty
@@ -20,7 +20,7 @@ def violations_of(
 ) -> tuple[Violation, ...]:
     """`years` are those in which pressure is checked: by default, all."""
     outlook = model.outlook(paths)
-    targets = (each for target in model.targets[1:] for each in _target(model, target, outlook))
+    targets = (each for target in model.targets for each in _target(model, target, outlook))
     linear = (*_controls(model, paths), *_budget(model, outlook), *targets)
     if pressure is None:
         return linear
@@ -58,18 +58,18 @@ def _barred(model: RenewalModel, paths: Paths, pipes: Ints) -> Iterator[Violatio
     for pipe in pipes.tolist():
         for step, option in enumerate(paths.options[pipe].tolist()):
             allowed = choices.later if step else choices.first
-            if not option or (allowed is not None and allowed[pipe, option]):
+            if not option or allowed[pipe, option]:
                 continue
             name, t = model.pipes.ids[pipe], (option - 1) % model.years
             year, group = model.calendar[t], model.projects.group[pipe]
             again = step and group and t < model.projects.binding_years
             limit = "group" if again else "controls.barred"
-            message = f"{limit}: pipe {name} may not be dug {'again ' * bool(again)}in {year}."
+            message = f"{limit}: pipe {name} may not be dug {'again ' if again else ''}in {year}."
             yield Violation(limit=limit, place=name, year=year, amount=1, message=message)
 
 
 def _budget(model: RenewalModel, outlook: Outlook) -> Iterator[Violation]:
-    over, works = model.targets[0].excess(outlook)[0], outlook.paths.works
+    over, works = model.limits[0].excess(outlook)[0], outlook.paths.works
     capital = model.costs.price(*works)
     for t in np.flatnonzero(over):
         year, budget = model.calendar[t], model.budget[t]
@@ -77,9 +77,9 @@ def _budget(model: RenewalModel, outlook: Outlook) -> Iterator[Violation]:
         pipe = works.pipe[dearest]
         message = (
             f"money.budget: {year} is {over[t]:,.0f} {model.currency} over its {budget:,.0f}; "
-            f"pipe {model.pipes.ids[pipe]} {'alone ' * bool(capital[dearest] > budget)}"
+            f"pipe {model.pipes.ids[pipe]} {'alone ' if capital[dearest] > budget else ''}"
             f"costs {capital[dearest]:,.0f}"
-            f"{' and must be renewed' * (not model.choices.first[pipe, 0])}."
+            f"{'' if model.choices.first[pipe, 0] else ' and must be renewed'}."
         )
         yield Violation(
             limit="money.budget",
@@ -90,7 +90,7 @@ def _budget(model: RenewalModel, outlook: Outlook) -> Iterator[Violation]:
         )
 
 
-def _target(model: RenewalModel, target: Target, outlook: Outlook) -> Iterator[Violation]:
+def _target(model: RenewalModel, target: Limit, outlook: Outlook) -> Iterator[Violation]:
     """For each year that misses it, the zone that misses it most."""
     over = target.excess(outlook)
     for t in np.flatnonzero(over.any(axis=0)):
@@ -103,7 +103,7 @@ def _target(model: RenewalModel, target: Target, outlook: Outlook) -> Iterator[V
             value = limit + target.sign * over[zone, t]
             said = f"in {year} {place or 'the network'} has {figure(value)}, "
             said += f"{figure(over[zone, t])} {side} its limit of {figure(limit)}"
-            said += f", and {count(others, 'other zone')} too" * bool(others)
+            said += f", and {count(others, 'other zone')} too" if others else ""
         message = f"{target.key}: {said}."
         yield Violation(
             limit=target.key, place=place or None, year=year, amount=over[zone, t], message=message
@@ -141,9 +141,11 @@ def pressure_violations(
 def _failure(pressure: Pressure, now: YearState, check: int, others: int) -> str:
     case, place, short = pressure.case[check], pressure.name(check), -now.margin_m[check]
     solved, all_day = now.solved[case], bool(pressure.cases[case].duration_s)
-    at = f" at {clock(pressure.time_s(check, now))}" * all_day
+    at = f" at {clock(pressure.time_s(check, now))}" if all_day else ""
     if not pressure.converges(case, solved):
-        return "EPANET does not converge" + f" at {clock(solved.unsettled_at_s[0])}" * all_day
+        return "EPANET does not converge" + (
+            f" at {clock(solved.unsettled_at_s[0])}" if all_day else ""
+        )
     if short == UNSOLVED_M:
         return f"junction {place} is cut off{at}"
     if pressure.is_tank[check]:
@@ -152,4 +154,4 @@ def _failure(pressure: Pressure, now: YearState, check: int, others: int) -> str
         side, verb = "low" if pressure.sign[check] > 0 else "high", "is" if others == 1 else "are"
         by = f"over {short:g}" if all_day and short == UNSOLVED_M - 1 else f"{short:.3g}"
         said = f"junction {place} is {by} m too {side}{at}"
-    return said + f", as {verb} {count(others, 'other')}" * (others > 0)
+    return said + (f", as {verb} {count(others, 'other')}" if others > 0 else "")

@@ -24,12 +24,12 @@ def _roughly(number: float) -> str:
 
 
 def _cuts_off(everyone: float, critical: float) -> str:
-    return _customers(everyone) + f" ({critical:,.0f} critical)" * bool(critical > 0)
+    return _customers(everyone) + (f" ({critical:,.0f} critical)" if critical > 0 else "")
 
 
 def _for_hours(customers: Customers) -> str:
     hours = customers.hours
-    return "" if hours is None else f" for {hours:g} hour{'s' * (hours != 1)}"
+    return "" if hours is None else f" for {hours:g} {'hour' if hours == 1 else 'hours'}"
 
 
 def customer_facts(result: RenewalResult, model: RenewalModel) -> Iterator[tuple[str, str]]:
@@ -61,7 +61,7 @@ def customer_facts(result: RenewalResult, model: RenewalModel) -> Iterator[tuple
 
 
 def _best_valve(result: RenewalResult) -> str:
-    tried = ". Only the likeliest places were tried" * (not result.every_valve_site_tried)
+    tried = ". Only the likeliest places were tried" if not result.every_valve_site_tried else ""
     if not result.new_valves:
         return f"no single valve would spare any customer{tried}"
     best = result.new_valves[0]

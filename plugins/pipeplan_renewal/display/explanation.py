@@ -92,7 +92,7 @@ def _pipe_facts(
     if pipes.log is None:
         yield "History", "the study has no break records"
     else:
-        listed = f": {', '.join(map(str, history))}" * bool(history)
+        listed = f": {', '.join(map(str, history))}" if history else ""
         recorded = f"from {pipes.log.since} to {pipes.log.until}"
         yield "History", f"{count(len(history), 'break')} {recorded}{listed}"
 

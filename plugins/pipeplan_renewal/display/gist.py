@@ -49,4 +49,4 @@ def _against(baseline: Baseline, result: RenewalResult) -> str:
     amount = f"{briefly(abs(saving))} {result.currency}"
     said = f"saves {amount}" if saving > 0 else f"costs {amount} more"
     said = said if abs(saving) >= 0.5 else "costs the same"
-    return said + f"; {baseline.name} breaks limits" * bool(baseline.violations)
+    return said + (f"; {baseline.name} breaks limits" if baseline.violations else "")

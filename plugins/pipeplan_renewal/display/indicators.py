@@ -7,8 +7,8 @@ import numpy as np
 from pipeplan import Chart, Column, TableView
 from pipeplan_renewal.answers.indicator_tables import ByYear, is_activity, key_of, plans_of
 from pipeplan_renewal.answers.result import RenewalResult
+from pipeplan_renewal.model.limits import BREAK_TARGET, Limit
 from pipeplan_renewal.model.renewal_model import RenewalModel
-from pipeplan_renewal.model.targets import BREAK_TARGET, Target
 
 LONG_HORIZON = 30  # years; a longer one is summed up by decade
 _IN_BRIEF = ("spend", "renewal_rate", "breaks", "customer_minutes", "backlog_km", "ivi")
@@ -16,8 +16,8 @@ _IN_BRIEF = ("spend", "renewal_rate", "breaks", "customer_minutes", "backlog_km"
 
 def _columns(model: RenewalModel, names: Iterable[str]) -> Iterator[Column]:
     for name in names:
-        if tally := model.indicators.get(name):
-            yield Column.number(key_of(name), tally.heading, tally.decimals)
+        if indicator := model.indicators.get(name):
+            yield Column.number(key_of(name), indicator.heading, indicator.decimals)
 
 
 def indicator_tables(result: RenewalResult, model: RenewalModel) -> Iterator[TableView]:
@@ -40,7 +40,7 @@ def indicator_tables(result: RenewalResult, model: RenewalModel) -> Iterator[Tab
         field="indicators_by_plan",
         title=f"Beside other ways to plan: works a year, and the state in {model.calendar[-1]}",
         columns=(plan, *brief),
-        most=None if model.after_horizon or result.need or model.customers else 0,
+        most=None if model.rules.several_works or result.need or model.customers else 0,
     )
     if model.years > LONG_HORIZON:
         needed = [Column.number("need", "Renewal need")] if result.need else []
@@ -55,12 +55,12 @@ def added_figures(result: RenewalResult, model: RenewalModel) -> dict[str, float
     """For comparing runs by the indicators that the study or a plugin added."""
     figures = {}
     for name in model.added_indicators:
-        tally, values = model.indicators[name], [year.indicators[name] for year in result.years]
-        if is_activity(tally):
-            figures[f"{tally.heading}, mean"] = sum(values) / len(values)
-            figures[f"{tally.heading}, peak"] = max(values)
+        indicator, values = model.indicators[name], [year.indicators[name] for year in result.years]
+        if is_activity(indicator):
+            figures[f"{indicator.heading}, mean"] = sum(values) / len(values)
+            figures[f"{indicator.heading}, peak"] = max(values)
         else:
-            figures[f"{tally.heading} at the end"] = values[-1]
+            figures[f"{indicator.heading} at the end"] = values[-1]
     return figures
 
 
@@ -79,7 +79,7 @@ def need_chart(result: RenewalResult, budget: list[float | None]) -> Chart:
 
 def indicator_charts(result: RenewalResult, model: RenewalModel) -> Iterator[Chart]:
     """Of those with a target, of the service, of the network's condition, and any added."""
-    targets = [each for each in model.targets[1:] if each.key != BREAK_TARGET]
+    targets = [each for each in model.targets if each.key != BREAK_TARGET]
     plans, years = plans_of(result), model.calendar
     always = ("customer_minutes", "backlog_km", "ivi", *model.added_indicators)
     for name in dict.fromkeys([*(each.indicator for each in targets), *always]):
@@ -103,12 +103,12 @@ def _in_turn(plans: dict[str, ByYear]) -> list[tuple[str, ByYear]]:
 
 def limits_on(indicator: str, model: RenewalModel) -> Iterator[tuple[str, list[float | None]]]:
     """Those on the whole network: a zone's limit says nothing of the total."""
-    for target in model.targets[1:]:
+    for target in model.targets:
         if target.indicator == indicator and target.zones.column is None:
             yield limit_line(target, 0)
 
 
-def limit_line(target: Target, zone: int) -> tuple[str, list[float | None]]:
+def limit_line(target: Limit, zone: int) -> tuple[str, list[float | None]]:
     """Its name in a chart, and its value in each year."""
     limit = [None if np.isnan(each) else each for each in target.limit[zone].tolist()]
     return "target" if target.sign > 0 else "least allowed", limit

@@ -34,7 +34,7 @@ def view_of(
     years = result.years
     first, last = years[0].year, years[-1].year
     money = f"{result.currency} at {first} prices"
-    over = "whole life" if model.after_horizon else "horizon"
+    over = "whole life" if model.rules.several_works else "horizon"
     cost = Figure(
         label="Cost",
         value=result.cost,
@@ -59,7 +59,7 @@ def view_of(
         headline=_headline(result, model),
         tiles=tuple(_tiles(result, model)),
         facts=facts,
-        gist=tuple(gist_of(result, dict(facts), whole_life=bool(model.after_horizon))),
+        gist=tuple(gist_of(result, dict(facts), whole_life=bool(model.rules.several_works))),
         figures=(
             cost,
             *(
@@ -124,7 +124,7 @@ def _tiles(result: RenewalResult, model: RenewalModel) -> Iterator[tuple[str, st
     cost, unit = result.cost or 0, result.currency
     label, note = "Cost within the horizon", f"works and breaks, {_costed(model)}, at present value"
     net = NetCost.of(result)
-    if model.after_horizon:
+    if model.rules.several_works:
         label = "Whole-life cost"
         if not net.benefits:
             note += f"; {briefly(result.cost_within_horizon)} of it by {model.calendar[-1]}"
@@ -164,7 +164,7 @@ def _facts(
             f"already fails: {'; '.join(pressure.set_aside)}. These are set aside in every year",
         )
     said = f"{briefly(cost)} {unit} at present value, {_costed(model)}"
-    if model.after_horizon:
+    if model.rules.several_works:
         said += (
             f": {briefly(result.cost_within_horizon)} by {years[-1].year}, and "
             f"{briefly(result.cost_after_horizon)} after"
@@ -284,7 +284,7 @@ def _gap(result: RenewalResult, cost: float) -> str:
         amount += f", beside a saving of {briefly(nearest.cost - cost)} against {nearest.name}"
     if gap <= 1e-4:
         said = f"none to speak of: no {rivals(result)} is over 0.01 % cheaper"
-        return said + f"; at most {amount}" * (money >= 0.5)
+        return said + (f"; at most {amount}" if money >= 0.5 else "")
     said = f"at most {gap * 100:.2f} %: no {rivals(result)} can save more. That is {amount}"
     margin = _tightest(result.years).min_pressure_margin_m
     if margin is not None and margin < NO_PRESSURE_TO_SPARE_M:
@@ -300,7 +300,7 @@ def _against(baseline: Baseline, result: RenewalResult, model: RenewalModel) -> 
     said += f" ({abs(saving) / baseline.cost * 100:.1f} %)" if min(baseline.cost, cost) > 0 else ""
     said = said if abs(saving) >= 0.5 else "costs the same"
     within = baseline.cost_within_horizon - result.cost_within_horizon
-    if model.after_horizon and abs(within) >= 0.5:
+    if model.rules.several_works and abs(within) >= 0.5:
         said += f", and by {model.calendar[-1]} alone "
         said += f"saves {briefly(within)}" if within > 0 else f"costs {briefly(-within)} more"
     return f"{said}; {_faults(baseline)}"
@@ -315,7 +315,7 @@ def _faults(baseline: Baseline) -> str:
         elif each.limit.endswith("pressure_m"):
             short = -(baseline.min_pressure_margin_m or 0)
             what, when = "fails pressure", f" from {each.year}"
-            when += f", by up to {short:.2f} m" * (short < UNSOLVED_M - 1)
+            when += f", by up to {short:.2f} m" if short < UNSOLVED_M - 1 else ""
         elif each.limit == TANKS:
             what, when = "empties a tank", f" from {each.year}"
         else:
@@ -329,7 +329,7 @@ def _faults(baseline: Baseline) -> str:
     first, misses, rest = " and ".join(faults.values()).partition("misses ")
     said = first + misses + rest.replace(" and misses the ", " and the ")
     checked = sum(margin is not None for margin in baseline.margins_m)
-    sampled = f" (pressure checked in {checked} years)" * (checked < len(baseline.margins_m))
+    sampled = f" (pressure checked in {checked} years)" if checked < len(baseline.margins_m) else ""
     return f"{baseline.name} {said or 'keeps the limits'}{sampled}"
 
 
@@ -337,7 +337,7 @@ def _programme(result: RenewalResult, model: RenewalModel) -> str:
     parts = []
     for action, works in _by_action(result, model).items():
         pipes = len({work.pipe for work in works})
-        repeats = f" in {len(works):,} works" * (len(works) > pipes)
+        repeats = f" in {len(works):,} works" if len(works) > pipes else ""
         parts.append(f"{action} {count(pipes, 'pipe')} ({_km(works)}{repeats})")
     if larger := sum((work.new_diameter_mm or 0) > work.diameter_mm for work in result.works):
         parts.append(f"{larger:,} with a larger size")
@@ -354,10 +354,12 @@ def _pressure(pressure: Pressure | None, worst: PlanYear) -> str:
     under = f"in {len(others) + 1} loading cases" if others else under
     if pressure.all_day:
         under = f"over {first.duration_s / 3600:g} hours"
-        under += f" with demand × {first.limits.demand_factor:g}" * (
-            first.limits.demand_factor != 1
+        under += (
+            f" with demand × {first.limits.demand_factor:g}"
+            if first.limits.demand_factor != 1
+            else ""
         )
-        under += f" and in {count(len(others), 'further case')}" * bool(others)
+        under += f" and in {count(len(others), 'further case')}" if others else ""
     at = "" if worst.critical_hour is None else f" at {clock(round(worst.critical_hour * 3600))}"
     spare = worst.min_pressure_margin_m or 0
     said = [

@@ -119,8 +119,11 @@ def tables_of(result: RenewalResult, model: RenewalModel) -> Iterator[TableView]
         number("new_diameter_mm", "New size mm"),
         number("length_m", "Length m"),
         cost,
-        *[Column(key="road_saving", heading="Road saving", style="money")]
-        * bool(model.costs.roads),
+        *(
+            [Column(key="road_saving", heading="Road saving", style="money")]
+            if model.costs.roads
+            else []
+        ),
         filled,
     )
     yield TableView(

@@ -16,8 +16,8 @@ def zone_tables(result: RenewalResult, model: RenewalModel) -> Iterator[TableVie
     if not result.target_zones:
         return
     names = {
-        each.key: f"{each.tally.heading}, at {'most' if each.sign > 0 else 'least'}"
-        for each in model.targets[1:]
+        each.key: f"{each.measured.heading}, at {'most' if each.sign > 0 else 'least'}"
+        for each in model.targets
     }
     columns = (
         Column(key="target", heading="Target", words=names),
@@ -32,15 +32,15 @@ def zone_tables(result: RenewalResult, model: RenewalModel) -> Iterator[TableVie
 
 def zone_charts(result: RenewalResult, model: RenewalModel) -> Iterator[Chart]:
     """Of the tightest zones; or of the tightest alone, if each has its own limit."""
-    for target in model.targets[1:]:
+    for target in model.targets:
         if not (zones := [each for each in result.target_zones if each.target == target.key]):
             continue
         tightest = target.zones.names.index(zones[0].zone)
         label, limit = limit_line(target, tightest)
         is_shared = np.allclose(target.limit, target.limit[tightest], equal_nan=True)
-        shown, heading = zones[: _MOST_LINES if is_shared else 1], target.tally.heading
+        shown, heading = zones[: _MOST_LINES if is_shared else 1], target.measured.heading
         title = f"{heading} by {target.zones.column}"
-        title += f": the tightest {len(shown)} of {len(zones):,}" * (len(shown) < len(zones))
+        title += f": the tightest {len(shown)} of {len(zones):,}" if len(shown) < len(zones) else ""
         yield Chart.of(
             title,
             "Year",

@@ -7,8 +7,8 @@ import numpy as np
 from pipeplan.wording import briefly, count
 from pipeplan_renewal.answers.result import RenewalResult, TargetOutcome
 from pipeplan_renewal.answers.violations import figure, in_words
+from pipeplan_renewal.model.limits import BREAK_TARGET, Limit
 from pipeplan_renewal.model.renewal_model import RenewalModel
-from pipeplan_renewal.model.targets import BREAK_TARGET, Target
 
 
 def target_named(key: str) -> str:
@@ -18,10 +18,12 @@ def target_named(key: str) -> str:
 
 
 def target_facts(result: RenewalResult, model: RenewalModel) -> Iterator[tuple[str, str]]:
-    for target, outcome in zip(model.targets[1:], result.targets, strict=True):
+    for target, outcome in zip(model.targets, result.targets, strict=True):
         label = "Target" if len(result.targets) == 1 else f"Target {in_words(target.indicator)}"
-        label += f", {'most' if target.sign > 0 else 'least'}" * (
-            sum(each.indicator == target.indicator for each in result.targets) > 1
+        label += (
+            f", {'most' if target.sign > 0 else 'least'}"
+            if sum(each.indicator == target.indicator for each in result.targets) > 1
+            else ""
         )
         yield label, f"{_asked(target, model.calendar)}: {_outcome(outcome, result.currency)}"
     if result.out_of_reach:
@@ -29,23 +31,28 @@ def target_facts(result: RenewalResult, model: RenewalModel) -> Iterator[tuple[s
     elif result.conflict:
         limits = " and ".join(
             f"{each.limit} (in {each.first_year}"
-            + f" to {each.last_year}" * (each.last_year > each.first_year)
+            + (f" to {each.last_year}" if each.last_year > each.first_year else "")
             + ")"
             for each in result.conflict
         )
-        yield "Why", f"no plan can keep {limits}" + " together" * (len(result.conflict) > 1)
+        yield (
+            "Why",
+            f"no plan can keep {limits}" + (" together" if len(result.conflict) > 1 else ""),
+        )
     if result.violations and (said := _what_would_do(result)):
         yield "What would do", said
 
 
-def _asked(target: Target, calendar: range) -> str:
+def _asked(target: Limit, calendar: range) -> str:
     limits, name = target.asked[target.holds], in_words(target.indicator)
     if not limits.size:
         return f"{name} has no limit before the plan ends"
     low, high = figure(limits.min()), figure(limits.max())
     said = f"{name} at {'most' if target.sign > 0 else 'least'} {low}"
-    said += f" to {high}" * (high != low) + " km" * (target.indicator == "backlog_km")
-    said += f" in each {target.zones.column}" * bool(target.zones.column)
+    said += (f" to {high}" if high != low else "") + (
+        " km" if target.indicator == "backlog_km" else ""
+    )
+    said += f" in each {target.zones.column}" if target.zones.column else ""
     if start := int(target.holds.any(axis=0).argmax()):
         said += f" from {calendar[start]}"
     if eased := float(np.max(target.allowance)):
@@ -82,7 +89,7 @@ def _what_would_do(result: RenewalResult) -> str:
 def spend_reasons(result: RenewalResult, *, with_pressure: bool) -> str:
     reasons = {
         "pays_for_itself": "pays for itself",
-        "for_a_target": "is there for a target" + " or for pressure" * with_pressure,
+        "for_a_target": "is there for a target" + (" or for pressure" if with_pressure else ""),
         "for_pressure": "is there for pressure",
         "committed": "is committed or required",
         "other": "does not pay, and no limit asks for it",

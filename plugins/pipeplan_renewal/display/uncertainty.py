@@ -97,7 +97,7 @@ def _view(result: UncertaintySummary, unmet: int) -> View:
         among = f" of the {len(result.chosen_works):,} in the first {FIRST_YEARS} years of works"
         facts["Sure works"] = (
             f"{count(sure, 'pipe')}{among * bool(result.chosen_within_years)}, {often}"
-            + f"; {unmet} of those plans break limits" * bool(unmet)
+            + (f"; {unmet} of those plans break limits" if unmet else "")
         )
         tiles.append(("Sure works", count(sure, "pipe"), often))
     number, text = Column.number, Column.text

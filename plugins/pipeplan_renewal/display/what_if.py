@@ -7,8 +7,8 @@ import numpy as np
 
 from pipeplan import Chart, Figure, Result, View
 from pipeplan.wording import briefly, count
+from pipeplan_renewal.model.limits import BUDGET
 from pipeplan_renewal.model.renewal_model import RenewalModel
-from pipeplan_renewal.model.targets import BUDGET
 from pipeplan_renewal.planning.what_if.estimator import Estimate, Miss
 
 _TITLES = {"spend": "Spend", "breaks": "Breaks", "backlog_km": "Backlog"}
@@ -33,7 +33,7 @@ def estimate_view(estimate: Estimate, stored: Outline, model: RenewalModel, pres
     headline = "An estimate, not a plan: only planning shows whether the limits can be kept."
     if pressure:
         headline = "An estimate, not a plan: pressure is not checked, and may need other works."
-    has_budget = bool(estimate.targets[0].holds.any())
+    has_budget = bool(estimate.limits[0].holds.any())
     figures = list(_figures(estimate, stored, model))
     return View(
         headline=headline,
@@ -52,16 +52,18 @@ def _figures(
         yield f"{_TITLES[name]} a year", float(new[name].mean()), float(np.mean(old[name]))
     if "backlog_km" in old:
         yield f"Backlog km, {end}", max(float(new["backlog_km"][-1]), 0), old["backlog_km"][-1]
-    yield "Whole-life cost" if model.after_horizon else "Total cost", estimate.cost, stored.cost
+    yield (
+        "Whole-life cost" if model.rules.several_works else "Total cost",
+        estimate.cost,
+        stored.cost,
+    )
 
 
 def _charts(estimate: Estimate, stored: Outline, model: RenewalModel) -> Iterator[Chart]:
     years = list(model.calendar)
     units = {"spend": model.currency, "breaks": "a year", "backlog_km": "km"}
     for name, old in stored.by_year.items():
-        limits = [
-            t.limit[0] for t in estimate.targets if t.indicator == name and not t.zones.column
-        ]
+        limits = [t.limit[0] for t in estimate.limits if t.indicator == name and not t.zones.column]
         chart = Chart.of(
             _TITLES[name],
             "Year",
@@ -88,7 +90,7 @@ def _missed(miss: Miss, model: RenewalModel, has_budget: bool) -> tuple[str, str
         said += f"; missed in {count(len(years), 'year')} from {model.calendar[years[0]]}"
     if target.key == BUDGET:
         return "The budget cannot pay for the committed works", f"{said}."
-    name = target.tally.heading
+    name = target.measured.heading
     if years[0] == 0 and model.indicators[target.indicator].counts_only_breaks:
         return f"{name}: no money can meet this", f"{said}. Works cut breaks from the next year."
     if miss.is_close:

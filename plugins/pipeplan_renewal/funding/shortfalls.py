@@ -7,8 +7,8 @@ import numpy as np
 from pipeplan import Violation
 from pipeplan_renewal.answers.result import RenewalResult
 from pipeplan_renewal.answers.violations import TANKS, figure
+from pipeplan_renewal.model.limits import BUDGET, Limit
 from pipeplan_renewal.model.renewal_model import RenewalModel
-from pipeplan_renewal.model.targets import BUDGET, Target
 
 _NAMES = {
     BUDGET: "its budget",
@@ -29,7 +29,8 @@ def broken_limits(violations: Sequence[Violation]) -> str:
     )
     return (
         f"No plan was found that keeps every limit. This one does not keep {', nor '.join(said)}."
-        * bool(first)
+        if first
+        else ""
     )
 
 
@@ -42,7 +43,7 @@ def _name_of(limit: str) -> str:
 
 
 def missed_targets(
-    targets: Sequence[Target], result: RenewalResult, model: RenewalModel
+    targets: Sequence[Limit], result: RenewalResult, model: RenewalModel
 ) -> Iterator[str]:
     """A sentence for each of the study's own targets that a plan for eased ones misses."""
     for target in targets:
@@ -57,5 +58,6 @@ def missed_targets(
             yield (
                 f"It misses the {name} target, first in {model.calendar[years[0]]} and most in "
                 f"{model.calendar[worst]}: {figure(values[worst])} against "
-                f"{figure(target.limit[0, worst])}{' km' * target.indicator.endswith('_km')}."
+                f"{figure(target.limit[0, worst])}"
+                + (" km." if target.indicator.endswith("_km") else ".")
             )

@@ -1,14 +1,18 @@
 """How pipes break, roughen and wear out, as they are and after each intervention."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from pipeplan import BreakLaw, Context, Fault, Floats, InputError, Life, Pipes
 from pipeplan._kit.units import YEARS
 from pipeplan.wording import count
+from pipeplan_renewal.inputs.lists.past_works import LatestWorks
 from pipeplan_renewal.model.curves import BY_YEAR, SINCE_WORK, Curve, Effect
 from pipeplan_renewal.model.interventions import Intervention
 from pipeplan_renewal.model.lifetimes import Lifetimes
-from pipeplan_renewal.model.renewal_model import Bore
+from pipeplan_renewal.model.parts import parts_of
+from pipeplan_renewal.model.renewal_model import PipeHydraulics
 from pipeplan_renewal.settings.renewal import RenewalSettings
 from pipeplan_renewal.settings.service_life import ServiceLife
 
@@ -17,7 +21,38 @@ _UNLIKELY_RATE, _ABSURD_RATE = 50, 1e6
 _YEARS_LEFT_ALONE = 30  # over a whole life, no plan leaves the worst pipes for longer
 
 
-def lives_of(
+@dataclass(frozen=True)
+class Ageing:
+    study: RenewalSettings
+    pipes: Pipes
+    interventions: list[Intervention]
+    latest: LatestWorks
+
+    def lives(self, law: BreakLaw, context: Context) -> list[Life]:
+        """From a law for the register's own mains."""
+        if parts := parts_of(self.pipes):
+            law = parts.shared_law(law)
+        lives = _lives_of(self.study, law, self.pipes, self.interventions, context)
+        return self.latest.in_lives(lives)
+
+    def lifetimes(self, context: Context) -> Lifetimes:
+        found = _lifetimes_of(self.study.service_life, self.pipes, self.interventions, context)
+        return self.latest.in_lifetimes(found)
+
+    def break_curves(
+        self, lives: list[Life], per_break: list[Floats], counted: Floats
+    ) -> tuple[Curve, Curve]:
+        """The breaks and their cost. `counted` is 0 for a pipe that is left out, or else 1."""
+
+        def curve(by_life: list[Floats]) -> Curve:
+            after = list(map(break_effect, self.interventions, by_life[1:]))
+            return Curve(by_life[0], after, lag=1).times(counted)
+
+        risk = [life.breaks * cost[:, None] for life, cost in zip(lives, per_break, strict=True)]
+        return curve([life.breaks for life in lives]), curve(risk)
+
+
+def _lives_of(
     study: RenewalSettings,
     law: BreakLaw,
     pipes: Pipes,
@@ -29,7 +64,7 @@ def lives_of(
     What an intervention keeps, its life gives by year; the rest, by years since the work.
     """
     roughening = study.roughness
-    years = np.arange(float(study.horizon.years_costed))
+    years = np.arange(float(study.rules.costed_years))
     shape, lives = (len(pipes), len(years)), list[Life]()
     for each in [None, *interventions]:
         these, roughness = each.after if each else pipes, None
@@ -47,7 +82,7 @@ def lives_of(
             * (each.break_multiplier if each else 1)
         )
         lives.append(Life(these, breaks * factor[:, None], roughness))
-    calendar = study.horizon.years[: _YEARS_LEFT_ALONE if study.horizon.whole_life else None]
+    calendar = study.horizon.years[: _YEARS_LEFT_ALONE if study.rules.several_works else None]
     when = "the end" if calendar == study.horizon.years else str(calendar[-1])
     _doubt_high_rates(lives[0].breaks[:, len(calendar) - 1] / pipes.length_m * 1000, when, context)
     return lives
@@ -76,7 +111,7 @@ def roughness_effect(intervention: Intervention, values: Floats) -> Effect:
     )
 
 
-def bore_of(lives: list[Life], interventions: list[Intervention]) -> Bore:
+def hydraulics_of(lives: list[Life], interventions: list[Intervention]) -> PipeHydraulics:
     old, shape = lives[0], lives[0].breaks.shape
 
     def roughness(life: Life) -> Floats:
@@ -97,10 +132,10 @@ def bore_of(lives: list[Life], interventions: list[Intervention]) -> Bore:
         for i, life in zip(interventions, lives[1:], strict=True)
     ]
     renews = np.array([each.renews for each in interventions])
-    return Bore(Curve(roughness(old), after), larger, renews, old.pipes.diameter_mm)
+    return PipeHydraulics(Curve(roughness(old), after), larger, renews, old.pipes.diameter_mm)
 
 
-def lifetimes_of(
+def _lifetimes_of(
     settings: ServiceLife | None, pipes: Pipes, interventions: list[Intervention], context: Context
 ) -> Lifetimes:
     own = None if settings is None else _service_lives(settings, pipes, context)

@@ -62,12 +62,11 @@ def choices_of(
         )
         remedy = "Widen applies_to or max_pipe_age, or lift what bars them."
         context.faults.append(Fault(cause, remedy, key="limits.must_renew"))
-    later = None
-    if study.horizon.whole_life:
-        grouped = np.array([bool(group) for group in project_groups(pipes)])
-        may_dig_again = may_dig & ~(grouped[:, None] & (years < years[0] + study.projects.years))
-        again = may_dig_again[:, None] & np.expand_dims(succession.follows.any(axis=1), 2)
-        later = np.hstack([np.zeros((len(pipes), 1), bool), again.reshape(len(pipes), -1)])
+    grouped = np.array([bool(group) for group in project_groups(pipes)])
+    may_dig &= ~(grouped[:, None] & (np.arange(len(years)) < study.rules.binding_years))
+    later = np.zeros(options.shape, bool)
+    if (can_follow := np.asarray(succession.follows.any(axis=1))).any():
+        later[:, 1:] = (may_dig[:, None] & can_follow[:, :, None]).reshape(len(pipes), -1)
     return Choices(options, later, succession, committed, excluded)
 
 
@@ -75,7 +74,7 @@ def projects_of(
     study: RenewalSettings, pipes: Pipes, choices: Choices, context: Context
 ) -> Projects:
     groups, years = project_groups(pipes), len(study.horizon.years)
-    binding = min(study.projects.years, years) if study.horizon.whole_life else years
+    binding = study.rules.binding_years
     projects = Projects(
         groups,
         pipes.length_m * ~choices.excluded,

@@ -8,7 +8,7 @@ from pipeplan_renewal.inputs.controls import excluded_by
 from pipeplan_renewal.inputs.interventions import interventions_of
 from pipeplan_renewal.inputs.prices import prices_of
 from pipeplan_renewal.inputs.split_register import in_parts
-from pipeplan_renewal.inputs.targets import by_year
+from pipeplan_renewal.inputs.targets import spending_of
 from pipeplan_renewal.model.parts import Parts
 from pipeplan_renewal.settings.renewal import RenewalSettings
 
@@ -17,8 +17,8 @@ MOST_PARTS, MOST_ADDED = 100, 20_000  # of one main; and to the register
 
 def with_dear_mains_split(study: RenewalSettings, register: Register, context: Context) -> Register:
     pipes, fee = register.pipes, study.costs.per_project
-    budget = by_year(study.money.budget, np.zeros(1), study.horizon.years)[0]
-    if context.faults or np.isnan(budget).any() or budget.max() <= fee:
+    budget = spending_of(study).budget
+    if context.faults or np.isinf(budget).any() or budget.max() <= fee:
         return register
     price = _renewal_prices(study, pipes, context)
     dear = np.isfinite(price) & (price + fee > budget.max() * (1 + 1e-12))
@@ -49,7 +49,7 @@ def _renewal_prices(study: RenewalSettings, pipes: Pipes, context: Context) -> F
     quiet = Context(context.folder, context.registry)
     quiet.inputs, quiet.sealed = context.inputs, context.sealed
     price = np.full(len(pipes), np.inf)
-    interventions = interventions_of(study.interventions, study.horizon.whole_life, pipes, quiet)
+    interventions = interventions_of(study.interventions, study.rules, pipes, quiet)
     try:
         _, capital, _ = prices_of(study.costs, pipes, interventions, quiet)
     except InputError:

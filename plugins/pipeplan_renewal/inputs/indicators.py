@@ -1,14 +1,14 @@
 """The indicators that a study reports: all the installed ones that it can, and its own."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from pipeplan import Assets, Condition, Context, Fault, Floats, Indicator, InputError, Work
+import pipeplan
+from pipeplan import Assets, Condition, Context, Fault, Floats, InputError, Work
 from pipeplan.wording import suggest
 from pipeplan_renewal.model.costs import Costs
-from pipeplan_renewal.model.indicators import Tally
+from pipeplan_renewal.model.indicators import Indicator
 from pipeplan_renewal.model.interventions import Intervention
 from pipeplan_renewal.model.lifetimes import Lifetimes
 from pipeplan_renewal.model.paths import Paths
@@ -28,13 +28,13 @@ _FIRST = (
 
 def indicators_of(
     study: RenewalSettings, assets: Assets, costs: Costs, lifetimes: Lifetimes, context: Context
-) -> dict[str, Tally]:
+) -> dict[str, Indicator]:
     targeted = study.targets.by_indicator()
     known = _needing_no_settings(context) | study.indicators
     for name in targeted.keys() - known.keys():
         remedy = suggest(name, [*known, "max_breaks_per_year"])
         context.faults.append(Fault("there is no such indicator", remedy, key=f"targets.{name}"))
-    tallies = {}
+    indicators = {}
     for name, indicator in known.items():
         key = f"indicators.{name}" if name in study.indicators else f"targets.{name}"
         try:
@@ -48,18 +48,17 @@ def indicators_of(
                 continue
             _check_names(indicator, lifetimes.interventions, key)
             heading = indicator.heading(name, study.money.currency)
-            tally = _tally(indicator, heading, assets, costs, lifetimes, context)
-            tallies[name] = replace(tally, is_added=name not in (*_FIRST, "customer_minutes"))
+            indicators[name] = _set_up(name, indicator, heading, assets, costs, lifetimes, context)
         except InputError as error:
             if name in targeted or name in study.indicators:
                 context.faults += error.faults
             else:
                 context.warn(f"The indicator '{name}' is left out: {error}")
-    return tallies
+    return indicators
 
 
-def _needing_no_settings(context: Context) -> dict[str, Indicator]:
-    installed, made = context.registry.of_kind(Indicator.kind), {}
+def _needing_no_settings(context: Context) -> dict[str, pipeplan.Indicator]:
+    installed, made = context.registry.of_kind(pipeplan.Indicator.kind), {}
     for name in dict.fromkeys([*_FIRST, *installed]):
         try:
             made[name] = installed[name]()
@@ -68,7 +67,9 @@ def _needing_no_settings(context: Context) -> dict[str, Indicator]:
     return made
 
 
-def _check_names(indicator: Indicator, interventions: list[Intervention], key: str) -> None:
+def _check_names(
+    indicator: pipeplan.Indicator, interventions: list[Intervention], key: str
+) -> None:
     names = [each.name for each in interventions]
     for name in indicator.interventions():
         if name not in names:
@@ -77,14 +78,15 @@ def _check_names(indicator: Indicator, interventions: list[Intervention], key: s
             )
 
 
-def _tally(
-    indicator: Indicator,
+def _set_up(
+    name: str,
+    indicator: pipeplan.Indicator,
     heading: str,
     assets: Assets,
     costs: Costs,
     lifetimes: Lifetimes,
     context: Context,
-) -> Tally:
+) -> Indicator:
     pipes = len(assets.pipes)
 
     def refusal(said: str) -> InputError:
@@ -121,7 +123,7 @@ def _tally(
         return np.column_stack([np.zeros(pipes) if each is None else each for each in works])
 
     parts = ("of_work", "of_break", "of_year")
-    if all(getattr(type(indicator), each) is getattr(Indicator, each) for each in parts):
+    if all(getattr(type(indicator), each) is getattr(pipeplan.Indicator, each) for each in parts):
         raise refusal("counts nothing: it defines none of `of_work`, `of_break` and `of_year`")
     per_work, saved = of_works(costs.capital), None
     if costs.roads and per_work is not None:
@@ -131,8 +133,10 @@ def _tally(
             saved = costs.roads, 2 * (per_work - at_half)
     today = lifetimes.under(Paths.repair_only(pipes, 1))
     has_levels = indicator.of_year(assets, today) is not None and of_year(today) is not None
-    return Tally(
+    return Indicator(
+        name=name,
         heading=heading,
+        is_added=name not in (*_FIRST, "customer_minutes"),
         decimals=indicator.decimals,
         per_work=per_work,
         saved=saved,

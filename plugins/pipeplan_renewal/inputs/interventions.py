@@ -12,6 +12,7 @@ from pipeplan.wording import some
 from pipeplan_renewal.model.choices import Succession
 from pipeplan_renewal.model.curves import FOR_EVER
 from pipeplan_renewal.model.interventions import Intervention
+from pipeplan_renewal.model.path_rules import PathRules
 from pipeplan_renewal.settings.interventions import Interventions, steps_up
 
 _SAME_SIZE = 1.03  # 6 inches and 150 mm are one size
@@ -23,12 +24,14 @@ _ROUGHNESS = {
 
 
 def interventions_of(
-    settings: Interventions, whole_life: bool, pipes: Pipes, context: Context
+    settings: Interventions, rules: PathRules, pipes: Pipes, context: Context
 ) -> list[Intervention]:
     """Each of the study's, then each renewal at each larger size."""
     named = settings.by_name()
-    made = [_intervention(name, each, whole_life, pipes, context) for name, each in named.items()]
-    laid = {name_key(each.material) for each in named.values() if each.material and whole_life}
+    made = [_intervention(name, each, rules, pipes, context) for name, each in named.items()]
+    laid = {
+        name_key(each.material) for each in named.values() if each.material and rules.several_works
+    }
     present = set(map(name_key, np.unique(pipes.material).tolist()))
     for same, each in zip(list(made), named.values(), strict=True):
         absent = [n for n in each.applies_to or () if name_key(n) not in laid | present]
@@ -72,14 +75,14 @@ def _after(name: str, settings: pipeplan.Intervention, pipes: Pipes, context: Co
 
 
 def _intervention(
-    name: str, settings: pipeplan.Intervention, whole_life: bool, pipes: Pipes, context: Context
+    name: str, settings: pipeplan.Intervention, rules: PathRules, pipes: Pipes, context: Context
 ) -> Intervention:
     low, high, what = _ROUGHNESS[pipes.head_loss]
     if settings.roughness and not low <= settings.roughness <= high:
         cause, remedy = f"{settings.roughness:g} is not {what}", f"Give {low:g} to {high:g}."
         context.faults.append(Fault(cause, remedy, key=f"interventions.{name}.roughness"))
     renews, after = settings.renews, _after(name, settings, pipes, context)
-    wears_out = whole_life and not renews and settings.life is not None
+    wears_out = rules.wears_out and not renews and settings.life is not None
     return Intervention(
         name=name,
         renews=renews,
@@ -100,13 +103,13 @@ def succession_of(
     interventions: list[Intervention],
     priced: Bools,
     pipes: Pipes,
-    whole_life: bool,
+    rules: PathRules,
     context: Context,
 ) -> Succession:
     """A renewal can follow any work that leaves a pipe that it suits, and never with a smaller
     size."""
     follows = np.zeros((len(pipes), len(interventions), len(interventions)), bool)
-    for second, later in enumerate(interventions if whole_life else ()):
+    for second, later in enumerate(interventions if rules.several_works else ()):
         has_size = (later.after.diameter_mm > pipes.diameter_mm) | (not later.steps_up)
         for first, earlier in enumerate(interventions):
             if later.renews and later.steps_up >= earlier.steps_up:

@@ -1,12 +1,15 @@
 """The prices of works and repairs, from the study's cost model."""
 
+from dataclasses import replace
 from difflib import get_close_matches
+from typing import NamedTuple
 
 import numpy as np
 
-from pipeplan import Context, CostModel, Fault, Floats, InputError, Pipes, Prices
+from pipeplan import Bools, Context, CostModel, Fault, Floats, InputError, Pipes, Prices
 from pipeplan_renewal.model.interventions import Intervention
 from pipeplan_renewal.settings.horizon import Money
+from pipeplan_renewal.settings.renewal import RenewalSettings
 
 _STANDARD = ("replace", "reline")  # every cost model's `Prices` has these
 
@@ -15,6 +18,36 @@ def present_value(money: Money, prices: str, years: int) -> Floats:
     """Of 1 in each year, where `prices` names its inflation."""
     ratio = (1 + getattr(money, f"{prices}_inflation")) / (1 + money.discount_rate)
     return np.array([ratio**year for year in range(years)])
+
+
+class PricedWorks(NamedTuple):
+    """At start-year prices."""
+
+    interventions: list[Intervention]  # each suits only the pipes that it has a price for
+    has_price: Bools  # pipes × interventions, as is the next
+    capital: Floats
+    replacement_cost: Floats  # by pipe
+    repairs: list[Floats]  # by pipe: as it is, then after each intervention
+
+
+def priced_works(
+    study: RenewalSettings, pipes: Pipes, interventions: list[Intervention], context: Context
+) -> PricedWorks:
+    """Faults go to the context. The prices are then 0, so that the other checks can go on."""
+    capital = np.zeros((len(pipes), len(interventions)))
+    replacement, repairs = capital[:, 0], list[Floats]()
+    with context.collecting():
+        today, capital, repairs = prices_of(study.costs, pipes, interventions, context)
+        replacement = today.replace
+    has_price, factor = ~np.isnan(capital), study.scenario.works_factor
+    priced = []
+    for each, its in zip(interventions, has_price.T, strict=True):
+        if not context.faults:
+            problem, unpriced = f"with no price for {each.name}", pipes.ids[each.suits & ~its]
+            context.note(pipes.table.file, "pipe", problem, unpriced, "never given it")
+        priced.append(replace(each, suits=each.suits & its))
+    capital, replacement = np.nan_to_num(capital) * factor, np.nan_to_num(replacement) * factor
+    return PricedWorks(priced, has_price, capital, replacement, repairs)
 
 
 def prices_of(

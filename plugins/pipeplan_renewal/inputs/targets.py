@@ -9,9 +9,10 @@ from pipeplan import Context, Fault, Floats, InputError
 from pipeplan.wording import briefly
 from pipeplan_renewal.inputs.places import note_placeholders, places_in
 from pipeplan_renewal.model.indicators import Zones
+from pipeplan_renewal.model.limits import BREAK_TARGET, BUDGET, Limit, Term
 from pipeplan_renewal.model.parts import parts_of
 from pipeplan_renewal.model.renewal_model import RenewalModel
-from pipeplan_renewal.model.targets import BREAK_TARGET, BUDGET, Target
+from pipeplan_renewal.model.spending import Spending
 from pipeplan_renewal.settings.renewal import RenewalSettings
 from pipeplan_renewal.settings.targets import TargetSettings
 
@@ -33,22 +34,26 @@ def check_years(study: RenewalSettings, context: Context) -> None:
             context.warn(f"The target for {max(limit)} is after the plan ends, and has no effect.")
 
 
-def targets_of(study: RenewalSettings, model: RenewalModel, context: Context) -> list[Target]:
-    """The budget, whether or not there is one; then the targets that the study sets."""
+def spending_of(study: RenewalSettings) -> Spending:
+    budget = by_year(study.money.budget, np.zeros(1), study.horizon.years)[0]
+    return Spending(np.where(np.isnan(budget), np.inf, budget))
 
-    def most(key: str, indicator: str, setting: float | Mapping[int, float] | None) -> Target:
-        asked = by_year(setting, np.zeros(1), model.calendar)
-        return Target(
-            key, indicator, model.indicators[indicator], model.whole_network, 1, asked, 1.0
-        )
 
-    targets = [most(BUDGET, "spend", study.money.budget)]
+def with_limits_of(study: RenewalSettings, model: RenewalModel, context: Context) -> RenewalModel:
+    model = replace(model, spending=spending_of(study), targets=())
+    return model.with_targets(*_targets_of(study, model, context))
+
+
+def _targets_of(study: RenewalSettings, model: RenewalModel, context: Context) -> list[Limit]:
+    targets = []
     if study.targets.max_breaks_per_year is not None:
-        targets.append(most(BREAK_TARGET, "breaks", study.targets.max_breaks_per_year))
+        most = by_year(study.targets.max_breaks_per_year, np.zeros(1), model.calendar)
+        breaks = Term(model.indicators["breaks"])
+        targets.append(Limit(BREAK_TARGET, (breaks,), model.whole_network, 1, most))
     for name, settings in study.targets.by_indicator().items():
         with context.collecting():
             targets += _named_targets(name, settings, study, model, context)
-    if sum(int(each.holds.sum()) for each in targets) > MOST_ROWS:
+    if sum(int(each.holds.sum()) for each in (*model.limits, *targets)) > MOST_ROWS:
         cause = f"their zones and years make over {MOST_ROWS:,} limits"
         context.faults.append(Fault(cause, "Use fewer zones, or fewer years.", key="targets"))
     if share := study.targets.eased_by:
@@ -63,25 +68,25 @@ def _named_targets(
     study: RenewalSettings,
     model: RenewalModel,
     context: Context,
-) -> Iterator[Target]:
-    key, tally = f"targets.{name}", model.indicators[name]
+) -> Iterator[Limit]:
+    key, indicator = f"targets.{name}", model.indicators[name]
     zones = (
         model.whole_network
         if settings.by is None
         else _zones(settings.by, key, study, model, context)
     )
-    untouched = tally.by_zone(model.outlook(model.repair_only()), zones)
+    untouched = indicator.by_zone(model.outlook(model.repair_only()), zones)
     today = untouched[:, 0]
     most, least = (by_year(each, today, model.calendar) for each in (settings.max, settings.min))
     if (least > most).any():
         raise InputError(Fault("`min` is above `max`", "Correct one of them.", key=key))
     # A limit of 0 is missed by a share of what the indicator can come to.
     unit = float(max(np.abs(today).mean(), np.abs(untouched).mean() / 10)) / 10
-    if tally.per_work is not None:
-        unit = unit or float(np.abs(tally.per_work).mean() / tally.divisors(zones).mean())
+    if indicator.per_work is not None:
+        unit = unit or float(np.abs(indicator.per_work).mean() / indicator.divisors(zones).mean())
     for side, sign, asked in (("max", 1, most), ("min", -1, least)):
         if getattr(settings, side) is not None:
-            target = Target(f"{key}.{side}", name, tally, zones, sign, asked, unit or 1.0)
+            target = Limit(f"{key}.{side}", (Term(indicator),), zones, sign, asked, unit or 1.0)
             yield replace(target, allows_for_dear_mains=settings.allow_for_dear_mains)
 
 
@@ -120,7 +125,7 @@ def note_first_year_breaks(model: RenewalModel, context: Context) -> None:
     on_breaks = [
         target
         for target in model.targets
-        if target.sign > 0 and target.holds[:, 0].any() and target.tally.counts_only_breaks
+        if target.sign > 0 and target.holds[:, 0].any() and target.measured.counts_only_breaks
     ]
     if not on_breaks:
         return
@@ -130,7 +135,7 @@ def note_first_year_breaks(model: RenewalModel, context: Context) -> None:
         if excess.any():
             zone = int(excess.argmax())
             limit = target.limit[zone, 0]
-            place = f" in {target.zones.names[zone]}" * (len(excess) > 1)
+            place = f" in {target.zones.names[zone]}" if len(excess) > 1 else ""
             expected, most = (
                 f"{each:,.4g}" if each < 1000 else f"{each:,.0f}"
                 for each in (limit + excess[zone], limit)
@@ -151,7 +156,7 @@ def note_dear_pipes(model: RenewalModel, are_split: bool, context: Context) -> N
             dear = pipes.ids[allowed[:, number].any(axis=1) & ~affordable[:, number]]
             problem = f"dearer to {each.name} than a year's budget"
             action = "no plan within the budget can do that; "
-            action += "set projects.split_dear_mains, or " * (each.renews and not are_split)
+            action += "set projects.split_dear_mains, or " if each.renews and not are_split else ""
             action += "raise a year's budget"
             context.note(pipes.table.file, "pipe", problem, dear, action)
     if not affordable.any() and allowed.any() and budget.max() > 0:

@@ -21,10 +21,19 @@ class Succession:
 @dataclass(frozen=True)
 class Choices:
     first: Bools  # pipes × options; a pipe that may not take option 0 must have works
-    later: Bools | None  # the same for works after the first; None if there can be none
+    later: Bools  # the same, for works after the first
     succession: Succession
     committed: Bools  # by pipe
     excluded: Bools  # by pipe: left out of the plan and its totals
+
+    @property
+    def years(self) -> int:
+        return int(self.first.shape[1] - 1) // len(self.succession.renews)
+
+    @property
+    def ever(self) -> Bools:
+        """Pipes × options: as a first work or as a later one."""
+        return self.first | self.later
 
     def broken_by(self, paths: Paths) -> Bools:
         """The pipes whose paths are not allowed."""
@@ -32,9 +41,6 @@ class Choices:
         rules = self.succession
         for earlier, later in zip(paths.options.T, paths.options.T[1:], strict=False):
             pipe = np.flatnonzero(later)
-            if self.later is None:
-                broken[pipe] = True
-                continue
             (was, then), (work, year) = (split(o[pipe], paths.years) for o in (earlier, later))
             age = np.where(rules.renews[was], year - then, rules.age[pipe] + year)
             suits = rules.follows[pipe, was, work] & (age <= rules.oldest[work])

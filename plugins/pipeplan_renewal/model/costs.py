@@ -75,15 +75,6 @@ class Costs:
             cost -= self.before_benefits[:, None]
         return cost
 
-    def spent(self, paths: Paths, pipes: Ints) -> Floats:
-        """By path: its works and running costs, in the years that the paths span."""
-        path, intervention, year = paths.works
-        works = self.price(pipes[path], intervention, year) * self.worth[year]
-        total = np.bincount(path, works, len(pipes)).astype(float)
-        for each in self.running:
-            total += each.curve.under(paths, pipes) @ each.worth[: paths.years]
-        return total
-
     def items(self, paths: Paths) -> dict[str, Floats]:
         """The parts of a plan's cost: by year, and last of all the residual value."""
         pipe, intervention, year = paths.works

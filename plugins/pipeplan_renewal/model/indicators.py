@@ -53,9 +53,10 @@ class Zones:
 
 
 @dataclass(frozen=True)
-class Tally:
+class Indicator:
     """An indicator, set up for one register: the sum of those parts that it has."""
 
+    name: str
     heading: str
     decimals: int | None = None
     is_added: bool = False  # by the study or a plugin, so that someone wants to see it
@@ -64,7 +65,7 @@ class Tally:
     of_year: Callable[[Condition], Floats] | None = None
     counts_set_up: bool = False
     divisor: Floats | None = None  # by pipe
-    curves: list[Curve] = field(default_factory=list)  # kept once a target has needed them
+    curves: list[Curve] = field(default_factory=list)  # kept once a limit has needed them
     # Roadworks, and the part of `per_work` that goes with the price, of which they save a share.
     saved: tuple[Roadworks, Floats] | None = None
 

@@ -28,4 +28,6 @@ class Intervention:
         return float(self.after.diameter_mm[pipe]) if self.resizes[pipe] else None
 
     def label(self, pipe: int) -> str:
-        return self.name + f" at {self.after.diameter_mm[pipe]:g} mm" * bool(self.resizes[pipe])
+        return self.name + (
+            f" at {self.after.diameter_mm[pipe]:g} mm" if self.resizes[pipe] else ""
+        )

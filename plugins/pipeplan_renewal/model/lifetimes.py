@@ -1,10 +1,12 @@
 """Each pipe's age and years left, as its works leave them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from pipeplan import Bools, Condition, Floats, Ints
+from pipeplan_renewal.model.curves import SINCE_WORK, Curve, Effect
 from pipeplan_renewal.model.interventions import Intervention
 from pipeplan_renewal.model.paths import Paths
 
@@ -30,6 +32,22 @@ class Lifetimes:
                     if values is not None and new is not None:
                         values[pipes] = np.where(acts, new, values[pipes])
         return Condition(age, renewed, left, life)
+
+    def curve(self, of_year: Callable[[Condition], Floats], years: int) -> Curve:
+        """Of a value that follows from a pipe's condition."""
+        after = []
+        for number, each in enumerate(self.interventions):
+            if each.renews:
+                after.append(Effect(of_year(self.after(number, 0, years)), SINCE_WORK))
+                continue
+            # A treated pipe's condition depends both on the year and on the years since.
+            span, suited = max(min(each.lasts + 1, years), 2), np.flatnonzero(each.suits)
+            table = np.zeros((max(len(suited), 1), years, span))
+            for year in range(years):
+                table[: len(suited), year] = of_year(self.after(number, year, span))[suited]
+            row = np.maximum(np.cumsum(each.suits) - 1, 0)
+            after.append(Effect(table.reshape(len(table), -1), span, each.lasts, row))
+        return Curve(of_year(self.under(Paths.repair_only(len(self.age), years))), after)
 
     def after(self, intervention: int, year: int, span: int) -> Condition:
         """Pipes × the first `span` years from a work in this year."""

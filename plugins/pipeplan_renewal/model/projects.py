@@ -144,6 +144,11 @@ class Projects:
         """By work: the set-up cost that it bears by itself."""
         return self.fee * self.share[works.pipe] * (works.year >= self.pays_from[works.pipe])
 
+    def least_fees(self) -> Floats:
+        """Pipes × years: the set-up cost of a work that has no other beside it."""
+        early = np.arange(self._years) < self.pays_from[:, None]
+        return self.fee * np.where(early, 1, self.share[:, None])
+
     def payments(self, paths: Paths) -> tuple[Ints, Ints, Floats]:
         """The pipe, year and amount of every set-up cost. A dig's pipe is its project's first."""
         works, (project, dug) = paths.works, self.digs(paths)

@@ -7,19 +7,20 @@ from functools import cached_property
 import numpy as np
 
 from pipeplan import Bools, BreakLaw, Floats, Ints, Pipes
-from pipeplan_renewal.model.after_horizon import AfterHorizon, cost_parts
 from pipeplan_renewal.model.announced import Announced
 from pipeplan_renewal.model.choices import Choices
 from pipeplan_renewal.model.costs import Costs
 from pipeplan_renewal.model.curves import Curve
-from pipeplan_renewal.model.indicators import Outlook, Tally, Zones
+from pipeplan_renewal.model.indicators import Indicator, Outlook, Zones
 from pipeplan_renewal.model.interventions import Intervention
 from pipeplan_renewal.model.lifetimes import Lifetimes
+from pipeplan_renewal.model.limits import Limit
 from pipeplan_renewal.model.parts import parts_of
+from pipeplan_renewal.model.path_costs import PathCosts, cheapest_paths
+from pipeplan_renewal.model.path_rules import PathRules
 from pipeplan_renewal.model.paths import Paths
-from pipeplan_renewal.model.pricing.path_graph import Tariff, graph_of
 from pipeplan_renewal.model.projects import Projects
-from pipeplan_renewal.model.targets import Target
+from pipeplan_renewal.model.spending import Spending
 from pipeplan_renewal.model.valves.customers import Customers
 
 # Violation is in metres of missing pressure. This is for each control that is broken.
@@ -27,7 +28,7 @@ FORBIDDEN = 1e6
 
 
 @dataclass(frozen=True)
-class Bore:
+class PipeHydraulics:
     """What the hydraulics depend on."""
 
     roughness: Curve
@@ -52,16 +53,18 @@ class RenewalModel:
     choices: Choices
     projects: Projects
     costs: Costs
-    after_horizon: AfterHorizon | None  # only in a whole-life study
+    rules: PathRules
+    by_path: PathCosts
     breaks: Curve
     break_law: BreakLaw  # that they come from
     curves_by: Callable[[BreakLaw], tuple[Curve, Curve]]  # the breaks and their cost, by another
     per_break: Floats  # by pipe: the cost of one break today
     replacement_cost: Floats  # by pipe
-    bore: Bore
+    hydraulics: PipeHydraulics
     lifetimes: Lifetimes
-    indicators: dict[str, Tally]
-    targets: tuple[Target, ...] = ()  # the budget first, even where there is none
+    indicators: dict[str, Indicator]
+    spending: Spending
+    targets: tuple[Limit, ...] = ()
     customers: Customers | None = None  # only where the study counts them
     announced: Announced | None = None  # only in a steady plan
     is_divisible: bool = False  # each pipe stands for many, so any share of it may have works
@@ -73,7 +76,12 @@ class RenewalModel:
     @property
     def budget(self) -> Floats:
         """By year; infinite where there is none."""
-        return np.where(self.targets[0].holds[0], self.targets[0].asked[0], np.inf)
+        return self.spending.budget
+
+    @cached_property
+    def limits(self) -> tuple[Limit, ...]:
+        """The budget, even where there is none; any other limits on money; then the targets."""
+        return (*self.spending.limits(self.indicators["spend"], self.whole_network), *self.targets)
 
     @cached_property
     def whole_network(self) -> Zones:
@@ -81,7 +89,7 @@ class RenewalModel:
 
     @property
     def added_indicators(self) -> list[str]:
-        return [name for name, tally in self.indicators.items() if tally.is_added]
+        return [name for name, indicator in self.indicators.items() if indicator.is_added]
 
     def repair_only(self) -> Paths:
         return Paths.repair_only(len(self.pipes), self.years)
@@ -92,26 +100,22 @@ class RenewalModel:
     def by_year(self, indicator: str, outlook: Outlook) -> Floats:
         return np.asarray(self.indicators[indicator].by_zone(outlook, self.whole_network)[0])
 
+    def curves_of(self, indicator: Indicator) -> list[Curve]:
+        """Its parts that follow from a pipe's latest work. They are made once."""
+        if not indicator.curves:
+            if indicator.per_break is not None:
+                indicator.curves.append(self.breaks.times(indicator.per_break))
+            if indicator.of_year:
+                indicator.curves.append(self.lifetimes.curve(indicator.of_year, self.years))
+        return indicator.curves
+
     def extended(self, paths: Paths) -> Paths:
-        """With the works after the horizon."""
-        return self.after_horizon.extended(paths) if self.after_horizon else paths
+        """Over all the costed years."""
+        return paths.renumbered(self.costs.years).continued(self.by_path.after_horizon)
 
     @cached_property
     def _own_cheapest(self) -> tuple[Floats, np.ndarray]:
-        from pipeplan_renewal.model.pricing.path_pricing import (
-            cheapest_ways_on,
-        )  # it brings in numba
-
-        assert self.after_horizon
-        choices, (works, curves, worth) = (
-            self.choices,
-            cost_parts(self.costs, self.projects, self.years),
-        )
-        first = choices.first.copy()
-        first[:, 0] = True  # to price it, though it may not be allowed
-        end = self.after_horizon.cost
-        graph = graph_of(self.years, first, choices.later, choices.succession, end, works, curves)
-        return cheapest_ways_on(graph, Tariff.of(worth))
+        return cheapest_paths(self.by_path, self.choices, self.projects)
 
     @property
     def following(self) -> np.ndarray:
@@ -120,26 +124,16 @@ class RenewalModel:
 
     def starting_with(self, options: Ints, pipes: Ints | None = None) -> Paths:
         """The paths that have these first works, and each later one at its own cheapest date."""
-        paths = Paths.single(options, self.years)
-        return paths.continued(self.following, pipes) if self.after_horizon else paths
+        return Paths.single(options, self.years).continued(self.following, pipes)
 
     def cost_by_first_work(self) -> Floats:
         """Pipes × options: the cost of each of those paths, as in `path_costs`."""
-        if self.after_horizon:
-            return self._own_cheapest[0]
-        if not self.projects.fee:
-            return self.costs.by_option
-        fees = self.projects.fee * (self.projects.pays_from == 0)
-        worth = np.append(0, np.tile(self.costs.worth[:-1], len(self.interventions)))
-        return np.asarray(self.costs.by_option + np.outer(fees, worth))
+        return self._own_cheapest[0]
 
     def path_costs(self, paths: Paths, pipes: Ints | None = None) -> Floats:
         """By path: its whole cost, but for the set-up of a project that it shares."""
         pipes = np.arange(len(self.pipes)) if pipes is None else pipes
-        if self.after_horizon:
-            cost = self.costs.spent(paths, pipes) + self.after_horizon.cost[pipes, paths.last]
-        else:
-            cost = self.costs.by_option[pipes, paths.first]
+        cost = self.by_path.of(paths, pipes)
         if self.projects.fee:
             works = paths.works
             fees = self.projects.own_fees(works._replace(pipe=pipes[works.pipe]))
@@ -171,20 +165,18 @@ class RenewalModel:
         forbidden = np.count_nonzero(self.choices.broken_by(paths))
         forbidden += len(self.projects.dug_twice(paths)) + len(self.projects.too_short(paths))
         outlook = self.outlook(paths)
-        missed = sum((target.excess(outlook) * target.weight).sum() for target in self.targets)
+        missed = sum((limit.excess(outlook) * limit.weight).sum() for limit in self.limits)
         return float(FORBIDDEN * forbidden + missed)
 
     def affordable(self, *, whole_mains: bool = False) -> Bools:
-        """Pipes × interventions × years: the work alone fits in that year's budget."""
-        projects, budget = self.projects, self.budget * (1 + 1e-12)
+        """Pipes × interventions × years: there is the money for that work alone."""
+        projects, budget = self.projects, self.spending.most_in_a_year * (1 + 1e-12)
         capital = self.costs.prices(self.years)
         if whole_mains and (parts := parts_of(self.pipes)):
             capital = capital / parts.share[:, None, None]
         if not projects.fee:
             return np.asarray(capital <= budget)
-        early = np.arange(self.years) < projects.pays_from[:, None]
-        fee = projects.fee * np.where(early, 1, projects.share[:, None])
-        return np.asarray(capital <= (budget - fee)[:, None])
+        return np.asarray(capital <= (budget - projects.least_fees())[:, None])
 
     def dear_mains(self) -> Bools:
         """The pipes that could be renewed, but not within any one year's budget.
@@ -196,8 +188,8 @@ class RenewalModel:
         fits = renewals & self.affordable(whole_mains=True)
         return np.asarray(renewals.any(axis=(1, 2)) & ~fits.any(axis=(1, 2)))
 
-    def with_targets(self, *targets: Target) -> "RenewalModel":
-        """The budget comes first. Those that allow for dear mains are eased to suit it."""
+    def with_targets(self, *targets: Limit) -> "RenewalModel":
+        """Those that allow for dear mains are eased to suit it."""
         model = replace(self, targets=targets)
         if any(each.allows_for_dear_mains for each in targets):
             dear, untouched = model.dear_mains(), self.outlook(self.repair_only())
@@ -213,6 +205,6 @@ class RenewalModel:
         return replace(self, break_law=law, breaks=breaks, costs=replace(self.costs, risk=risk))
 
     def with_budget(self, amount: float | Floats) -> "RenewalModel":
-        """A level one, or one by year; NaN for none."""
-        budget, *others = self.targets
-        return self.with_targets(replace(budget, asked=np.full((1, self.years), amount)), *others)
+        """A level one, or one by year; infinite for none."""
+        spending = replace(self.spending, budget=np.full(self.years, amount, float))
+        return replace(self, spending=spending).with_targets(*self.targets)

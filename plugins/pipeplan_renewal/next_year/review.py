@@ -50,13 +50,17 @@ def view_of(review: Review, currency: str) -> View:
     early = len(review.done) - on_time
     estimates = sum(each.cost_is_estimate for each in review.outcomes)
     spend = f"{briefly(review.spend)} {currency}, against {briefly(review.planned_spend)} planned"
-    spend += f"; the cost of {count(estimates, 'work')} is at the study's prices" * bool(estimates)
+    spend += (
+        f"; the cost of {count(estimates, 'work')} is at the study's prices" if estimates else ""
+    )
     facts = {
-        "Done": those("done") + f" ({early:,} ahead of their year)" * bool(early),
+        "Done": those("done") + (f" ({early:,} ahead of their year)" if early else ""),
         "Slipped": those("slipped"),
         "Unplanned": those("unplanned"),
-        "Removed": f"{those('removed')}, with no main in their place" * bool(review.removed),
-        "Added": f"{count(len(review.added), 'pipe')}: {some(review.added)}" * bool(review.added),
+        "Removed": (f"{those('removed')}, with no main in their place" if review.removed else ""),
+        "Added": (
+            f"{count(len(review.added), 'pipe')}: {some(review.added)}" if review.added else ""
+        ),
         "Spend": spend,
         "Breaks": "; ".join(map(_breaks, review.breaks)) or "The records do not cover that time",
         "Dropped": some(review.dropped_controls),
@@ -82,5 +86,5 @@ def view_of(review: Review, currency: str) -> View:
 
 
 def _breaks(row: YearsBreaks) -> str:
-    part = "the part on record of " * (row.share_of_year < 1)
+    part = "the part on record of " if row.share_of_year < 1 else ""
     return f"{row.recorded:,} recorded in {part}{row.year}, against {row.forecast:,.1f} forecast"

@@ -12,7 +12,7 @@ class WorstFirst(Optimizer):
     suits = PlanningProblem
 
     def optimize(self, problem: PlanningProblem, search: Search) -> None:
-        search.offer(problem.table.with_projects(problem.worst_first))
+        search.offer(problem.with_projects(problem.worst_first))
 
 
 class OldestFirst(Optimizer):
@@ -22,7 +22,7 @@ class OldestFirst(Optimizer):
     suits = PlanningProblem
 
     def optimize(self, problem: PlanningProblem, search: Search) -> None:
-        search.offer(problem.table.with_projects(problem.oldest_first))
+        search.offer(problem.with_projects(problem.oldest_first))
 
 
 class EconomicLife(Optimizer):
@@ -32,4 +32,4 @@ class EconomicLife(Optimizer):
     suits = PlanningProblem
 
     def optimize(self, problem: PlanningProblem, search: Search) -> None:
-        search.offer(problem.table.with_projects(economic_life(problem.model, problem.pressure)))
+        search.offer(problem.with_projects(economic_life(problem.model, problem.pressure)))

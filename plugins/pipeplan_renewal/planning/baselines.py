@@ -116,7 +116,7 @@ def _renewed_again(model: RenewalModel, first: Ints, left: Floats, by_life: bool
         model.choices.later,
         model.choices.succession,
     )
-    if later is None:
+    if not later.any():
         return paths
     pipes, work = np.flatnonzero(first), int(rules.renews.argmax())
     was, done = split(first[pipes], model.years)

@@ -1,17 +1,18 @@
 """The model as paths under linear rows, for optimizers that price them.
 
-The items are the pipes, then the shared projects. A row counts from repair only, to stay sparse.
+The items are the pipes, then the shared projects.
 """
 
 import copy
-from collections.abc import Iterator
+from itertools import compress
 from typing import Any
 
 import numpy as np
-from scipy.sparse import coo_array, csr_array, hstack, vstack
+from scipy.sparse import csr_array, hstack, vstack
 
 from pipeplan import Bools, Floats, Ints, PathSpace, Shortlist
-from pipeplan_renewal.model.after_horizon import cost_parts, fee_parts
+from pipeplan_renewal.model.limits import BUDGET
+from pipeplan_renewal.model.path_costs import fee_parts
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.pricing import path_pricing
 from pipeplan_renewal.model.pricing.path_graph import (
@@ -25,8 +26,7 @@ from pipeplan_renewal.model.pricing.path_graph import (
 from pipeplan_renewal.model.pricing.path_kernel import Blocks, Request
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.model.ruled_out import ruled_out
-from pipeplan_renewal.model.target_rows import TargetRows
-from pipeplan_renewal.model.targets import BUDGET
+from pipeplan_renewal.planning.limit_rows import LimitRows
 from pipeplan_renewal.pressure.rows import LinearPressure
 
 _BATCH = 2_000_000  # paths × years at a time
@@ -35,27 +35,18 @@ _BATCH = 2_000_000  # paths × years at a time
 class RenewalSpace(PathSpace):
     def __init__(self, model: RenewalModel) -> None:
         self._model, projects = model, model.projects
-        self._targets: list[TargetRows] = []
+        self._rows = rows = LimitRows(model.limits, model)
         self._pressure: LinearPressure | None = None
-        for target in model.targets:
-            if target.holds.any():
-                self._targets.append(
-                    TargetRows(target, model, sum(len(t.keys) for t in self._targets))
-                )
-        self.keys = [key for each in self._targets for key in each.keys]
-        self.upper, self.tolerance, self.weight, self._untouched = (
-            np.concatenate([np.zeros(0), *(getattr(each, name) for each in self._targets)])
-            for name in ("upper", "tolerance", "weight", "untouched")
-        )
+        self.keys, self.upper = rows.keys, rows.upper
+        self.tolerance, self.weight = rows.tolerance, rows.weight
         own = model.costs.capital.max(axis=1) + projects.fee * projects.share
         own = np.maximum(own, 1e-6 * own.mean() or 1)
         self.sizes = np.append(own, projects.sum(own[:, None])[projects.shared, 0])
+        self._first_pipes = projects.first_pipe[projects.shared]
         self.ties, self.quotas = projects.ties(), projects.quotas()
         first, later, self._digs, blamed = _open_options(model)
-        self.conflict = [
-            key for each in self._targets if each.target.key in blamed for key in each.keys
-        ]
-        self._graph, self._worth = self._graph_of(first, later)
+        self.conflict = list(compress(rows.keys, np.isin(rows.limit_key, blamed)))
+        self._graph, self._worth = self._graph_of(first, later), model.by_path.worth
         if announced := model.announced:
             self._graph = self._graph._replace(charge=announced.charge, charge_row=announced.row)
         self._entries = Entries.none(len(own))
@@ -69,31 +60,24 @@ class RenewalSpace(PathSpace):
             joins=np.zeros((0, 1), bool),
         )
 
-    def _graph_of(self, first: Bools, later: Bools | None) -> tuple[Graph, Floats]:
-        """Also the cost's rows of prices. Each target's follow: one for no zone, then its
-        zones'."""
-        model = self._model
-        if model.after_horizon:
-            works, curves, worth = cost_parts(model.costs, model.projects, model.years)
-            end = model.after_horizon.cost
-        else:  # with one work a pipe, the whole cost is known from the start
-            works, curves = fee_parts(model.projects, len(model.interventions), 0), []
-            worth, end = model.costs.worth[None, :-1], model.costs.by_option
-        row = len(worth)
-        for each in self._targets:
-            tally, zones = each.target.tally, each.target.zones
+    def _graph_of(self, first: Bools, later: Bools) -> Graph:
+        """The cost's rows of prices come first, then each indicator's."""
+        model, costs = self._model, self._model.by_path
+        kinds, row = len(model.interventions), len(costs.worth)
+        works, curves = costs.works + fee_parts(model.projects, kinds, 0), list(costs.curves)
+        for each in self._rows.indicators:
+            indicator, zones = each.indicator, each.zones
             price_row, row = row + 1 + zones.of, row + 1 + len(zones.names)
-            if tally.per_work is not None:
-                works.append(WorkPart(tally.per_work, price_row))
-            if tally.saved:
-                roads, priced = tally.saved
+            if indicator.per_work is not None:
+                works.append(WorkPart(indicator.per_work, price_row))
+            if indicator.saved:
+                roads, priced = indicator.saved
                 works.append(WorkPart(-priced, price_row, roads=roads))
-            if tally.counts_set_up:
-                works += fee_parts(model.projects, len(model.interventions), price_row)
+            if indicator.counts_set_up:
+                works += fee_parts(model.projects, kinds, price_row)
             curves += [CurvePart(curve, price_row) for curve in each.curves]
-        return graph_of(
-            model.years, first, later, model.choices.succession, end, works, curves
-        ), worth
+        rules = model.choices.succession
+        return graph_of(model.years, first, later, rules, costs.end, works, curves)
 
     def with_pressure(self, rows: LinearPressure) -> "RenewalSpace":
         space = copy.copy(self)
@@ -114,16 +98,14 @@ class RenewalSpace(PathSpace):
         cost_weight: float = 1.0,
         every: int = 1,
     ) -> Shortlist:
-        projects, linear = self._model.projects, len(self._untouched)
-        by_zone = [each.tariff(prices) for each in self._targets]
+        projects, linear = self._model.projects, len(self._rows.untouched)
+        by_zone = [each.tariff(prices[:linear]) for each in self._rows.indicators]
         by_entry = self._pressure.loses @ prices[linear:] if self._pressure else None
         tariff = Tariff.of(np.vstack([cost_weight * self._worth, *by_zone]), by_entry, cost_weight)
         fee_prices = np.tile(tariff.by_year[0], (len(self._digs), 1))
-        for each, its_prices in zip(self._targets, by_zone, strict=True):
-            if each.target.tally.counts_set_up:
-                fee_prices += its_prices[
-                    1 + each.target.zones.of[projects.first_pipe[projects.shared]]
-                ]
+        for each, its_prices in zip(self._rows.indicators, by_zone, strict=True):
+            if each.indicator.counts_set_up:
+                fee_prices += its_prices[1 + each.zones.of[self._first_pipes]]
         dig = np.pad(projects.fee * fee_prices[:, : projects.binding_years], ((0, 0), (1, 0)))
         blocks = self._blocks._replace(dig=np.where(self._digs, dig, np.inf))
         if within:
@@ -140,7 +122,9 @@ class RenewalSpace(PathSpace):
                 joins, unproven = self._cheapest_to_join(tariff, every)
             blocks = blocks._replace(joins=np.pad(joins, ((0, 0), (1, 0))))
         found = path_pricing.shortlist(self._graph, self._entries, tariff, blocks, which, request)
-        bound = found.bound - unproven - prices @ self.upper - prices[:linear] @ self._untouched
+        bound = (
+            found.bound - unproven - prices @ self.upper - prices[:linear] @ self._rows.untouched
+        )
         return Shortlist(found.item, found.path, found.regret, float(bound), found.least_left_out)
 
     def _cheapest_to_join(self, tariff: Tariff, every: int) -> tuple[Bools, float]:
@@ -159,8 +143,7 @@ class RenewalSpace(PathSpace):
 
     def upper_for_sample(self, every: int) -> Floats:
         sampled, upper = self._model.projects.of % every == 0, self.upper / every
-        parts = [each.upper_for_sample(sampled, every, self._model) for each in self._targets]
-        upper[: len(self._untouched)] = np.concatenate([np.zeros(0), *parts])
+        upper[: len(self._rows.keys)] = self._rows.upper_for_sample(sampled, every)
         return upper
 
     def columns(self, item: Ints, path: Ints) -> tuple[Floats, "csr_array[Any]"]:
@@ -178,29 +161,23 @@ class RenewalSpace(PathSpace):
         if model.announced:
             cost[is_pipe] += model.announced.charges(path[is_pipe, 0], item[is_pipe])
         working = np.flatnonzero(is_pipe & (path[:, 0] > 0))
-        paths, pipes = Paths(path[working], model.years), item[working]
-        digging = np.flatnonzero(~is_pipe & (path[:, 0] > 0))
-        dug, dug_pipe = (
-            path[digging, 0] - 1,
-            projects.first_pipe[projects.shared][item[digging] - len(model.pipes)],
+        paths, digging = (
+            Paths(path[working], model.years),
+            np.flatnonzero(~is_pipe & (path[:, 0] > 0)),
         )
-        cost[digging] = projects.fee * model.costs.worth[dug]
-
-        def uses() -> Iterator[tuple[Ints, Ints, Floats]]:
-            yield working[:0], working[:0], cost[:0]
-            for each in self._targets:
-                for place, row, amount in each.uses(paths, pipes):
-                    yield working[place], row, amount
-                if each.target.tally.counts_set_up:
-                    place, row, amount = each.in_rows(
-                        dug_pipe, dug, np.full(len(dug), projects.fee)
-                    )
-                    yield digging[place], row, amount
-
-        places, rows, amounts = map(np.concatenate, zip(*uses(), strict=True))
-        use = coo_array((amounts, (places, rows)), shape=(len(item), len(self._untouched))).tocsr()
+        dug, fees = path[digging, 0] - 1, np.full(len(digging), projects.fee)
+        cost[digging] = fees * model.costs.worth[dug]
+        pipes = item.copy()  # a dig counts as its project's first pipe
+        pipes[~is_pipe] = self._first_pipes[item[~is_pipe] - len(model.pipes)]
+        use: csr_array[Any] = csr_array((len(item), len(self._rows.keys)))
+        for each in self._rows.indicators:
+            place, year, amount = each.amounts(paths, pipes[working])
+            use = use + each.in_rows(working[place], year, amount, pipes)
+            if each.indicator.counts_set_up and projects.fee:
+                use = use + each.in_rows(digging, dug, fees, pipes)
+        use.sort_indices()
         if self._pressure:
-            place, entry, loss = self._pressure.losses(paths, pipes)
+            place, entry, loss = self._pressure.losses(paths, pipes[working])
             by_entry = csr_array(
                 (loss, (working[place], entry)), shape=(len(item), self._pressure.loses.shape[0])
             )
@@ -208,7 +185,7 @@ class RenewalSpace(PathSpace):
         return cost, use
 
 
-def _open_options(model: RenewalModel) -> tuple[Bools, Bools | None, Bools, list[str]]:
+def _open_options(model: RenewalModel) -> tuple[Bools, Bools, Bools, list[str]]:
     """First works, later works and digs, less those that alone break a limit.
 
     A project that would have no choice left keeps them all. The last answer has the keys of the
@@ -218,7 +195,7 @@ def _open_options(model: RenewalModel) -> tuple[Bools, Bools | None, Bools, list
     first, later = choices.first.copy(), choices.later
     for options in by_limit.values():
         first &= ~options
-        later = None if later is None else later & ~options
+        later = later & ~options
     digs = projects.dig_options()
     if projects.has_quotas:
         digs[:, 1:] &= _least_dig_fits(model, first)[projects.shared]
@@ -238,5 +215,6 @@ def _least_dig_fits(model: RenewalModel, first: Bools) -> Bools:
     taken, unproven = projects.cheapest_digs(price)
     least = projects.sum(np.where(taken, price, 0)) - np.where(unproven < np.inf, unproven, 0)
     return np.asarray(
-        (unproven < np.inf) & (least + projects.fee <= model.budget[:binding] * (1 + 1e-9))
+        (unproven < np.inf)
+        & (least + projects.fee <= model.spending.most_in_a_year[:binding] * (1 + 1e-9))
     )

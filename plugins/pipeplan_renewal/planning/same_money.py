@@ -5,9 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from pipeplan import Bools, Ints
+from pipeplan import Bools, Floats, Ints
+from pipeplan_renewal.model.limits import Limit
 from pipeplan_renewal.model.paths import Paths, split
 from pipeplan_renewal.model.renewal_model import RenewalModel
+from pipeplan_renewal.model.spending import Spending
 from pipeplan_renewal.planning.problem import PlanningProblem
 from pipeplan_renewal.pressure.checks import Pressure
 
@@ -19,7 +21,7 @@ class StartedProblem(PlanningProblem):
 
     def __init__(self, model: RenewalModel, pressure: Pressure | None, start: Paths) -> None:
         super().__init__(model, pressure)
-        self.start = self.table.with_projects(start)
+        self.start = self.with_projects(start)
 
     def starting_paths(self) -> Iterator[Ints]:
         yield self.start
@@ -34,21 +36,22 @@ def on_its_terms(model: RenewalModel, plan: Paths, covered: int, eased: int) -> 
     """
     first, later = model.choices.first.copy(), model.choices.later
     first[np.arange(len(first)), plan.first] = True
-    if later is not None:
-        later = later | _later_works(plan, later)
+    later = later | _later_works(plan, later)
     model = _with_choices(model, first, later, np.zeros(len(first), bool))
     return _with_limits_of(plan, model, covered, eased)
 
 
 def _with_limits_of(plan: Paths, model: RenewalModel, covered: int, eased: int) -> RenewalModel:
-    outlook, years, targets = model.outlook(plan), np.arange(model.years), []
-    for target in model.targets:
-        missed = target.excess(outlook) * (years < eased)
-        room = missed + (missed > 0) * _ROUNDING * np.fmax(np.abs(target.limit), missed)
-        targets.append(replace(target, asked=target.asked + target.sign * room))
+    outlook, years = model.outlook(plan), np.arange(model.years)
+
+    def room(limit: Limit) -> Floats:
+        missed = limit.excess(outlook) * (years < eased)
+        return np.where(missed > 0, missed + _ROUNDING * np.fmax(np.abs(limit.limit), missed), 0)
+
+    targets = tuple(replace(t, asked=t.asked + t.sign * room(t)) for t in model.targets)
     spend = model.by_year("spend", outlook) * (1 + _ROUNDING)
-    targets[0] = replace(targets[0], asked=np.where(years < covered, spend, targets[0].asked))
-    return replace(model, targets=tuple(targets), announced=None)
+    budget = np.where(years < covered, spend, model.budget + room(model.limits[0])[0])
+    return replace(model, spending=Spending(budget), targets=targets, announced=None)
 
 
 def continuing(model: RenewalModel, programme: Paths, covered: int) -> RenewalModel:
@@ -62,8 +65,7 @@ def continuing(model: RenewalModel, programme: Paths, covered: int) -> RenewalMo
     given = programme.first[:, None]
     first = np.where(given > 0, options == given, first & after)
     first[:, 0] |= ~first.any(axis=1)  # the programme has left a required work undone
-    if later is not None:
-        later = (later & after) | _later_works(programme, later)
+    later = (later & after) | _later_works(programme, later)
     model = _with_choices(model, first, later, apart)
     return _with_limits_of(programme, model, covered, covered)
 
@@ -89,8 +91,6 @@ def _later_works(plan: Paths, like: Bools) -> Bools:
     return works
 
 
-def _with_choices(
-    model: RenewalModel, first: Bools, later: Bools | None, apart: Bools
-) -> RenewalModel:
+def _with_choices(model: RenewalModel, first: Bools, later: Bools, apart: Bools) -> RenewalModel:
     choices = replace(model.choices, first=first, later=later)
     return replace(model, choices=choices, projects=model.projects.remade(first, apart))

@@ -12,7 +12,7 @@ from pipeplan._kit.simulation import shortest_step_s
 from pipeplan.wording import count
 from pipeplan_renewal.model.parts import parts_of
 from pipeplan_renewal.model.paths import Paths
-from pipeplan_renewal.model.renewal_model import Bore
+from pipeplan_renewal.model.renewal_model import PipeHydraulics
 from pipeplan_renewal.pressure.day import HeadLimits, day_of
 from pipeplan_renewal.pressure.epanet_pool import EpanetPool
 from pipeplan_renewal.pressure.loading_cases import Case, cases_of
@@ -42,7 +42,7 @@ class Pressure:
     def __init__(
         self,
         register: Register,
-        bore: Bore,
+        hydraulics: PipeHydraulics,
         limits: Limits,
         calendar: range,
         growth: float,
@@ -52,7 +52,7 @@ class Pressure:
         # A pressure-driven model would keep its pressures up by not delivering.
         options = register.network.options.model_copy(update={"pressure_driven": False})
         self.network = network = register.network.model_copy(update={"options": options})
-        self.link, self.bore, self.growth = register.link, bore, growth
+        self.link, self.hydraulics, self.growth = register.link, hydraulics, growth
         self._register, self.parts = register, parts_of(register.pipes)
         self.cases, self.all_day = cases_of(limits, network), limits.hours is not None
         self._calendar, self._last_short_year = calendar, len(calendar) - 1
@@ -115,7 +115,7 @@ class Pressure:
     def name(self, check: int | np.intp) -> str:
         """The ID of a check's node, and its case if that is not the main one."""
         case = self.cases[int(self.case[check])].name
-        return self._names[int(self.node[check])] + f" ({case})" * bool(case)
+        return self._names[int(self.node[check])] + (f" ({case})" if case else "")
 
     def time_s(self, check: int | np.intp, now: YearState) -> int:
         """When a check is at its worst."""
@@ -217,8 +217,11 @@ class Pressure:
     def _moments(self, paths: Paths, years: list[int]) -> list[Moment]:
         if not years:
             return []
-        roughness, renewed_in = self.bore.roughness.under(paths), self.bore.first_renewal(paths)
-        sizes = self.bore.larger_mm.under(paths) if self.bore.larger_mm else None
+        roughness, renewed_in = (
+            self.hydraulics.roughness.under(paths),
+            self.hydraulics.first_renewal(paths),
+        )
+        sizes = self.hydraulics.larger_mm.under(paths) if self.hydraulics.larger_mm else None
         return [
             self.moment(roughness[:, t], None if sizes is None else sizes[:, t], renewed_in <= t, t)
             for t in years

@@ -49,23 +49,25 @@ class OutOfReach:
 
     def _extremes(self, year: int) -> tuple[Moment, Moment]:
         """The network with no works, and with the best that each pipe could have by then."""
-        pressure, bore = self._pressure, self._pressure.bore
+        pressure, hydraulics = self._pressure, self._pressure.hydraulics
         smoother = np.fmax if pressure.network.options.head_loss == "H-W" else np.fmin
-        roughness, larger = bore.roughness.old[:, year], np.full(len(pressure.link), np.nan)
-        renewed = np.asarray(self._may_have[:, bore.renews, : year + 1].any(axis=(1, 2)))
+        roughness, larger = hydraulics.roughness.old[:, year], np.full(len(pressure.link), np.nan)
+        renewed = np.asarray(self._may_have[:, hydraulics.renews, : year + 1].any(axis=(1, 2)))
         worst = pressure.moment(
-            roughness, larger if bore.larger_mm else None, renewed & False, year
+            roughness, larger if hydraulics.larger_mm else None, renewed & False, year
         )
-        for number, effect in enumerate(bore.roughness.after):
+        for number, effect in enumerate(hydraulics.roughness.after):
             for done in range(year + 1):
                 after = effect.values[:, done * effect.stride + year - done]
                 can = self._may_have[:, number, done] & (year - done <= effect.lasts)
                 roughness = np.where(can, smoother(roughness, after), roughness)
-            if bore.larger_mm:
+            if hydraulics.larger_mm:
                 can = np.asarray(self._may_have[:, number, : year + 1].any(axis=1))
-                size = bore.larger_mm.after[number].values[:, 0]
-                larger = np.where(can & (size > bore.today_mm), np.fmax(larger, size), larger)
-        return worst, pressure.moment(roughness, larger if bore.larger_mm else None, renewed, year)
+                size = hydraulics.larger_mm.after[number].values[:, 0]
+                larger = np.where(can & (size > hydraulics.today_mm), np.fmax(larger, size), larger)
+        return worst, pressure.moment(
+            roughness, larger if hydraulics.larger_mm else None, renewed, year
+        )
 
     def _shortfall(self, year: int) -> _Shortfall | None:
         pressure, (worst, best) = self._pressure, self._extremes(year)
@@ -117,7 +119,7 @@ class OutOfReach:
             cause = f"Pipe {name} costs it most, and no works are open to that pipe: allow some"
         else:
             cause = f"Its pipes are too small, {name} most of all: allow larger_sizes_mm"
-        at = f" at {clock(pressure.time_s(check, now))}" * bool(case.duration_s)
+        at = f" at {clock(pressure.time_s(check, now))}" if case.duration_s else ""
         if pressure.is_tank[check]:
             return (
                 f"No works can keep tank {pressure.name(check)} from running empty: with every "

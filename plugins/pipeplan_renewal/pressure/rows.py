@@ -219,9 +219,9 @@ class PressureRows:
             just_done = (each.values[:, year * each.stride] for each in curve.after)
             return np.column_stack([curve.old[:, year], *just_done])[self._modelled]
 
-        bore = self._pressure.bore
-        size_mm = extremes(bore.larger_mm) if bore.larger_mm else None
-        roughness = extremes(bore.roughness)
+        hydraulics = self._pressure.hydraulics
+        size_mm = extremes(hydraulics.larger_mm) if hydraulics.larger_mm else None
+        roughness = extremes(hydraulics.roughness)
         loss = self._layout.friction_m(self._link, sensitivity.flows_m3s, roughness, size_mm)
         swing = np.zeros(self._layout.pipes)
         swing[self._link] = np.ptp(loss, axis=1)
@@ -252,10 +252,14 @@ class PressureRows:
         self, pipes: Ints, year: int, sensitivity: Sensitivity, cautious: bool
     ) -> Floats:
         """Pipes × options: the extra loss that would move heads as each option does."""
-        link, layout, bore = self._pressure.link[pipes], self._layout, self._pressure.bore
-        years = (self._options - 1) // len(bore.roughness.after)
-        roughness = bore.roughness.in_year(year, years, pipes)
-        sizes = bore.larger_mm.in_year(year, years, pipes) if bore.larger_mm else None
+        link, layout, hydraulics = (
+            self._pressure.link[pipes],
+            self._layout,
+            self._pressure.hydraulics,
+        )
+        years = (self._options - 1) // len(hydraulics.roughness.after)
+        roughness = hydraulics.roughness.in_year(year, years, pipes)
+        sizes = hydraulics.larger_mm.in_year(year, years, pipes) if hydraulics.larger_mm else None
         loss = sensitivity.friction_m[link, None]
         resistance = layout.friction_m(link, sensitivity.flows_m3s, roughness, sizes) / loss
         if parts := self._pressure.parts:  # a part changes only its share of the link

@@ -38,7 +38,7 @@ class Standards:
     ) -> None:
         self._network, self._number, self._case = network, np.array(number), case
         self._today, self._context = today, context
-        self._under = f" in the case '{case.name}'" * bool(case.name)
+        self._under = f" in the case '{case.name}'" if case.name else ""
         self._names = np.array([node.id for node in network.nodes])
         self._ground = np.array([junction.elevation_m for junction in network.junctions])
         self.set_aside: list[str] = []  # each a phrase

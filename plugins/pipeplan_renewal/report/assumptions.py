@@ -8,8 +8,8 @@ import numpy as np
 from pipeplan import Component, Grid, Intervention, Section
 from pipeplan.wording import briefly, count, some
 from pipeplan_renewal.answers.violations import figure as limit_text
+from pipeplan_renewal.model.limits import Limit
 from pipeplan_renewal.model.parts import mains_of
-from pipeplan_renewal.model.targets import Target
 from pipeplan_renewal.report.measures import listed, percent, rounded
 from pipeplan_renewal.report.subject import Subject
 from pipeplan_renewal.settings.interventions import Custom, Reline, Replace
@@ -30,7 +30,7 @@ def assumptions(of: Subject) -> Section:
     facts = {
         "Money": _money(of),
         "Budget": _budget(of),
-        "Targets": " ".join(_target(of, each) for each in of.model.targets[1:]),
+        "Targets": " ".join(_target(of, each) for each in of.model.targets),
         "Breaks": _breaks(of),
         "Cost of a break": _cost_of_a_break(of),
         "Service lives": _lives(of),
@@ -69,7 +69,7 @@ def _budget(of: Subject) -> str:
     changes = [t for t in range(len(budget)) if t == 0 or budget[t] != budget[t - 1]]
     steps = [
         (f"at most {of.money(budget[t])} a year" if np.isfinite(budget[t]) else "no limit")
-        + f" from {of.first + t}" * (len(changes) > 1)
+        + (f" from {of.first + t}" if len(changes) > 1 else "")
         for t in changes
     ]
     return f"For works, {some(steps)}. Repairs are paid for apart from it."
@@ -80,14 +80,14 @@ def aim_of(indicator: str) -> str:
     return _IN_WORDS.get(indicator, indicator.replace("_", " "))
 
 
-def _target(of: Subject, target: Target) -> str:
+def _target(of: Subject, target: Limit) -> str:
     if not (limits := target.asked[target.holds]).size:
         return ""
     show = of.measures.length if target.indicator.endswith("_km") else limit_text
     low, high = show(limits.min()), show(limits.max())
     said = f"Keep {aim_of(target.indicator)} to at {'most' if target.sign > 0 else 'least'} {low}"
-    said += f" to {high}" * (high != low)
-    said += f" in each {target.zones.column}" * bool(target.zones.column)
+    said += f" to {high}" if high != low else ""
+    said += f" in each {target.zones.column}" if target.zones.column else ""
     said += f", from {of.first + int(target.holds.any(axis=0).argmax())}"
     if eased := float(np.max(target.allowance)):
         said += f", eased by up to {show(eased)} for mains too dear to renew in one year"
@@ -128,8 +128,10 @@ def _cost_of_a_break(of: Subject) -> str:
 def _lives(of: Subject) -> str:
     if (lives := of.study.service_life) is None:
         return "None are given, so age alone never asks for a renewal."
-    inspected = " Some mains have a life of their own, from the register." * bool(
-        lives.column or lives.years_left_column
+    inspected = (
+        " Some mains have a life of their own, from the register."
+        if lives.column or lives.years_left_column
+        else ""
     )
     if not isinstance(lives.years, Mapping):
         return f"{lives.years:g} years.{inspected}"
@@ -177,11 +179,13 @@ def _pressure(of: Subject) -> str:
 
 def _settled(of: Subject) -> str:
     controls, steady = of.study.controls, of.result.steady
-    parts = ["works that are committed"] * bool(controls.committed or controls.committed_table)
-    parts += ["years in which streets may not be dug"] * bool(
-        controls.barred or controls.barred_table
+    parts = ["works that are committed"] if controls.committed or controls.committed_table else []
+    parts += (
+        ["years in which streets may not be dug"]
+        if controls.barred or controls.barred_table
+        else []
     )
-    parts += ["the road programme"] * bool(of.study.roads)
+    parts += ["the road programme"] if of.study.roads else []
     parts += [f"{steady.kept:,} of {count(steady.announced, 'announced work')}"] if steady else []
     return f"The plan keeps to {listed(parts)}." if parts else ""
 

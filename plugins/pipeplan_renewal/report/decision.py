@@ -133,7 +133,7 @@ def _what_to_spend(of: Subject) -> str:
 def _limits(of: Subject) -> Iterator[str]:
     if (budget := of.study.money.budget) is not None:
         is_level = not isinstance(budget, dict) and budget < 1e14
-        yield "stays within the budget" + f" of {briefly(of.model.budget[0])}" * is_level
+        yield "stays within the budget" + (f" of {briefly(of.model.budget[0])}" if is_level else "")
     aims = dict.fromkeys(each.indicator for each in of.result.targets)
     if len(aims) == 1:
         (name,) = aims
@@ -191,7 +191,9 @@ def _for_customers(of: Subject) -> str:
 
 def _how_sure(of: Subject) -> str:
     likely, last = of.likely, of.likely.breaks_by_year[-1]
-    span = f"over {of.model.costs.years} years" if of.model.after_horizon else f"up to {of.last}"
+    span = (
+        f"over {of.model.costs.years} years" if of.model.rules.several_works else f"up to {of.last}"
+    )
     cost = NetCost.of(of.result)
     likely_cost = f"{'the net cost' if cost.benefits else 'it'} is {between(likely.cost)}"
     if likely.cost.high < 0:

@@ -111,7 +111,7 @@ def _grid(of: Subject, title: str, rows: list[Row], marked: int | None) -> Grid:
     columns.append((f"{whole}, {unit}", "cost", briefly))
     lines = (
         (
-            row["option"] + " *" * (row["status"] == "infeasible"),
+            row["option"] + (" *" if row["status"] == "infeasible" else ""),
             *("-" if row.get(key) is None else show(row[key]) for _, key, show in columns),
         )
         for row in rows

@@ -64,7 +64,7 @@ def _against_repairs(of: Subject) -> tuple[str, str, str]:
     if saving.high < 0:
         extra = between(Range(low=-saving.high, high=-saving.low))
         return "Extra cost over repairs only", f"{extra} {unit}", "the price of the plan's aims"
-    note = "below zero, the plan costs more" * (saving.low < 0)
+    note = "below zero, the plan costs more" if saving.low < 0 else ""
     return "Saving against repairs only", f"{between(saving)} {unit}", note
 
 
@@ -104,5 +104,6 @@ def _tried(of: Subject, answer: Result) -> Iterator[tuple[str, str]]:
         yield (
             "Safe to commit to",
             f"Planned afresh in {count(answer.replans, 'future')}, {sure:,} {which}pipes were "
-            f"chosen at least 9 times in 10{f', within {near} years of their date' * bool(near)}.",
+            f"chosen at least 9 times in 10"
+            + (f", within {near} years of their date." if near else "."),
         )

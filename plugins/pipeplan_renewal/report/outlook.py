@@ -37,7 +37,7 @@ def break_chart(of: Subject, seen: dict[int, int]) -> Chart:
         "Year",
         "Breaks",
         (
-            "with the plan" + ", and the range of 8 years in 10" * bool(seen),
+            "with the plan" + (", and the range of 8 years in 10" if seen else ""),
             years,
             of.by_year("breaks"),
             "line",

@@ -48,7 +48,7 @@ def _row(of: Subject, span: range) -> dict[str, str]:
     start = span.start // _PERIOD * _PERIOD
     breaks, budget = fmean(y.breaks for y in years), of.model.budget[span].mean()
     row = {
-        "years": f"{years[0].year}" + f"–{years[-1].year}" * (len(years) > 1),
+        "years": f"{years[0].year}" + (f"–{years[-1].year}" if len(years) > 1 else ""),
         "spend": rounded(fmean(y.spend for y in years)),
         "budget": rounded(budget if budget < 1e14 else None),
         "renewed": figure(unit.long(fmean(y.replaced_km for y in years))),
@@ -123,7 +123,7 @@ def _project(of: Subject, name: str, works: list[Work], cost: float) -> tuple[st
     return (
         name,
         some(dict.fromkeys(work.action for work in works), 3),
-        f"{some(kinds, 2)}, laid {oldest}" + f" to {newest}" * (newest > oldest),
+        f"{some(kinds, 2)}, laid {oldest}" + (f" to {newest}" if newest > oldest else ""),
         f"{of.measures.short(sum(work.length_m for work in works)):,.0f}",
         rounded(cost),
     )

@@ -34,10 +34,6 @@ class Horizon(Settings):
     def years(self) -> range:
         return range(self.start, self.end + 1)
 
-    @property
-    def years_costed(self) -> int:
-        return max(len(self.years), self.costed_years if self.whole_life else 0)
-
 
 class Money(Settings):
     currency: str

@@ -21,6 +21,7 @@ from pipeplan import (
     TableFile,
 )
 from pipeplan._kit.model_file import ModelFile
+from pipeplan_renewal.model.path_rules import PathRules
 from pipeplan_renewal.settings.consequence import Consequence
 from pipeplan_renewal.settings.controls import Controls
 from pipeplan_renewal.settings.horizon import Horizon, Money
@@ -97,6 +98,13 @@ class RenewalSettings(StudyKind):
     @classmethod
     def _named_for_their_models(cls, tables: Any, info: ValidationInfo) -> Any:
         return named_for_their_models(tables, Indicator.kind, info)
+
+    @property
+    def rules(self) -> PathRules:
+        years = len(self.horizon.years)
+        if self.horizon.whole_life:
+            return PathRules.whole_life(years, self.horizon.costed_years, self.projects.years)
+        return PathRules.of_the_paper(years)
 
     @property
     def demand_growth(self) -> float:

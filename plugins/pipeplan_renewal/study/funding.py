@@ -26,12 +26,12 @@ from pipeplan_renewal.funding.rows import (
     option_row,
 )
 from pipeplan_renewal.funding.shortfalls import broken_limits, missed_targets
-from pipeplan_renewal.inputs.targets import targets_of
+from pipeplan_renewal.inputs.targets import with_limits_of
+from pipeplan_renewal.model.limits import BUDGET
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import RenewalModel
-from pipeplan_renewal.model.targets import BUDGET
+from pipeplan_renewal.planning.budget_estimate import BudgetEstimate
 from pipeplan_renewal.planning.problem import PlanningProblem
-from pipeplan_renewal.planning.reach import Reach
 from pipeplan_renewal.settings.renewal import RenewalSettings
 from pipeplan_renewal.settings.targets import Targets
 from pipeplan_renewal.study.further_searches import FurtherSearches, rounded_up
@@ -46,8 +46,8 @@ Found = tuple[RenewalResult, str, list[str]]  # the plan, its aim, and notes
 
 
 def funding_names(model: RenewalModel) -> list[str]:
-    lacking = [TODAY, LESS] * (not np.isfinite(model.budget).all())
-    lacking += [HOLD_BACKLOG] * ("backlog_km" not in model.indicators)
+    lacking = [TODAY, LESS] if not np.isfinite(model.budget).all() else []
+    lacking += [HOLD_BACKLOG] if "backlog_km" not in model.indicators else []
     return [name for name in OPTIONS if name not in lacking]
 
 
@@ -103,12 +103,14 @@ class Funding:
         overrides |= {"optimizer.first_feasible": True} if hasty else {}
         return cast(RenewalResult, self._run(overrides))
 
-    def _reach(self, model: RenewalModel) -> Reach:
-        return Reach(model, model.targets[1], whole_mains=not self._study.projects.split_dear_mains)
+    def _reach(self, model: RenewalModel) -> BudgetEstimate:
+        return BudgetEstimate(
+            model, model.targets[0], whole_mains=not self._study.projects.split_dear_mains
+        )
 
     def _easing(self, model: RenewalModel) -> tuple[float, bool]:
         """Where the search for the least easing starts, and whether the targets take the money."""
-        if len(model.targets) == 2 and Reach.suits(model.targets[1]):
+        if len(model.targets) == 1 and BudgetEstimate.suits(model.targets[0]):
             reach = self._reach(model)
             return reach.easing(model.budget), reach.easing(_SPENT[1] * model.budget) > 0
         searches = FurtherSearches(PlanningProblem(model, None), self._optimizer, self._context)
@@ -193,14 +195,14 @@ class Funding:
             else:
                 result, ease = nearer, middle
         if ease:
-            notes += missed_targets(model.targets[1:], result, model)
+            notes += missed_targets(model.targets, result, model)
         spent = sum(year.spend for year in result.years)
         if spent < _SPENT[1] * budget.sum() and not result.violations:
             notes.append(
                 f"The works that suit it use only {100 * spent / budget.sum():.0f} % of the money."
             )
-        aim = f"Spend {self._money(budget.mean())} a year{' on average' * (len(steps) > 1)}"
-        aim += ", first to come as near the study's targets as it can, then" * can_ease
+        aim = f"Spend {self._money(budget.mean())} a year{' on average' if len(steps) > 1 else ''}"
+        aim += ", first to come as near the study's targets as it can, then" if can_ease else ""
         return result, f"{aim} where it does most good.", notes
 
     def _can_spend(self, budget: Floats) -> bool:
@@ -211,7 +213,7 @@ class Funding:
     def _holding(self, indicator: str, what: str) -> Found:
         targets = {indicator: {"max": "today"}}
         study = self._study.model_copy(update={"targets": Targets.model_validate(targets)})
-        model = self._model.with_targets(*targets_of(study, self._model, self._context))
+        model = with_limits_of(study, self._model, self._context)
         reach = self._reach(model)
         floor = max(reach.budget_floor(), self._committed().max())
         aim = f"Keep {what} from rising above today's, on the least level budget found"

@@ -10,10 +10,10 @@ import numpy as np
 
 from pipeplan import Context, Optimizer, Search
 from pipeplan_renewal.answers.result import RenewalResult
+from pipeplan_renewal.model.limits import Limit
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.model.ruled_out import ruled_out
-from pipeplan_renewal.model.targets import Target
 from pipeplan_renewal.planning.flexible_budget import FlexibleBudget, FlexibleTargets
 from pipeplan_renewal.planning.problem import PlanningProblem
 
@@ -42,7 +42,7 @@ class FurtherSearches:
     def added_to(self, result: RenewalResult, prices: Mapping[Hashable, float]) -> RenewalResult:
         if self._optimizer.name != "milp":
             return result
-        targets, outcomes = self._model.targets[1:], list(result.targets)
+        targets, outcomes = self._model.targets, list(result.targets)
         if not result.violations:
             result = self._with_cost_of_steadiness(result)
             self._context.progress("Pricing the targets")
@@ -112,7 +112,7 @@ class FurtherSearches:
         return None if search.status == "infeasible" else problem.paths_of(search.plan)
 
     def _cost_of(
-        self, target: Target, result: RenewalResult, prices: Mapping[Hashable, float]
+        self, target: Limit, result: RenewalResult, prices: Mapping[Hashable, float]
     ) -> float | None:
         """The fall in the bound without it; in a small study, the fall in the best plan's cost."""
         others = self._model.with_targets(*(t for t in self._model.targets if t is not target))
@@ -123,12 +123,12 @@ class FurtherSearches:
             saving = (result.cost or 0) + charge - best.cost if best and best.feasible else 0
         else:
             # With no target left, the budget's prices are nothing like they were.
-            problem = PlanningProblem(others, None, prices if others.targets[1:] else None)
+            problem = PlanningProblem(others, None, prices if others.targets else None)
             without = self._search(problem, only_bound=True, gap=0.001)
             saving = (result.lower_bound or np.nan) + charge - without.proven_bound
         return max(saving, 0.0) if np.isfinite(saving) else None
 
-    def _first_year(self, missed: list[Target]) -> int | None:
+    def _first_year(self, missed: list[Limit]) -> int | None:
         """From which these can hold, with every other limit as it is."""
         model, keys = self._model, [each.key for each in missed]
 

@@ -14,7 +14,7 @@ from pipeplan_renewal.report.document import asset_management_plan
 from pipeplan_renewal.report.measures import Measures
 from pipeplan_renewal.report.subject import Subject
 from pipeplan_renewal.settings.renewal import RenewalSettings
-from pipeplan_renewal.study.doubts import Doubts
+from pipeplan_renewal.study.uncertain_inputs import UncertainInputs
 
 
 def handover_of(study: RenewalSettings, result: Result, context: Context) -> Result:
@@ -46,7 +46,8 @@ def document_of(study: RenewalSettings, dossier: Dossier, context: Context) -> D
         study=study,
         model=model,
         result=result,
-        likely=result.likely or Doubts(study, model, context).likely(stored_paths(model, stored)),
+        likely=result.likely
+        or UncertainInputs(study, model, context).likely(stored_paths(model, stored)),
         repair_price=study.costs.prices(model.pipes, context).repair_per_break
         * study.scenario.break_cost_factor,
         streets=dict(zip(model.pipes.ids.tolist(), streets, strict=True)) if streets else {},

@@ -7,7 +7,7 @@ from typing import Any
 
 from pipeplan import Lever, Result
 from pipeplan.wording import briefly
-from pipeplan_renewal.model.targets import BREAK_TARGET, BUDGET
+from pipeplan_renewal.model.limits import BREAK_TARGET, BUDGET
 
 _STEPS = 20  # at least, from a budget down to nothing
 _TARGET_STEPS = 25
@@ -55,7 +55,7 @@ def _targets(result: Result, settings: Mapping[str, Any]) -> Iterator[Lever]:
     targets = settings.get("targets", {})
     named = {name: each for name, each in targets.items() if isinstance(each, dict)}
     named.pop("max_breaks_per_year", None)
-    note = ", eased" * bool(targets.get("eased_by"))
+    note = ", eased" if targets.get("eased_by") else ""
     if (most := targets.get("max_breaks_per_year")) is not None:
         yield lever("breaks", BREAK_TARGET, most, today["breaks"], note)
         named.setdefault("breaks", {})
@@ -136,7 +136,7 @@ def _scaled(
             for year, level in by_year.items()
         }
         ending = "today's" if scaled[last] == "today" else said(scaled[last])
-        change = f", all {factor - 1:+.0%}" * (factor != 1)
+        change = f", all {factor - 1:+.0%}" if factor != 1 else ""
         steps.append((f"{ending} from {last}{change}", scaled, factor == 1))
     return steps
 

@@ -6,10 +6,10 @@ import numpy as np
 
 from pipeplan import Assets, Context, Floats
 from pipeplan_renewal.inputs.indicators import indicators_of
-from pipeplan_renewal.inputs.targets import targets_of
+from pipeplan_renewal.inputs.targets import with_limits_of
+from pipeplan_renewal.model.limits import BREAK_TARGET, BUDGET
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import RenewalModel
-from pipeplan_renewal.model.targets import BREAK_TARGET, BUDGET
 from pipeplan_renewal.settings.renewal import RenewalSettings
 
 _NAMES = {BUDGET: "budget", BREAK_TARGET: "break target"}
@@ -30,7 +30,7 @@ class MovingLimits:
             for price in (1, 2)
         ]
         self._limits: list[tuple[str, Floats, Floats]] = []
-        budget, *targets = zip(model.targets, *corners, strict=True)
+        budget, *targets = zip(model.limits, *corners, strict=True)
         for target, *overshoots in [*targets, budget]:
             over = np.array(overshoots)[:, target.holds]
             tolerance = 1e-9 * target.size[target.holds]
@@ -66,6 +66,6 @@ def _overshoots(
     study: RenewalSettings, scaled: RenewalModel, paths: Paths, context: Context
 ) -> list[Floats]:
     """For each target, zones × years: how far the plan is past it; below 0 where it keeps it."""
-    targets = scaled.with_targets(*targets_of(study, scaled, context)).targets
+    targets = with_limits_of(study, scaled, context).limits
     outlook = scaled.outlook(paths)
-    return [t.sign * (t.tally.by_zone(outlook, t.zones) - t.limit) for t in targets]
+    return [t.sign * (t.values(outlook) - t.limit) for t in targets]

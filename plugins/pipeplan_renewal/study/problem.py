@@ -40,12 +40,13 @@ from pipeplan_renewal.inputs.assembly import model_of, pressure_of, register_of
 from pipeplan_renewal.inputs.lists.programme import read_programme
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.next_year.rolling import roll_forward
-from pipeplan_renewal.planning.problem import PlanningProblem
+from pipeplan_renewal.planning.adapters.genes import AsGenes
+from pipeplan_renewal.planning.adapters.works import AsWorks
 from pipeplan_renewal.settings.renewal import RenewalSettings
-from pipeplan_renewal.study.doubts import Doubts
 from pipeplan_renewal.study.funding import Funding, funding_names
 from pipeplan_renewal.study.further_searches import FurtherSearches
 from pipeplan_renewal.study.scoring import Scoring
+from pipeplan_renewal.study.uncertain_inputs import UncertainInputs
 
 if TYPE_CHECKING:
     from pipeplan_renewal.study.what_if import WhatIf
@@ -53,7 +54,7 @@ if TYPE_CHECKING:
 _FEW_PIPES = 2000  # with more, only the final result has the map and the risk by pipe
 
 
-class RenewalProblem(PlanningProblem):
+class RenewalProblem(AsWorks, AsGenes):
     def __init__(self, study: RenewalSettings, context: Context) -> None:
         self._context = context
         self._study, self._register = study, register_of(study, context)
@@ -87,8 +88,8 @@ class RenewalProblem(PlanningProblem):
             result = further.added_to(result, evidence.prices)
         if whole and evidence.final and isinstance(model.break_law, DriftingLaw):
             result = result.model_copy(update={"track_record": model.break_law.track_record()})
-        if whole and evidence.final and self._doubts.are_quick:
-            result = result.model_copy(update={"likely": self._doubts.likely(paths)})
+        if whole and evidence.final and self._uncertain.are_quick:
+            result = result.model_copy(update={"likely": self._uncertain.likely(paths)})
         if whole:
             result = result.model_copy(update=segment_fields(model, paths, final=evidence.final))
         drawn = self._mapper.draw(paths) if whole else None
@@ -151,16 +152,18 @@ class RenewalProblem(PlanningProblem):
         return stored_prices(self.model, result)
 
     def uncertainty_draws(self) -> tuple[list[dict[str, float]], int]:
-        return self._doubts.draws(), self._study.uncertainty.replans
+        return self._uncertain.draws(), self._study.uncertainty.replans
 
     def judge_in_draws(self, result: Result, draws: list[dict[str, float]]) -> Result:
-        return self._doubts.outcomes(stored_paths(self.model, result), draws, self.pressure)
+        return self._uncertain.outcomes(stored_paths(self.model, result), draws, self.pressure)
 
     def summarise_draws(
         self, result: Result, outcomes: list[dict[str, Any]], plans: list[Result]
     ) -> Result:
         study = self._study
-        summary = summarise(self._doubts.ranges, result, outcomes, plans, study.horizon.whole_life)
+        summary = summarise(
+            self._uncertain.ranges, result, outcomes, plans, study.horizon.whole_life
+        )
         if changed := changed_since(self.model, result):
             self._context.warn(changed)
         view = uncertainty_view(summary, result, outcomes, plans)
@@ -182,8 +185,8 @@ class RenewalProblem(PlanningProblem):
         return tuple(baseline_of(name, self.model, self.pressure, p) for name, p in plans.items())
 
     @cached_property
-    def _doubts(self) -> Doubts:
-        return Doubts(self._study, self.model, self._context)
+    def _uncertain(self) -> UncertainInputs:
+        return UncertainInputs(self._study, self.model, self._context)
 
     @cached_property
     def _need(self) -> Need:

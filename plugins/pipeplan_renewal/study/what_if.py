@@ -5,7 +5,7 @@ from functools import cached_property
 
 from pipeplan import Context, Result, View
 from pipeplan_renewal.display.what_if import Outline, estimate_view
-from pipeplan_renewal.inputs.targets import targets_of
+from pipeplan_renewal.inputs.targets import with_limits_of
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.planning.what_if.estimator import Estimate, Estimator
 from pipeplan_renewal.settings.renewal import RenewalSettings
@@ -24,9 +24,9 @@ class WhatIf:
                 estimate = replace(estimate, missed=[])
         else:
             context = Context(registry=self._registry)
-            targets = targets_of(changed, model, context)
+            limited = with_limits_of(changed, model, context)
             context.stop_on_faults()
-            estimate = self._estimator.estimate(targets)
+            estimate = self._estimator.estimate(limited)
         if result.cost is not None and result.lower_bound is not None:
             # The estimate errs much the same way at every setting, and here the error is known.
             error = 0 if self._unchanged.missed else self._unchanged.cost - result.cost
@@ -35,4 +35,4 @@ class WhatIf:
 
     @cached_property
     def _unchanged(self) -> Estimate:
-        return self._estimator.estimate(self._model.targets)
+        return self._estimator.estimate(self._model)

@@ -80,7 +80,7 @@ def test_roadworks_on_no_street_save_nothing():
 def test_zones(header, zones):
     targets = {"breaks": {"max": 9, "by": header}}
     made, _ = model(["Old  Town", "OLD\xa0TOWN", "0", "Unknown"], None, header, targets=targets)
-    assert made.targets[1].zones.names == zones
+    assert made.targets[0].zones.names == zones
 
 
 def test_exclusions_and_classes_ignore_odd_spaces():

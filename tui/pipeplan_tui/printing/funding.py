@@ -20,7 +20,7 @@ def print_funding(options: Result) -> None:
     hanging(out, Text(), plain(view.headline))
     out.print()
     for number, line in enumerate(_table(view.tables[0].columns, rows)):
-        out.print(plain(line, "bold" * (number < 2)), soft_wrap=True)
+        out.print(plain(line, "bold" if number < 2 else ""), soft_wrap=True)
     out.print()
     out.print(plain(view.charts[0].title, "bold"))
     for line in _chart(view.charts[0]):

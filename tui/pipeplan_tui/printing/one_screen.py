@@ -26,7 +26,7 @@ def print_one_screen(result: Result, lines_kept: int = 0) -> None:
     if warned:
         warn(result.warnings)
     head = [plain(result.title or "No study was read", "bold underline")]
-    head += [plain(view.headline)] * bool(view.headline)
+    head += [plain(view.headline)] if view.headline else []
     foot = _footer(result, warned)
     width = out.width if sys.stdout.isatty() else _WIDTH  # a file gets what a screen would
     room = _HEIGHT - lines_kept - is_draft - sum(_height(out, t, width) for t in (*head, *foot))
@@ -47,7 +47,7 @@ def print_one_screen(result: Result, lines_kept: int = 0) -> None:
 def _footer(result: Result, warned: bool) -> list[Text]:
     warnings = count(len(result.warnings), "warning")
     if not result.run:
-        return [plain(f"See the {warnings} above.", "yellow")] * bool(result.warnings)
+        return [plain(f"See the {warnings} above.", "yellow")] if result.warnings else []
     took, command = f"Run {result.run}, in {result.seconds:.1f} s.", f"pipeplan show {result.run}"
     if not result.warnings:
         return [plain(f"{took} For the rest: {command} --full")]

@@ -26,7 +26,7 @@ def verdict(result: Result, most_broken: int | None = None) -> list[Fact]:
     if more := len(result.violations) - len(shown):
         named = {each.limit for each in shown}
         others = dict.fromkeys(v.limit for v in result.violations if v.limit not in named)
-        broken.append(f"and {more:,} more" + f", also of {', '.join(others)}" * bool(others))
+        broken.append(f"and {more:,} more" + (f", also of {', '.join(others)}" if others else ""))
     return [
         *([("Status", plain(status[0], f"bold {status[1]}"))] if status else []),
         *(("" if i else "Limits broken", plain(text, "red")) for i, text in enumerate(broken)),

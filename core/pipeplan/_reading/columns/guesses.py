@@ -110,7 +110,7 @@ def _left_out(table: Table, context: Context) -> dict[str, list[str]]:
 def _id_column(table: Table, free: list[str], network: Network | None) -> str | None:
     """An ID is different in nearly every row, and with a model it is one that the model uses."""
     own = matching(headers.OWN_ID, free)
-    named = matching([*headers.OWN_ID, *headers.OTHER_ID, *[".*"] * bool(network)], free)
+    named = matching([*headers.OWN_ID, *headers.OTHER_ID, *([".*"] if network else [])], free)
     ids = {header: set(table.ids(table.use(header, "pipes"))) - {""} for header in named}
     if network:
         known = {pipe.id for pipe in network.pipes}

@@ -9,10 +9,10 @@ from pipeplan import Fault, Floats, InputError, Ints, Result, Violation
 from pipeplan.wording import briefly, suggest
 from pipeplan_renewal.answers.stored_plan import stored_paths
 from pipeplan_renewal.answers.violations import TANKS, figure, in_words, violations_of
+from pipeplan_renewal.model.limits import Limit
 from pipeplan_renewal.model.parts import parts_of
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import RenewalModel
-from pipeplan_renewal.model.targets import Target
 from pipeplan_renewal.pressure.checks import Pressure
 
 Path = tuple[int, ...]  # a pipe's works within the horizon, as options; empty for repair only
@@ -22,7 +22,7 @@ Path = tuple[int, ...]  # a pipe's works within the horizon, as options; empty f
 class Miss:
     """The first year in which a change would miss a target, or miss it by more."""
 
-    target: Target
+    target: Limit
     year: int  # counted from 0
     message: str
 
@@ -44,7 +44,7 @@ class Case:
         self.plan = stored_paths(model, result)
         self.chosen = _path(self.plan.options[self.pipe])
         self.allowed = model.choices.first[self.pipe]
-        self.whole_life = model.after_horizon is not None
+        self.whole_life = model.rules.several_works
         # With other works in its street, the set-up is paid for, but the year is not its own.
         works, project = self.plan.works, model.projects.of
         self._tied_years = int(model.projects.pays_from[self.pipe])
@@ -117,7 +117,7 @@ class Case:
         """If this pipe alone took that path. The budget is not among them."""
         if path not in self._misses:
             outlook, found = self.model.outlook(self._plan_with(path)), []
-            for target, before in zip(self.model.targets[1:], self._standing_excess, strict=True):
+            for target, before in zip(self.model.targets, self._standing_excess, strict=True):
                 over = target.excess(outlook)
                 for year, zone in np.argwhere((over > before + 1e-9).T)[:1].tolist():
                     message = self._missed(target, zone, year, over[zone, year])
@@ -127,7 +127,7 @@ class Case:
 
     def year_over_budget(self, path: Path) -> int | None:
         """The first that this path would put over its budget, or further over."""
-        budget, outlook = self.model.targets[0], self.model.outlook
+        budget, outlook = self.model.limits[0], self.model.outlook
         before, after = (budget.excess(outlook(p))[0] for p in (self.plan, self._plan_with(path)))
         return next(iter(np.flatnonzero(after > before + 1e-9).tolist()), None)
 
@@ -151,13 +151,13 @@ class Case:
     @cached_property
     def _standing_excess(self) -> list[Floats]:
         outlook = self.model.outlook(self.plan)
-        return [target.excess(outlook) for target in self.model.targets[1:]]
+        return [target.excess(outlook) for target in self.model.targets]
 
-    def _missed(self, target: Target, zone: int, year: int, excess: float) -> str:
+    def _missed(self, target: Limit, zone: int, year: int, excess: float) -> str:
         when, limit = self.years[year], target.limit[zone, year]
         name, side = target.zones.names[zone], "over" if target.sign > 0 else "under"
         place = f" in {target.zones.column} {name}" if name else ""
-        unit = " km" * (target.indicator == "backlog_km")
+        unit = " km" if target.indicator == "backlog_km" else ""
         return (
             f"In {when}, {in_words(target.indicator)}{place} would be {figure(excess)}{unit} "
             f"{side} its target of {figure(limit)}{unit}."

@@ -6,7 +6,7 @@ from pipeplan import Record, Result
 from pipeplan.wording import count
 from pipeplan_renewal.answers.one_pipe.alternatives import Case, Miss, Path
 from pipeplan_renewal.answers.violations import in_words
-from pipeplan_renewal.model.targets import BREAK_TARGET
+from pipeplan_renewal.model.limits import BREAK_TARGET
 
 WAIT = 5
 _NO_SAVING = 0.5  # less than this shows as 0
@@ -131,7 +131,9 @@ class _Rivals:
 
     def as_given(self) -> str:
         said = f"The programme that was scored gives it {self.case.name(self.case.chosen)}."
-        said += " The study does not allow that." * (not self.case.is_allowed(self.case.chosen))
+        said += (
+            " The study does not allow that." if not self.case.is_allowed(self.case.chosen) else ""
+        )
         if self.saving < _NO_SAVING:
             return f"{said} Nothing that is open to it costs less."
         return f"{said} {self._rather()}."
@@ -169,7 +171,7 @@ class _Rivals:
         value, gain = self.budget_value[year], self.saving / self.spend[self.best][year]
         if self.priced[self.case.chosen] > self.priced[self.best] or gain > value:
             return ""
-        if any(target.key != BREAK_TARGET for target in self.case.model.targets[1:]):
+        if any(target.key != BREAK_TARGET for target in self.case.model.targets):
             return " by works that save more, or that the targets need"
         theirs, its = (f"{100 * each:,.0f} %" for each in (value, gain))
         return f" by works that save more: {theirs} of their price, against {its}"
@@ -180,7 +182,8 @@ class _Rivals:
             "break" if each.target.key == BREAK_TARGET else in_words(each.target.indicator)
             for each in misses
         )
-        said = f"the {' and '.join(names)} target{'s' * (len(names) > 1)} would be missed."
+        noun = "targets" if len(names) > 1 else "target"
+        said = f"the {' and '.join(names)} {noun} would be missed."
         first = min(misses, key=lambda each: each.year)
         return " ".join(
             [said, *(each.message for each in misses), *self._why_so_early(path, first)]
@@ -204,7 +207,7 @@ class _Rivals:
         if not case.chosen:
             next_best = min((path for path in self.cost if path), key=self.cost.__getitem__)
             extra = case.money(self.cost[next_best] - self.cost[()])
-            by_then = f" by {case.years[-1]}" * case.whole_life
+            by_then = f" by {case.years[-1]}" if case.whole_life else ""
             return (
                 f"Repairs cost less than any works{by_then}. The cheapest, "
                 f"{case.name(next_best)}, costs {extra} more."
@@ -238,7 +241,7 @@ def cost_of_waiting(case: Case) -> tuple[float | None, str]:
         return None, f"By {case.years[year]} it is too old for {work.name}."
     extra = float(np.diff(case.costs([chosen, later]))[0])
     breaks = np.diff(case.breaks([chosen, later]).sum(axis=1))[0]
-    subject = case.name(later).capitalize() + ", as the plan ends first," * (not later)
+    subject = case.name(later).capitalize() + (", as the plan ends first," if not later else "")
     effect = f"cost {case.money(extra)} more" if extra >= 0 else f"save {case.money(-extra)}"
     more = "more" if breaks >= 0 else "fewer"
     said = [f"{subject} would {effect}, with {abs(breaks):.2f} {more} breaks."]

@@ -148,7 +148,7 @@ class Swaps:
         gain, outlook = self._cost - model.cost(plan), model.outlook(plan)
         if gain < _NO_GAIN or model.violation(plan) > self._violation:
             return None
-        if any(target.excess(outlook).any() for target in model.targets):
+        if any(target.excess(outlook).any() for target in model.limits):
             return None
         if self._pressure and not self._keeps_pressure(self._pressure, plan):
             return None

@@ -62,7 +62,7 @@ def segments_of(network: Network, valved: Bools) -> Segments:
 def _of_kind(network: Network, kind: str) -> Ints:
     kinds = [valve.kind for valve in network.valves]
     if kind not in kinds:
-        has = f"It has: {some(sorted(set(kinds)), 7)}. " * bool(kinds)
+        has = f"It has: {some(sorted(set(kinds)), 7)}. " if kinds else ""
         remedy = f'{has}Give file = "valves.csv", a table of link and node.'
         raise InputError(Fault(f"the model has no {kind}", remedy, key="valves.in_model"))
     return len(network.pipes) + len(network.pumps) + np.flatnonzero(np.array(kinds) == kind)

@@ -86,8 +86,8 @@ def _open(source: TableFile, model: RenewalModel, context: Context) -> tuple[Tab
         ours: next((name for name in theirs if name in table), ours)
         for ours, theirs in headers.items()
     }
-    missing = ["pipe"] * (column["pipe"] not in table and column["group"] not in table)
-    missing += ["year"] * (column["year"] not in table)
+    missing = ["pipe"] if column["pipe"] not in table and column["group"] not in table else []
+    missing += ["year"] if column["year"] not in table else []
     if missing:
         remedy = f"Give one that header. The file has: {some(filter(None, table.header), 12)}."
         raise InputError(*(Fault(f"there is no column '{c}'", remedy, table.file) for c in missing))
@@ -193,7 +193,7 @@ def _out_of_turn(
     laid = -rules.age[pipe]
     for year, (work, number) in sorted(by_year.items()):
         kind = model.interventions[work]
-        if was is not None and model.choices.later is None:
+        if was is not None and not model.rules.several_works:
             remedy = "Set horizon.whole_life = true, or keep one of them."
             yield number, _Refusal("pipe", "has an earlier work, and may have only one", remedy)
         elif was is not None and not rules.follows[pipe, was, work]:

@@ -36,4 +36,4 @@ def roadworks_of(study: RenewalSettings, names: PipeNames, context: Context) -> 
     saving = np.nan_to_num(saving[~undated], nan=study.roads.saving or 0)
     table.drop(undated)
     savings = by_pipe_and_year(table, saving, names, np.array(study.horizon.years), context)
-    return Roadworks.of(savings, study.horizon.years_costed) if savings.any() else None
+    return Roadworks.of(savings, study.rules.costed_years) if savings.any() else None

@@ -22,6 +22,11 @@ class WorkPart(NamedTuple):
     from_year: Ints | int = 0  # by pipe: earlier works do not bear it
     roads: Roadworks | None = None  # with these, only the share that they save counts
 
+    def of(self, pipe: Ints, intervention: Ints, year: Ints) -> Floats:
+        """By work, for a part that every year bears."""
+        amount = np.asarray(self.amount[pipe, intervention])
+        return amount * self.roads.saving(pipe, year) if self.roads else amount
+
 
 class CurvePart(NamedTuple):
     curve: Curve
@@ -79,7 +84,7 @@ class Tariff(NamedTuple):
 def graph_of(
     years: int,
     first: Bools,
-    later: Bools | None,
+    later: Bools,
     rules: Succession,
     end: Floats,
     works: Sequence[WorkPart],
@@ -106,7 +111,7 @@ def graph_of(
     return Graph(
         years=years,
         first=np.ascontiguousarray(first),
-        later=np.ascontiguousarray(first[:0] if later is None else later),
+        later=np.ascontiguousarray(later if later.any() else later[:0]),
         follows=np.ascontiguousarray(rules.follows),
         renews=rules.renews,
         oldest=rules.oldest,

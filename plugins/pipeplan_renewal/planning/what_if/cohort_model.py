@@ -14,18 +14,18 @@ from scipy.sparse import csr_array
 from pipeplan import Floats, Ints
 from pipeplan_renewal.model.choices import Choices
 from pipeplan_renewal.model.curves import Curve
-from pipeplan_renewal.model.indicators import Outlook, Tally, Zones
+from pipeplan_renewal.model.indicators import Indicator, Outlook, Zones
+from pipeplan_renewal.model.limits import BUDGET, Term
+from pipeplan_renewal.model.path_costs import PathCosts
 from pipeplan_renewal.model.projects import Projects
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.model.roadworks import Roadworks
 from pipeplan_renewal.model.ruled_out import ruled_out
-from pipeplan_renewal.model.target_rows import curves_of
-from pipeplan_renewal.model.targets import BUDGET
 from pipeplan_renewal.planning.what_if.cohorts import told_apart
 
 
 @dataclass(frozen=True)
-class _CohortTally(Tally):
+class _CohortIndicator(Indicator):
     """A cohort has no one condition, so all but its works are counted from its curves."""
 
     def sums(self, outlook: Outlook, zones: Zones) -> Floats:
@@ -34,17 +34,21 @@ class _CohortTally(Tally):
 
 
 def cohort_model(
-    model: RenewalModel, alike: Ints, indicators: list[str], *, splits_mains: bool
+    model: RenewalModel, alike: Ints, names: list[str], *, splits_mains: bool
 ) -> RenewalModel:
     """From the cohorts of pipes that are `alike`, cut where their choices or zones differ."""
     choices, costs, announced = _open_choices(model, splits_mains), model.costs, model.announced
-    marks: list[np.ndarray] = [choices.first, choices.succession.follows, choices.excluded]
-    marks += [] if choices.later is None else [choices.later]
+    marks: list[np.ndarray] = [
+        choices.first,
+        choices.succession.follows,
+        choices.excluded,
+        choices.later,
+    ]
     marks += [target.zones.of for target in model.targets if target.zones.column]
     marks += [each.row for each in (costs.roads, announced) if each]
     sums = _Sums(told_apart(alike, *marks))
     one, rules = sums.one_of_each, choices.succession
-    tallies = {name: sums.tally(model.indicators[name], model) for name in indicators}
+    indicators = {name: sums.indicator(model.indicators[name], model) for name in names}
     length_m = sums.of(model.pipes.length_m)
     projects = Projects(
         [""] * len(one), length_m, model.projects.fee, choices.first[one], model.years, 0
@@ -53,28 +57,26 @@ def cohort_model(
     if announced:  # each of its pipes is charged
         charge = announced.charge[announced.row[one]] * sums.of(np.ones(len(alike)))[:, None]
         announced = replace(announced, row=np.arange(len(one)), charge=charge)
-    afterwards = model.after_horizon
+    roads = costs.roads and sums.roads(costs.roads)
     by_cohort: dict[str, Any] = {
         "pipes": replace(model.pipes, ids=model.pipes.ids[one]),
         "choices": Choices(
             first=choices.first[one],
-            later=None if choices.later is None else choices.later[one],
+            later=choices.later[one],
             succession=replace(rules, follows=rules.follows[one], age=rules.age[one]),
             committed=choices.committed[one],
             excluded=choices.excluded[one],
         ),
         "projects": projects,
-        "costs": replace(
-            costs,
-            capital=sums.of(costs.capital),
-            risk=sums.curve(costs.risk),
-            benefits=[replace(each, curve=sums.curve(each.curve)) for each in costs.benefits],
-            roads=costs.roads and sums.roads(costs.roads),
-        ),
-        "after_horizon": afterwards and replace(afterwards, cost=sums.of(afterwards.cost)),
-        "indicators": tallies,
+        "costs": replace(costs, capital=sums.of(costs.capital), roads=roads),
+        "by_path": sums.path_costs(model.by_path),
+        "indicators": indicators,
         "targets": tuple(
-            replace(t, tally=tallies[t.indicator], zones=replace(t.zones, of=t.zones.of[one]))
+            replace(
+                t,
+                terms=(Term(indicators[t.indicator]),),
+                zones=replace(t.zones, of=t.zones.of[one]),
+            )
             for t in model.targets
         ),
         "announced": announced,
@@ -90,8 +92,7 @@ def _open_choices(model: RenewalModel, splits_mains: bool) -> Choices:
         if not (splits_mains and key == BUDGET):
             fits &= ~options
     fits[~(choices.first & fits).any(axis=1)] = True
-    later = None if choices.later is None else choices.later & fits
-    return replace(choices, first=choices.first & fits, later=later)
+    return replace(choices, first=choices.first & fits, later=choices.later & fits)
 
 
 class _Sums:
@@ -108,16 +109,25 @@ class _Sums:
         after = [replace(e, values=self.of(e.values, e.row), row=None) for e in curve.after]
         return Curve(self.of(curve.old), after, curve.lag)
 
+    def path_costs(self, costs: PathCosts) -> PathCosts:
+        works = [
+            part._replace(amount=self.of(part.amount), roads=part.roads and self.roads(part.roads))
+            for part in costs.works
+        ]
+        curves = [part._replace(curve=self.curve(part.curve)) for part in costs.curves]
+        return replace(costs, works=works, curves=curves, end=self.of(costs.end))
+
     def roads(self, roads: Roadworks) -> Roadworks:
         return replace(roads, row=roads.row[self.one_of_each])
 
-    def tally(self, tally: Tally, model: RenewalModel) -> Tally:
-        return _CohortTally(
-            heading=tally.heading,
-            decimals=tally.decimals,
-            per_work=None if tally.per_work is None else self.of(tally.per_work),
-            counts_set_up=tally.counts_set_up,
-            divisor=None if tally.divisor is None else self.of(tally.divisor),
-            curves=[self.curve(each) for each in curves_of(tally, model)],
-            saved=tally.saved and (self.roads(tally.saved[0]), self.of(tally.saved[1])),
+    def indicator(self, indicator: Indicator, model: RenewalModel) -> Indicator:
+        return _CohortIndicator(
+            name=indicator.name,
+            heading=indicator.heading,
+            decimals=indicator.decimals,
+            per_work=None if indicator.per_work is None else self.of(indicator.per_work),
+            counts_set_up=indicator.counts_set_up,
+            divisor=None if indicator.divisor is None else self.of(indicator.divisor),
+            curves=[self.curve(each) for each in model.curves_of(indicator)],
+            saved=indicator.saved and (self.roads(indicator.saved[0]), self.of(indicator.saved[1])),
         )

@@ -6,20 +6,19 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from pipeplan import Floats, Ints
-from pipeplan_renewal.model.indicators import Tally
+from pipeplan_renewal.model.indicators import Indicator
 from pipeplan_renewal.model.renewal_model import RenewalModel
-from pipeplan_renewal.model.target_rows import curves_of
 
 COHORTS = 250
 _YEARS_SEEN = 6
 
 
-def cohorts_of(model: RenewalModel, tallies: Iterable[Tally], most: int = COHORTS) -> Ints:
+def cohorts_of(model: RenewalModel, indicators: Iterable[Indicator], most: int = COHORTS) -> Ints:
     """By pipe. The cohort whose pipes differ most is cut in two, until there are so many."""
     price = model.costs.capital.max(axis=1)
     price = np.maximum(price, 1e-6 * price.mean() or 1)
     weight = price / price.sum()
-    traits = np.hstack([_levelled(each, weight) for each in _traits(model, tallies, price)])
+    traits = np.hstack([_levelled(each, weight) for each in _traits(model, indicators, price)])
 
     def entry(pipes: Ints) -> tuple[float, int, Ints, np.ndarray]:
         off_centre = traits[pipes] - np.average(traits[pipes], 0, weight[pipes])
@@ -47,15 +46,17 @@ def told_apart(cohort: Ints, *marks: np.ndarray) -> Ints:
     return cohort
 
 
-def _traits(model: RenewalModel, tallies: Iterable[Tally], price: Floats) -> Iterator[Floats]:
+def _traits(
+    model: RenewalModel, indicators: Iterable[Indicator], price: Floats
+) -> Iterator[Floats]:
     """Pipes × a few: what each cost and indicator comes to, for each unit of the pipe's price."""
     seen = np.linspace(0, model.years, min(_YEARS_SEEN, model.years) + 1).astype(np.intp)[:-1]
     curves = [each.curve for each in model.costs.running]
     yield model.costs.capital / price[:, None]
-    for tally in tallies:
-        curves += curves_of(tally, model)
-        if tally.per_work is not None:
-            yield tally.per_work / price[:, None]
+    for indicator in indicators:
+        curves += model.curves_of(indicator)
+        if indicator.per_work is not None:
+            yield indicator.per_work / price[:, None]
     for curve in curves:
         yield np.add.reduceat(curve.old[:, : model.years], seen, axis=1) / price[:, None]
 

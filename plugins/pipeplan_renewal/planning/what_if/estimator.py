@@ -1,15 +1,16 @@
 """The relaxation of the cohorts' model: the best plan, if any share of a pipe could have works."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from pipeplan import Context, Floats, Ints, Optimizer, RunError, Search
+from pipeplan_renewal.model.indicators import Indicator, Zones
+from pipeplan_renewal.model.limits import BUDGET, Limit
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import RenewalModel
-from pipeplan_renewal.model.target_rows import TargetRows
-from pipeplan_renewal.model.targets import BUDGET, Target
+from pipeplan_renewal.planning.limit_rows import IndicatorCells
 from pipeplan_renewal.planning.problem import PlanningProblem
 from pipeplan_renewal.planning.what_if.cohort_model import cohort_model
 from pipeplan_renewal.planning.what_if.cohorts import cohorts_of
@@ -24,7 +25,7 @@ _CLOSE = 0.01  # of what the works must gain on repair only
 
 @dataclass(frozen=True)
 class Miss:
-    target: Target
+    target: Limit
     over: Floats  # zones × years; 0 where it is kept
     is_close: bool  # so that a real plan, with its finer choices, might keep it
 
@@ -33,55 +34,51 @@ class Miss:
 class Estimate:
     cost: float
     by_year: dict[str, Floats]  # by indicator
-    targets: Sequence[Target]  # as they are eased for the mains that this budget cannot pay for
+    limits: Sequence[Limit]  # as they are eased for the mains that this budget cannot pay for
     missed: list[Miss]
 
 
 class Estimator:
     def __init__(self, model: RenewalModel, splits_mains: bool, context: Context) -> None:
-        self._model, self._splits_mains = model, splits_mains
+        self._splits_mains = splits_mains
         self._context = Context(registry=context.registry)
         self._milp: Optimizer = context.registry.of_kind(Optimizer.kind)["milp"](gap=_GAP)
         wanted = dict.fromkeys([*SHOWN, *(target.indicator for target in model.targets)])
         self._indicators = [name for name in wanted if name in model.indicators]
         self._alike = cohorts_of(model, (model.indicators[name] for name in self._indicators))
 
-    def estimate(self, targets: Sequence[Target]) -> Estimate:
-        """The budget comes first. Where it is too small, the targets are missed by the least."""
-        indicators = list(dict.fromkeys([*self._indicators, *(t.indicator for t in targets)]))
-        model = self._model.with_targets(*targets)
-        model = cohort_model(model, self._alike, indicators, splits_mains=self._splits_mains)
+    def estimate(self, model: RenewalModel) -> Estimate:
+        """Of its model with other limits. If money is short, targets are missed by the least."""
+        names = list(dict.fromkeys([*self._indicators, *(t.indicator for t in model.targets)]))
+        model = cohort_model(model, self._alike, names, splits_mains=self._splits_mains)
         cohort, options, share = self._relaxed(model)
-        paths = Paths(options, model.years)
+        paths, untouched = Paths(options, model.years), model.outlook(model.repair_only())
 
-        def values(target: Target) -> Floats:
-            every_year = replace(target, sign=1, asked=np.zeros(target.asked.shape))
-            rows = TargetRows(every_year, model, 0)
-            total = rows.untouched.copy()
-            for path, row, use in rows.uses(paths, cohort):
-                total += np.bincount(row, use * share[path], len(total))
-            return total.reshape(target.asked.shape)
+        def by_zone(indicator: Indicator, zones: Zones) -> Floats:
+            path, year, amount = IndicatorCells(indicator, zones, model, 0).amounts(paths, cohort)
+            added = zones.add_up(cohort[path], year, amount * share[path], model.years)
+            return (indicator.sums(untouched, zones) + added) / indicator.divisors(zones)
+
+        def values(limit: Limit) -> Floats:
+            by_term = [t.weighted(by_zone(t.indicator, limit.zones)) for t in limit.terms]
+            return np.asarray(np.sum(by_term, axis=0))
 
         missed = []
-        for target in model.targets:
+        for target in model.limits:
             over = target.sign * (values(target) - target.limit)
             near = _NEAR_BUDGET if target.key == BUDGET else _NEAR
             if (beyond := over > near * target.size).any():
-                gain = target.room(model.outlook(model.repair_only())).max()
+                gain = target.room(untouched).max()
                 is_close = bool(np.nanmax(over) < _CLOSE * gain)
                 missed.append(Miss(target, np.where(beyond, over, 0), is_close))
-        whole = model.targets[0]
-        by_year = {
-            name: values(replace(whole, tally=tally))[0] for name, tally in model.indicators.items()
-        }
-        return Estimate(
-            float(share @ model.path_costs(paths, cohort)), by_year, model.targets, missed
-        )
+        by_year = {n: by_zone(each, model.whole_network)[0] for n, each in model.indicators.items()}
+        cost = float(share @ model.path_costs(paths, cohort))
+        return Estimate(cost, by_year, model.limits, missed)
 
     def _relaxed(self, model: RenewalModel) -> tuple[Ints, Ints, Floats]:
         """From no prices, so that an answer does not depend on the questions before it."""
         problem = PlanningProblem(model, None)
-        problem.space.weight[int(model.targets[0].holds.sum()) :] *= _TARGETS_WEIGH
+        problem.space.weight[int(model.limits[0].holds.sum()) :] *= _TARGETS_WEIGH
         search = Search(problem, self._context, self._milp)
         search.only_bound = search.wants_shares = True
         self._milp.optimize(problem, search)

@@ -41,8 +41,8 @@ class Decisions:
         committed, bar = self._control("committed"), self.bar_on(row)
         pipes = row.get("members") or [row.get("pipe")]
         pins = {committed[pipe]["year"] for pipe in pipes if pipe in committed}
-        marks = [f"pinned {format_years(pins)}"] * bool(pins)
-        return ", ".join(marks + ["barred" if bar == "all" else f"barred {bar}"] * bool(bar))
+        marks = [f"pinned {format_years(pins)}"] if pins else []
+        return ", ".join(marks + (["barred" if bar == "all" else f"barred {bar}"] if bar else []))
 
     def __bool__(self) -> bool:
         return bool(self._control("committed") or self._control("barred"))

@@ -89,7 +89,7 @@ class ResultScreen(BaseScreen):
     def __init__(self, prepared: PreparedResult) -> None:
         result = prepared.result
         about = f" (with {said})" if (said := overrides_in_words(result.overrides)) else ""
-        super().__init__(f"Run {result.run}: " * bool(result.run) + result.title + about)
+        super().__init__((f"Run {result.run}: " if result.run else "") + result.title + about)
         self._prepared, self._view, self._item = prepared, result.view, ""
         self._actions = (
             RunActions(self, prepared.stored, self._decided) if prepared.stored else None
@@ -168,7 +168,7 @@ class ResultScreen(BaseScreen):
 
     def _name_the_item(self) -> None:
         mark = self._actions.decisions.mark(self._chosen or {}) if self._actions else ""
-        self.query_one("#why").border_title = plain(self._item + f" ({mark})" * bool(mark))
+        self.query_one("#why").border_title = plain(self._item + (f" ({mark})" if mark else ""))
 
     def on_unmount(self) -> None:
         self._explainer.close()

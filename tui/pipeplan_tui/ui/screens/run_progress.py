@@ -79,7 +79,9 @@ class RunProgressScreen(BaseScreen):
         log = self.query_one(RichLog)
         if event.type == "progress":
             if event.stage != self._stage:
-                log.write(plain(f"{event.seconds:5.1f} s  " * bool(event.seconds) + event.stage))
+                log.write(
+                    plain((f"{event.seconds:5.1f} s  " if event.seconds else "") + event.stage)
+                )
                 self.query_one("#stage", Static).update(plain(event.stage, "bold"))
             self._stage = event.stage
             self.query_one(ProgressBar).update(
@@ -89,8 +91,8 @@ class RunProgressScreen(BaseScreen):
             log.write(plain(f"Warning: {event.message}"))
         elif event.type == "better_plan":
             self._plans.append(event)
-            said = f"Best so far: {event.cost:,.0f}" + ", which breaks limits" * (
-                not event.feasible
+            said = f"Best so far: {event.cost:,.0f}" + (
+                ", which breaks limits" if not event.feasible else ""
             )
             if event.lower_bound is not None and event.cost:
                 said += (

@@ -165,7 +165,7 @@ class StudyEditorScreen(BaseScreen):
             if entry.field.key in (field.key, field.key[:-1]):
                 entry.say(event.said)
         self.set_draft(file.is_draft)
-        self.set_heading(f"Editing {file.path}" + " (not saved)" * file.changed)
+        self.set_heading(f"Editing {file.path}" + (" (not saved)" if file.changed else ""))
         self._superseded.set()
         if self._timer:
             self._timer.stop()
@@ -215,14 +215,14 @@ class StudyEditorScreen(BaseScreen):
             )
             problems = [f"{fault.cause}. {fault.remedy}" for fault in own]
             problems += [w.removeprefix(f"{key}: ") for w in warnings if w.startswith(f"{key}: ")]
-            more = [f"And {len(problems) - 2:,} more."] * (len(problems) > 2)
+            more = [f"And {len(problems) - 2:,} more."] if len(problems) > 2 else []
             entry.complain(" ".join([*problems[:2], *more]))
         broken = {(fault.key or "").partition(".")[0] for fault in self._faults} | (
             {QUALITY} if self._faults else set()
         )
         for name in self._names:
             self.query_one("#sections", OptionList).replace_option_prompt(
-                name, _title(name) + " !" * (name in broken)
+                name, _title(name) + (" !" if name in broken else "")
             )
         lines = [("Problem", str(fault)) for fault in self._faults] + [
             ("Note", each) for each in warnings

@@ -142,8 +142,8 @@ class WhatIfScreen(BaseScreen):
         for number, (new, old) in enumerate(zip(at.now(), at.stored(), strict=True)):
             label, chosen = at.levers[number].label.ljust(width), number == at.chosen
             value = plain(f"◂ {new[0]} ▸", "bold reverse") if chosen else plain(f"  {new[0]}  ")
-            was = plain(f"  run {self._number}: {old[0]}" * (new != old), "dim")
-            lines.append(Text.assemble(plain(label, "bold" * chosen), " ", value, was))
+            was = plain(f"  run {self._number}: {old[0]}" if new != old else "", "dim")
+            lines.append(Text.assemble(plain(label, "bold" if chosen else ""), " ", value, was))
         first = max(at.chosen + 1 - _LEVERS_IN_SIGHT, 0)
         if more := len(lines[first + _LEVERS_IN_SIGHT :]):
             lines[first + _LEVERS_IN_SIGHT - 1].append(f"  ↓ {more} more", "dim")

@@ -117,7 +117,7 @@ class FormEntry(Vertical):
     def _with_cells(self, header: str) -> str:
         cells = ", ".join(filter(None, self._headers.get(header, ())))
         return (
-            f"{header}  ({cells[:_MOST_CELLS]}{'…' * (len(cells) > _MOST_CELLS)})"
+            f"{header}  ({cells[:_MOST_CELLS]}{'…' if len(cells) > _MOST_CELLS else ''})"
             if cells
             else header
         )
@@ -150,7 +150,7 @@ class FormEntry(Vertical):
             self._text, text = event.value, event.value.strip()
             value = parse_value(text, self.field.form, self._value) if text else None
             reading = reading_of(text, value)
-            self.say(f"= {reading}" * bool(reading))
+            self.say(f"= {reading}" if reading else "")
             self.post_message(self.Changed(self.field, value, False))
 
     def on_paste_input_rows(self, event: PasteInput.Rows) -> None:

@@ -124,8 +124,8 @@ class MapView(CachedDrawing, can_focus=True):
         ]
         hints = [
             "+- zoom",
-            *["l layer"] * (len(self._plan.layers) > 1),
-            *["[] year"] * bool(self._plan.years),
+            *(["l layer"] if len(self._plan.layers) > 1 else []),
+            *(["[] year"] if self._plan.years else []),
             "d digits",
         ]
         year = f", {self._plan.years[self._year]}" if self._plan.years else ""

@@ -6,32 +6,34 @@ import numpy as np
 
 from pipeplan import Floats
 from pipeplan_renewal.model.indicators import Outlook
+from pipeplan_renewal.model.limits import Limit
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import RenewalModel
-from pipeplan_renewal.model.targets import Target
 
 _HALVINGS = 12
 
 
-class Reach:
+class BudgetEstimate:
     """Each year's excess is bought off where a unit costs least, with the money so far.
 
     It knows nothing of streets, bars or pressure, so its answers are only where a search starts.
     """
 
     @staticmethod
-    def suits(target: Target) -> bool:
-        tally = target.tally
-        plain = tally.per_work is None and tally.divisor is None and not tally.counts_set_up
+    def suits(target: Limit) -> bool:
+        indicator = target.measured
+        plain = (
+            indicator.per_work is None and indicator.divisor is None and not indicator.counts_set_up
+        )
         return plain and target.sign > 0 and target.zones.column is None
 
-    def __init__(self, model: RenewalModel, target: Target, *, whole_mains: bool) -> None:
+    def __init__(self, model: RenewalModel, target: Limit, *, whole_mains: bool) -> None:
         self._whole_mains, pipes = whole_mains, len(model.pipes)
         untouched = model.outlook(model.repair_only())
         self._left = left = _by_pipe(target, untouched)
         self._room = target.room(untouched)[0]
         self._excess = np.nan_to_num(left.sum(axis=0) - target.limit[0] - target.tolerance[0])
-        self._lag = int(target.tally.of_year is None)  # works cut breaks from the next year
+        self._lag = int(target.measured.of_year is None)  # works cut breaks from the next year
         allowed = model.choices.first[:, 1:].reshape(pipes, -1, model.years)
         prices = np.where(allowed, model.costs.prices(model.years), np.inf).min(axis=2)
         self._cheapest = prices.min(axis=1)
@@ -89,13 +91,13 @@ class Reach:
         return True
 
 
-def _by_pipe(target: Target, outlook: Outlook) -> Floats:
+def _by_pipe(target: Limit, outlook: Outlook) -> Floats:
     """Pipes × years."""
-    tally, total = target.tally, np.zeros((len(target.zones.of), outlook.paths.years))
-    if tally.per_break is not None:
-        total += outlook.breaks * tally.per_break[:, None]
-    if tally.of_year:
-        total += tally.of_year(outlook.condition)
+    indicator, total = target.measured, np.zeros((len(target.zones.of), outlook.paths.years))
+    if indicator.per_break is not None:
+        total += outlook.breaks * indicator.per_break[:, None]
+    if indicator.of_year:
+        total += indicator.of_year(outlook.condition)
     return np.asarray(total * (target.zones.of >= 0)[:, None])
 
 

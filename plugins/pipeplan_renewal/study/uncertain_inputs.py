@@ -20,7 +20,7 @@ _QUICK_PIPE_YEARS = 10_000_000  # with more, the ranges wait for the report
 _MOST_DRAWS = 2000  # for those ranges
 
 
-class Doubts:
+class UncertainInputs:
     def __init__(self, study: RenewalSettings, model: RenewalModel, context: Context) -> None:
         self._study, self._model, self._context = study, model, context
         self.are_quick = len(model.pipes) * model.costs.years <= _QUICK_PIPE_YEARS

@@ -8,27 +8,14 @@ import numpy as np
 from pipeplan import Bools, Floats, Ints, Option, Pipes, PlannedWork, WorksProblem
 from pipeplan.wording import some
 from pipeplan_renewal.model.paths import Paths, Works
-from pipeplan_renewal.model.renewal_model import RenewalModel
+from pipeplan_renewal.planning.adapters.options import AsOptions
 
 
-class ListedWorks(WorksProblem):
-    model: RenewalModel
-
+class AsWorks(AsOptions, WorksProblem):
     def paths_of(self, plan: Ints | Sequence[PlannedWork]) -> Paths:
-        """The pipes' part of a plan, from which all else follows."""
         if isinstance(plan, list | tuple) and all(isinstance(w, PlannedWork) for w in plan):
             return self._from_list(plan)
-        pipes, most = self.model.choices.first.shape
-        options = np.asarray(plan)[:pipes]
-        is_shaped = len(options) == pipes and options.ndim <= 2 and options.dtype.kind in "iu"
-        if not (is_shaped and 0 <= options.min() <= options.max() < most):
-            raise ValueError(
-                f"it is not one option, or one path, for each of {pipes} pipes, nor a list of "
-                "PlannedWork"
-            )
-        if options.ndim == 2:
-            return Paths(options, self.model.years)
-        return self.model.starting_with(options)
+        return super().paths_of(np.asarray(plan))
 
     def _from_list(self, works: Sequence[PlannedWork]) -> Paths:
         rows, taken = [], set()
@@ -54,7 +41,7 @@ class ListedWorks(WorksProblem):
         kinds = [(each.name, each.steps_up) for each in self.model.interventions]
         if (action, steps_up) not in kinds:
             known = some(dict.fromkeys(name for name, _ in kinds))
-            larger = f" with steps_up={steps_up}" * bool(steps_up)
+            larger = f" with steps_up={steps_up}" if steps_up else ""
             raise ValueError(f"the study has no intervention {action!r}{larger}; it has {known}")
         return kinds.index((action, steps_up))
 

@@ -1,0 +1,1 @@
+"""The released kinds of problem, each as a thin view of the one that prices paths."""
