@@ -10,6 +10,7 @@ import pytest
 import pipeplan
 from support import NETWORK, PIPES, STUDY, WITH_NETWORK, RawEpanet, write_study
 from ui_driver import journey, opened, stored
+from whole_life.town_answers import EIGHT_PIPES
 
 LINED = {"applies_to": ["CI"], "effective_age": 20, "life": 12, "roughness": 130}
 WHOLE_LIFE = {
@@ -40,8 +41,7 @@ def path_of(result, pipe):
 
 
 def test_an_explanation_has_the_known_path_past_the_horizon_and_the_known_cost():
-    town = Path(__file__).parent / "town" / "eight-pipes.toml"
-    result = pipeplan.run(town, {"horizon.end": 2066}, project="pipeplan.db")
+    result = pipeplan.run(EIGHT_PIPES, {"horizon.end": 2066}, project="pipeplan.db")
     with pipeplan.open_project("pipeplan.db") as store:
         run = pipeplan.StoredRun(store, result.run)
         answers = {f"M{n}": run.explain(f"M{n}") for n in range(1, 9)}
