@@ -9,7 +9,6 @@ from pipeplan_renewal.answers.result import Range
 from pipeplan_renewal.display.how_sure import between
 from pipeplan_renewal.display.net_cost import NetCost
 from pipeplan_renewal.report.assumptions import aim_of
-from pipeplan_renewal.report.funding import the_cut
 from pipeplan_renewal.report.measures import figure, listed
 from pipeplan_renewal.report.outlook import break_chart
 from pipeplan_renewal.report.subject import BACKLOG, FIRST_YEARS, MINUTES, Subject
@@ -47,11 +46,12 @@ def _a_year(spend: float) -> str:
     return f"{briefly(spend)} a year" if spend else "nothing"
 
 
-def first_page(of: Subject) -> Section:
+def first_page(of: Subject, with_a_cut: str) -> Section:
+    """`with_a_cut` says what a smaller budget would do, if that has been planned."""
     questions = {
         "What do we own, and what state is it in?": _what_we_own(of),
         "What must we spend?": _what_to_spend(of),
-        "What if we spend less?": _if_less(of),
+        "What if we spend less?": _if_less(of, with_a_cut),
         "What does it mean for customers?": _for_customers(of),
         "How sure are we?": _how_sure(of),
     }
@@ -144,8 +144,8 @@ def _limits(of: Subject) -> Iterator[str]:
         yield "holds water pressure in every year"
 
 
-def _if_less(of: Subject) -> str:
-    said, saving = the_cut(of), of.repair_only.cost - (of.result.cost or 0)
+def _if_less(of: Subject, said: str) -> str:
+    saving = of.repair_only.cost - (of.result.cost or 0)
     if not of.result.works:
         return "The plan is already to repair only."
     said += f"With no renewal at all, breaks go to {figure(of.repair_only.breaks[-1])} a year"

@@ -6,15 +6,32 @@ from pipeplan import Context, Document, Dossier, Fault, InputError, Register, Re
 from pipeplan.wording import some
 from pipeplan_renewal.answers.result import RenewalResult
 from pipeplan_renewal.answers.stored_plan import changed_since, stored_paths
-from pipeplan_renewal.answers.works_list import place_columns, works_list
-from pipeplan_renewal.display.works_list import works_list_table
+from pipeplan_renewal.features.funding.section import funding, the_cut
+from pipeplan_renewal.features.uncertainty.section import how_sure
+from pipeplan_renewal.features.uncertainty.trials import UncertainInputs
+from pipeplan_renewal.features.works_list import place_columns, works_list, works_list_table
 from pipeplan_renewal.inputs.assembly import model_of, register_of
 from pipeplan_renewal.inputs.places import places_in
-from pipeplan_renewal.report.document import asset_management_plan
+from pipeplan_renewal.report.assumptions import assumptions, method
+from pipeplan_renewal.report.decision import first_page, headline
 from pipeplan_renewal.report.measures import Measures
+from pipeplan_renewal.report.network_today import network_today
+from pipeplan_renewal.report.outlook import outlook
+from pipeplan_renewal.report.programme import first_projects, programme, where
 from pipeplan_renewal.report.subject import Subject
 from pipeplan_renewal.settings.renewal import RenewalSettings
-from pipeplan_renewal.study.uncertain_inputs import UncertainInputs
+
+_PARTS = (
+    network_today,
+    outlook,
+    funding,
+    programme,
+    where,
+    first_projects,
+    how_sure,
+    assumptions,
+    method,
+)
 
 
 def handover_of(study: RenewalSettings, result: Result, context: Context) -> Result:
@@ -69,3 +86,12 @@ def _register_of(study: RenewalSettings, result: Result, context: Context) -> Re
         cause = f"the register, as it is now read, has no pipe {some(sorted(lost))}"
         raise InputError(Fault(cause, "Run the study again."))
     return register
+
+
+def asset_management_plan(of: Subject) -> Document:
+    return Document(
+        about="Asset management plan",
+        headline=headline(of),
+        first_page=first_page(of, the_cut(of)),
+        sections=tuple(part(of) for part in _PARTS),
+    )

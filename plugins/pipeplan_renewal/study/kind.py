@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from pipeplan import Analysis, Context, Document, Dossier, Lever, Result, read_register
+from pipeplan_renewal.features.what_if.levers import levers_of
 from pipeplan_renewal.settings.renewal import RenewalSettings
-from pipeplan_renewal.study.levers import levers_of
 from pipeplan_renewal.study.template import start_renewal
 
 
@@ -87,7 +87,7 @@ class RenewalStudy(RenewalSettings):
 
     @classmethod
     def funding_table(cls, results: Sequence[Result]) -> Result:
-        from pipeplan_renewal.funding.table import funding_table
+        from pipeplan_renewal.features.funding.table import funding_table
 
         return funding_table(results)
 

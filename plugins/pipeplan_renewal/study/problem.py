@@ -18,11 +18,10 @@ from pipeplan import (
 from pipeplan_renewal.answers.cautions import cautions, wide_gap
 from pipeplan_renewal.answers.conflict import conflict_of
 from pipeplan_renewal.answers.day_warning import day_warning
+from pipeplan_renewal.answers.further_searches import FurtherSearches
 from pipeplan_renewal.answers.need import USUAL_SHAPE, Need, need_of
-from pipeplan_renewal.answers.one_pipe.alternatives import Case
 from pipeplan_renewal.answers.plan_tables import baseline_of, result_of
 from pipeplan_renewal.answers.result import Baseline
-from pipeplan_renewal.answers.scoring.score import ScoredResult
 from pipeplan_renewal.answers.segments import segment_fields
 from pipeplan_renewal.answers.stored_plan import (
     changed_since,
@@ -30,26 +29,26 @@ from pipeplan_renewal.answers.stored_plan import (
     stored_paths,
     stored_prices,
 )
-from pipeplan_renewal.answers.uncertainty.summary import summarise
-from pipeplan_renewal.display.explanation import explanation_of
 from pipeplan_renewal.display.maps import Mapper
-from pipeplan_renewal.display.score import scored_view
 from pipeplan_renewal.display.summary import view_of
-from pipeplan_renewal.display.uncertainty import uncertainty_view
+from pipeplan_renewal.features.explain.alternatives import Case
+from pipeplan_renewal.features.explain.explanation import explanation_of
+from pipeplan_renewal.features.funding.options import Funding, funding_names
+from pipeplan_renewal.features.score.programme import read_programme
+from pipeplan_renewal.features.score.result import ScoredResult, scored_view
+from pipeplan_renewal.features.score.scoring import Scoring
+from pipeplan_renewal.features.uncertainty.summary import summarise
+from pipeplan_renewal.features.uncertainty.trials import UncertainInputs
+from pipeplan_renewal.features.uncertainty.view import uncertainty_view
+from pipeplan_renewal.features.update.rolling import roll_forward
 from pipeplan_renewal.inputs.assembly import model_of, pressure_of, register_of
-from pipeplan_renewal.inputs.lists.programme import read_programme
 from pipeplan_renewal.model.paths import Paths
-from pipeplan_renewal.next_year.rolling import roll_forward
 from pipeplan_renewal.planning.adapters.genes import AsGenes
 from pipeplan_renewal.planning.adapters.works import AsWorks
 from pipeplan_renewal.settings.renewal import RenewalSettings
-from pipeplan_renewal.study.funding import Funding, funding_names
-from pipeplan_renewal.study.further_searches import FurtherSearches
-from pipeplan_renewal.study.scoring import Scoring
-from pipeplan_renewal.study.uncertain_inputs import UncertainInputs
 
 if TYPE_CHECKING:
-    from pipeplan_renewal.study.what_if import WhatIf
+    from pipeplan_renewal.features.what_if.view import WhatIf
 
 _FEW_PIPES = 2000  # with more, only the final result has the map and the risk by pipe
 
@@ -195,7 +194,7 @@ class RenewalProblem(AsWorks, AsGenes):
 
     @cached_property
     def _what_if(self) -> "WhatIf":
-        from pipeplan_renewal.study.what_if import WhatIf  # it brings in SciPy
+        from pipeplan_renewal.features.what_if.view import WhatIf  # it brings in SciPy
 
         return WhatIf(self._study, self.model, self._context)
 

@@ -1,7 +1,7 @@
 import pytest
 from scipy.stats import qmc
 
-from pipeplan_renewal.answers.uncertainty.halton import halton_points
+from pipeplan_renewal.features.uncertainty.halton import halton_points
 
 
 @pytest.mark.parametrize("seed", [0, 7, 2**40])

@@ -1,0 +1,99 @@
+"""Sets a given programme beside the optimizer's plan for the same money."""
+
+import numpy as np
+
+from pipeplan import Context, Optimizer, Register, Search
+from pipeplan_renewal.answers.plan_tables import works_of
+from pipeplan_renewal.answers.violations import violations_of
+from pipeplan_renewal.features.score.result import SameMoney, ScoredResult
+from pipeplan_renewal.features.score.same_money import (
+    StartedProblem,
+    continuing,
+    on_its_terms,
+    starting_as,
+)
+from pipeplan_renewal.features.score.swaps import Swaps
+from pipeplan_renewal.model.paths import Paths
+from pipeplan_renewal.model.renewal_model import RenewalModel
+from pipeplan_renewal.planning.problem import PlanningProblem
+from pipeplan_renewal.pressure.checks import Pressure
+
+
+class Scoring:
+    """A programme covers the years up to its last work.
+
+    Were nothing done after those, every pipe that it leaves out would seem to be left for good,
+    and the saving would be far too large. So both sides are planned on from there.
+    """
+
+    def __init__(
+        self, problem: PlanningProblem, programme: Paths, optimizer: Optimizer, context: Context
+    ) -> None:
+        self._model, self._pressure, self._context = problem.model, problem.pressure, context
+        self._programme, self._covered = programme, int(programme.works.year.max()) + 1
+        if optimizer.name != "milp":
+            milp = context.registry.by_name(Optimizer.kind, "milp")
+            optimizer = milp(time_limit_s=optimizer.time_limit_s, seed=optimizer.seed)
+        self._optimizer = optimizer.model_copy(update={"first_feasible": False})
+
+    def added_to(self, result: ScoredResult, register: Register) -> ScoredResult:
+        model, programme, covered = self._model, self._programme, self._covered
+        as_given = on_its_terms(model, programme, model.years, model.years)
+        continued = covered < model.years
+        theirs, gap = self._continuation() if continued else (programme, None)
+        self._context.progress("Planning for the same money")
+        terms = on_its_terms(model, theirs, covered, model.years) if continued else as_given
+        held = self._held_by(theirs)
+        ours, search = self._search(terms, held, theirs)
+        self._context.progress("Looking for swaps")
+        swaps = Swaps(as_given, self._pressure, programme, ours).best()
+        until = model.calendar[covered - 1]
+        works = tuple(w for w in works_of(model, ours, register.filled) if w.year <= until)
+        given = {(w.pipe, w.action, w.year) for w in result.works}
+        ours_then, theirs_then = model.outlook(ours), model.outlook(theirs)
+        same_money = SameMoney(
+            until=until,
+            continued=continued,
+            programme_cost=model.cost(theirs),
+            cost=model.cost(ours),
+            saving=model.cost(theirs) - model.cost(ours),
+            lower_bound=search.lower_bound,
+            continuation_gap=gap,
+            spend=model.by_year("spend", ours_then)[:covered].sum(),
+            programme_spend=model.by_year("spend", theirs_then)[:covered].sum(),
+            breaks=model.by_year("breaks", ours_then).sum(),
+            programme_breaks=model.by_year("breaks", theirs_then).sum(),
+            works_in_common=sum((w.pipe, w.action, w.year) in given for w in works),
+            pressure_held=held is not None if self._pressure else None,
+            violations=violations_of(model, self._pressure, ours),
+        )
+        return result.model_copy(
+            update={"same_money": same_money, "swaps": swaps, "optimizer_works": works}
+        )
+
+    def _continuation(self) -> tuple[Paths, float | None]:
+        """The programme with the best works after it, and how much better those might be."""
+        self._context.progress("Planning the years after the programme")
+        programme, covered, pressure = self._programme, self._covered, self._pressure
+        model = continuing(self._model, programme, covered)
+        if pressure and np.min(list(pressure.margins_m(programme))[:covered]) < 0:
+            pressure = None
+        plan, search = self._search(model, pressure, programme)
+        if search.status == "infeasible":  # that search gave no thought to cost
+            model = on_its_terms(model, plan, covered, model.years)
+            plan, search = self._search(model, self._held_by(plan), plan)
+        plan, bound = starting_as(programme, plan, covered), search.lower_bound
+        return plan, None if bound is None else max(model.cost(plan) - bound, 0.0)
+
+    def _held_by(self, plan: Paths) -> Pressure | None:
+        return self._pressure if self._pressure and self._pressure.holds(plan) else None
+
+    def _search(
+        self, model: RenewalModel, pressure: Pressure | None, start: Paths
+    ) -> tuple[Paths, Search]:
+        problem = StartedProblem(model, pressure, start)
+        unheard = Context(registry=self._context.registry, publish=lambda event: None)
+        search = Search(problem, unheard, self._optimizer)
+        search.offer(problem.start)
+        self._optimizer.optimize(problem, search)
+        return problem.paths_of(search.plan), search

@@ -1,0 +1,81 @@
+"""What is uncertain in a study, and how a fixed plan fares across it."""
+
+from functools import cached_property
+
+import numpy as np
+
+from pipeplan import Context, DriftingLaw, Floats
+from pipeplan_renewal.answers.result import Likely
+from pipeplan_renewal.features.uncertainty.draws import (
+    AGEING,
+    FixedPlan,
+    Outcomes,
+    Ranges,
+    draws_of,
+    fitted_rates,
+    outcomes_in,
+    ranges_of,
+)
+from pipeplan_renewal.features.uncertainty.likely import likely_of
+from pipeplan_renewal.features.uncertainty.moving_limits import MovingLimits
+from pipeplan_renewal.model.parts import mains_of
+from pipeplan_renewal.model.paths import Paths
+from pipeplan_renewal.model.renewal_model import RenewalModel
+from pipeplan_renewal.pressure.checks import Pressure
+from pipeplan_renewal.settings.renewal import RenewalSettings
+
+_QUICK_PIPE_YEARS = 10_000_000  # with more, the ranges wait for the report
+_MOST_DRAWS = 2000  # for those ranges
+
+
+class UncertainInputs:
+    def __init__(self, study: RenewalSettings, model: RenewalModel, context: Context) -> None:
+        self._study, self._model, self._context = study, model, context
+        self.are_quick = len(model.pipes) * model.costs.years <= _QUICK_PIPE_YEARS
+
+    @cached_property
+    def _rates(self) -> Floats | None:
+        return fitted_rates(self._study.uncertainty, self._model)
+
+    @cached_property
+    def ranges(self) -> Ranges:
+        worth = self._model.costs.worth[: self._model.years]
+        fitted = None if self._rates is None else np.average(self._rates, axis=1, weights=worth)
+        return ranges_of(self._study.uncertainty, self._study.breakage, fitted)
+
+    def draws(self) -> list[dict[str, float]]:
+        settings = self._study.uncertainty
+        return draws_of(self.ranges, settings.draws, settings.seed)
+
+    def outcomes(
+        self, paths: Paths, draws: list[dict[str, float]], pressure: Pressure | None
+    ) -> Outcomes:
+        """With the limits that each draw misses."""
+
+        def fixed_plan(least: float | None) -> FixedPlan:
+            model = self._with_ageing(least)
+            limits = MovingLimits(self._study, model, paths, self._context)
+            return FixedPlan(model, paths, limits.missed)
+
+        return outcomes_in(draws, self._study.scenario, pressure, paths, fixed_plan)
+
+    def likely(self, paths: Paths) -> Likely:
+        settings = self._study.uncertainty
+        drawn = outcomes_in(
+            draws_of(self.ranges, min(settings.draws, _MOST_DRAWS), settings.seed),
+            self._study.scenario,
+            None,
+            paths,
+            lambda least: FixedPlan(self._with_ageing(least), paths, lambda rate, price: {}),
+        )
+        has_records = self._model.pipes.log is not None
+        return likely_of(drawn.outcomes, self.ranges, settings, self._rates, has_records)
+
+    def _with_ageing(self, least: float | None) -> RenewalModel:
+        model = self._model
+        if least is None:
+            return model
+        if isinstance(model.break_law, DriftingLaw):
+            return model.with_break_law(model.break_law.with_least_ageing(least))
+        breakage = self._study.breakage.model_copy(update={AGEING: least})
+        return model.with_break_law(breakage.law(mains_of(model.pipes)[0], self._context))

@@ -1,1 +1,0 @@
-"""A quick estimate of the plan for another budget or other targets."""
