@@ -117,9 +117,7 @@ def _loading(variant: Variant) -> str:
         f"and {factor}"
     )
     timed = time_s and any(control.node is None for control in network.controls)
-    return (
-        said + (", and set links as timed controls have left them by then" if timed else "") + "."
-    )
+    return said + (", and set links as timed controls have left them by then." if timed else ".")
 
 
 def _pipe_words(pipe: Pipe, builder: NetworkBuilder) -> list[str]:

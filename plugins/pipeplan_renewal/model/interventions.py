@@ -28,6 +28,5 @@ class Intervention:
         return float(self.after.diameter_mm[pipe]) if self.resizes[pipe] else None
 
     def label(self, pipe: int) -> str:
-        return self.name + (
-            f" at {self.after.diameter_mm[pipe]:g} mm" if self.resizes[pipe] else ""
-        )
+        size_mm = self.new_diameter_mm(pipe)
+        return f"{self.name} at {size_mm:g} mm" if size_mm else self.name

@@ -70,10 +70,8 @@ class Lifetimes:
         self, intervention: int, pipes: Ints, since: Floats, years: Floats
     ) -> tuple[np.ndarray | None, ...]:
         """The fields of a `Condition`, in shapes that broadcast."""
-        renews, its_life = (
-            self.interventions[intervention].renews,
-            self.work_lives[pipes, intervention, None],
-        )
+        renews = self.interventions[intervention].renews
+        its_life = self.work_lives[pipes, intervention, None]
         age = since if renews else self.age[pipes, None] + years
         if self.service_life is None:
             return age, np.array(renews), None, None
