@@ -7,7 +7,7 @@ import os
 import sys
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -23,25 +23,31 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
+
+def _project(context: typer.Context, given: str | None) -> str:
+    """It may be given after the command's name, or before."""
+    return given or context.obj or os.environ.get("PIPEPLAN_PROJECT") or "pipeplan.db"
+
+
 Study = Annotated[Path, typer.Argument(help="A study file, or a folder with a study.toml.")]
 Run = Annotated[str, typer.Argument(help="A run's number, or 'last'.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON value and nothing else.")]
 Full = Annotated[bool, typer.Option("--full", help="Every figure, row and warning.")]
 Project = Annotated[
-    str | None,
+    str,
     typer.Option(
-        metavar="PATH_OR_URL", help="The store. [default: PIPEPLAN_PROJECT, or ./pipeplan.db]"
+        metavar="PATH_OR_URL",
+        help="The store. [default: PIPEPLAN_PROJECT, or ./pipeplan.db]",
+        callback=_project,
     ),
 ]
+_UNSET: Any = None  # `_project` fills it in
+Afresh = Annotated[bool, typer.Option("--afresh", help="Do not resume: run all again.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Use this Dask cluster.")]
 Sets = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change a setting: money.budget=2e6."),
 ]
-
-
-def _project(context: typer.Context, given: str | None) -> str:
-    return given or context.obj or os.environ.get("PIPEPLAN_PROJECT") or "pipeplan.db"
 
 
 def _version(asked: bool) -> None:
@@ -55,7 +61,7 @@ def _version(asked: bool) -> None:
 @app.callback()
 def _before_any(
     context: typer.Context,
-    project: Project = None,
+    project: Project = _UNSET,
     version: Annotated[
         bool, typer.Option("--version", callback=_version, is_eager=True, help="Print the version.")
     ] = False,
@@ -65,17 +71,16 @@ def _before_any(
 
 @app.command()
 def demo(
-    context: typer.Context,
     example: Annotated[str, typer.Argument(help="An example from `pipeplan plugins`.")] = "town",
     full: Full = False,
-    project: Project = None,
+    project: Project = _UNSET,
     as_json: Json = False,
 ) -> None:
     """Copy an example to ./pipeplan-demo and run it."""
     with head_start():
         from pipeplan_tui.commands import demo
 
-        demo.demo(example, _project(context, project), as_json, full=full)
+        demo.demo(example, project, as_json, full=full)
 
 
 @app.command()
@@ -94,7 +99,9 @@ def new(
 
 
 @app.command()
-def check(study: Study, sets: Sets = None, project: Project = None, as_json: Json = False) -> None:
+def check(
+    study: Study, sets: Sets = None, project: Project = _UNSET, as_json: Json = False
+) -> None:
     """List every problem in a study's inputs, without solving."""
     from pipeplan_tui.commands import check
 
@@ -103,112 +110,91 @@ def check(study: Study, sets: Sets = None, project: Project = None, as_json: Jso
 
 @app.command()
 def run(
-    context: typer.Context,
     study: Study,
     sets: Sets = None,
     full: Full = False,
-    project: Project = None,
+    project: Project = _UNSET,
     as_json: Json = False,
 ) -> None:
     """Run a study and store it. Ctrl-C keeps the best plan so far."""
     with head_start():
         from pipeplan_tui.commands import run
 
-        run.run(study, sets or [], _project(context, project), as_json, full=full)
+        run.run(study, sets or [], project, as_json, full=full)
 
 
 @app.command()
 def score(
-    context: typer.Context,
     study: Study,
     programme: Annotated[Path, typer.Argument(help="A table of pipe, year and perhaps action.")],
     sheet: Annotated[str | None, typer.Option(help="Its sheet, in a workbook.")] = None,
     sets: Sets = None,
     full: Full = False,
-    project: Project = None,
+    project: Project = _UNSET,
     as_json: Json = False,
 ) -> None:
     """Price your own programme, beside the best plan for its money."""
     with head_start():
         from pipeplan_tui.commands import score
 
-        score.score(
-            study, programme, sheet, sets or [], _project(context, project), as_json, full=full
-        )
+        score.score(study, programme, sheet, sets or [], project, as_json, full=full)
 
 
 @app.command()
 def sweep(
-    context: typer.Context,
     study: Study,
     vary: Annotated[
         list[str], typer.Option(metavar="KEY=V1,V2", help="Values to try: money.budget=1e6,2e6.")
     ],
     sets: Sets = None,
     scheduler: Scheduler = None,
-    afresh: Annotated[bool, typer.Option("--afresh", help="Do not resume: run all again.")] = False,
-    project: Project = None,
+    afresh: Afresh = False,
+    project: Project = _UNSET,
     as_json: Json = False,
 ) -> None:
     """Run and store every combination of values, on all cores."""
     from pipeplan_tui.commands import sweep
 
-    sweep.sweep(
-        study,
-        vary,
-        sets or [],
-        _project(context, project),
-        as_json,
-        scheduler=scheduler,
-        afresh=afresh,
-    )
+    sweep.sweep(study, vary, sets or [], project, as_json, scheduler=scheduler, afresh=afresh)
 
 
 @app.command()
 def funding(
-    context: typer.Context,
     study: Study,
     sets: Sets = None,
     scheduler: Scheduler = None,
-    afresh: Annotated[bool, typer.Option("--afresh", help="Do not resume: run all again.")] = False,
-    project: Project = None,
+    afresh: Afresh = False,
+    project: Project = _UNSET,
     as_json: Json = False,
 ) -> None:
     """Plan the options that a board chooses from, and set them side by side."""
     from pipeplan_tui.commands import funding
 
-    funding.funding(
-        study, sets or [], _project(context, project), as_json, scheduler=scheduler, afresh=afresh
-    )
+    funding.funding(study, sets or [], project, as_json, scheduler=scheduler, afresh=afresh)
 
 
 @app.command()
 def uncertainty(
-    context: typer.Context,
     run: Run,
     sets: Sets = None,
     scheduler: Scheduler = None,
-    project: Project = None,
+    project: Project = _UNSET,
     as_json: Json = False,
 ) -> None:
     """Try a stored plan over draws of break rates, prices and demand growth."""
     from pipeplan_tui.commands import uncertainty
 
-    uncertainty.uncertainty(run, sets or [], scheduler, _project(context, project), as_json)
+    uncertainty.uncertainty(run, sets or [], scheduler, project, as_json)
 
 
 @app.command()
 def least_budget(
-    context: typer.Context,
-    study: Study,
-    sets: Sets = None,
-    project: Project = None,
-    as_json: Json = False,
+    study: Study, sets: Sets = None, project: Project = _UNSET, as_json: Json = False
 ) -> None:
     """Find the least level budget that meets the limits, and plan with it."""
     from pipeplan_tui.commands import least_budget
 
-    least_budget.least_budget(study, sets or [], _project(context, project), as_json)
+    least_budget.least_budget(study, sets or [], project, as_json)
 
 
 @app.command()
@@ -229,77 +215,72 @@ def solve(
 
 
 @app.command()
-def runs(context: typer.Context, project: Project = None, as_json: Json = False) -> None:
+def runs(project: Project = _UNSET, as_json: Json = False) -> None:
     """List the stored runs."""
     from pipeplan_tui.commands import stored_runs
 
-    stored_runs.runs(_project(context, project), as_json)
+    stored_runs.runs(project, as_json)
 
 
 @app.command()
 def show(
-    context: typer.Context,
     run: Run,
     full: Annotated[bool, typer.Option("--full", help="Every row, and what went in.")] = False,
-    project: Project = None,
+    project: Project = _UNSET,
     as_json: Json = False,
 ) -> None:
     """Show a stored run."""
     from pipeplan_tui.commands import stored_runs
 
-    stored_runs.show(run, full, _project(context, project), as_json)
+    stored_runs.show(run, full, project, as_json)
 
 
 @app.command()
 def explain(
-    context: typer.Context,
     run: Run,
     pipe: Annotated[str, typer.Argument(help="A pipe's ID.")],
-    project: Project = None,
+    project: Project = _UNSET,
     as_json: Json = False,
 ) -> None:
     """Say why a plan treats a pipe as it does."""
     from pipeplan_tui.commands import stored_runs
 
-    stored_runs.explain(run, pipe, _project(context, project), as_json)
+    stored_runs.explain(run, pipe, project, as_json)
 
 
 @app.command()
 def compare(
-    context: typer.Context,
     first: Run,
     second: Run,
     full: Annotated[bool, typer.Option("--full", help="Every row that differs.")] = False,
-    project: Project = None,
+    project: Project = _UNSET,
     as_json: Json = False,
 ) -> None:
     """Say what changed between two runs."""
     from pipeplan_tui.commands import stored_runs
 
-    stored_runs.compare(first, second, full, _project(context, project), as_json)
+    stored_runs.compare(first, second, full, project, as_json)
 
 
 @app.command()
 def export(
-    context: typer.Context,
     run: Run,
     to: Annotated[Path, typer.Option(help="A .html, .xlsx, .csv, .geojson, .gpkg or .inp file.")],
     year: Annotated[
         int | None, typer.Option(help="For .inp, the year to show; else only its works.")
     ] = None,
     units: Annotated[str | None, typer.Option(help="For the report: metric or us.")] = None,
-    project: Project = None,
+    project: Project = _UNSET,
     as_json: Json = False,
 ) -> None:
     """Write a stored run to a file."""
     from pipeplan_tui.commands import stored_runs
 
-    stored_runs.export(run, to, year, units, _project(context, project), as_json)
+    stored_runs.export(run, to, year, units, project, as_json)
 
 
 @app.command()
 def update(
-    context: typer.Context,
     run: Run,
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write it.")],
     pipes: Annotated[Path | None, typer.Option(help="Today's pipe register.")] = None,
@@ -309,14 +290,14 @@ def update(
     ] = None,
     network: Annotated[Path | None, typer.Option(help="Today's EPANET model.")] = None,
     start: Annotated[int | None, typer.Option(help="The first year, if not the next.")] = None,
-    project: Project = None,
+    project: Project = _UNSET,
     as_json: Json = False,
 ) -> None:
     """Write next year's study, from a stored plan and newer files."""
     from pipeplan_tui.commands import update
 
     given = {"pipes": pipes, "breaks": breaks, "done": done, "network": network}
-    update.update(run, folder, start, _project(context, project), as_json, **given)
+    update.update(run, folder, start, project, as_json, **given)
 
 
 @app.command()
@@ -329,14 +310,13 @@ def plugins(as_json: Json = False) -> None:
 
 @app.command()
 def ui(
-    context: typer.Context,
     study: Annotated[Path | None, typer.Argument(help="A study to open.")] = None,
-    project: Project = None,
+    project: Project = _UNSET,
 ) -> None:
     """Edit, run and explore studies on the screen."""
     from pipeplan_tui.ui.app import start
 
-    start(_project(context, project), study)
+    start(project, study)
 
 
 def _with_plugins_commands() -> typer.Typer:
@@ -353,7 +333,7 @@ def _with_plugins_commands() -> typer.Typer:
         def call(context: typer.Context) -> None:
             from pipeplan_tui.commands.add_on import run_add_on
 
-            run_add_on(add_on, context.args, _project(context, None))
+            run_add_on(add_on, context.args, context.obj)
 
         return call
 

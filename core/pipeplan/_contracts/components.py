@@ -30,6 +30,8 @@ class StudyKind(Component):
     """A question that pipeplan can answer. Its fields are the study file."""
 
     kind = "study"
+    _abilities: ClassVar[frozenset[str]] = frozenset()  # the features of a built-in's analysis
+    _price_file: ClassVar[tuple[str, ...]] = ()  # the key under which a new study takes prices
 
     title: str = ""
     """A name for the study in lists and reports."""
@@ -41,6 +43,12 @@ class StudyKind(Component):
     @abstractmethod
     def build(self, context: Context) -> Analysis:
         """Read and check the study's files. Report every fault, not just the first."""
+
+    @classmethod
+    def _can(cls, ability: str) -> bool:
+        """Whether it defines the hook of that name, or lists it among its `_abilities`."""
+        own_classes = set(cls.__mro__) - set(StudyKind.__mro__)
+        return ability in cls._abilities or any(ability in vars(each) for each in own_classes)
 
     def handover(self, result: Result, context: Context) -> Result | None:
         """Further tables for a stored result's exports, made from the run's own files."""

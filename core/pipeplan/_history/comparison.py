@@ -1,36 +1,36 @@
 """What changed between two stored runs."""
 
-from collections import defaultdict
-from collections.abc import Iterator
-from typing import Any
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+from typing import Any, Protocol, runtime_checkable
 
 from pipeplan._base.errors import Fault, InputError
 from pipeplan._base.frozen_record import Record
+from pipeplan._contracts.components import StudyKind
 from pipeplan._contracts.store import Provenance, Store
-from pipeplan._history.plan_changes import (
-    DONE,
-    OUTCOMES,
-    OUTSIDE,
-    PAST,
-    SLIPPED,
-    Span,
-    outcome,
-    renewed_since,
-    shared_years,
-)
 from pipeplan._history.setting_text import dotted_items, setting_text, was_written
+from pipeplan._history.stored_run import StoredRun
 from pipeplan._kit.status import status_in_words
+from pipeplan._kit.time_shift import DONE, OUTCOMES, OUTSIDE, PAST, TimeShift
 from pipeplan._results.result import Result, as_stored
 from pipeplan._results.view import Column, Figure, TableView, View
 from pipeplan.wording import briefly, some
 
-# What can be added up over the years that two plans have in common, from their rows by year.
-_BY_YEAR = {"Spend": ("spend",), "Renewed km": ("replaced_km", "relined_km"), "Breaks": ("breaks",)}
-_MEANS = {
-    DONE: "means that the later run's files show the pipe renewed or retired",
-    PAST: "means that its year is past, though the later run's files do not show it",
-    SLIPPED: "means that its year is past, and the later plan has it again",
-}
+Rows = list[dict[str, Any]]
+
+
+@runtime_checkable
+class Dated(Protocol):
+    """A kind of study whose runs cover calendar years."""
+
+    def time_shift(
+        self,
+        first: StoredRun,
+        second: StoredRun,
+        differing: Mapping[str, tuple[Rows, Rows]],
+        files_differ: bool,
+    ) -> TimeShift:
+        """`differing` has each run's rows of the main table, for the items that differ."""
 
 
 class Difference(Record):
@@ -63,57 +63,48 @@ class Comparison(Result):
 
 def compare(store: Store, first: int, second: int) -> Result:
     """The settings, files, headline figures and rows in which two runs differ."""
-    a, b = store.result(first), store.result(second)
+    was, now = StoredRun(store, first), StoredRun(store, second)
+    a, b = was.result, now.result
     if a.kind != b.kind:
         cause = f"run {first} is a {a.kind} and run {second} is a {b.kind}"
         raise InputError(Fault(cause, "Compare runs of one kind."))
-    was, now = store.provenance(first), store.provenance(second)
-    settings = _settings_changed(was, now)
-    files = _differences(was.inputs, now.inputs)
+    settings = _settings_changed(was.provenance, now.provenance)
+    files = _differences(was.provenance.inputs, now.provenance.inputs)
     inputs = tuple(f.what for f in files if not f.what.endswith(".toml"))
-    spans = Span.of(was), Span.of(now)
-    changes = _changes(a, b)
-    if spans[0] and spans[1]:
-        changes = _in_time(changes, store, (a, spans[0]), (b, spans[1]), bool(inputs))
-    counts = {name: sum(c.change == name for c in changes) for name in OUTCOMES}
-    usual = ("added", "dropped", "changed")
-    rows = ", ".join(f"{n:,} {name}" for name, n in counts.items() if n or name in usual)
-    cautions, unlike = tuple(_cautions(a, b)), _unlike(a, b, *spans)
-    if any(map(_has_several_rows_an_item, (a, b))):
-        rows += f", counted by {(a.view.compared or b.view.compared)[0]}"
+
+    before, after = _rows_by_item(a), _rows_by_item(b)
+    is_known = bool(a.view.facts and b.view.facts)  # a run with no answer has dropped nothing
+    differing = _differences(_decisions(a, before), _decisions(b, after)) if is_known else ()
+    shift = TimeShift()
+    if isinstance(kind := _kind_of(store, was), Dated):
+        rows = {each.what: (before[each.what], after[each.what]) for each in differing}
+        shift = kind.time_shift(was, now, rows, bool(inputs))
+    changes = _changes(differing, shift)
+    counted = Counter(each.change for each in changes)
+    counts = {name: counted[name] for name in OUTCOMES}
+
     table = (a.view.main_table or "rows").capitalize()
+    tally = "the same" if is_known else "unknown"
+    if changes:
+        usual = ("added", "dropped", "changed")
+        tally = ", ".join(f"{n:,} {name}" for name, n in counts.items() if n or name in usual)
+        if "year" in a.view.compared and any(r[1:] for r in (*before.values(), *after.values())):
+            tally += f", counted by {a.view.compared[0]}"
     facts = (
         *((f"Run {r.run}", f"{r.title} ({status_in_words(r.status)})") for r in (a, b)),
-        *(
-            (
-                "Setting",
-                f"{s.what}: {setting_text(s.first) or 'none'} → {setting_text(s.second) or 'none'}",
-            )
-            for s in settings
-        ),
-        *([] if settings else [("Settings", "the same")]),
+        *([("Setting", _in_words(each)) for each in settings] or [("Settings", "the same")]),
         ("Files", f"{some(inputs)} changed" if inputs else "the same"),
-        (table, rows if changes else "the same" if a.view.facts and b.view.facts else "unknown"),
-        *((name.capitalize(), _MEANS[name]) for name in _MEANS if counts[name]),
+        (table, tally),
+        *shift.notes,
     )
-    sides = (("first", f"Run {first}"), ("second", f"Run {second}"))
-    figures = [
-        Column(key=k, heading=h, style="number", decimals=None)
-        for k, h in (*sides, ("change", "Change"))
-    ]
-    decided = [Column(key=key, heading=heading) for key, heading in (*sides, ("change", "Change"))]
-    what = Column(key="what", heading="")
-    tables = (
-        TableView(field="changes", title=f"{table} that differ", columns=(what, *decided), most=15),
-        TableView(field="figures", title="Figures", columns=(what, *figures)),
-    )
+    cautions, unlike = tuple(_cautions(a, b)), _unlike(a, b, shift)
     comparison = Comparison(
         kind=a.kind,
         title=f"Run {first} against run {second}",
         runs=(first, second),
         settings=settings,
         inputs=inputs,
-        figures=tuple(_figures(a, b, *spans, unlike is not None)),
+        figures=tuple(_figures(a, b, shift, unlike is not None)),
         changes=changes,
         counts=counts,
         cautions=cautions,
@@ -121,10 +112,33 @@ def compare(store: Store, first: int, second: int) -> Result:
         view=View(
             headline=" ".join([*cautions, _headline(a, b, unlike)]).strip(),
             facts=facts,
-            tables=tables,
+            tables=_tables(table, first, second),
         ),
     )
     return as_stored(comparison)
+
+
+def _kind_of(store: Store, run: StoredRun) -> object:
+    """Draws cover the years of their plan."""
+    plan = run.result._drawn_from
+    name = store.provenance(plan).kind if plan else run.provenance.kind
+    return run.context.registry.of_kind(StudyKind.kind).get(name)
+
+
+def _tables(title: str, first: int, second: int) -> tuple[TableView, ...]:
+    headings = {"first": f"Run {first}", "second": f"Run {second}", "change": "Change"}
+    what = Column.text("what", "")
+    words = (what, *(Column.text(key, heading) for key, heading in headings.items()))
+    numbers = (what, *(Column.number(key, heading, None) for key, heading in headings.items()))
+    return (
+        TableView(field="changes", title=f"{title} that differ", columns=words, most=15),
+        TableView(field="figures", title="Figures", columns=numbers),
+    )
+
+
+def _in_words(setting: Difference) -> str:
+    was, now = (setting_text(value) or "none" for value in (setting.first, setting.second))
+    return f"{setting.what}: {was} → {now}"
 
 
 def _settings_changed(*runs: Provenance) -> tuple[Difference, ...]:
@@ -147,23 +161,12 @@ def _cautions(*results: Result) -> Iterator[str]:
             yield f"Run {each.run} breaks {limits or 'its limits'}."
 
 
-def _unlike(a: Result, b: Result, one: Span | None, other: Span | None) -> str | None:
+def _unlike(a: Result, b: Result, shift: TimeShift) -> str | None:
     """Why one run's cost cannot be taken from the other's."""
     reasons = []
     if a.currency and b.currency and a.currency != b.currency:
         reasons.append(f"are in {a.currency} and {b.currency}")
-    if one and other:
-        if one.costed != other.costed:
-            reasons.append(f"cover {_said(one.costed)} and {_said(other.costed)}")
-        elif one.whole_life != other.whole_life:
-            reasons.append("are for a whole life in only one of the runs")
-        if one.years.start != other.years.start:
-            reasons.append(f"are at the prices of {one.years.start} and {other.years.start}")
-    return ", and ".join(reasons) or None
-
-
-def _said(years: range) -> str:
-    return f"{years[0]} to {years[-1]}" if years[1:] else str(years[0])
+    return ", and ".join([*reasons, *shift.costs_differ]) or None
 
 
 def _headline(a: Result, b: Result, unlike: str | None) -> str:
@@ -177,44 +180,13 @@ def _headline(a: Result, b: Result, unlike: str | None) -> str:
     return said + (", which is no fair measure." if any(_cautions(a, b)) else ".")
 
 
-def _changes(a: Result, b: Result) -> tuple[Change, ...]:
-    if not (a.view.facts and b.view.facts):
-        return ()  # one stopped before it had an answer, and so dropped nothing
-    return tuple(
-        Change(
-            **dict(each),
-            change="added" if each.first is None else "changed" if each.second else "dropped",
-        )
-        for each in _differences(_decisions(a), _decisions(b))
-    )
-
-
-def _in_time(
-    changes: tuple[Change, ...],
-    store: Store,
-    one: tuple[Result, Span],
-    other: tuple[Result, Span],
-    files_differ: bool,
-) -> tuple[Change, ...]:
-    """Tells the works that were done, or that only one plan reaches, from changes of mind."""
-    (earlier, before), (later, after) = sorted(
-        (one, other), key=lambda each: (each[1].years.start, each[0].run or 0)
-    )
-    if not changes or not (files_differ or before.years != after.years):
-        return changes
-    start, common = after.years.start, shared_years(before.years, after.years)
-    renewed = files_differ and renewed_since(store, earlier, before.years.start, later.run or 0)
-    was, now = _rows_by_item(earlier), _rows_by_item(later)
-
-    def judged(each: Change) -> Change:
-        pipe = each.what
-        found = outcome(was[pipe], now[pipe], start, common, pipe in (renewed or ()))
-        # What is added and what dropped goes by the order in which the runs were named.
-        return each if found in ("added", "dropped") else each.model_copy(update={"change": found})
-
-    return tuple(
-        sorted(map(judged, changes), key=lambda each: each.change in (DONE, PAST, OUTSIDE))
-    )
+def _changes(differing: tuple[Difference, ...], shift: TimeShift) -> tuple[Change, ...]:
+    """Changes of mind come first."""
+    changes = []
+    for each in differing:
+        plainly = "added" if each.first is None else "changed" if each.second else "dropped"
+        changes.append(Change(**dict(each), change=shift.outcomes.get(each.what, plainly)))
+    return tuple(sorted(changes, key=lambda each: each.change in (DONE, PAST, OUTSIDE)))
 
 
 def _differences(first: dict[str, Any], second: dict[str, Any]) -> tuple[Difference, ...]:
@@ -225,33 +197,26 @@ def _differences(first: dict[str, Any], second: dict[str, Any]) -> tuple[Differe
     )
 
 
-def _rows_by_item(result: Result) -> dict[str, list[dict[str, Any]]]:
+def _rows_by_item(result: Result) -> dict[str, Rows]:
     """A pipe may have several works, or be split."""
-    rows: dict[str, list[dict[str, Any]]] = defaultdict(list)
+    rows: dict[str, Rows] = defaultdict(list)
     if result.view.main_table and result.view.compared:
         for row in result.rows(result.view.main_table):
             rows[str(row[result.view.compared[0]])].append(row)
     return rows
 
 
-def _decisions(result: Result) -> dict[str, str]:
+def _decisions(result: Result, by_item: dict[str, Rows]) -> dict[str, str]:
     def said(row: dict[str, Any]) -> str:
         values = (row[column] for column in result.view.compared[1:] if row[column] is not None)
         return " ".join(f"{each:.4g}" if isinstance(each, float) else str(each) for each in values)
 
-    return {name: " + ".join(map(said, rows)) for name, rows in _rows_by_item(result).items()}
+    return {name: " + ".join(map(said, rows)) for name, rows in by_item.items()}
 
 
-def _has_several_rows_an_item(result: Result) -> bool:
-    return "year" in result.view.compared and any(r[1:] for r in _rows_by_item(result).values())
-
-
-def _figures(
-    a: Result, b: Result, one: Span | None, other: Span | None, unlike: bool
-) -> Iterator[FigureChange]:
+def _figures(a: Result, b: Result, shift: TimeShift, unlike: bool) -> Iterator[FigureChange]:
     """A change is given only where both figures measure the same thing."""
-    same_years = not (one and other) or one.years == other.years
-    same_money = a.currency == b.currency and not (one and other and one.years[0] != other.years[0])
+    same_basis = shift.same_years and shift.same_prices and a.currency == b.currency
     first, second = ({f.label: f for f in result.view.figures} for result in (a, b))
     for label in first | second:
         before, after = (
@@ -262,20 +227,11 @@ def _figures(
         elif (before.value, after.value) == (a.cost, b.cost):
             alike = not unlike
         else:  # it does not say what it covers, as in a run of an earlier release
-            alike = same_years and same_money
+            alike = same_basis
         yield _figure(label, before.value, after.value, alike)
-    if one and other and not same_years and (common := shared_years(one.years, other.years)):
-        for label, keys in _BY_YEAR.items():
-            was, now = (_total(result, keys, common) for result in (a, b))
-            yield _figure(f"{label}, {_said(common)}", was, now, same_money or label != "Spend")
+    yield from (_figure(*total) for total in shift.totals)
 
 
 def _figure(label: str, was: float | None, now: float | None, alike: bool) -> FigureChange:
     change = now - was if alike and was is not None and now is not None else None
     return FigureChange(what=label, first=was, second=now, change=change)
-
-
-def _total(result: Result, keys: tuple[str, ...], years: range) -> float | None:
-    rows = [row for row in getattr(result, "years", ()) if row["year"] in years]
-    values = [row.get(key) for row in rows for key in keys]
-    return sum(values) if values and None not in values else None

@@ -11,7 +11,7 @@ from pipeplan._base.file_writing import write_whole
 from pipeplan._base.foreign_paths import path_from
 from pipeplan._base.settings import Component
 from pipeplan._contracts.registry import Registry
-from pipeplan._contracts.store import Store
+from pipeplan._contracts.store import Provenance, Store
 from pipeplan._history.stored_run import StoredRun
 from pipeplan._history.unstored_answer import UnstoredAnswer
 from pipeplan._results.document import Units
@@ -41,7 +41,7 @@ def export(
     """Write a stored run to a file, in the format that its extension names. Gives any warnings.
 
     In place of a run's number, give an answer that is not stored, such as `compare`'s.
-    `units` are those of a renewal plan's report: "metric", the default, or "us".
+    `units` are those of a plan's report: "metric", the default, or "us".
     """
     if units not in (None, *get_args(Units)):
         raise InputError(Fault(f"there are no units '{units}'", "Use metric or us.", "--units"))
@@ -53,29 +53,28 @@ def export(
         stored = StoredRun(store, run, units or "metric")
     if stored.units != "metric" and not exporter.converts_units:
         stored.context.warn("This format is always metric: only the report has a choice of units.")
-    result, provenance = stored.result, stored.provenance
-    folder = path_from(provenance.study).parent
-    is_input = any(target.resolve() == (folder / name).resolve() for name in provenance.inputs)
-    if is_input or (target.is_file() and target.read_bytes() in provenance.inputs.values()):
-        raise InputError(Fault("this is an input of the run", "Choose another name.", str(target)))
-    rows = result.rows("years") if hasattr(result, "years") else []
-    years = [row["year"] for row in rows if isinstance(row, dict)]  # some answers only list them
+    result = stored.result
+    _refuse_to_overwrite(target, stored.provenance, store)
+    years = result._years
     if year is not None and year not in years:
         remedy = f"Use {years[0]} to {years[-1]}." if years else "Leave out --year."
-        raise InputError(
-            Fault(f"{f'run {result.run}' if result.run else 'it'} has no year {year}", remedy)
-        )
-    if target.is_file() and store.holds(target.read_bytes()):
-        raise InputError(
-            Fault("this is an input of another run", "Choose another name.", str(target))
-        )
-    if target.is_file() and _is_users_geopackage(target.read_bytes()):
-        cause = "this GeoPackage is not an export, and its layers would be lost"
-        raise InputError(Fault(cause, "Choose another name.", str(target)))
+        name = f"run {result.run}" if result.run else "it"
+        raise InputError(Fault(f"{name} has no year {year}", remedy))
     with closing(stored):
         write_whole(target, exporter.export(stored, year))
     return [each for each in stored.context.warnings if each not in result.warnings]
 
 
-def _is_users_geopackage(data: bytes) -> bool:
-    return data[68:72] == b"GPKG" and b"Exported by pipeplan" not in data
+def _refuse_to_overwrite(target: Path, run: Provenance, store: Store) -> None:
+    folder = path_from(run.study).parent
+    data = target.read_bytes() if target.is_file() else None
+    is_named = any(target.resolve() == (folder / name).resolve() for name in run.inputs)
+    if is_named or data in run.inputs.values():
+        cause = "this is an input of the run"
+    elif data is not None and store.holds(data):
+        cause = "this is an input of another run"
+    elif data and data[68:72] == b"GPKG" and b"Exported by pipeplan" not in data:
+        cause = "this GeoPackage is not an export, and its layers would be lost"
+    else:
+        return
+    raise InputError(Fault(cause, "Choose another name.", str(target)))

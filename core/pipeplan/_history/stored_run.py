@@ -108,12 +108,19 @@ class StoredRun:
         runs = [r.run for r in self._store.runs() if (r.kind, r.title, r.status) == about]
         return self._store.result(runs[-1]) if runs else None
 
+    @cached_property
+    def _kind(self) -> type[StudyKind] | None:
+        """None for a run of draws, and if its plugin is gone."""
+        return self.context.registry.of_kind(StudyKind.kind).get(self.provenance.kind)
+
+    def _can(self, ability: str) -> bool:
+        return self._kind is not None and self._kind._can(ability)
+
     def _ask(
         self, hook: str, question: Callable[[StudyKind, Context], Answer | None], lost: str
     ) -> Answer | None:
         """Of the run's study kind, if it has that hook."""
-        kind = self.context.registry.of_kind("study").get(self.provenance.kind)
-        if kind is None or getattr(kind, hook) is getattr(StudyKind, hook):
+        if not self._can(hook):
             return None
         try:
             return question(*self._study({}))
@@ -136,9 +143,9 @@ class StoredRun:
             cause = f"run {self.result.run} stopped before it had an answer"
             raise InputError(Fault(cause, "Run it again."))
         made = self.provenance
-        if plan := getattr(self.result, "of_run", None):
+        if plan := self.result._drawn_from:
             raise InputError(Fault(f"run {self.result.run} is not a plan", f"Name run {plan}."))
-        if made.kind not in self.context.registry.of_kind("study"):
+        if self._kind is None:
             cause = (
                 f"run {self.result.run} is of the kind '{made.kind}', which cannot be built here"
             )
@@ -158,8 +165,7 @@ class StoredRun:
 
     def levers(self) -> list[Lever]:
         """What `estimate` can be asked about; none for most kinds of run."""
-        kind = self.context.registry.of_kind("study").get(self.provenance.kind)
-        return kind.levers(self.result, self.provenance.settings) if kind else []
+        return self._kind.levers(self.result, self.provenance.settings) if self._kind else []
 
     def estimate(self, overrides: Mapping[str, Any]) -> View:
         """Roughly what a run would give with the overrides of some `levers`. It proves nothing."""

@@ -49,7 +49,7 @@ def uncertainty(
         # Only the new plans' works are read, so their maps and further searches can go.
         replan = base.overrides | ({"brief": True} if "brief" in type(study).model_fields else {})
         # They start from the stored prices, but not the stored plan, which would favour its works.
-        prices = _prices_in(stored.result, analysis)
+        prices = analysis.prices_in(stored.result) if isinstance(analysis, PathProblem) else {}
         anew = base.model_copy(update={"prices": list(prices.items()), "only_final": True})
         tasks += [anew.model_copy(update={"overrides": replan | draw}) for draw in draws[:replans]]
         ended = {}
@@ -68,11 +68,9 @@ def uncertainty(
         answer = uncertain.summarise_draws(
             stored.result, outcomes, [good[place] for place in good if place >= judging]
         )
-    lost = (
-        [f"{len(failed)} of {len(tasks)} tasks failed and are left out: {failed[0]}"]
-        if failed
-        else []
-    )
+    warnings = list(stored.context.warnings)
+    if failed:
+        warnings.append(f"{len(failed)} of {len(tasks)} tasks failed and are left out: {failed[0]}")
     about = {
         "kind": "uncertainty",
         "title": uncertainty_title(stored.result),
@@ -83,16 +81,9 @@ def uncertainty(
             update=about | {"settings": study.model_dump(mode="json"), "sweep": None}
         )
     )
-    warned = {
-        "warnings": (*stored.context.warnings, *lost),
-        "data_quality": tuple(stored.context.notes),
-    }
+    warned = {"warnings": tuple(warnings), "data_quality": tuple(stored.context.notes)}
     answer = with_checked_view(
         answer, about | warned | {"run": number, "seconds": round(time.monotonic() - start, 3)}
     )
     store.finish(number, answer, [])
     return as_stored(answer)
-
-
-def _prices_in(result: Result, analysis: object) -> dict[tuple[str | int, ...], float]:
-    return analysis.prices_in(result) if isinstance(analysis, PathProblem) else {}

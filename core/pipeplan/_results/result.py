@@ -30,6 +30,9 @@ class _Row(dict[str, Any]):
         except KeyError:
             raise AttributeError(f"there is no '{key}', only {', '.join(self)}") from None
 
+    def __dir__(self) -> list[str]:
+        return [*self, *super().__dir__()]  # so that a notebook completes the keys
+
 
 class _Rows(list[Any]):
     """A field's list, once its rows have their keys as attributes."""
@@ -75,6 +78,35 @@ class Result(Record):
                 value = _with_rows(value)
             extra[name] = value = _Rows(value) if type(value) is list else value
         return value
+
+    # Any kind's result may have these fields, and all that the core knows of them is here.
+    @property
+    def _by_year(self) -> list[dict[str, Any]]:
+        """The rows of `years`, each with its `year`."""
+        rows = self.rows("years") if hasattr(self, "years") else []
+        return [row for row in rows if isinstance(row, dict)]  # some answers only list the years
+
+    @property
+    def _years(self) -> list[int]:
+        return [row["year"] for row in self._by_year]
+
+    @property
+    def _is_scored(self) -> bool:
+        """Whether `score` made it, of a given programme."""
+        return hasattr(self, "programme")
+
+    @property
+    def _is_funding_option(self) -> bool:
+        return hasattr(self, "option")
+
+    @property
+    def _is_proven_infeasible(self) -> bool:
+        return getattr(self, "proven_infeasible", False)
+
+    @property
+    def _drawn_from(self) -> int | None:
+        """For a run of draws: its plan's run."""
+        return getattr(self, "of_run", None)
 
     def to_json(self) -> dict[str, Any]:
         """The result as `--json` prints it."""

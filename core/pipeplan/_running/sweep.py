@@ -53,11 +53,8 @@ def sweep(
     def tell(place: int, outcome: Outcome) -> None:
         found[place] = outcome
         on_outcome(cases[place], outcome)
-        on_event(
-            Progress(
-                stage=f"{len(found)} of {len(cases)} runs done", fraction=len(found) / len(cases)
-            )
-        )
+        stage = f"{len(found)} of {len(cases)} runs done"
+        on_event(Progress(stage=stage, fraction=len(found) / len(cases)))
 
     path = Path(study_file_of(study))
     with ExitStack() as stack:

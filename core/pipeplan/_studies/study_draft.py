@@ -147,10 +147,8 @@ def _mapping(source: TableFile) -> str:
 def _blank_register(network: Network, installed: int) -> bytes:
     text = io.StringIO()
     # The apostrophe keeps a spreadsheet from running an ID as a formula; the reader drops it.
-    ids = (
-        ("'" if pipe.id.startswith(("=", "+", "-", "@")) else "") + pipe.id
-        for pipe in network.pipes
-    )
+    names = (pipe.id for pipe in network.pipes)
+    ids = (f"'{name}" if name.startswith(("=", "+", "-", "@")) else name for name in names)
     rows = [("id", "installed", "material"), *((name, installed, "unknown") for name in ids)]
     csv.writer(text).writerows(rows)
     return text.getvalue().encode("utf-8-sig")

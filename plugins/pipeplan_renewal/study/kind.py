@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 from pipeplan import Analysis, Context, Document, Dossier, Lever, Result, read_register
+from pipeplan_renewal.features.compare import plan_changes
 from pipeplan_renewal.features.what_if.levers import levers_of
 from pipeplan_renewal.settings.renewal import RenewalSettings
+from pipeplan_renewal.study import pins
 from pipeplan_renewal.study.template import start_renewal
 
 
@@ -14,6 +16,15 @@ class RenewalStudy(RenewalSettings):
     """Which pipe to replace, reline or keep repairing, in which year."""
 
     name = "renewal"
+    _abilities = frozenset({"explain", "least_value", "score", "update"})
+    _price_file = ("costs", "file", "file")
+
+    # What `compare` and the UI ask of a kind, through their protocols `Dated` and `Pinning`.
+    time_shift: ClassVar = staticmethod(plan_changes.time_shift)
+    to_pin: ClassVar = staticmethod(pins.to_pin)
+    has_pins_or_bars: ClassVar = staticmethod(pins.has_pins_or_bars)
+    pinned_years: ClassVar = staticmethod(pins.pinned_years)
+    barred_years: ClassVar = staticmethod(pins.barred_years)
 
     def build(self, context: Context) -> Analysis:
         from pipeplan_renewal.study.problem import RenewalProblem  # keeps start-up quick
@@ -62,28 +73,7 @@ class RenewalStudy(RenewalSettings):
     def decide(
         cls, row: Mapping[str, Any], year: int | None, settings: Mapping[str, Any]
     ) -> dict[str, Any]:
-        """A pin commits a pipe's first work. A project's row may give its pipes' `actions`.
-
-        A bar holds in every year, or in the row's `barred_years`. With none, the row is set free.
-        """
-        pipes = list(row.get("members") or ([row["pipe"]] if "pipe" in row else []))
-        if not pipes:
-            return {}
-        is_group = "members" in row and row["project"] != f"pipe {pipes[0]}"
-        groups = [row["project"]] if is_group else []
-        controls, settled = settings.get("controls", {}), {*pipes, *groups}
-        committed, barred = (
-            {name: value for name, value in controls.get(key, {}).items() if name not in settled}
-            for key in ("committed", "barred")
-        )
-        if year is None:
-            if years := row.get("barred_years", True):
-                barred |= dict.fromkeys(groups or pipes, years)
-        else:
-            for pipe in pipes:
-                action = row.get("action") or row.get("actions", {}).get(pipe)
-                committed[pipe] = {"year": year} | ({"action": action} if action else {})
-        return {"controls.committed": committed, "controls.barred": barred}
+        return pins.controls_with(row, year, settings)
 
     @classmethod
     def funding_table(cls, results: Sequence[Result]) -> Result:

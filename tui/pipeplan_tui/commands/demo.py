@@ -26,12 +26,17 @@ def demo(example: str, project: str, as_json: bool, *, full: bool = False) -> No
     if not as_json:
         console().print(plain(f"The report is in {report}: open it in a browser.", "bold"))
         store = "" if project == "pipeplan.db" else f" --project {quoted(opened.location)}"
+        commands = [f"pipeplan funding {folder.as_posix()}{store}"] if example == "town" else []
+        if item := _item_to_explain(result):
+            commands.append(f"pipeplan explain {result.run} {item}{store}")
         suggest_next(
-            *([f"pipeplan funding {folder.as_posix()}{store}"] if example == "town" else []),
-            *(
-                f"pipeplan explain {result.run} {work['pipe']}{store}"
-                for work in getattr(result, "works", [])[:1]
-            ),
+            *commands,
             f"pipeplan ui {first.as_posix()}{store}",
             "pipeplan new renewal my-town --pipes my-pipes.csv --network my-model.inp",
         )
+
+
+def _item_to_explain(result: pipeplan.Result) -> str | None:
+    view, kind = result.view, pipeplan.Registry().find(pipeplan.StudyKind, result.kind)
+    rows = result.rows(view.main_table) if view.main_table and kind._can("explain") else []
+    return rows[0][view.compared[0]] if rows else None

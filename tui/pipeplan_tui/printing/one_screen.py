@@ -26,7 +26,8 @@ def print_one_screen(result: Result, lines_kept: int = 0) -> None:
     if warned:
         warn(result.warnings)
     head = [plain(result.title or "No study was read", "bold underline")]
-    head += [plain(view.headline)] if view.headline else []
+    if view.headline:
+        head.append(plain(view.headline))
     foot = _footer(result, warned)
     width = out.width if sys.stdout.isatty() else _WIDTH  # a file gets what a screen would
     room = _HEIGHT - lines_kept - is_draft - sum(_height(out, t, width) for t in (*head, *foot))

@@ -70,12 +70,10 @@ def read_rows(text: str, cells: tuple[str, ...] = (), years: bool = False) -> Pa
             row = " ".join([name, *rest])
             raise ValueError(f"Nothing was pasted. Row {number} is '{row}'. {error}") from None
         values[name] = value
-    repeats = (
-        f" {count(len(rows) - len(values), 'row')} repeated a name."
-        if len(rows) > len(values)
-        else ""
-    )
-    return Pasted(values, f"Took {count(len(rows), 'row')}.{heading}{repeats}")
+    said = f"Took {count(len(rows), 'row')}.{heading}"
+    if repeats := len(rows) - len(values):
+        said += f" {count(repeats, 'row')} repeated a name."
+    return Pasted(values, said)
 
 
 def _value(rest: list[str], cells: tuple[str, ...]) -> Any:

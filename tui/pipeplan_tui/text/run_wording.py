@@ -25,12 +25,12 @@ def status_of(result: Result) -> tuple[str, str] | None:
     status, colour = _STATUS[result.status]
     if result.status == "cancelled" and not result.view.facts:
         status = "CANCELLED before any plan was found"
-    elif result.status != "feasible" and hasattr(result, "programme"):
+    elif result.status != "feasible" and result._is_scored:
         status = f"{status_in_words(result.status).upper()}: the programme "
         status += "breaks limits" if result.violations else "keeps every limit"
     elif result.status == "infeasible" and result.cost is None:
         status = "INFEASIBLE: nothing keeps the limits"
-    elif result.status == "infeasible" and getattr(result, "proven_infeasible", False):
+    elif result.status == "infeasible" and result._is_proven_infeasible:
         status = "INFEASIBLE: it is proven that no plan keeps the limits; this one comes nearest"
     elif result.status == "cancelled":
         status += ", and it breaks limits" if result.violations else "; it keeps every limit"

@@ -63,17 +63,12 @@ class Navigation:
         against: int | None = None,
     ) -> None:
         def load() -> list[PreparedResult]:
-            if isinstance(run, Result) and not hasattr(run, "changes"):
+            if isinstance(run, Result):
                 return [PreparedResult(run, None, bool(origin.draft))]
             with origin.host.store() as store:
-                if isinstance(run, Result):
-                    return [_comparison(store, run)]
                 stored = pipeplan.StoredRun(store, run)
-                compared = [pipeplan.compare(store, against, run)] if against else []
-                return [
-                    PreparedResult(stored.result, stored),
-                    *(_comparison(store, each) for each in compared),
-                ]
+                compared = [_comparison(store, against, run)] if against else []
+                return [PreparedResult(stored.result, stored), *compared]
 
         def opened(found: list[PreparedResult]) -> None:
             _open(origin, ResultScreen(found[0]), instead=instead)
@@ -82,10 +77,19 @@ class Navigation:
 
         origin.in_background(load, opened)
 
+    def show_comparison(self, origin: BaseScreen, first: int, second: int) -> None:
+        def load() -> PreparedResult:
+            with origin.host.store() as store:
+                return _comparison(store, first, second)
 
-def _comparison(store: Store, answer: Result) -> PreparedResult:
-    draft = any(store.provenance(run).settings.get("draft") for run in answer.runs)
-    return PreparedResult(answer, None, draft)
+        origin.in_background(load, lambda found: _open(origin, ResultScreen(found)))
+
+
+def _comparison(store: Store, first: int, second: int) -> PreparedResult:
+    draft = any(store.provenance(run).settings.get("draft") for run in (first, second))
+    prepared = PreparedResult(pipeplan.compare(store, first, second), None, draft)
+    prepared.name = f"runs-{first}-and-{second}"
+    return prepared
 
 
 def _open(origin: BaseScreen, screen: Screen[None], *, instead: bool = False) -> None:

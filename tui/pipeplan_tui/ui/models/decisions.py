@@ -1,16 +1,32 @@
 """What is pinned and barred in a run, and what the planner has added since."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
-from pipeplan import StudyKind
+from pipeplan import Result, StudyKind
 from pipeplan_tui.text.typed_values import format_years
 from pipeplan_tui.ui.models.table_rows import Row
+
+
+@runtime_checkable
+class Pinning(Protocol):
+    """A kind of study that can also read back what its `decide` wrote."""
+
+    def to_pin(self, row: Row, result: Result) -> tuple[Row, str]:
+        """The row for `decide`, and a noun for what it pins. A `ValueError` says why not."""
+
+    def has_pins_or_bars(self, settings: Mapping[str, Any]) -> bool: ...
+
+    def pinned_years(self, row: Row, settings: Mapping[str, Any]) -> set[int]: ...
+
+    def barred_years(self, row: Row, settings: Mapping[str, Any]) -> set[int] | None:
+        """None for every year."""
 
 
 class Decisions:
     def __init__(self, kind: type[StudyKind] | None, settings: Mapping[str, Any]) -> None:
         self._kind, self.settings = kind, dict(settings)
+        self._pinning: Pinning | None = kind if isinstance(kind, Pinning) else None
         self.pending: dict[str, Any] = {}  # as overrides
         self.said: dict[str, str] = {}  # the same in words, by pipe or project
 
@@ -26,26 +42,25 @@ class Decisions:
         self.said.pop(name_of(row), None)
         self.said[name_of(row)] = f"{name_of(row)} {said}"
 
-    def _control(self, key: str) -> Mapping[str, Any]:
-        return (self.settings.get("controls") or {}).get(key) or {}
+    def to_pin(self, row: Row, result: Result) -> tuple[Row, str]:
+        return self._pinning.to_pin(row, result) if self._pinning else (row, "works")
 
     def bar_on(self, row: Row) -> str:
         """The years in which it is barred; "all"; or ""."""
-        barred = self._control("barred")
-        names = (row.get(key, "") for key in ("pipe", "project", "group"))
-        bars = [barred[n] for n in (*names, *row.get("members", ())) if barred.get(n)]
-        return "all" if True in bars else format_years({year for bar in bars for year in bar})
+        years = self._pinning.barred_years(row, self.settings) if self._pinning else set()
+        return "all" if years is None else format_years(years)
 
     def mark(self, row: Row) -> str:
         """Such as "pinned 2031" or "barred 2027-2029"."""
-        committed, bar = self._control("committed"), self.bar_on(row)
-        pipes = row.get("members") or [row.get("pipe")]
-        pins = {committed[pipe]["year"] for pipe in pipes if pipe in committed}
-        marks = [f"pinned {format_years(pins)}"] if pins else []
-        return ", ".join(marks + (["barred" if bar == "all" else f"barred {bar}"] if bar else []))
+        marks = []
+        if self._pinning and (years := self._pinning.pinned_years(row, self.settings)):
+            marks.append(f"pinned {format_years(years)}")
+        if bar := self.bar_on(row):
+            marks.append("barred" if bar == "all" else f"barred {bar}")
+        return ", ".join(marks)
 
     def __bool__(self) -> bool:
-        return bool(self._control("committed") or self._control("barred"))
+        return self._pinning is not None and self._pinning.has_pins_or_bars(self.settings)
 
 
 def name_of(row: Row) -> str:

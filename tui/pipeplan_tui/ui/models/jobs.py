@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -23,33 +24,20 @@ class Job:
 
 
 def run_job(project: str, study: Path, overrides: Mapping[str, Any]) -> Job:
-    def work(on_event: Listener, cancel: threading.Event) -> Result:
-        try:
-            return pipeplan.run(
-                study, overrides, project=project, on_event=on_event, isolate=True, cancel=cancel
-            )
-        except pipeplan.Interrupted as stop:
-            return stop.result
-
-    return Job(f"Running {study.parent.name}/{study.name}", work, study)
+    run = partial(pipeplan.run, study, overrides, project=project)
+    return Job(f"Running {study.parent.name}/{study.name}", partial(_best_of, run), study)
 
 
 def score_job(project: str, study: Path, programme: Path, overrides: Mapping[str, Any]) -> Job:
-    def work(on_event: Listener, cancel: threading.Event) -> Result:
-        try:
-            return pipeplan.score(
-                study,
-                programme,
-                overrides,
-                project=project,
-                on_event=on_event,
-                isolate=True,
-                cancel=cancel,
-            )
-        except pipeplan.Interrupted as stop:
-            return stop.result
+    score = partial(pipeplan.score, study, programme, overrides, project=project)
+    return Job(f"Scoring {programme.name}", partial(_best_of, score), study)
 
-    return Job(f"Scoring {programme.name}", work, study)
+
+def _best_of(run: Callable[..., Result], on_event: Listener, cancel: threading.Event) -> Result:
+    try:
+        return run(on_event=on_event, isolate=True, cancel=cancel)
+    except pipeplan.Interrupted as stop:
+        return stop.result
 
 
 def sweep_job(

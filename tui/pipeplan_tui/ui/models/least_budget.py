@@ -4,11 +4,9 @@ The child is given a line of JSON, and answers with one for each trial and one f
 """
 
 import json
-import subprocess
-import sys
 import threading
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
+from contextlib import closing
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -17,6 +15,7 @@ import pipeplan
 import pipeplan_launcher
 from pipeplan import Fault, InputError, RunError
 from pipeplan_tui.text.run_wording import cause_of
+from pipeplan_tui.ui.models.helper_process import HelperProcess
 
 BUDGET = "money.budget"
 
@@ -28,20 +27,17 @@ def least_budget(
     cancel: threading.Event,
 ) -> float | None:
     """None if no budget is enough. Raises `KeyboardInterrupt` once `cancel` is set."""
-    with _child() as child:
+    with closing(HelperProcess(__name__)) as process:
 
         def watch() -> None:
-            while child.poll() is None:
+            while process.child.poll() is None:
                 if cancel.wait(0.1):
-                    child.kill()
+                    process.child.kill()
                     return
 
-        assert child.stdin and child.stdout
         threading.Thread(target=watch, daemon=True).start()
-        child.stdin.write(json.dumps([str(study), dict(overrides)]).encode() + b"\n")
-        child.stdin.flush()
-        while line := pipeplan_launcher.next_answer(child.stdout):
-            match json.loads(line):
+        for answer in process.answers(str(study), dict(overrides)):
+            match answer:
                 case {"trial": [budget, enough]}:
                     on_trial(budget, enough)
                 case {"faults": faults}:
@@ -53,17 +49,6 @@ def least_budget(
     raise KeyboardInterrupt if cancel.is_set() else RunError("The search ended with no answer.")
 
 
-@contextmanager
-def _child() -> Iterator[subprocess.Popen[bytes]]:
-    """It never outlives this block."""
-    command, pipe = [sys.executable, "-P", "-m", __name__], subprocess.PIPE
-    with subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL) as child:
-        try:
-            yield child
-        finally:
-            child.kill()
-
-
 def _main() -> None:
     answer = pipeplan_launcher.answering()
 
@@ -71,12 +56,12 @@ def _main() -> None:
         answer(json.dumps(message).encode())
 
     study, overrides = json.loads(next(pipeplan_launcher.orders()))
+
+    def tried(budget: float, enough: bool) -> None:
+        send(trial=[float(budget), bool(enough)])
+
     try:
-        send(
-            least=pipeplan.least_value(
-                study, BUDGET, overrides, on_trial=lambda b, ok: send(trial=[float(b), bool(ok)])
-            )
-        )
+        send(least=pipeplan.least_value(study, BUDGET, overrides, on_trial=tried))
     except InputError as error:
         send(faults=[asdict(fault) for fault in error.faults])
     except Exception as error:

@@ -11,6 +11,7 @@ from pipeplan_tui.ui.models.table_rows import Row, TableRows
 class PreparedResult:
     def __init__(self, result: Result, stored: StoredRun | None, draft: bool | None = None) -> None:
         self.result, self.stored = result, stored
+        self.name = f"run-{result.run}" if result.run else result.kind or "answer"  # for a file
         self.draft = bool(stored.provenance.settings.get("draft")) if stored else draft
         self.screens = add_ons("screen") if stored else []
         tables = [(view, result.rows(view.field)) for view in result.view.by_importance()]

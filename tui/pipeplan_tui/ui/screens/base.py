@@ -51,6 +51,8 @@ class Navigator(Protocol):
     ) -> None:
         """A stored run, or an answer that is not stored."""
 
+    def show_comparison(self, origin: "BaseScreen", first: int, second: int) -> None: ...
+
 
 class Host(Protocol):
     """What a screen needs of the app."""

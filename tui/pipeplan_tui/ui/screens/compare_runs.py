@@ -1,7 +1,6 @@
 """Asks which other run to compare with, and opens the comparison."""
 
-import pipeplan
-from pipeplan import Result, RunSummary
+from pipeplan import RunSummary
 from pipeplan_tui.text.run_wording import overrides_in_words
 from pipeplan_tui.ui.screens.base import BaseScreen
 from pipeplan_tui.ui.screens.dialogs import Pick
@@ -24,15 +23,9 @@ def compare_with(screen: BaseScreen, number: int, kind: str) -> None:
             ]
         return {str(run.run): _described(run) for run in runs}
 
-    def compared(other: str) -> Result:
-        with screen.host.store() as store:
-            return pipeplan.compare(store, *sorted((int(other), number)))
-
     def picked(other: str | None) -> None:
         if other:
-            screen.in_background(
-                lambda: compared(other), lambda answer: screen.navigator.show_result(screen, answer)
-            )
+            screen.navigator.show_comparison(screen, *sorted((int(other), number)))
 
     def ask(options: dict[str, str]) -> None:
         if options:

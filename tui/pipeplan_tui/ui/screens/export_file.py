@@ -4,18 +4,19 @@ from functools import partial
 from pathlib import Path
 
 import pipeplan
-from pipeplan import Result, Units
+from pipeplan import Units
 from pipeplan_tui.text.typed_values import parse_path
+from pipeplan_tui.ui.models.prepared_result import PreparedResult
 from pipeplan_tui.ui.screens.base import BaseScreen
 from pipeplan_tui.ui.screens.dialogs import Choice, Prompt
 
 _UNITS = {"metric": "Metric: km, mm", "us": "US: miles, inches"}
 
 
-def export_file(screen: BaseScreen, result: Result) -> None:
-    """`result` is a stored run's, or an answer such as a sweep."""
-    by_year = result.rows("years") if result.run and hasattr(result, "years") else []
-    years = [row["year"] for row in by_year]
+def export_file(screen: BaseScreen, prepared: PreparedResult) -> None:
+    """Of a stored run, or of an answer such as a sweep."""
+    result, stored = prepared.result, prepared.stored
+    years = result._years if stored else []
 
     def write(target: Path, year: int | None, units: Units) -> list[str]:
         with screen.host.store(create=True) as store:
@@ -41,7 +42,7 @@ def export_file(screen: BaseScreen, result: Result) -> None:
         suffix = target.suffix.lower()
         if suffix == ".inp" and years:
             screen.ask_year("The model as in which year?", years[-1], years, partial(go, target))
-        elif suffix in (".html", ".htm") and result.run and result.kind == "renewal":
+        elif suffix in (".html", ".htm") and stored and stored._can("document"):
             question = Choice("In which units is the report?", _UNITS)
             screen.app.push_screen(question, partial(in_units, target))
         else:
@@ -63,12 +64,4 @@ def export_file(screen: BaseScreen, result: Result) -> None:
 
     others = ".xlsx, .csv, .geojson, .gpkg or .inp" if result.run else ".xlsx or .csv"
     question = f"Write which file? .html is the report; or {others}."
-    screen.app.push_screen(Prompt(question, f"{_name(result)}.html"), named)
-
-
-def _name(result: Result) -> str:
-    if result.run:
-        return f"run-{result.run}"
-    if hasattr(result, "changes"):
-        return "runs-{}-and-{}".format(*result.runs)
-    return result.kind or "answer"
+    screen.app.push_screen(Prompt(question, f"{prepared.name}.html"), named)

@@ -35,7 +35,7 @@ class HelpScreen(ModalScreen[None]):
             is_a_plugins = not type(node).__module__.startswith("pipeplan_tui.")
             for each in type(node).BINDINGS:
                 binding = each if isinstance(each, Binding) else Binding(*each)
-                if said := binding.tooltip or binding.description * is_a_plugins:
+                if said := binding.tooltip or (binding.description if is_a_plugins else ""):
                     own[said] = binding.key_display or binding.key.partition(",")[0]
         for what, key in (own | _EVERYWHERE).items():
             keys.add_row(Text(key, "bold"), plain(what))

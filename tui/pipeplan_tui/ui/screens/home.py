@@ -2,7 +2,7 @@
 
 import os
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -19,7 +19,7 @@ from pipeplan._kit.status import STATUS_WORDS
 from pipeplan_tui.text.run_wording import overrides_in_words
 from pipeplan_tui.text.typed_values import existing_file, parse_path
 from pipeplan_tui.ui.models import answers
-from pipeplan_tui.ui.models.jobs import funding_job, least_budget_job, run_job
+from pipeplan_tui.ui.models.jobs import Job, funding_job, least_budget_job, run_job
 from pipeplan_tui.ui.models.table_rows import Row, TableRows
 from pipeplan_tui.ui.screens.base import BaseScreen
 from pipeplan_tui.ui.screens.compare_runs import compare_with
@@ -141,37 +141,43 @@ class HomeScreen(BaseScreen):
     def _row(self) -> Row | None:
         return self.focused.row if isinstance(self.focused, RowTable) else None
 
-    def _run_study(self, study: Path, overrides: dict[str, Any]) -> None:
-        self.navigator.start_job(self, run_job(self.host.project, study, overrides))
-
     def action_back(self) -> None:
         return
 
     def action_run(self) -> None:
         if row := self._row():
-            self._run_study(Path(row["study"]), row.get("overrides", {}))
+            self._start(run_job, Path(row["study"]), row.get("overrides", {}))
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         return action not in _ON_A_STUDY or not self._is_empty
 
-    def _renewal(self) -> tuple[Path, dict[str, Any]] | None:
-        """The study in the row, and its overrides, if it is a renewal plan."""
-        if (row := self._row()) and row["kind"] == "renewal":
-            return Path(row["study"]), row.get("overrides", {})
-        self.tell("Choose a renewal study, or one of its runs, first.")
-        return None
+    def _if_able(self, ability: str, then: Callable[[Path, dict[str, Any]], object]) -> None:
+        """Go on with the row's study and overrides, if its kind has that ability."""
+        row = self._row()
+
+        def able_kinds() -> list[str]:
+            kinds = pipeplan.Registry().of_kind("study")
+            return [name for name, kind in kinds.items() if kind._can(ability)]
+
+        def found(able: list[str]) -> None:
+            if row and row["kind"] in able:
+                then(Path(row["study"]), row.get("overrides", {}))
+            else:
+                self.tell(f"Choose a {' or '.join(able)} study, or one of its runs, first.")
+
+        self.in_background(able_kinds, found)  # which may have to load the plugins
+
+    def _start(self, job: Callable[..., Job], study: Path, overrides: dict[str, Any]) -> None:
+        self.navigator.start_job(self, job(self.host.project, study, overrides))
 
     def action_score(self) -> None:
-        if chosen := self._renewal():
-            score_programme(self, *chosen)
+        self._if_able("score", partial(score_programme, self))
 
     def action_funding(self) -> None:
-        if chosen := self._renewal():
-            self.navigator.start_job(self, funding_job(self.host.project, *chosen))
+        self._if_able("funding_table", partial(self._start, funding_job))
 
     def action_least_budget(self) -> None:
-        if chosen := self._renewal():
-            self.navigator.start_job(self, least_budget_job(self.host.project, *chosen))
+        self._if_able("least_value", partial(self._start, least_budget_job))
 
     def action_check(self) -> None:
         if row := self._row():
@@ -205,7 +211,7 @@ class HomeScreen(BaseScreen):
     def action_demo(self) -> None:
         self.in_background(
             lambda: pipeplan.write_example("town", "pipeplan-demo"),
-            lambda study: self._run_study(study, {}),
+            lambda study: self._start(run_job, study, {}),
         )
 
     def action_compare(self) -> None:

@@ -24,6 +24,11 @@ from pipeplan_tui.ui.widgets.map import MapView
 from pipeplan_tui.ui.widgets.row_table import RowTable
 
 
+def _about_run(key: str, action: str, label: str, tooltip: str) -> Binding:
+    """A key for a method of `RunActions`."""
+    return Binding(key, f"decide('{action}')", label, tooltip=tooltip)
+
+
 class ResultScreen(BaseScreen):
     """Choose a row, or a line on the map, to see why the plan treats it so. Pin or bar a few, then
     re-plan to see what that costs. A search takes words, and tests such as year<2030."""
@@ -34,62 +39,29 @@ class ResultScreen(BaseScreen):
         *(Binding(str(number + 1), f"tab({number})", show=False) for number in range(1, 6)),
         Binding("slash", "search", "Search", key_display="/", tooltip="Search or filter the table"),
         Binding("t", "table", "Next table", tooltip="Show the next table"),
-        Binding("p", "decide('pin')", "Pin", tooltip="Pin the pipe or project to a year"),
-        Binding(
-            "x",
-            "decide('bar')",
-            "Bar",
-            tooltip="Bar the pipe or project in some years, or lift a bar or pin",
+        _about_run("p", "pin", "Pin", "Pin the pipe or project to a year"),
+        _about_run(
+            "x", "bar", "Bar", "Bar the pipe or project in some years, or lift a bar or pin"
         ),
-        Binding(
-            "r", "decide('replan')", "Re-plan", tooltip="Plan again, with what is pinned and barred"
-        ),
+        _about_run("r", "replan", "Re-plan", "Plan again, with what is pinned and barred"),
         Binding("w", "what_if", "What if", tooltip="Try other budgets and targets with the arrows"),
-        Binding("b", "decide('budget')", "Budget", tooltip="Plan again with another budget"),
-        Binding(
-            "f", "decide('funding')", "Funding", tooltip="Plan the funding options for a board"
-        ),
-        Binding(
-            "m",
-            "decide('least_budget')",
-            "Least budget",
-            tooltip="Find the least that meets the limits",
-        ),
-        Binding(
-            "s",
-            "decide('sweep')",
-            "Sweep",
-            tooltip="Sweep budgets, or any setting, into curves",
-        ),
-        Binding(
-            "u",
-            "decide('uncertainty')",
-            "Uncertainty",
-            tooltip="Try the plan over draws of its inputs",
-        ),
-        Binding(
-            "y",
-            "decide('update')",
-            "Next year",
-            tooltip="Write next year's study, from newer files",
-        ),
-        Binding(
-            "g", "decide('score')", "Score", tooltip="Price your own programme beside the best"
-        ),
-        Binding("c", "decide('compare')", "Compare", tooltip="Set this run beside another"),
-        Binding(
-            "e",
-            "export",
-            "Export",
-            tooltip="Write a report, a workbook, a map or a model",
-        ),
+        _about_run("b", "budget", "Budget", "Plan again with another budget"),
+        _about_run("f", "funding", "Funding", "Plan the funding options for a board"),
+        _about_run("m", "least_budget", "Least budget", "Find the least that meets the limits"),
+        _about_run("s", "sweep", "Sweep", "Sweep budgets, or any setting, into curves"),
+        _about_run("u", "uncertainty", "Uncertainty", "Try the plan over draws of its inputs"),
+        _about_run("y", "update", "Next year", "Write next year's study, from newer files"),
+        _about_run("g", "score", "Score", "Price your own programme beside the best"),
+        _about_run("c", "compare", "Compare", "Set this run beside another"),
+        Binding("e", "export", "Export", tooltip="Write a report, a workbook, a map or a model"),
         Binding("a", "add_on", "Add-ons", tooltip="Open a plugin's screen on this run"),
     ]
 
     def __init__(self, prepared: PreparedResult) -> None:
         result = prepared.result
         about = f" (with {said})" if (said := overrides_in_words(result.overrides)) else ""
-        super().__init__((f"Run {result.run}: " if result.run else "") + result.title + about)
+        number = f"Run {result.run}: " if result.run else ""
+        super().__init__(f"{number}{result.title}{about}")
         self._prepared, self._view, self._item = prepared, result.view, ""
         self._actions = (
             RunActions(self, prepared.stored, self._decided) if prepared.stored else None
@@ -104,8 +76,8 @@ class ResultScreen(BaseScreen):
         prepared, view, numbers = self._prepared, self._view, iter(range(1, 9))
         charts = [chart for chart in view.charts if chart.series]
 
-        def pane(title: str) -> TabPane:
-            return TabPane(f"{next(numbers)} {title}", id=title.lower())
+        def pane(title: str, name: str = "") -> TabPane:
+            return TabPane(f"{next(numbers)} {title}", id=name or title.lower())
 
         with self._tabs:
             if view.facts:
@@ -132,12 +104,7 @@ class ResultScreen(BaseScreen):
                         yield Static(id="count")
                     yield RowTable()
             if prepared.geometry or any(table.item for table, _ in prepared.tables):
-                with (
-                    TabPane(
-                        f"{next(numbers)} {'Map' if prepared.geometry else 'Details'}", id="map"
-                    ),
-                    Container(id="beside"),
-                ):
+                with pane("Map" if prepared.geometry else "Details", "map"), Container(id="beside"):
                     if prepared.geometry:
                         yield MapView(prepared.geometry)
                     with VerticalScroll(id="why", classes="empty" if prepared.geometry else ""):
@@ -168,32 +135,30 @@ class ResultScreen(BaseScreen):
 
     def _name_the_item(self) -> None:
         mark = self._actions.decisions.mark(self._chosen or {}) if self._actions else ""
-        self.query_one("#why").border_title = plain(self._item + (f" ({mark})" if mark else ""))
+        title = f"{self._item} ({mark})" if mark else self._item
+        self.query_one("#why").border_title = plain(title)
 
     def on_unmount(self) -> None:
         self._explainer.close()
 
     def at_stake(self) -> str:
-        return (
-            "What you pinned or barred is not yet planned."
-            if self._actions and self._actions.pending
-            else ""
-        )
+        is_pending = self._actions and self._actions.pending
+        return "What you pinned or barred is not yet planned." if is_pending else ""
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        if action in ("search", "table"):
-            if action == "table":
-                return len(self._prepared.tables) > 1 and self._tabs.active == "tables"
+        if action == "table":
+            return len(self._prepared.tables) > 1 and self._tabs.active == "tables"
+        if action == "search":
             return bool(self._prepared.tables) and not isinstance(self.focused, MapView)
         if action == "add_on":
             return bool(self._prepared.stored and self._prepared.screens)
         if action == "what_if":
             return self._has_levers
         if action == "decide":
-            on_a_row = self._tabs.active in ("tables", "map") or not {"pin", "bar"} & set(
-                parameters
-            )
-            return on_a_row and bool(self._actions and self._actions.allows(*map(str, parameters)))
+            what = str(parameters[0])
+            if what in ("pin", "bar") and self._tabs.active not in ("tables", "map"):
+                return False
+            return bool(self._actions and self._actions.allows(what))
         return True
 
     def on_tabbed_content_tab_activated(self, event: TabbedContent.TabActivated) -> None:
@@ -220,9 +185,10 @@ class ResultScreen(BaseScreen):
         chooser.value = ((chooser.selection or 0) + 1) % len(self._prepared.tables)
 
     def action_back(self) -> None:
-        self.query_one(RowTable).focus() if isinstance(
-            self.focused, Input
-        ) else super().action_back()
+        if isinstance(self.focused, Input):
+            self.query_one(RowTable).focus()
+        else:
+            super().action_back()
 
     def on_select_changed(self) -> None:
         self.query_one(RowTable).fill(
@@ -278,7 +244,7 @@ class ResultScreen(BaseScreen):
         return self.query_one(RowTable).row if self._tabs.active == "tables" else self._chosen
 
     def action_export(self) -> None:
-        export_file(self, self._prepared.result)
+        export_file(self, self._prepared)
 
     def action_what_if(self) -> None:
         if self._prepared.stored:

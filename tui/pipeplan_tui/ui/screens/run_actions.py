@@ -21,6 +21,7 @@ from pipeplan_tui.ui.models.jobs import (
     sweep_job,
     uncertainty_job,
 )
+from pipeplan_tui.ui.models.least_budget import BUDGET
 from pipeplan_tui.ui.models.table_rows import Row
 from pipeplan_tui.ui.screens.base import BaseScreen
 from pipeplan_tui.ui.screens.compare_runs import compare_with
@@ -34,7 +35,7 @@ class RunActions:
     ) -> None:
         self._screen, self._provenance, self._result = screen, stored.provenance, stored.result
         self._project, self._on_decision = screen.host.project, on_decision
-        self._kind = stored.context.registry.of_kind("study").get(self._provenance.kind)
+        self._kind = stored._kind
         self._number, self._study = stored.result.run or 0, Path(self._provenance.study)
         self._settings = self._provenance.settings
         self.decisions = Decisions(self._kind, self._settings)
@@ -46,20 +47,17 @@ class RunActions:
     def allows(self, what: str) -> bool:
         if what == "compare" or self._kind is None:
             return what == "compare"
-        has_budget = "budget" in self._settings.get("money", {})
+        kind, has_budget = self._kind, "budget" in self._settings.get("money", {})
         return {
-            "pin": "decide" in vars(self._kind),
-            "bar": "decide" in vars(self._kind),
+            "pin": kind._can("decide"),
+            "bar": kind._can("decide"),
             "budget": has_budget,
             "least_budget": has_budget,
-            "funding": has_budget,
-            "score": "controls" in self._settings,
-            "update": "horizon" in self._settings and hasattr(self._result, "works"),
-            "uncertainty": "uncertainty" in self._settings,
+            "funding": kind._can("funding_table"),
+            "score": kind._can("score"),
+            "update": kind._can("update") and bool(self._result.view.facts),
+            "uncertainty": "uncertainty" in kind.model_fields,
         }.get(what, True)
-
-    def _years(self) -> list[int]:
-        return [each["year"] for each in self._result.rows("years")]
 
     def _can_decide(self, row: Row | None) -> bool:
         if not (found := self.decisions.overrides(row, None)):
@@ -73,35 +71,23 @@ class RunActions:
     def pin(self, row: Row | None) -> None:
         if not self._can_decide(row) or not row:
             return
-        years = self._years()
-        works, name = self._works_on(row), name_of(row)
-        if earlier := [work for work in works if work["year"] < row.get("year", years[0])]:
-            pipe, action, year = (earlier[0][key] for key in ("pipe", "action", "year"))
-            self._screen.tell(
-                f"Only a pipe's first work can be pinned, and {pipe}'s is {action} in {year}. "
-                "Its later works follow from that one."
-            )
+        try:
+            pinned, what = self.decisions.to_pin(row, self._result)
+        except ValueError as reason:
+            self._screen.tell(str(reason))
             return
-        firsts = {work["pipe"]: work["action"] for work in reversed(works)}
-        pinned = {**row, "actions": firsts}
-        what = "first work" if len(works) > len(firsts) else "works"
+        years = self._result._years
         self._screen.ask_year(
-            f"Do the {what} on {name} in which year?",
+            f"Do the {what} on {name_of(row)} in which year?",
             row.get("year") or years[0],
             years,
             lambda year: self._note(pinned, year, f"in {year}"),
         )
 
-    def _works_on(self, row: Row) -> list[Row]:
-        """All that the plan has for a row's pipes, by year."""
-        pipes = set(row.get("members") or [row.get("pipe")])
-        works = self._result.rows("works") if hasattr(self._result, "works") else []
-        return [work for work in works if work.get("pipe") in pipes and "action" in work]
-
     def bar(self, row: Row | None) -> None:
         if not self._can_decide(row) or not row:
             return
-        years = self._years()
+        years = self._result._years
 
         def chosen(text: str) -> list[int] | bool:
             if text.casefold() in ("all", "none"):
@@ -135,10 +121,6 @@ class RunActions:
         job = run_job(self._project, self._study, overrides)
         self._screen.navigator.start_job(self._screen, job, against=self._number)
 
-    def _budget(self) -> float | None:
-        budget = self._settings.get("money", {}).get("budget")
-        return budget if isinstance(budget, int | float) else None
-
     def budget(self) -> None:
         was, currency = self._settings["money"]["budget"], self._result.currency
 
@@ -154,7 +136,7 @@ class RunActions:
         self._screen.ask(
             f"The budget for each year, in {currency}. Type it as 4M, or a change as -20%.",
             format_value(was),
-            lambda text: self.replan(**{"money.budget": parse_value(text, was=was)}),
+            lambda text: self.replan(**{BUDGET: parse_value(text, was=was)}),
             read,
         )
 
@@ -191,7 +173,9 @@ class RunActions:
             job = sweep_job(self._project, self._study, {key: values}, fixed)
             self._screen.navigator.start_job(self._screen, job)
 
-        suggested = "money.budget = -50%, -25%, +0%, +25%, +50%, +100%" if self._budget() else ""
+        budget = self._settings.get("money", {}).get("budget")
+        is_level = budget and isinstance(budget, int | float)
+        suggested = f"{BUDGET} = -50%, -25%, +0%, +25%, +50%, +100%" if is_level else ""
         self._screen.ask("Run once for each of these values:", suggested, swept, read)
 
     def uncertainty(self) -> None:

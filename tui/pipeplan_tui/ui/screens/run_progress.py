@@ -79,9 +79,8 @@ class RunProgressScreen(BaseScreen):
         log = self.query_one(RichLog)
         if event.type == "progress":
             if event.stage != self._stage:
-                log.write(
-                    plain((f"{event.seconds:5.1f} s  " if event.seconds else "") + event.stage)
-                )
+                when = f"{event.seconds:5.1f} s  " if event.seconds else ""
+                log.write(plain(when + event.stage))
                 self.query_one("#stage", Static).update(plain(event.stage, "bold"))
             self._stage = event.stage
             self.query_one(ProgressBar).update(
@@ -91,14 +90,12 @@ class RunProgressScreen(BaseScreen):
             log.write(plain(f"Warning: {event.message}"))
         elif event.type == "better_plan":
             self._plans.append(event)
-            said = f"Best so far: {event.cost:,.0f}" + (
-                ", which breaks limits" if not event.feasible else ""
-            )
+            said = f"Best so far: {event.cost:,.0f}"
+            if not event.feasible:
+                said += ", which breaks limits"
             if event.lower_bound is not None and event.cost:
-                said += (
-                    f", within {(event.cost - event.lower_bound) / abs(event.cost):.2%} of the "
-                    "bound"
-                )
+                gap = (event.cost - event.lower_bound) / abs(event.cost)
+                said += f", within {gap:.2%} of the bound"
             self.query_one("#best", Static).update(said)
             shown = [each for each in self._plans if each.feasible == event.feasible]
             view = self.query_one(ChartView)

@@ -217,16 +217,14 @@ class StudyEditorScreen(BaseScreen):
             problems += [w.removeprefix(f"{key}: ") for w in warnings if w.startswith(f"{key}: ")]
             more = [f"And {len(problems) - 2:,} more."] if len(problems) > 2 else []
             entry.complain(" ".join([*problems[:2], *more]))
-        broken = {(fault.key or "").partition(".")[0] for fault in self._faults} | (
-            {QUALITY} if self._faults else set()
-        )
+        broken = {(fault.key or "").partition(".")[0] for fault in self._faults}
+        if self._faults:
+            broken.add(QUALITY)
         for name in self._names:
-            self.query_one("#sections", OptionList).replace_option_prompt(
-                name, _title(name) + (" !" if name in broken else "")
-            )
-        lines = [("Problem", str(fault)) for fault in self._faults] + [
-            ("Note", each) for each in warnings
-        ]
+            title = f"{_title(name)} !" if name in broken else _title(name)
+            self.query_one("#sections", OptionList).replace_option_prompt(name, title)
+        lines = [("Problem", str(fault)) for fault in self._faults]
+        lines += [("Note", each) for each in warnings]
         for quality in self.query("#quality").results(Static):
             room = self.query_one("#form").size.width - 1
             understood = [result_panels.inventory(self._inventory, room)] if self._inventory else []

@@ -3,7 +3,7 @@
 import pytest
 
 import pipeplan
-from support import PIPES, write_study
+from support import NETWORK, PIPES, write_study
 
 WORKS = {"P1": 2030, "P2": 2030, "P3": 2033, "P4": 2034}
 
@@ -41,6 +41,25 @@ def test_a_year_on_works_are_done_slipped_or_dropped_and_costs_are_not_subtracte
     assert figures["Cost"] is figures["Renewed km"] is figures["Spend, 2031 to 2039"] is None
     assert figures["Renewed km, 2031 to 2039"] == pytest.approx(0.7 - 0.6 - 0.4)
     assert compared(second, first)[1] == changes | {"P4": "added"}
+
+
+def test_a_register_shows_what_was_done_in_a_study_with_a_network_too():
+    files = {"model.inp": NETWORK}
+    first = plan(WORKS, files=files, network="model.inp")
+    files["pipes.csv"] = PIPES.replace("P3,1985,DI", "P3,2030,PVC")
+    second = plan({"P2": 2031}, 2031, 2040, files, network="model.inp")
+    assert compared(first, second)[1]["P3"] == "done"
+
+
+def test_runs_whose_study_cannot_be_read_are_compared_more_plainly():
+    first, second = plan(WORKS), plan({"P2": 2031}, 2031, 2040)
+    with pipeplan.open_project("p.db") as store:
+        made = store.provenance(second.run)
+        unknown = {"settings": made.settings | {"horizon": {"from": 2031}}}
+        run = store.begin(made.model_copy(update=unknown))
+        store.finish(run, second := second.model_copy(update={"run": run}), [])
+    changes = compared(first, second)[1]
+    assert changes == {"P1": "dropped", "P2": "changed", "P3": "dropped", "P4": "dropped"}
 
 
 def test_a_longer_plan_has_added_nothing_in_the_years_that_it_alone_covers():

@@ -1,0 +1,1 @@
+"""`compare`, for plans whose years or registers differ."""
