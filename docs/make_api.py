@@ -1,33 +1,59 @@
-"""Writes api.md from the source, less its bodies. A test fails when the page is out of date."""
+"""Writes the API's pages from the source, less its bodies. A test fails when one is stale."""
 
 import ast
 import importlib
 import inspect
 import textwrap
-from itertools import groupby
 from pathlib import Path
 
 import pipeplan
 
-HEAD = """\
-# API reference
+SCRIPT_HEAD = """\
+# API for scripts
 
-`python docs/make_api.py` writes this page from the source. It is all that is public: any other
-module may change. Start with [Commands](commands.md#python) for scripts, or [Plugins](plugins.md).
+What a script needs to run studies and read their results. Start with
+[Commands](commands.md#python). The other public names, with a `Network` and a result's `View`, are
+in [the API for plugins](plugin-api.md). Anything on neither page may change.
+`python docs/make_api.py` writes both from the source.
+
+A `Record` is a frozen pydantic model; change one with `model_copy(update=...)`. Units are SI, with
+diameters in mm.
+"""
+PLUGIN_HEAD = """\
+# API for plugins
+
+What a plugin implements or is given, besides [the API for scripts](api.md). Start with
+[Plugins](plugins.md).
 
 A `Record` or `Settings` class is a frozen pydantic model, made with keywords; change one with
 `model_copy(update=...)`. Change a dataclass with `dataclasses.replace`. "By pipe" is an array in
 the order of the register, or in a `Network` of its `pipes`. Nodes are junctions, then reservoirs,
 then tanks; links are pipes, then pumps, then valves. Units are SI, with diameters in mm.
 """
+KEPT_HEAD = """\
+## Kept for compatibility
+
+These are helpers of the built-ins. They go on working, but a plugin should not need them.
+"""
+FOR_SCRIPTS = {
+    "Running studies": "run score check Checked sweep funding least_value",
+    "New studies": "new_study write_example",
+    "Results": "Result Violation funding_options outcomes_of",
+    "Stored runs": "open_project Store RunSummary Provenance StoredRun",
+    "Questions about a run": "explain compare uncertainty update export Units",
+    "Solving a network": "read_network solve solve_many Loading SteadyState SteadyStates",
+    "Errors": "InputError Fault RunError Interrupted NotStored",
+}
+KEPT = """
+    BreakFile BreakRecords check_settings compiler cores DrawnLines friction_loss_m LoadingCase
+    material_family new_plugin PressureLimits read_register Register RegisterFile
+    reprojected RetiredFile SolverName StudyDraft write_whole
+"""
 PARTS = {
-    "_running": "Running studies",
-    "_history": "Stored runs",
-    "_results": "Results",
-    "_studies": "Study files",
     "_contracts": "Components, problems and the context",
     "_engineering": "Pipes and hydraulics",
-    "_reading": "Registers and break records",
+    "_results": "Views and documents",
+    "_history": "Exporters",
     "_tables": "Tables",
     "_base": "Settings, errors and events",
 }
@@ -64,7 +90,8 @@ def outline(body, lines, wanted):
     shown, last_is_shown = [], False
     for node in body:
         if is_docstring(node):
-            shown += lines[node.lineno - 1 : node.end_lineno] * last_is_shown
+            if last_is_shown:
+                shown += lines[node.lineno - 1 : node.end_lineno]
             continue
         if not (last_is_shown := wanted(name_of(node))):
             continue
@@ -81,7 +108,8 @@ def outline(body, lines, wanted):
             inner = getattr(first, "decorator_list", [])
             end = min(each.lineno for each in (first, *inner)) - 1
             shown += ["", *(line for line in lines[start:end] if line.strip()[:1] != "#")]
-            shown += [f"{indent}    ..."] * isinstance(node, ast.FunctionDef)
+            if isinstance(node, ast.FunctionDef):
+                shown.append(f"{indent}    ...")
         if isinstance(node, ast.ClassDef):
             shown += outline(node.body, lines, is_public)
         last_is_shown = False
@@ -102,19 +130,35 @@ def public_names(module):
     return listed or [name for name in map(name_of, parsed(module)[0]) if is_public(name)]
 
 
-def page():
-    def part(name):
-        return list(PARTS).index(home_of("pipeplan", name).split(".")[1])
+def section(title, module, names):
+    return [f"## {title}\n", *(entry(module, name) for name in names)]
 
-    names = sorted((name for name in pipeplan.__all__ if name != "Network"), key=part)
-    parts = [HEAD]
-    for number, these in groupby(names, part):
-        parts.append(f"## {list(PARTS.values())[number]}\n")
-        parts += [entry("pipeplan", name) for name in sorted(these, key=str.lower)]
-    for module in OTHERS:
-        parts += [f"## `{module}`\n", *(entry(module, name) for name in public_names(module))]
+
+def script_page():
+    parts = [SCRIPT_HEAD]
+    for title, names in FOR_SCRIPTS.items():
+        parts += section(title, "pipeplan", names.split())
     return "\n".join(parts)
 
 
+def plugin_page():
+    elsewhere = {"Network", *KEPT.split(), *" ".join(FOR_SCRIPTS.values()).split()}
+    by_folder = {folder: [] for folder in PARTS}
+    for name in sorted(set(pipeplan.__all__) - elsewhere, key=str.lower):
+        by_folder[home_of("pipeplan", name).split(".")[1]].append(name)
+    parts = [PLUGIN_HEAD]
+    for folder, names in by_folder.items():
+        parts += section(PARTS[folder], "pipeplan", names)
+    for module in OTHERS:
+        parts += section(f"`{module}`", module, public_names(module))
+    kept = textwrap.fill(", ".join(f"`{name}`" for name in KEPT.split()), 100)
+    return "\n".join([*parts, KEPT_HEAD, f"{kept}\n"])
+
+
+def pages():
+    return {"api.md": script_page(), "plugin-api.md": plugin_page()}
+
+
 if __name__ == "__main__":
-    Path(__file__).with_name("api.md").write_text(page(), "utf-8", newline="\n")
+    for name, text in pages().items():
+        Path(__file__).with_name(name).write_text(text, "utf-8", newline="\n")

@@ -51,16 +51,19 @@ def test_the_sample_plugins_keep_their_contracts(monkeypatch):
         assert command(*words.split()).returncode == 0
 
 
-@pytest.mark.parametrize("name", ["reference", "api"])
-def test_the_references_are_current(name):
-    page = runpy.run_path(str(DOCS / f"make_{name}.py"))["page"]()
-    assert (DOCS / f"{name}.md").read_text("utf-8") == page
+def test_the_references_are_current():
+    pages = runpy.run_path(str(DOCS / "make_api.py"))["pages"]()
+    pages["reference.md"] = runpy.run_path(str(DOCS / "make_reference.py"))["page"]()
+    for name, page in pages.items():
+        assert (DOCS / name).read_text("utf-8") == page, name
 
 
 def test_the_api_reference_is_python_and_explains_every_class_and_function():
-    defined = [ast.parse(code).body[0] for code in blocks(DOCS / "api.md", "py")]
+    pages = DOCS / "api.md", DOCS / "plugin-api.md"
+    defined = [ast.parse(code).body[0] for page in pages for code in blocks(page, "py")]
     named = [each for each in defined if isinstance(each, ast.ClassDef | ast.FunctionDef)]
-    assert len(defined) > len(pipeplan.__all__)
+    text = "".join(page.read_text("utf-8") for page in pages)
+    assert [name for name in pipeplan.__all__ if f"`{name}`" not in text] == []
     bare = [each.name for each in named if not ast.get_docstring(each)]
     assert not set(bare) & set(pipeplan.__all__)
 
