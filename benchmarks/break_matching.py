@@ -12,8 +12,9 @@ import shapely
 from measure import heading, row
 
 from pipeplan import Context
+from pipeplan._assets.joins import AssetMap
 from pipeplan._reading.breaks.matching import Traits, match
-from pipeplan._reading.breaks.positions import MainsMap, on_mains_map
+from pipeplan._reading.breaks.positions import on_mains_map
 
 MAINS, BREAKS, WITHIN_M = 1_000_000, 100_000, 30
 UTM, DEGREES = "EPSG:32615", "EPSG:4326"
@@ -68,7 +69,7 @@ def main():
         ("Size and material too", Traits(years, sizes[main], materials[main])),
     ):
         start = time.perf_counter()
-        drawn = MainsMap(shapes, UTM, length_m)
+        drawn = AssetMap(shapes, UTM, length_m)
         points = on_mains_map(degrees, None, drawn, WITHIN_M, "breaks", Context())
         unnamed, is_gone = np.full(BREAKS, -1), np.zeros(BREAKS, bool)
         found = match(points, breaks, unnamed, np.arange(MAINS), is_gone, mains, drawn, WITHIN_M)

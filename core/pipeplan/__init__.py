@@ -1,5 +1,7 @@
 """pipeplan's public API, for scripts and plugins, with `network`, `testing` and `wording`."""
 
+from pipeplan._assets.drawn_lines import DrawnLines
+from pipeplan._assets.projections import reprojected
 from pipeplan._base.arrays import Bools, Floats, Ints, Texts
 from pipeplan._base.compiling import compiler
 from pipeplan._base.cpu_cores import cores
@@ -54,7 +56,6 @@ from pipeplan._contracts.search import Optimizer, Search
 from pipeplan._contracts.store import Provenance, RunSummary, Store, open_project
 from pipeplan._contracts.works import Option, PlannedWork, WorksProblem
 from pipeplan._engineering.assets import Assets, Condition, Work
-from pipeplan._engineering.drawn_lines import DrawnLines
 from pipeplan._engineering.forecasts import DriftingLaw, PastForecast, TrackRecord
 from pipeplan._engineering.hydraulics import (
     BatchModel,
@@ -81,7 +82,6 @@ from pipeplan._engineering.pipes import (
     UncertainLaw,
 )
 from pipeplan._engineering.pressure_limits import LoadingCase, PressureLimits
-from pipeplan._engineering.projections import reprojected
 from pipeplan._history.comparison import compare
 from pipeplan._history.export import Exporter, export
 from pipeplan._history.funding_options import funding_options

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from pipeplan._assets.joins import places_by_id
 from pipeplan._base.arrays import Floats, Ints, Texts
 from pipeplan._base.errors import Fault, InputError
 from pipeplan._contracts.context import Context
@@ -18,16 +19,16 @@ def join_network(
     """Find each pipe in the network, and fill in `values` from it."""
     if network is None:
         return np.full(len(ids), -1, np.intp)
-    place = {pipe.id: index for index, pipe in enumerate(network.pipes)}
-    link = np.array([place.get(name, -1) for name in ids.tolist()], np.intp)
+    links = [pipe.id for pipe in network.pipes]
+    link = places_by_id(links, ids.tolist())
     found, file = link >= 0, table.file
     if not found.any():
-        cause = f"none of its IDs ({some(ids, 3)}) is a pipe of the network ({some(place, 3)})"
+        cause = f"none of its IDs ({some(ids, 3)}) is a pipe of the network ({some(links, 3)})"
         remedy = 'Name the column that holds the model\'s IDs, with columns = { id = "HEADER" }.'
         raise InputError(*context.faults, Fault(cause, remedy, file))
     action = "planned with no effect on pressure"
     context.note(file, "pipe", "that the network lacks", ids[~found], action)
-    unlisted = sorted(place.keys() - set(ids), key=place.__getitem__)
+    unlisted = np.delete(links, link[found])
     context.note(file, "network pipe", "that it lacks", unlisted, "given no works and no ageing")
     for name in (*SIZES, "roughness"):
         own = values[name]

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
+from pipeplan._assets.links import LinkShares
+from pipeplan._assets.table import MAIN, AssetTable
 from pipeplan._base.arrays import Bools, Floats, Ints, Texts
 from pipeplan._base.errors import Fault, InputError
 from pipeplan._base.settings import File
@@ -13,11 +15,10 @@ from pipeplan._contracts.context import Context
 from pipeplan._engineering.materials import material_family
 from pipeplan._engineering.pipes import Pipes
 from pipeplan._kit.names import name_key
-from pipeplan._reading.breaks.left_out import left_out_of
 from pipeplan._reading.breaks.log import BreakFile, read_breaks
 from pipeplan._reading.breaks.matches import BreakMatches
 from pipeplan._reading.breaks.matching import Traits
-from pipeplan._reading.breaks.pipes import Mains
+from pipeplan._reading.breaks.pipes import Mains, left_out_of
 from pipeplan._reading.breaks.retired_pipes import laid_no_sooner, read_retired
 from pipeplan._reading.columns.guesses import guess_columns
 from pipeplan._reading.columns.register_status import (
@@ -29,6 +30,7 @@ from pipeplan._reading.columns.register_status import (
 from pipeplan._reading.columns.register_table import COLUMNS, ONLY_IF_MAPPED, SIZES, RegisterTable
 from pipeplan._reading.columns.register_values import (
     fill_gaps,
+    note_stray_lines,
     read_materials,
     read_numbers,
     size_column,
@@ -37,7 +39,6 @@ from pipeplan._reading.inventory import inventory_of
 from pipeplan._reading.network_join import join_network
 from pipeplan._reading.register_ids import drop_repeats, read_ids
 from pipeplan._reading.register_years import NO_START, correct_years, read_years, typical_years
-from pipeplan._reading.stray_lines import note_stray_lines
 from pipeplan._results.map import Shape
 from pipeplan._results.result import Result
 from pipeplan._tables.sheets import TableFile
@@ -58,6 +59,16 @@ class Register:
     network: Network | None
     link: Ints  # each pipe's place in `network.pipes`, or -1
     _matches: BreakMatches | None = None
+    _link_shares: LinkShares | None = None  # where pipes and links are not one to one
+
+    @cached_property
+    def _shares(self) -> LinkShares:
+        links = len(self.network.pipes) if self.network else 0
+        return self._link_shares or LinkShares.one_to_one(self.link, links)
+
+    def _assets(self, model: File | None) -> AssetTable:
+        pipes, outline = self.pipes, partial(self.outline, model)
+        return AssetTable(MAIN, pipes.ids, pipes.length_m, pipes.installed, outline)
 
     def outline(self, model: File | None) -> tuple[list[Shape], str | None]:
         """Each pipe's line and their coordinate system: the register's, or else the network's."""
@@ -158,14 +169,17 @@ def _read(
     if breaks is not None:
         with context.collecting():
             leaves_out = source.keep or source.leave_out or "retired" in table
+            known_year = np.where(undated, 0, installed)
             mains = Mains(
+                MAIN,
                 ids,
-                table.ids("id"),
-                own,
-                Traits(np.where(undated, 0.0, installed), given_mm, material),
                 table.measured_m() if table.has_lines and table.crs else values["length_m"],
+                known_year,
                 lambda: _outline(table, network, link, model),
-                partial(left_out_of, source, table, context) if leaves_out else None,
+                written_ids=table.ids("id"),
+                families=own,
+                traits=Traits(known_year.astype(float), given_mm, material),
+                left_out=partial(left_out_of, source, table, context) if leaves_out else None,
             )
             log, matches = read_breaks(breaks, mains, context, gone)
             # A guessed date cannot be after the pipe's own first break.

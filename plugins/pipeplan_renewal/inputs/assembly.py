@@ -19,7 +19,6 @@ from pipeplan_renewal.inputs.ageing import Ageing, hydraulics_of
 from pipeplan_renewal.inputs.benefits import benefits_of
 from pipeplan_renewal.inputs.break_costs import break_costs_of
 from pipeplan_renewal.inputs.controls import choices_of, projects_of
-from pipeplan_renewal.inputs.dear_mains import with_dear_mains_split
 from pipeplan_renewal.inputs.indicators import indicators_of
 from pipeplan_renewal.inputs.interventions import interventions_of, succession_of
 from pipeplan_renewal.inputs.lists.announced import announced_of
@@ -33,7 +32,7 @@ from pipeplan_renewal.inputs.size_limits import (
     refuse_too_many_options,
     refuse_too_many_steps,
 )
-from pipeplan_renewal.inputs.split_register import unsplit
+from pipeplan_renewal.inputs.split_register import unsplit, with_dear_mains_split
 from pipeplan_renewal.inputs.targets import (
     check_years,
     note_dear_pipes,

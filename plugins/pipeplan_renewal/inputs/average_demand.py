@@ -19,12 +19,12 @@ def service(register: Register, context: Context) -> Service:
         context.warn("At average demand EPANET did not converge, so benefits are uncertain.")
     at_node = state.pressures_m(network)
     at_node[len(network.junctions) :] = np.nan  # a source's end of a pipe does not count
-    at_ends = at_node[np.array(network.link_ends())[register.link]]
+    at_ends, shares = at_node[np.array(network.link_ends())], register._shares
     pressure = (np.fmin(*at_ends.T) + np.fmax(*at_ends.T)) / 2
-    modelled = register.link >= 0
-    flow = np.where(modelled, state.flows_m3s[register.link], np.nan)
+    # A pipe's links may be drawn either way, so their flows must not cancel.
+    flow = np.copysign(shares.mean_by_asset(abs(state.flows_m3s)), state.flows_m3s[register.link])
     return Service(
         np.where(np.isnan(own_flow), flow, own_flow),
-        np.where(modelled, pressure, np.nan),
+        shares.mean_by_asset(pressure),
         float(np.maximum(AVERAGE.demands_m3s(network), 0).sum()),
     )

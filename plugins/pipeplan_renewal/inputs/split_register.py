@@ -1,4 +1,4 @@
-"""A register in which some mains have become equal parts."""
+"""Splits the mains that cost more to renew than a year's budget into equal parts."""
 
 from dataclasses import dataclass, fields, replace
 from itertools import pairwise
@@ -6,8 +6,16 @@ from math import dist
 
 import numpy as np
 
-from pipeplan import BreakLog, File, Pipes, Register, Shape
+from pipeplan import BreakLog, Context, File, Floats, InputError, Pipes, Register, Shape
+from pipeplan.wording import count
+from pipeplan_renewal.inputs.controls import excluded_by
+from pipeplan_renewal.inputs.interventions import interventions_of
+from pipeplan_renewal.inputs.prices import prices_of
+from pipeplan_renewal.inputs.targets import spending_of
 from pipeplan_renewal.model.parts import Parts, SplitPipes
+from pipeplan_renewal.settings.renewal import RenewalSettings
+
+MOST_PARTS, MOST_ADDED = 100, 20_000  # of one main; and to the register
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,7 +33,7 @@ def unsplit(register: Register) -> Register:
     return register.whole if isinstance(register, SplitRegister) else register
 
 
-def in_parts(register: Register, parts: Parts) -> SplitRegister:
+def _in_parts(register: Register, parts: Parts) -> SplitRegister:
     mains, main = register.pipes, parts.main
     ids, taken = mains.ids[main].tolist(), set(mains.ids.tolist())
     for pipe in np.flatnonzero(parts.share < 1):
@@ -42,6 +50,7 @@ def in_parts(register: Register, parts: Parts) -> SplitRegister:
     }
     own = {each.name: getattr(register, each.name) for each in fields(Register)}
     own |= {"filled": register.filled[main], "link": register.link[main]}
+    own["_link_shares"] = register._shares.in_parts(main, parts.share)
     own["pipes"] = SplitPipes(**values, parts=parts)
     return SplitRegister(**own, whole=register, parts=parts)
 
@@ -73,3 +82,50 @@ def _cut(shape: Shape, count: int) -> list[Shape]:
                 lines.append(tuple(zip(x, y, strict=True)))
         pieces.append(tuple(lines))
     return pieces
+
+
+def with_dear_mains_split(study: RenewalSettings, register: Register, context: Context) -> Register:
+    pipes, fee = register.pipes, study.costs.per_project
+    budget = spending_of(study).budget
+    if context.faults or np.isinf(budget).any() or budget.max() <= fee:
+        return register
+    price = _renewal_prices(study, pipes, context)
+    dear = np.isfinite(price) & (price + fee > budget.max() * (1 + 1e-12))
+    # A part that took a whole year's money would leave none for any other work.
+    room = (np.median(budget[budget > fee]) - fee) / 2
+    needed = np.where(dear, np.ceil(price / room), 1)
+    too_many = pipes.ids[needed > MOST_PARTS]
+    problem = f"that would need over {MOST_PARTS} parts"
+    context.note(pipes.table.file, "main", problem, too_many, "not split")
+    counts = np.where(needed > MOST_PARTS, 1, needed).astype(np.intp)
+    if (added := int(counts.sum()) - len(pipes)) > MOST_ADDED:
+        context.warn(
+            f"projects.split_dear_mains would add {count(added, 'pipe')}, and the most is "
+            f"{MOST_ADDED:,}, so no main is split. Check money.budget."
+        )
+    if not 0 < added <= MOST_ADDED:
+        return register
+    split = np.flatnonzero(counts > 1)
+    named = (f"{pipes.ids[main]} in {counts[main]}" for main in split[np.argsort(-price[split])])
+    action = "split into equal parts, which may be done in different years"
+    context.note(pipes.table.file, "main", "dearer to renew than a year's budget", named, action)
+    return _in_parts(register, Parts(pipes, counts))
+
+
+def _renewal_prices(study: RenewalSettings, pipes: Pipes, context: Context) -> Floats:
+    """By main: that of its cheapest renewal; infinite where it can have none."""
+    # What there is to say of the prices is said when the model is made.
+    quiet = Context(context.folder, context.registry)
+    quiet.inputs, quiet.sealed = context.inputs, context.sealed
+    price = np.full(len(pipes), np.inf)
+    interventions = interventions_of(study.interventions, study.rules, pipes, quiet)
+    try:
+        _, capital, _ = prices_of(study.costs, pipes, interventions, quiet)
+    except InputError:
+        return price
+    ours = ~excluded_by(study.controls, pipes, quiet)
+    for each, its in zip(interventions, capital.T, strict=True):
+        if each.renews and not quiet.faults:
+            can = ours & each.suits & (pipes.age <= each.oldest)
+            price = np.fmin(price, np.where(can, its * study.scenario.works_factor, np.inf))
+    return price

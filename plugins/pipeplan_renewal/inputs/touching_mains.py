@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from pipeplan import Context, Fault, File, Floats, InputError, Ints, Register
+from pipeplan import Context, Fault, File, InputError, Ints, Register
+from pipeplan._assets.joins import touching
 from pipeplan.wording import count
 from pipeplan_renewal.settings.projects import ProjectSettings
 
 _LAID_WITHIN = 5  # years
-_TOUCHING = 0.5  # metres, or feet on a map in feet
+_TOUCHING_M = 0.5
 _MOST_AT_A_JUNCTION = 50  # more are lines that were never placed
-_METRES_A_DEGREE = 111_000
 
 
 def groups_with_touching(
@@ -67,42 +67,20 @@ class _Joined:
             self._length_m[one] += self._length_m[other]
 
 
-def _in_about_metres(ends: Floats, length_m: Floats) -> Floats:
-    """The unit is judged from the typical line, so that a stray one cannot change it."""
-    drawn = np.hypot(*(ends[::2] - ends[1::2]).T)
-    if not (drawn > 0).any():
-        return ends
-    unit_m = float(np.median(length_m[drawn > 0] / drawn[drawn > 0]))
-    middle = np.median(ends, axis=0)
-    if (np.abs(middle) <= [180, 90]).all() and unit_m > 1e4:
-        return np.asarray(ends * [np.cos(np.radians(middle[1])), 1] * _METRES_A_DEGREE)
-    return ends * unit_m if unit_m > 10 else ends
-
-
 def _touching(register: Register, model: File | None, context: Context) -> Ints:
     """Pairs of pipes whose lines end together, or else whose links share a node."""
-    from scipy.spatial import KDTree
-
     if register.pipes.table.has_lines:
-        lines = [(p, line) for p, shape in enumerate(register.outline(model)[0]) for line in shape]
-        pipe = np.repeat([number for number, _ in lines], 2)
-        ends = np.array([point for _, line in lines for point in (line[0], line[-1])])
-        ends = _in_about_metres(ends, register.pipes.length_m[pipe[::2]])
-        _, place, crowd = np.unique(
-            ends // _TOUCHING, axis=0, return_inverse=True, return_counts=True
-        )
+        pipe, ends = register._assets(model).on_map().ends_m()
+        cells = ends // _TOUCHING_M
+        _, place, crowd = np.unique(cells, axis=0, return_inverse=True, return_counts=True)
         heaped = crowd[place.ravel()] > _MOST_AT_A_JUNCTION
         problem = f"ending at one point with over {_MOST_AT_A_JUNCTION} others"
         which = register.pipes.ids[np.unique(pipe[heaped])]
         context.note(register.pipes.table.file, "pipe", problem, which, "not taken to touch there")
-        pipe, ends = pipe[~heaped], ends[~heaped]
-    elif register.network is not None:
-        modelled = np.flatnonzero(register.link >= 0)
-        pipe = np.repeat(modelled, 2)
-        ends = np.array(register.network.link_ends(), float)[register.link[modelled]].reshape(-1, 1)
-    else:
+        return touching(pipe[~heaped], ends[~heaped], _TOUCHING_M)
+    if register.network is None:
         cause = "it needs the mains' lines, or a network"
         remedy = "Give a GIS register or a model, or else a `group` column, and remove this key."
         raise InputError(Fault(cause, remedy, key="projects.join_touching"))
-    pairs = pipe[KDTree(ends).query_pairs(_TOUCHING, output_type="ndarray")]
-    return np.unique(np.sort(pairs[pairs[:, 0] != pairs[:, 1]], axis=1), axis=0)
+    nodes = np.array(register.network.link_ends(), float)[register._shares.link]
+    return touching(np.repeat(register._shares.asset, 2), nodes.reshape(-1, 1), 0)

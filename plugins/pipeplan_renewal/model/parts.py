@@ -35,10 +35,6 @@ class Parts:
         """By pipe: of its main."""
         return 1 / self.counts[self.main]
 
-    def totals(self, by_pipe: Floats) -> Floats:
-        """By pipe: the sum over all the parts of its main."""
-        return np.asarray(np.add.reduceat(by_pipe, self.first)[self.main])
-
     def shared_law(self, law: BreakLaw) -> BreakLaw:
         """From the mains' law. A law fitted to the parts would depend on how they were cut."""
 

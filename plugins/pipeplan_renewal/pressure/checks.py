@@ -10,15 +10,13 @@ import numpy as np
 from pipeplan import Bools, Context, Floats, InputError, Register, SteadyState
 from pipeplan._kit.simulation import shortest_step_s
 from pipeplan.wording import count
-from pipeplan_renewal.model.parts import parts_of
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import PipeHydraulics
 from pipeplan_renewal.pressure.day import HeadLimits, day_of
 from pipeplan_renewal.pressure.epanet_pool import EpanetPool
-from pipeplan_renewal.pressure.loading_cases import Case, cases_of
-from pipeplan_renewal.pressure.series import in_series
+from pipeplan_renewal.pressure.series import Series
 from pipeplan_renewal.pressure.solved import Moment, Solved
-from pipeplan_renewal.pressure.standards import Checks, Standards
+from pipeplan_renewal.pressure.standards import Case, Checks, Standards, cases_of
 from pipeplan_renewal.settings.limits import MOST_HOURS, Limits
 
 UNSOLVED_M = 100.0  # the shortfall that stands for a junction cut off, or a year not converged
@@ -52,8 +50,8 @@ class Pressure:
         # A pressure-driven model would keep its pressures up by not delivering.
         options = register.network.options.model_copy(update={"pressure_driven": False})
         self.network = network = register.network.model_copy(update={"options": options})
-        self.link, self.hydraulics, self.growth = register.link, hydraulics, growth
-        self._register, self.parts = register, parts_of(register.pipes)
+        self.shares, self.hydraulics, self.growth = register._shares, hydraulics, growth
+        self.link, self._series = register.link, Series(register)
         self.cases, self.all_day = cases_of(limits, network), limits.hours is not None
         self._calendar, self._last_short_year = calendar, len(calendar) - 1
         self._leaky = np.array([bool(p.leak_area or p.leak_expansion) for p in network.pipes])
@@ -68,7 +66,7 @@ class Pressure:
         self._watched: list[int] = []
         self.guide: Pressure | None = None  # only where the study names another solver
         try:
-            untouched = Paths.repair_only(len(self.link), len(calendar))
+            untouched = Paths.repair_only(self.shares.assets, len(calendar))
             self._today = self._solve(self._moments(untouched, [0])[0])
             standards = [
                 Standards(network, number, case, self._today[number], context)
@@ -92,7 +90,7 @@ class Pressure:
         self.guide = guide = copy.copy(self)
         guide.epanet, guide._solved = EpanetPool(self.network, context, solver), OrderedDict()
         try:
-            guide.years(Paths.repair_only(len(self.link), len(self._calendar)), [0])
+            guide.years(Paths.repair_only(self.shares.assets, len(self._calendar)), [0])
         except InputError as error:
             self.close()
             raise InputError(*(replace(each, key="solver") for each in error.faults)) from None
@@ -147,9 +145,8 @@ class Pressure:
         found = []
         for year, key, moment in zip(wanted, keys, moments, strict=True):
             self._solved.move_to_end(key)
-            found.append(
-                YearState(moment, self._solved[key], self._margins(self._solved[key], year))
-            )
+            solved = self._solved[key]
+            found.append(YearState(moment, solved, self._margins(solved, year)))
         while len(self._solved) > self._room:
             self._solved.popitem(last=False)
         return found
@@ -201,14 +198,10 @@ class Pressure:
         self, roughness: Floats, larger_mm: Floats | None, renewed: Bools, year: int
     ) -> Moment:
         """From values by pipe of the register."""
-        own, leaking = self.epanet, None
-        roughness, larger_mm, renewed = in_series(self._register, roughness, larger_mm, renewed)
-        sizes = None if larger_mm is None else self._by_link(larger_mm, own.diameters_mm)
-        if self._leaky.any():
-            leaking = self._leaky.copy()
-            leaking[self.link[renewed & (self.link >= 0)]] = False
+        roughness, sizes = self._series.by_link(roughness, larger_mm)
+        leaking = self._leaky & ~self._series.renewed(renewed) if self._leaky.any() else None
         growth = (1 + self.growth) ** year
-        return Moment(self._by_link(roughness, own.roughness), sizes, leaking, growth)
+        return Moment(roughness, None if larger_mm is None else sizes, leaking, growth)
 
     def state(self, moment: Moment, year: int) -> YearState:
         solved = self._solve(moment)
@@ -217,20 +210,13 @@ class Pressure:
     def _moments(self, paths: Paths, years: list[int]) -> list[Moment]:
         if not years:
             return []
-        roughness, renewed_in = (
-            self.hydraulics.roughness.under(paths),
-            self.hydraulics.first_renewal(paths),
-        )
+        roughness = self.hydraulics.roughness.under(paths)
+        renewed_in = self.hydraulics.first_renewal(paths)
         sizes = self.hydraulics.larger_mm.under(paths) if self.hydraulics.larger_mm else None
         return [
             self.moment(roughness[:, t], None if sizes is None else sizes[:, t], renewed_in <= t, t)
             for t in years
         ]
-
-    def _by_link(self, by_pipe: Floats, own: Floats) -> Floats:
-        values, given = own.copy(), (self.link >= 0) & ~np.isnan(by_pipe)
-        values[self.link[given]] = by_pipe[given]
-        return values
 
     def _solve_each(self, moments: list[Moment]) -> Iterator[list[Solved]]:
         at_once = _DAYS_AT_ONCE if self.is_slow else max(len(moments), 1)
@@ -265,18 +251,14 @@ class Pressure:
     def _margins(self, solved: list[Solved], year: int) -> Floats:
         heads = np.array([(each.lowest_m, each.highest_m) for each in solved])
         heads[[not self.converges(*each) for each in enumerate(solved)]] = np.nan
-        limit = np.where(
-            self._calendar.start + year >= self._comply_by, self._limit_m, self._held_m
-        )
+        must_comply = self._calendar.start + year >= self._comply_by
+        limit = np.where(must_comply, self._limit_m, self._held_m)
         head = heads[self.case, (self.sign < 0).astype(np.intp), self.node]
         # Rounding keeps the solver's last digits from failing a head that a valve holds still.
         margin = np.round(self.sign * (head - limit), 6) + 0.0
-        return np.where(np.isnan(margin), -UNSOLVED_M, np.maximum(margin, self._deepest_m))
-
-    @property
-    def _deepest_m(self) -> float:
-        """Once a tank is empty, pumps alone can drag heads down without end."""
-        return 1 - UNSOLVED_M if self.all_day else -np.inf
+        if self.all_day:  # once a tank is empty, pumps alone can drag heads down without end
+            margin = np.maximum(margin, 1 - UNSOLVED_M)
+        return np.where(np.isnan(margin), -UNSOLVED_M, margin)
 
     def _say_what_is_left_out(self, register: Register, context: Context) -> None:
         assert register.network is not None

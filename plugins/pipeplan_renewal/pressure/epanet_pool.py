@@ -9,16 +9,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from pipeplan import (
-    Bools,
-    Context,
-    Floats,
-    Loading,
-    Network,
-    PeriodModel,
-    SteadyState,
-    cores,
-)
+from pipeplan import Bools, Context, Floats, Loading, Network, PeriodModel, SteadyState, cores
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
@@ -29,7 +20,6 @@ _WORTH_THREADS = 300  # pipes
 class EpanetPool:
     def __init__(self, network: Network, context: Context, solver: str = "epanet") -> None:
         self.network = network
-        self.roughness = np.array([pipe.roughness for pipe in network.pipes])
         self.diameters_mm = np.array([pipe.diameter_mm for pipe in network.pipes])
         self._solver = context.solver(solver)
         self._idle: dict[Hashable, queue.SimpleQueue[Any]] = defaultdict(queue.SimpleQueue)
@@ -56,7 +46,7 @@ class EpanetPool:
         self, work: Callable[[Task], Answer], tasks: Sequence[Task], steps: int = 1
     ) -> list[Answer]:
         """`steps` is about how many solves a task takes."""
-        spread = len(tasks) > 1 and len(self.roughness) * steps**0.5 > _WORTH_THREADS
+        spread = len(tasks) > 1 and len(self.diameters_mm) * steps**0.5 > _WORTH_THREADS
         return list(self._pool.map(work, tasks) if spread else map(work, tasks))
 
     @contextmanager

@@ -51,23 +51,20 @@ class OutOfReach:
         """The network with no works, and with the best that each pipe could have by then."""
         pressure, hydraulics = self._pressure, self._pressure.hydraulics
         smoother = np.fmax if pressure.network.options.head_loss == "H-W" else np.fmin
-        roughness, larger = hydraulics.roughness.old[:, year], np.full(len(pressure.link), np.nan)
+        roughness = hydraulics.roughness.old[:, year]
+        larger = np.full(len(roughness), np.nan) if hydraulics.larger_mm else None
         renewed = np.asarray(self._may_have[:, hydraulics.renews, : year + 1].any(axis=(1, 2)))
-        worst = pressure.moment(
-            roughness, larger if hydraulics.larger_mm else None, renewed & False, year
-        )
+        worst = pressure.moment(roughness, larger, np.zeros_like(renewed), year)
         for number, effect in enumerate(hydraulics.roughness.after):
             for done in range(year + 1):
                 after = effect.values[:, done * effect.stride + year - done]
                 can = self._may_have[:, number, done] & (year - done <= effect.lasts)
                 roughness = np.where(can, smoother(roughness, after), roughness)
-            if hydraulics.larger_mm:
+            if hydraulics.larger_mm and larger is not None:
                 can = np.asarray(self._may_have[:, number, : year + 1].any(axis=1))
                 size = hydraulics.larger_mm.after[number].values[:, 0]
                 larger = np.where(can & (size > hydraulics.today_mm), np.fmax(larger, size), larger)
-        return worst, pressure.moment(
-            roughness, larger if hydraulics.larger_mm else None, renewed, year
-        )
+        return worst, pressure.moment(roughness, larger, renewed, year)
 
     def _shortfall(self, year: int) -> _Shortfall | None:
         pressure, (worst, best) = self._pressure, self._extremes(year)
@@ -108,6 +105,7 @@ class OutOfReach:
             )
 
         pipe = int(gain_m.argmax())
+        mains = pressure.shares.asset[pressure.shares.link == pipe]
         name, grown = pressure.network.pipes[pipe].id, (now.moment.growth - 1) * 100
         if too_low and now.moment.growth > 1 and holds_at(1):
             cause = f"Demand has grown by {grown:.0f} % by then: allow larger_sizes_mm"
@@ -115,7 +113,7 @@ class OutOfReach:
             cause = "Its supply's head is too high for its ground: it needs a pressure valve"
         elif not (case.fire_m3s or pressure.is_tank[check]) and not holds_at(0.01):
             cause = "Its ground is too high for its supply, even with no demand: it needs a booster"
-        elif not self._may_have[pressure.link == pipe, :, : year + 1].any():
+        elif not self._may_have[mains, :, : year + 1].any():
             cause = f"Pipe {name} costs it most, and no works are open to that pipe: allow some"
         else:
             cause = f"Its pipes are too small, {name} most of all: allow larger_sizes_mm"

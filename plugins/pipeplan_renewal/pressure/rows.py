@@ -46,7 +46,7 @@ class _YearRows:
 
     year: int
     keys: list[RowKey]
-    pipes: Ints  # those of the register that the checks feel
+    pipes: Ints  # those of the register that the checks feel, once for each of their links
     extra_loss_m: Floats  # these pipes × options, beyond that of repair only
     loses: Floats  # these pipes × checks: margin lost for each metre of extra loss
     upper_m: Floats  # by check: the most that may be lost
@@ -81,8 +81,7 @@ class PressureRows:
     def __init__(self, pressure: Pressure, shape: tuple[int, ...]) -> None:
         self._pressure, (self._pipes, self._options) = pressure, shape
         self._layout = Layout(pressure.network)
-        self._modelled = np.flatnonzero(pressure.link >= 0)
-        self._link = pressure.link[self._modelled]
+        self._shares = pressure.shares
         self._dependence = np.full(self._layout.pipes, np.nan)  # changes little, so found once
         self._signs = np.random.default_rng(0).choice([-1.0, 1.0], (self._layout.pipes, _PROBES))
         self._earlier: list[_YearRows] = []
@@ -98,11 +97,10 @@ class PressureRows:
             return LinearPressure([], np.zeros(0), Entries.none(self._pipes), csr_array((0, 0)))
         pipe = np.concatenate([each.pipes for each in parts])
         order = np.argsort(pipe, kind="stable")
+        year = np.concatenate([np.full(len(each.pipes), each.year) for each in parts])
         entries = Entries(
             start=np.searchsorted(pipe[order], np.arange(self._pipes + 1)),
-            year=np.repeat([each.year for each in parts], [len(each.pipes) for each in parts])[
-                order
-            ],
+            year=year[order],
             by_option=np.vstack([each.extra_loss_m for each in parts])[order],
         )
         loses = csr_array(block_diag([each.loses for each in parts], format="csr"))[order]
@@ -154,10 +152,11 @@ class PressureRows:
         ]
         for start in range(0, len(wanted), _AT_ONCE):
             these = wanted[start : start + _AT_ONCE]
-            for each, (sensitivity, checks, pipes, loses) in zip(
+            for each, (sensitivity, checks, pairs, loses) in zip(
                 these, pressure.epanet.each(self._felt, these), strict=True
             ):
-                extra = self._extra_loss(pipes, each.year, sensitivity, cautious)
+                pipes = self._shares.asset[pairs]
+                extra = self._extra_loss(pairs, each.year, sensitivity, cautious)
                 extra -= extra[:, [0]]
                 lost_m = extra[np.arange(len(pipes)), in_force[pipes, each.year]] @ loses
                 hours = (round(pressure.time_s(check, each.now) / 3600) for check in checks)
@@ -186,46 +185,41 @@ class PressureRows:
 
     def _felt(self, wanted: _Wanted) -> tuple[Sensitivity, list[int], Ints, Floats]:
         year, now, state, checks, near = wanted
-        pressure = self._pressure
-        sensitivity = Sensitivity(
-            self._layout, state, now.moment.roughness, now.moment.diameters_mm
-        )
+        pressure, moment = self._pressure, now.moment
+        sensitivity = Sensitivity(self._layout, state, moment.roughness, moment.diameters_mm)
         swing = self._swing(year, sensitivity)
         if len(near):
             checks = self._distinct_checks(checks, near, now, sensitivity, swing)
-        loses = margin_lost(pressure, checks, now, sensitivity)[self._link]
-        return sensitivity, checks, *self._felt_pipes(loses, swing)
+        loses = margin_lost(pressure, checks, now, sensitivity)[self._shares.link]
+        return sensitivity, checks, *self._felt_pairs(loses, swing)
 
     def _spare(self, checks: list[int], now: YearState) -> Floats:
         """Aim a little inside the limit, but never so as to reject a plan that keeps it."""
         margin = now.margin_m[checks]
-        safety_m = _SAFETY_ALL_DAY_M if self._pressure.all_day else _SAFETY_M
-        spare = (
-            margin - np.minimum(safety_m, self._pressure.today_m[checks]) - self._doubt_m[checks]
-        )
+        most_m = _SAFETY_ALL_DAY_M if self._pressure.all_day else _SAFETY_M
+        safety_m = np.minimum(most_m, self._pressure.today_m[checks])
+        spare = margin - safety_m - self._doubt_m[checks]
         return np.where(margin < 0, spare, np.maximum(spare, 1e-9))
 
-    def _felt_pipes(self, loses: Floats, swing: Floats) -> tuple[Ints, Floats]:
-        """The pipes that can move some checks most, and their part of modelled pipes × checks."""
-        effect_m = np.abs(loses) * swing[self._link, None]
+    def _felt_pairs(self, loses: Floats, swing: Floats) -> tuple[Ints, Floats]:
+        """The pairs of a pipe and a link that move some checks most, and their rows of `loses`."""
+        effect_m = np.abs(loses) * swing[self._shares.link, None]
         strongest = np.argsort(-effect_m.max(axis=1), kind="stable")[:_PIPES_PER_YEAR]
         felt = np.sort(strongest[effect_m[strongest].max(axis=1) > _NEGLIGIBLE_M])
-        return self._modelled[felt], np.where(effect_m > _NEGLIGIBLE_M, loses, 0)[felt]
+        return felt, np.where(effect_m > _NEGLIGIBLE_M, loses, 0)[felt]
 
     def _swing(self, year: int, sensitivity: Sensitivity) -> Floats:
         """By pipe of the network: how far its options can move its head loss."""
 
         def extremes(curve: Curve) -> Floats:
             just_done = (each.values[:, year * each.stride] for each in curve.after)
-            return np.column_stack([curve.old[:, year], *just_done])[self._modelled]
+            return np.column_stack([curve.old[:, year], *just_done])[self._shares.asset]
 
         hydraulics = self._pressure.hydraulics
         size_mm = extremes(hydraulics.larger_mm) if hydraulics.larger_mm else None
         roughness = extremes(hydraulics.roughness)
-        loss = self._layout.friction_m(self._link, sensitivity.flows_m3s, roughness, size_mm)
-        swing = np.zeros(self._layout.pipes)
-        swing[self._link] = np.ptp(loss, axis=1)
-        return swing
+        loss = self._layout.friction_m(self._shares.link, sensitivity.flows_m3s, roughness, size_mm)
+        return self._shares.sum_by_link(self._shares.of_link * np.ptp(loss, axis=1))
 
     def _distinct_checks(
         self, kept: list[int], near: Ints, now: YearState, sensitivity: Sensitivity, swing: Floats
@@ -249,21 +243,18 @@ class PressureRows:
         return chosen
 
     def _extra_loss(
-        self, pipes: Ints, year: int, sensitivity: Sensitivity, cautious: bool
+        self, pairs: Ints, year: int, sensitivity: Sensitivity, cautious: bool
     ) -> Floats:
-        """Pipes × options: the extra loss that would move heads as each option does."""
-        link, layout, hydraulics = (
-            self._pressure.link[pipes],
-            self._layout,
-            self._pressure.hydraulics,
-        )
+        """Pairs × options: the extra loss that would move heads as each option does."""
+        shares, layout, hydraulics = self._shares, self._layout, self._pressure.hydraulics
+        pipes, link = shares.asset[pairs], shares.link[pairs]
         years = (self._options - 1) // len(hydraulics.roughness.after)
         roughness = hydraulics.roughness.in_year(year, years, pipes)
         sizes = hydraulics.larger_mm.in_year(year, years, pipes) if hydraulics.larger_mm else None
         loss = sensitivity.friction_m[link, None]
         resistance = layout.friction_m(link, sensitivity.flows_m3s, roughness, sizes) / loss
-        if parts := self._pressure.parts:  # a part changes only its share of the link
-            resistance = 1 + parts.share[pipes, None] * (resistance - 1)
+        if not shares.is_one_to_one:  # a pipe changes only its share of the link
+            resistance = 1 + shares.of_link[pairs, None] * (resistance - 1)
         if cautious:
             return loss * (resistance - 1)
         if len(unknown := link[np.isnan(self._dependence[link])]):

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pipeplan
-from pipeplan._engineering import projections
+from pipeplan._assets import projections
 from support import NETWORK, command, write_study
 
 UTM, FEET, DEGREES = "EPSG:32615", "EPSG:3418", "EPSG:4326"  # all in use in Iowa

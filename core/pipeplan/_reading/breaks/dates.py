@@ -11,8 +11,7 @@ import numpy as np
 from pipeplan._base.arrays import Floats, Ints, Texts
 from pipeplan._base.errors import Fault, InputError
 from pipeplan._base.feedback import Feedback
-from pipeplan._reading.breaks.sampled_columns import SampledColumns
-from pipeplan._reading.breaks.words import cell_says, is_headed
+from pipeplan._reading.breaks.sampled_columns import SampledColumns, cell_says, is_headed
 from pipeplan._tables import cell_values
 from pipeplan._tables.table import MOST_ROWS, Table
 

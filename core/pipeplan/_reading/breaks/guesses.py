@@ -10,12 +10,10 @@ from pipeplan._base.errors import InputError
 from pipeplan._contracts.context import Context
 from pipeplan._engineering.materials import material_family
 from pipeplan._reading.breaks.dates import month_of, year_columns
-from pipeplan._reading.breaks.id_guess import id_columns
 from pipeplan._reading.breaks.log import WITHIN_M, BreakFile
-from pipeplan._reading.breaks.pipes import size_of
+from pipeplan._reading.breaks.pipes import loosely, size_of
 from pipeplan._reading.breaks.positions import coordinates
-from pipeplan._reading.breaks.sampled_columns import SampledColumns
-from pipeplan._reading.breaks.words import is_headed
+from pipeplan._reading.breaks.sampled_columns import SampledColumns, is_headed
 from pipeplan._reading.columns.register_table import RegisterTable
 from pipeplan._tables import cell_values
 from pipeplan._tables.sheets import TableFile, fold_header
@@ -46,7 +44,7 @@ def break_columns(
     own, pipes = register.columns.get("id"), SampledColumns(listed)
     others = [] if has_model else [h for h in pipes.headers if h not in register.columns.values()]
     others = [header for header in others if _tells_apart(pipes.cells(header))]
-    pair = id_columns(log, taken, pipes, own, others, is_placed, by_year)
+    pair = _id_columns(log, taken, pipes, own, others, is_placed, by_year)
     if pair and pair[1] != own:
         register = register.model_copy(update={"columns": register.columns | {"id": pair[1]}})
         context.warn(f"{register.file} is read with {pair[1]} as id, since {file} uses that.")
@@ -160,13 +158,8 @@ def _are_degrees(cells: list[str]) -> bool:
 
 def _trait_columns(log: SampledColumns, taken: set[str]) -> dict[str, str]:
     columns = {}
-    materials = [
-        *log.first(None, material_family),
-        *log.first("material", lambda c: c[0].isalpha()),
-    ]
-    materials = [
-        each for each in materials if each not in taken and not is_headed(each, "other_material")
-    ]
+    named = [*log.first(None, material_family), *log.first("material", lambda c: c[0].isalpha())]
+    materials = [h for h in named if h not in taken and not is_headed(h, "other_material")]
     if materials:
         columns["material"] = max(materials, key=lambda header: is_headed(header, "material"))
     for header in log.first("size", lambda cell: size_of(cell) > 0):
@@ -181,3 +174,69 @@ def _tells_apart(cells: list[str]) -> bool:
     """Whether a register's column could be an ID, and is not a measure or a date."""
     measures = sum(bool(re.fullmatch(r"-?\d+[.,]\d+|\d+[-/]\d+[-/]\d+.*", cell)) for cell in cells)
     return len(set(cells)) > 0.95 * len(cells) and 2 * measures < len(cells)
+
+
+def _id_columns(
+    log: SampledColumns,
+    taken: set[str],
+    pipes: SampledColumns,
+    own: str | None,
+    others: list[str],
+    is_placed: bool,
+    by_year: bool,
+) -> tuple[str, str] | None:
+    """The log's column that holds the pipes' IDs, and the register's that it agrees with."""
+    logged = {
+        header: [loosely(cell) for cell in log.cells(header)]
+        for header in log.headers
+        if header not in taken
+    }
+    if not len(log.table):
+        return next(((header, own) for header in log.named("pipe") if own), None)
+    scores = {}
+    for theirs in [*([own] if own in pipes.headers else []), *others]:
+        known = set(map(loosely, pipes.table.ids(theirs)))
+        for ours, cells in logged.items():
+            found = [cell for cell in cells if cell in known]
+            is_same = ours.casefold() == theirs.casefold()
+            is_called_so = is_headed(ours, "pipe") and not is_headed(ours, "no_id")
+            if not found:
+                continue
+            if _is_beyond_chance(cells, found, known):
+                is_varied = len(set(found)) >= min(3, len(set(cells)))
+                may_be_a_measure = found[0].isdecimal() and is_headed(ours, "no_id") and not is_same
+                weight = 3 if is_called_so else 2 * (is_varied and not may_be_a_measure)
+            elif is_called_so and not is_headed(ours, "break"):
+                weight = 2 * (theirs == own or is_same)
+            else:  # only where there is nothing else to go by
+                is_free = theirs == own and not is_placed and not is_headed(ours, "no_id")
+                weight = is_free and (by_year or not _is_own_number(cells))
+            if weight:
+                scores[ours, theirs] = (
+                    weight * len(found) * (1 + (theirs == own) / 5),
+                    len({*found}),
+                )
+    return max(scores, key=scores.__getitem__, default=None)
+
+
+def _is_beyond_chance(cells: list[str], found: list[str], known: set[str]) -> bool:
+    """Where the register numbers its pipes 1, 2, 3, any small number is one of them. So more of
+    these must be IDs than would be if each were a little different."""
+    if 2 * sum(cell.isdecimal() for cell in found) < len(found):
+        return True
+    numbers, steps = _numbers(cells), (-3, -2, -1, 1, 2, 3)
+    hits = sum(str(abs(number + step) or 1) in known for number in numbers for step in steps)
+    return bool(len(found) - hits / len(steps) > max(0.15 * len(cells), 1.5 * len(cells) ** 0.5))
+
+
+def _is_own_number(cells: list[str]) -> bool:
+    """Whether they number the log's records: few come twice, and they are in order or many."""
+    numbers = _numbers(cells)
+    if not numbers or len(set(cells)) < 0.9 * len(cells):
+        return False
+    in_a_run = max(numbers) - min(numbers) < 1.2 * len(numbers)
+    return in_a_run or numbers == sorted(numbers) or len(set(cells)) == len(cells) > 100
+
+
+def _numbers(cells: list[str]) -> list[int]:
+    return [int(cell) for cell in cells if cell.isdecimal() and len(cell) < 19]

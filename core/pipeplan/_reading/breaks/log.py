@@ -1,5 +1,6 @@
 """Reads the break records, and keeps those that belong to today's pipes or to retired ones."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Annotated, Self
 
@@ -13,10 +14,10 @@ from pipeplan._contracts.context import Context
 from pipeplan._engineering.pipes import BreakLog, RetiredPipes
 from pipeplan._reading.breaks.dates import Dated, read_dates, read_yearly_counts, year_columns
 from pipeplan._reading.breaks.matches import BreakMatches
-from pipeplan._reading.breaks.other_jobs import note_other_jobs
 from pipeplan._reading.breaks.period import period_of
 from pipeplan._reading.breaks.pipes import Mains, by_id, by_position
 from pipeplan._reading.breaks.retired_pipes import as_first_laid, whose_breaks
+from pipeplan._reading.breaks.sampled_columns import SampledColumns, cell_says, is_headed
 from pipeplan._tables.sheets import Columns, TableFile, fold_header
 from pipeplan._tables.table import Table
 from pipeplan.wording import some
@@ -24,6 +25,7 @@ from pipeplan.wording import some
 WITHIN_M = 30  # from a house's address to the main in its street
 _COLUMNS = ("pipe", "date", "x", "y", "month", "day", "material", "diameter_mm", "diameter_in")
 _AXES = (("x", "y"), ("lon", "lat"), ("longitude", "latitude"))
+_MOST_KINDS = 60
 
 
 class BreakFile(TableFile):
@@ -62,7 +64,7 @@ def read_breaks(
     ids = np.array([name or "blank" for name in table.ids("pipe")], str)[dated.row]
     if matches:
         ids = np.where(matches.left_out_main == "", ids, matches.left_out_main)
-    owner, laid = np.full(len(pipe), -1), mains.traits.year[pipe]
+    owner, laid = np.full(len(pipe), -1), mains.installed[pipe]
     if retired:
         owner = whose_breaks(retired, ids.tolist(), pipe, dated.year)
         laid[owner >= 0] = retired.installed[owner[owner >= 0]]
@@ -96,7 +98,7 @@ def read_breaks(
             f"{file} runs to {late.max():.0f}, but breaks.until is {until}: the records after "
             f"{until} are not used."
         )
-    note_other_jobs(table, dated.row[kept], context)
+    _note_other_jobs(table, dated.row[kept], context)
     _note_repeats(table, dated, pipe, kept, mains, context)
     if matches:
         matches = replace(matches, columns=matches.columns | {"left_out": reasons.astype(str)})
@@ -199,3 +201,27 @@ def _note_repeats(
     again = np.ones(len(days), bool)
     again[np.unique(days, return_index=True)[1]] = False
     context.note(table.file, "break", "on the same pipe and day as another", days[again], "kept")
+
+
+def _note_other_jobs(table: Table, rows: Ints, context: Context) -> None:
+    """`rows` has the row of each break that is counted."""
+    for header, jobs in _other_jobs(table):
+        cells = np.array([cell[:60] if cell in jobs else "" for cell in table.ids(header)])[rows]
+        problem, action = f"whose {header} says no main broke", "kept; leave them out with `keep`"
+        context.note(table.file, "break", problem, cells[cells != ""], action)
+
+
+def _other_jobs(table: Table) -> Iterator[tuple[str, set[str]]]:
+    log = SampledColumns(table)
+    for header in log.headers:
+        is_a_kind, seen = is_headed(header, "kind"), set(log.cells(header))
+        # Under any other header, a few values that differ in this may tell the kind of job.
+        if not is_a_kind and (is_headed(header, "a_name") or not 1 < len(seen) <= _MOST_KINDS):
+            continue
+        if jobs := set(filter(_is_other_job, set(table.ids(header)))):
+            yield header, jobs
+
+
+def _is_other_job(cell: str) -> bool:
+    is_a_fitting = cell_says(cell, "fitting") and not cell_says(cell, "a_main")
+    return is_a_fitting or cell_says(cell, "no_break")

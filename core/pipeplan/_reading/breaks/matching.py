@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pipeplan._assets.joins import AssetMap
 from pipeplan._base.arrays import Bools, Floats, Ints, Texts
 from pipeplan._engineering.materials import material_family
-from pipeplan._reading.breaks.positions import MainsMap
 
 # How much further off a main counts as being, as a share of the distance allowed. There is a limit
 # to it, since a break beside a newer main is likelier its forerunner's than the next street's.
@@ -50,7 +50,7 @@ def match(
     namesake: Ints,
     is_gone: Bools,
     mains: Traits,
-    drawn: MainsMap,
+    drawn: AssetMap,
     within_m: float,
 ) -> Nearby:
     """Each break's best main within reach, which is the one that it has `named`, if that is.
@@ -63,10 +63,8 @@ def match(
     )
     broken, laid = _material_numbers(breaks.material, mains.material)
     for start in range(0, len(points), _AT_ONCE):
-        at, pipe, distance = drawn.lines.within(
-            points[start : start + _AT_ONCE], within_m / drawn.unit_m
-        )
-        at, distance = at + start, distance * drawn.unit_m
+        at, pipe, distance = drawn.within(points[start : start + _AT_ONCE], within_m)
+        at += start
         later = mains.year[pipe] >= breaks.year[at]
         size = mains.diameter_mm[pipe]
         other_size = np.abs(size - breaks.diameter_mm[at]) > _SAME_SIZE * size

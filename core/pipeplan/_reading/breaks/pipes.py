@@ -7,18 +7,22 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pipeplan._assets.joins import AssetMap, places_by_id
+from pipeplan._assets.table import AssetTable
 from pipeplan._base.arrays import Bools, Floats, Ints, Texts
 from pipeplan._base.errors import Fault, InputError
 from pipeplan._base.feedback import Feedback
-from pipeplan._engineering.drawn_lines import DrawnLines
+from pipeplan._contracts.context import Context
 from pipeplan._kit.names import name_key
 from pipeplan._reading.breaks.dates import Dated
-from pipeplan._reading.breaks.left_out import LeftOut
 from pipeplan._reading.breaks.matches import STATUSES, BreakMatches
 from pipeplan._reading.breaks.matching import CLOSE_CALL_M, DOUBTS, Nearby, Traits, match
-from pipeplan._reading.breaks.positions import MainsMap, on_mains_map, points_of
+from pipeplan._reading.breaks.positions import on_mains_map, points_of
+from pipeplan._reading.breaks.sampled_columns import cell_says
+from pipeplan._reading.columns.register_status import is_retired, out_of_use
 from pipeplan._results.map import Shape
 from pipeplan._tables import cell_values
+from pipeplan._tables.sheets import TableFile
 from pipeplan._tables.table import Table
 
 _MAP_MARGIN_M = 5000  # a break further from the mains than this would shrink them to a dot
@@ -26,15 +30,39 @@ _ON_A_MAIN_M = 10
 
 
 @dataclass(frozen=True)
-class Mains:
-    """The register, as far as breaks are matched to it."""
+class LeftOut:
+    """By row."""
 
     ids: Texts
+    shapes: Sequence[Shape]  # empty but for the mains that were once in use
+    until: Floats  # the last year in which it may have been
+
+
+def left_out_of(source: TableFile, kept: Table, context: Context) -> LeftOut:
+    quiet = Context(registry=context.registry)  # all that it could say has been said
+    quiet.inputs, quiet.folder, quiet.sealed = context.inputs, context.folder, context.sealed
+    whole = source.model_copy(update={"keep": {}, "leave_out": {}})
+    table = quiet.read_table(whole, (), ["id", "installed", "length_m", *source.columns])
+    until = np.where(is_retired(table), table.years("retired"), -np.inf)
+    for header, states in out_of_use(table).items():
+        once_used = [state for state in states if not cell_says(state, "never_laid")]
+        until[np.isin(table.ids(table.use(header, "pipes")), once_used) & (until < 0)] = np.inf
+    rows = np.flatnonzero(~np.isin(table.lines, kept.lines))
+    ids, shapes = table.ids("id"), table.shapes()
+    return LeftOut(
+        np.array([ids[row] or f"row {table.lines[row]}" for row in rows], str),
+        [shapes[row] if until[row] > 0 else () for row in rows],
+        until[rows],
+    )
+
+
+@dataclass(frozen=True)
+class Mains(AssetTable):
+    """The register, as far as breaks are matched to it."""
+
     written_ids: Sequence[str]  # which several may share
     families: Mapping[str, str]  # of the materials that the study explains, by `name_key`
     traits: Traits  # with 0 for a year that is not known
-    length_m: Floats
-    outline: Callable[[], tuple[Sequence[Shape], str | None]]  # lines, and their system
     left_out: Callable[[], LeftOut] | None = None
 
 
@@ -45,10 +73,8 @@ def loosely(name: str) -> str:
 
 def by_id(table: Table, ids: Texts, feedback: Feedback) -> Ints:
     """By row: its pipe's place in the register, or -1."""
-    place = {name: index for index, name in enumerate(ids.tolist())}
     names = table.ids("pipe")
-    both = zip(table.texts("pipe"), names, strict=True)
-    pipe = np.array([place.get(text, place.get(name, -1)) for text, name in both], np.intp)
+    pipe = places_by_id(ids.tolist(), table.texts("pipe"), or_else=names)
     if rest := [row for row in np.flatnonzero(pipe < 0).tolist() if names[row]]:
         loose = [loosely(name) for name in ids.tolist()]
         times = Counter(loose)
@@ -75,8 +101,7 @@ def by_position(
     if not is_placed.any():
         remedy = 'Name its coordinates, with columns = { x = "LONGITUDE", y = "LATITUDE" }.'
         raise InputError(Fault("none of its breaks has a position", remedy, file))
-    shapes, mains_crs = mains.outline()
-    if not any(len(set(line)) > 1 for shape in shapes for line in shape):
+    if (drawn := mains.on_map()).is_blank:
         remedy = (
             "Give the register as a GIS file or with a column of WKT, or a model with "
             '[COORDINATES]; or name the log\'s pipe IDs, with columns = { pipe = "HEADER" }.'
@@ -84,7 +109,6 @@ def by_position(
         raise InputError(
             Fault("its breaks have positions, but the mains have no map", remedy, file)
         )
-    drawn = MainsMap(shapes, mains_crs, mains.length_m)
     points = on_mains_map(written, crs, drawn, within_m, file, feedback)
     has_id = named >= 0
     is_gone = ~has_id & (np.array(table.texts("pipe"), str) != "")[dated.row] & has_id.any()
@@ -110,7 +134,7 @@ def by_position(
         np.array(DOUBTS)[doubt],
     )
     status = np.where(pipe < 0, 2, why != "")
-    low, high = drawn.lines.corners + np.array([[-1], [1]]) * _MAP_MARGIN_M / drawn.unit_m
+    low, high = drawn.corners + np.array([[-1], [1]]) * _MAP_MARGIN_M / drawn.unit_m
     is_on_map = ((points >= low) & (points <= high)).all(axis=1)
     columns = {
         "break": _names(table, dated),
@@ -147,16 +171,14 @@ def _left_out_mains(
     points: Floats,
     near: Nearby,
     mains: Mains,
-    drawn: MainsMap,
+    drawn: AssetMap,
 ) -> Texts:
     """By break: the left-out main that it names, or lies by and plainly nearest to; or ""."""
     theirs = np.full(len(points), "", object)
     if has_id.all() or not mains.left_out or not len((left_out := mains.left_out()).ids):
         return theirs.astype(str)
     if any(line[1:] for shape in left_out.shapes for line in shape):
-        lines = DrawnLines(left_out.shapes, may_be_degrees=drawn.crs is not None)
-        at, row, distance = lines.within(points, _ON_A_MAIN_M / drawn.unit_m)
-        distance_m = distance * drawn.unit_m
+        at, row, distance_m = drawn.showing(left_out.shapes).within(points, _ON_A_MAIN_M)
         # The further a position is from both, the less it tells of two mains in one street.
         is_a_close_call = near.distance_m[at] - distance_m <= np.maximum(CLOSE_CALL_M, distance_m)
         is_on_it = ~is_a_close_call & ~(dated.year[at] > left_out.until[row])

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import numpy as np
 
+from pipeplan._assets.joins import places_by_id
 from pipeplan._base.arrays import Floats, Ints, Texts
 from pipeplan._base.errors import Fault, InputError
 from pipeplan._contracts.context import Context
@@ -13,7 +14,7 @@ from pipeplan._kit.names import name_key
 from pipeplan._reading.breaks.matching import Traits
 from pipeplan._reading.breaks.pipes import loosely
 from pipeplan._reading.columns.register_table import SIZES
-from pipeplan._reading.columns.register_values import read_materials, read_numbers
+from pipeplan._reading.columns.register_values import medians_for, read_materials, read_numbers
 from pipeplan._tables.sheets import Columns, TableFile
 from pipeplan._tables.table import Table
 
@@ -49,10 +50,7 @@ def read_retired(source: TableFile, ids: Texts, mains: Traits, context: Context)
         lacking = np.isnan(values[name])
         action = "given the median of the same material in the register"
         context.note(table.file, "pipe", f"with no {name}", names[lacking], action)
-        values[name][lacking] = np.quantile(known, 0.5, method="lower") if lacking.any() else 0
-        for each in np.intersect1d(material[lacking], mains.material):
-            peers = known[mains.material == each]
-            values[name][lacking & (material == each)] = np.quantile(peers, 0.5, method="lower")
+        values[name][lacking] = medians_for(material[lacking], known, mains.material)
     retired = np.nan_to_num(values["retired"]).astype(np.intp)
     return RetiredPipes(
         ids=names,
@@ -75,12 +73,11 @@ def _leave_out(table: Table, rows: np.ndarray, problem: str, context: Context) -
 
 
 def _successors(table: Table, ids: Texts, context: Context) -> Ints:
-    place = {name: index for index, name in enumerate(ids.tolist())}
-    named = table.ids("replaced_by")
-    unknown = (name for name in named if name and name not in place)
+    named, known = table.ids("replaced_by"), ids.tolist()
+    places = zip(named, places_by_id(known, named), strict=True)
+    unknown = (name for name, place in places if name and place < 0)
     context.note(table.file, "pipe", "replaced by no pipe of the register", unknown, "kept")
-    pairs = zip(named, table.ids("id"), strict=True)
-    return np.array([place.get(new, place.get(own, -1)) for new, own in pairs], np.intp)
+    return places_by_id(known, named, or_else=table.ids("id"))
 
 
 def laid_no_sooner(installed: Ints, ids: Texts, retired: RetiredPipes, context: Context) -> Ints:
@@ -99,11 +96,8 @@ def as_first_laid(mains: Traits, retired: RetiredPipes) -> Traits:
     first = np.flatnonzero(retired.successor >= 0)
     first = first[np.argsort(retired.installed[first], kind="stable")]
     place, which = np.unique(retired.successor[first], return_index=True)
-    year, size, material = (
-        mains.year.copy(),
-        mains.diameter_mm.copy(),
-        mains.material.astype(object),
-    )
+    year, size = mains.year.copy(), mains.diameter_mm.copy()
+    material = mains.material.astype(object)
     year[place], size[place] = retired.installed[first[which]], retired.diameter_mm[first[which]]
     material[place] = retired.material[first[which]]
     return replace(mains, year=year, diameter_mm=size, material=material.astype(str))

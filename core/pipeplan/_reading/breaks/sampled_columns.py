@@ -1,14 +1,27 @@
-"""A table's headers and a sample of its cells, from which a break log's columns are guessed."""
+"""What a break log's headers and a sample of its cells say, by the lists in words.toml."""
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from pathlib import Path
 
 from pipeplan._base.errors import InputError
-from pipeplan._reading.breaks.words import is_headed
+from pipeplan._engineering.word_lists import plain_words, word_lists
 from pipeplan._tables import cell_values
 from pipeplan._tables.table import Table
 
 _SAMPLE = 2000  # rows, by which a column is judged
+WORDS = word_lists(Path(__file__).with_name("words.toml"))
+
+
+def is_headed(header: str, *lists: str) -> bool:
+    """Whether a header is in any of these lists."""
+    letters = plain_words(header).replace(" ", "")
+    return any(re.fullmatch(WORDS[name], letters) for name in lists)
+
+
+def cell_says(cell: str, words: str) -> bool:
+    return bool(re.fullmatch(WORDS[words], plain_words(cell)))
 
 
 class SampledColumns:

@@ -41,11 +41,10 @@ def register_columns(source: TableFile, network: Network | None, context: Contex
         context.warn(f"{file} is read with {', '.join(renamed)}. Check that this is right.")
     length = next((column for column in SIZES["length_m"] if column in columns), None)
     if length and unit_is_guessed:
+        caution = _STRETCHED if headers.is_measured_by_gis(columns[length]) else ""
         context.warn(
             f"{file} does not say what unit {columns[length]} is in. It is read as {length}: "
-            "check the network's total km."
-            + _STRETCHED
-            * headers.is_measured_by_gis(columns[length])
+            f"check the network's total km.{caution}"
         )
     lacking = {
         "id": "id" not in columns,

@@ -94,9 +94,8 @@ def unknown_states(table: Table) -> dict[str, Counter[str]]:
 
 def retired_column(table: Table, installed: str | None) -> str | None:
     """The header of the dates when mains were taken out of service, if some have been."""
-    named = matching(
-        [WORDS["retired"], WORDS["retired_perhaps"]], table.header, WORDS["not_retired"]
-    )
+    patterns = [WORDS["retired"], WORDS["retired_perhaps"]]
+    named = matching(patterns, table.header, WORDS["not_retired"])
     for header in (each for each in named if each != installed):
         trial = table.sample(len(table))
         for column, its_header in (("retired", header), ("installed", installed)):

@@ -1,12 +1,15 @@
-"""The register's sizes and materials: converts their units, and fills gaps in sizes and dates."""
+"""The register's sizes, lines and materials: converts units, checks them, and fills gaps."""
 
 import re
 import unicodedata
 
 import numpy as np
 
+from pipeplan._assets.drawn_lines import distances_from_middle
+from pipeplan._assets.joins import metres_per_unit
 from pipeplan._base.arrays import Bools, Floats, Texts
 from pipeplan._base.errors import Fault
+from pipeplan._base.feedback import Feedback
 from pipeplan._contracts.context import Context
 from pipeplan._kit.names import name_key
 from pipeplan._reading.columns.register_table import SIZES, UNITS
@@ -25,6 +28,8 @@ _EITHER = (27, 33, 60, 102, 108, 114, 120, 132, 144)
 _SLIPS = 0.01  # of the rows
 _LONGEST_LINE_M = 1e6
 _REAL_VALUE = "Give its real value."
+_FAR_M = 100_000
+_TIMES_THE_USUAL = 10  # a region's own outlying mains are not so far out
 
 
 def read_numbers(table: Table, context: Context) -> dict[str, Floats]:
@@ -171,6 +176,13 @@ def read_materials(table: Table, ids: Texts, context: Context) -> Texts:
     return np.array(names, str)[of_pipe]
 
 
+def medians_for(wanted: Texts, values: Floats, material: Texts) -> Floats:
+    """For each wanted material: the median of its values, or else of all."""
+    names, place = np.unique(wanted, return_inverse=True)
+    peers = (values[material == name] if name in material else values for name in names)
+    return np.array([np.quantile(each, 0.5, method="lower") for each in peers])[place]
+
+
 def fill_gaps(
     table: Table,
     ids: Texts,
@@ -196,10 +208,20 @@ def fill_gaps(
             else f"taken as {column[0]:g} mm, so sizes and prices are only guesses"
         )
     elif lacking.any():
-        for each in np.unique(material[lacking]):
-            peers = ~lacking & (material == each)
-            peers = peers if peers.any() else ~lacking
-            column[lacking & (material == each)] = np.quantile(column[peers], 0.5, method="lower")
+        column[lacking] = medians_for(material[lacking], column[~lacking], material[~lacking])
     if not context.faults:
         context.note(table.file, "pipe", f"with no {what}", ids[lacking], action)
     return np.where(lacking, f"{name} " if lacking.any() else "", "")
+
+
+def note_stray_lines(table: Table, ids: Texts, feedback: Feedback) -> None:
+    shapes = table.shapes() if table.has_lines else []
+    rows = [row for row, shape in enumerate(shapes) if shape and shape[0] and shape[-1]]
+    if not rows:
+        return
+    ends = np.array([(shapes[row][0][0], shapes[row][-1][-1]) for row in rows]).reshape(-1, 2, 2)
+    far = _FAR_M / metres_per_unit(table.measured_m()[rows], np.hypot(*(ends[:, 0] - ends[:, 1]).T))
+    distances, usual = distances_from_middle(ends.reshape(-1, 2))
+    astray = distances.reshape(-1, 2).max(axis=1) > max(far, _TIMES_THE_USUAL * usual)
+    problem = f"drawn over {_FAR_M / 1000:g} km from the rest"
+    feedback.note(table.file, "pipe", problem, ids[rows][astray], "kept; check the drawing")

@@ -29,15 +29,15 @@ def customers_of(study: RenewalSettings, register: Register, context: Context) -
         context.warn("With no network, a break cuts off only the customers of its own pipe.")
     else:
         shut = isolation or _each_pipe_alone(network, register, context)
-        modelled = register.link >= 0
-        by_element = np.zeros((shut.segments.size, 2))
-        by_element[register.link[modelled]] = own[modelled]
+        shares, by_element = shut.shares, np.zeros((shut.segments.size, 2))
+        by_element[: shares.links] = np.column_stack([shares.to_links(each) for each in own.T])
         if "customers" not in pipes.table:
             by_element[:, 0] = _from_demand(network, shut.segments, settings, context)
-            served = np.where(modelled, by_element[register.link, 0], 0)
+            served = shares.to_assets(by_element[:, 0])
             # Those on pipes that the register lacks still count among all customers.
             served *= by_element[:, 0].sum() / (served.sum() or 1)
-        cut_off = np.where(modelled[:, None], shut.segments.cut_off(by_element)[shut.segment], own)
+        by_segment = shut.segments.cut_off(by_element)
+        cut_off = np.column_stack([shut.by_pipe(by_segment[:, n], own[:, n]) for n in (0, 1)])
         _note_unreached(pipes, shut, served, context)
     if asked and not served.any() and not context.faults:
         remedy = "Give each pipe's number in the register's column `customers`."
@@ -92,7 +92,7 @@ def _each_pipe_alone(network: Network, register: Register, context: Context) -> 
         "end. Real valves are fewer, and cut off more customers."
     )
     valved = np.ones((len(network.links), 2), bool)
-    return Isolation(network, segments_of(network, valved), register.link)
+    return Isolation(network, segments_of(network, valved), register._shares)
 
 
 def _from_demand(
@@ -117,9 +117,9 @@ def _from_demand(
 
 
 def _note_unreached(pipes: Pipes, shut: Isolation, served: Floats, context: Context) -> None:
-    file, modelled, serves = pipes.table.file, shut.link >= 0, served > 0
+    file, modelled, serves = pipes.table.file, shut.shares.modelled, served > 0
     problem, action = "with customers, but not in the network", "a break cuts off only its own"
     context.note(file, "pipe", problem, pipes.ids[serves & ~modelled], action)
-    dry = serves & modelled & ~shut.segments.supplied[shut.link]
+    dry = serves & (shut.shares.mean_by_asset(shut.segments.supplied.astype(float)) == 0)
     problem = "with customers, but closed or with no path from a reservoir or tank"
     context.note(file, "pipe", problem, pipes.ids[dry], "those are never counted as cut off")

@@ -6,8 +6,7 @@ from pipeplan import Context, Fault, Floats, InputError, Pipes, Register
 from pipeplan._kit.names import name_key, names_in
 from pipeplan._kit.units import MONEY
 from pipeplan.wording import some
-from pipeplan_renewal.inputs.consequences.outage import lost_supply_m3s
-from pipeplan_renewal.inputs.consequences.segment_outage import lost_by_segment_m3s
+from pipeplan_renewal.inputs.consequences.outage import lost_by_segment_m3s, lost_supply_m3s
 from pipeplan_renewal.model.valves.customers import Isolation
 from pipeplan_renewal.settings.consequence import Consequence
 
@@ -35,7 +34,7 @@ def damage(
         if isolation:
             lost = lost_by_segment_m3s(isolation, settings.outage, context)
         else:
-            lost = lost_supply_m3s(register.network, register.link, settings.outage, context)
+            lost = lost_supply_m3s(register.network, register._shares, settings.outage, context)
         each += lost * settings.outage.hours * 3600 * settings.outage.price_per_m3
     return each
 

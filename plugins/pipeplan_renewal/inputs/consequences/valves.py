@@ -1,5 +1,8 @@
 """Reads the isolation valves, and parts the network into segments by them."""
 
+from collections import defaultdict
+from collections.abc import Sequence
+from math import dist
 from unicodedata import normalize
 
 import numpy as np
@@ -14,13 +17,14 @@ from pipeplan import (
     Ints,
     Network,
     Register,
+    Shape,
     Table,
     Texts,
 )
+from pipeplan._assets.joins import AssetMap, places_by_id
 from pipeplan._kit.names import is_placeholder
 from pipeplan.wording import count, some
 from pipeplan_renewal.inputs.consequences.link_directions import entries
-from pipeplan_renewal.inputs.consequences.valve_points import snapped
 from pipeplan_renewal.model.valves.customers import Isolation
 from pipeplan_renewal.model.valves.segments import Segments
 from pipeplan_renewal.settings.valves import VALVE_COLUMNS, Valves
@@ -40,7 +44,7 @@ def isolation_of(
     valved = np.zeros((len(network.links), 2), bool)
     if settings.file:
         table = context.read_table(settings.file, (), VALVE_COLUMNS)
-        valved = _from_table(table, settings.snap_m, network, register, model, context)
+        valved = _from_table(table, settings.snap_m, register, model, context)
     if settings.in_model:
         valved[_of_kind(network, settings.in_model), 0] = True
     segments = segments_of(network, valved)
@@ -50,7 +54,7 @@ def isolation_of(
             f"Segment {sizes.argmax() + 1} holds {sizes.max():,} of the {len(network.pipes):,} "
             "pipes. If valves are missing from [valves], a break there cuts off fewer than it says."
         )
-    return Isolation(network, segments, register.link)
+    return Isolation(network, segments, register._shares)
 
 
 def segments_of(network: Network, valved: Bools) -> Segments:
@@ -69,13 +73,10 @@ def _of_kind(network: Network, kind: str) -> Ints:
 
 
 def _from_table(
-    table: Table,
-    snap_m: float,
-    network: Network,
-    register: Register,
-    model: File | None,
-    context: Context,
+    table: Table, snap_m: float, register: Register, model: File | None, context: Context
 ) -> Bools:
+    network = register.network
+    assert network
     if not len(table):
         raise InputError(Fault("it lists no valves", "Add a row for each valve.", table.file))
     table.refuse_long("id")
@@ -97,7 +98,7 @@ def _from_table(
     nowhere = names[~is_named & ~is_placed]
     context.note(table.file, "valve", "with no link and node, and no point", nowhere, _LEFT_OUT)
     if is_placed.any():
-        ends[is_placed] = snapped(
+        ends[is_placed] = _snapped(
             points[is_placed], names[is_placed], table, snap_m, register, model, context
         )
     if (ends < 0).all():
@@ -120,18 +121,17 @@ def _named_ends(
     table: Table, network: Network, names: Texts, context: Context
 ) -> tuple[Ints, Bools]:
     """By row: twice its link's place, plus 1 at that link's end, or -1; and if it names both."""
-    links = network.links
-    place = {link.id: number for number, link in enumerate(links)}
-    ends, is_named = [-1] * len(table), [False] * len(table)
-    unknown, astray = [], []
+    links, unknown, astray = network.links, [], []
     # An ID is taken as it is written, or else with 12.0 as 12 and wide characters as plain ones.
-    cells = (read(column) for column in ("link", "node") for read in (table.texts, table.ids))
-    for row, (link, plain_link, node, plain_node) in enumerate(zip(*cells, strict=True)):
-        if not (link and node) or (is_placeholder(link) and link not in place):
+    plain = {key: [normalize("NFKC", cell) for cell in table.ids(key)] for key in ("link", "node")}
+    places = places_by_id((each.id for each in links), table.texts("link"), plain["link"]).tolist()
+    ends, is_named = np.full(len(table), -1), np.zeros(len(table), bool)
+    cells = zip(places, table.texts("link"), table.texts("node"), plain["node"], strict=True)
+    for row, (number, link, node, plain_node) in enumerate(cells):
+        if not (link and node) or (number < 0 and is_placeholder(link)):
             continue
         is_named[row] = True
-        plain_link, plain_node = normalize("NFKC", plain_link), normalize("NFKC", plain_node)
-        if (number := place.get(link, place.get(plain_link))) is None:
+        if number < 0:
             unknown.append(f"{names[row]}: {link}")
             continue
         its = links[number].start, links[number].end
@@ -141,7 +141,7 @@ def _named_ends(
             astray.append(f"{names[row]}: {node} on {link}")
     context.note(table.file, "valve", "on a link that the network lacks", unknown, _LEFT_OUT)
     context.note(table.file, "valve", "whose node is not an end of its link", astray, _LEFT_OUT)
-    return np.array(ends), np.array(is_named)
+    return ends, is_named
 
 
 def _points(table: Table) -> Floats:
@@ -150,3 +150,77 @@ def _points(table: Table) -> Floats:
     if not any(shapes):
         return np.column_stack([table.numbers(axis, _MAP_UNITS) for axis in "xy"])
     return np.array([s[0][0] if s and len(s[0]) == 1 else (np.nan, np.nan) for s in shapes])
+
+
+def _snapped(
+    points: Floats,
+    names: Texts,
+    table: Table,
+    snap_m: float,
+    register: Register,
+    model: File | None,
+    context: Context,
+) -> Ints:
+    """By point: twice its link's place, plus 1 at that link's end; or -1.
+
+    The pipes are where the plan's map has them: on the register's lines, or else the network's.
+    """
+    network, pipes, file = register.network, register.pipes, table.file
+    assert network and model
+    # Only a line that is a whole link ends where that link does.
+    if pipes.table.has_lines and register._shares.is_one_to_one:
+        drawn, link = register._assets(model).on_map(), register.link
+        backward = _drawn_backward(drawn.shapes, link, network)
+    else:
+        length_m = np.array([pipe.length_m for pipe in network.pipes])
+        drawn = AssetMap(network.link_shapes()[: len(length_m)], model.crs, length_m)
+        link, backward = np.arange(len(length_m)), np.zeros(len(length_m), bool)
+    if drawn.is_blank:
+        remedy = "Give the model [COORDINATES], or give each valve's link and node."
+        raise InputError(Fault("its valves are points, but the pipes have no map", remedy, file))
+    line, along, is_tied = drawn.nearest(drawn.placed(points, table.crs, file), snap_m)
+    near = line >= 0
+    on_link = near & (link[line] >= 0)
+    if on_link.any():
+        context.warn(
+            f"{file}: {count(int(on_link.sum()), 'valve')} within {snap_m:g} m of a pipe: each is "
+            "put at the nearer end of the nearest."
+        )
+    problem = f"over {snap_m:g} m from any pipe"
+    context.note(file, "valve", problem, names[~near], "left out; see valves.snap_m and `crs`")
+    problem = "on a pipe that the network lacks"
+    context.note(file, "valve", problem, names[near & ~on_link], "left out")
+    problem, action = "right on a junction of three pipes or more", "put on the first of them"
+    context.note(file, "valve", problem, names[on_link & is_tied], action)
+    return np.where(on_link, 2 * link[line] + ((along > 0.5) != backward[line]), -1)
+
+
+def _drawn_backward(shapes: Sequence[Shape], link: Ints, network: Network) -> Bools:
+    """By line: whether it runs from its link's end to its start, going by the lines it meets."""
+    ends, places = network.link_ends(), link.tolist()
+    tips = {
+        row: (shape[0][0], shape[-1][-1])
+        for row, shape in enumerate(shapes)
+        if shape and places[row] >= 0
+    }
+    # A pump or a valve has no line, so the lines at its two nodes are taken to meet.
+    across = defaultdict(list)
+    for start, end in ends[len(network.pipes) :]:
+        across[start].append(end)
+        across[end].append(start)
+    meeting = defaultdict(list)
+    for row in tips:
+        for node in ends[places[row]]:
+            for each in (node, *across.get(node, ())):
+                meeting[each].append(row)
+
+    def gap(row: int, tip: tuple[float, float], node: int) -> float:
+        others = (tips[other] for other in meeting[node] if other != row)
+        return sum(min(dist(tip, first), dist(tip, last)) for first, last in others)
+
+    backward = np.zeros(len(shapes), bool)
+    for row, (first, last) in tips.items():
+        start, end = ends[places[row]]
+        as_drawn = gap(row, first, start) + gap(row, last, end)
+        backward[row] = gap(row, last, start) + gap(row, first, end) < as_drawn
+    return backward

@@ -5,11 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pipeplan import Context, Life, Pipes, Register, Table
+from pipeplan._assets.joins import places_by_id
 from pipeplan._kit.names import name_key, names_in
 from pipeplan.wording import suggest
 from pipeplan_renewal.inputs.lists.pipe_names import PipeNames
 from pipeplan_renewal.model.interventions import Intervention
 from pipeplan_renewal.model.lifetimes import Lifetimes
+from pipeplan_renewal.pressure.series import Series
 from pipeplan_renewal.settings.renewal import DONE_COLUMNS, RenewalSettings
 
 
@@ -73,26 +75,20 @@ def after_past_works(register: Register, study: RenewalSettings, context: Contex
     if not (works := past_works_of(study, context)):
         return register
     pipes, network, start = register.pipes, register.network, study.horizon.start
-    place = {name: index for index, name in enumerate(pipes.ids.tolist())}
+    places = places_by_id(pipes.ids.tolist(), (work.pipe for work in works))
     laid, material, renews = pipes.installed.copy(), pipes.material.tolist(), renewing(study)
-    size, roughness = pipes.diameter_mm.copy(), pipes.roughness.copy()
-    factor, links = pipes.break_factor.copy(), list(network.pipes if network else ())
+    size, roughness = np.full((2, len(pipes)), np.nan)  # where a work states them
+    renewed = np.zeros(len(pipes), bool)
     spelling = {name_key(name): name for name in set(material)}
-    for work in (each for each in works if each.pipe in place):
-        pipe, link = place[work.pipe], register.link[place[work.pipe]]
-        if laid[pipe] > work.year + 1:  # the register knows of a later main
+    for work, pipe in zip(works, places.tolist(), strict=True):
+        if pipe < 0 or laid[pipe] > work.year + 1:  # the register knows of a later main
             continue
-        stated = {"diameter_mm": work.diameter_mm, "roughness": work.roughness}
-        changes = {name: value for name, value in stated.items() if value}
         size[pipe] = work.diameter_mm or size[pipe]
         roughness[pipe] = work.roughness or roughness[pipe]
         if work.material:
             material[pipe] = spelling.get(name_key(work.material), work.material)
         if renews[work.action]:
-            laid[pipe], factor[pipe] = max(laid[pipe], min(work.year, start)), 1.0
-            changes |= {"leak_area": 0.0, "leak_expansion": 0.0}
-        if link >= 0 and changes:
-            links[link] = links[link].model_copy(update=changes)
+            laid[pipe], renewed[pipe] = max(laid[pipe], min(work.year, start)), True
     if log := pipes.log:
         its_own = log.year > laid[log.pipe]
         action = "left out, as the earlier pipe's; `retired` would keep them"
@@ -104,12 +100,12 @@ def after_past_works(register: Register, study: RenewalSettings, context: Contex
         installed=laid,
         age=np.where(laid > pipes.installed, start - laid, pipes.age),
         material=np.array(material, str),
-        diameter_mm=size,
-        roughness=roughness,
-        break_factor=factor,
+        diameter_mm=np.where(np.isnan(size), pipes.diameter_mm, size),
+        roughness=np.where(np.isnan(roughness), pipes.roughness, roughness),
+        break_factor=np.where(renewed, 1.0, pipes.break_factor),
         log=log,
     )
-    network = network.model_copy(update={"pipes": tuple(links)}) if network else None
+    network = Series(register).network(roughness, size, renewed) if network else None
     return replace(register, pipes=pipes, network=network)
 
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pipeplan import Assets, Floats, Ints, Network
+from pipeplan._assets.links import LinkShares
 from pipeplan_renewal.model.parts import Parts
 
 if TYPE_CHECKING:  # it brings in SciPy
@@ -19,16 +20,25 @@ class Isolation:
 
     network: Network
     segments: "Segments"
-    link: Ints  # by pipe of the register; -1 for one that the network lacks
+    shares: LinkShares
+
+    @property
+    def link(self) -> Ints:
+        return self.shares.main_link
 
     @cached_property
     def segment(self) -> Ints:
-        """By pipe of the register, from 0; -1 for one that the network lacks."""
-        return np.where(self.link >= 0, self.segments.of[self.link], -1)
+        """By pipe of the register: that of most of it, from 0; -1 if the network lacks it."""
+        return np.where(self.shares.modelled, self.segments.of[self.shares.main_link], -1)
 
     def by_segment(self, by_pipe: Floats) -> Floats:
         """Sums."""
-        return np.bincount(self.segment + 1, by_pipe, self.segments.count + 1)[1:].astype(float)
+        segment, by_link = self.segments.of[: self.shares.links], self.shares.to_links(by_pipe)
+        return np.bincount(segment, by_link, self.segments.count).astype(float)
+
+    def by_pipe(self, by_segment: Floats, unmodelled: Floats | float) -> Floats:
+        """The mean for one break, which is as likely anywhere along its pipe."""
+        return self.shares.mean_by_asset(by_segment[self.segments.of], unmodelled)
 
 
 @dataclass(frozen=True)
@@ -52,12 +62,14 @@ class Customers:
     def in_parts(self, parts: Parts) -> "Customers":
         """No valve stands between a main's parts, so a break of any cuts off as many."""
         main, isolation = parts.main, self.isolation
+        if isolation:
+            isolation = replace(isolation, shares=isolation.shares.in_parts(main, parts.share))
         return replace(
             self,
             served=self.served[main] * parts.share,
             cut_off=self.cut_off[main],
             critical_cut_off=self.critical_cut_off[main],
-            isolation=isolation and replace(isolation, link=isolation.link[main]),
+            isolation=isolation,
         )
 
     def added_to(self, assets: Assets) -> Assets:

@@ -2,8 +2,17 @@
 
 import numpy as np
 from scipy.sparse import csr_array
+from scipy.sparse.csgraph import depth_first_order
 
-from pipeplan import Floats
+from pipeplan import Floats, Ints
+
+
+def depth_first(graph: csr_array, root: int) -> tuple[Ints, list[int]]:
+    """The vertices in the order of their first visit, and each one's parent's place in that."""
+    order, came_from = depth_first_order(graph, root)
+    place = np.zeros(graph.shape[0], np.intp)
+    place[order] = np.arange(len(order))
+    return order.astype(np.intp), [0, *place[came_from[order[1:]]].tolist()]
 
 
 def dominated_sums(graph: csr_array, root: int, amounts: Floats) -> Floats:
@@ -11,7 +20,7 @@ def dominated_sums(graph: csr_array, root: int, amounts: Floats) -> Floats:
 
     `amounts` is vertices × anything. A vertex that the root does not reach has 0.
     """
-    order, parent = _depth_first(graph, root)
+    order, parent = depth_first(graph, root)
     dominator = _immediate_dominators(csr_array(graph[order][:, order].T), parent)
     sums = np.zeros(amounts.shape)
     for column in np.flatnonzero(amounts.any(axis=0)).tolist():
@@ -20,23 +29,6 @@ def dominated_sums(graph: csr_array, root: int, amounts: Floats) -> Floats:
             total[dominator[vertex]] += total[vertex]
         sums[order, column] = total
     return sums
-
-
-def _depth_first(graph: csr_array, root: int) -> tuple[list[int], list[int]]:
-    """The vertices in the order of their first visit, and each one's parent's place in that."""
-    starts, heads = graph.indptr.tolist(), graph.indices.tolist()
-    seen = [False] * graph.shape[0]
-    order: list[int] = []
-    parent: list[int] = []
-    stack = [(root, 0)]
-    while stack:
-        vertex, came_from = stack.pop()
-        if not seen[vertex]:
-            seen[vertex], place = True, len(order)
-            order.append(vertex)
-            parent.append(came_from)
-            stack += [(v, place) for v in heads[starts[vertex] : starts[vertex + 1]] if not seen[v]]
-    return order, parent
 
 
 def _immediate_dominators(tails_of: csr_array, parent: list[int]) -> list[int]:

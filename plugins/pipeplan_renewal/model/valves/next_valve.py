@@ -7,6 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from pipeplan import Floats, Ints
+from pipeplan_renewal.model.valves.dominators import depth_first
 from pipeplan_renewal.model.valves.segments import Segments
 
 # Work is counted in elements searched. These keep a network with few valves to a few seconds.
@@ -98,29 +99,19 @@ class _SegmentSearch:
             yield bound[place], self._bridges[place].tolist()
 
 
-def _bridges(joints: csr_array) -> tuple[list[int], list[tuple[int, int, int]]]:
+def _bridges(joints: csr_array) -> tuple[Ints, list[tuple[int, int, int]]]:
     """A connected graph's vertices in depth-first order, and the joints with no way round.
 
     Each is given by places in that order: its near vertex, and the run of those beyond it.
     """
-    starts, others = joints.indptr.tolist(), joints.indices.tolist()
-    # Tarjan's search: `reach` is the earliest place that a subtree has another way to.
-    order, place, reach, bridges = [0], {0: 0}, [0], []
-    stack = [(0, 0, iter(others[: starts[1]]))]
-    while stack:
-        here, parent, rest = stack[-1]
-        for other in rest:
-            if other not in place:
-                place[other] = new = len(order)
-                order.append(other)
-                reach.append(new)
-                stack.append((new, here, iter(others[starts[other] : starts[other + 1]])))
-                break
-            if place[other] != parent:
-                reach[here] = min(reach[here], place[other])
-        else:
-            stack.pop()
-            reach[parent] = min(reach[parent], reach[here])
-            if reach[here] > parent:
-                bridges.append((parent, here, len(order)))
-    return order, bridges
+    order, parent = depth_first(joints, 0)
+    starts, others = joints.indptr.tolist(), np.argsort(order)[joints.indices].tolist()
+    # Tarjan's method: `reach` is the earliest place that a subtree has another way to.
+    reach, end = list(range(len(order))), list(range(1, len(order) + 1))
+    for here in range(len(order) - 1, 0, -1):
+        up, vertex = parent[here], order[here]
+        ways = (each for each in others[starts[vertex] : starts[vertex + 1]] if each != up)
+        reach[here] = min([reach[here], *ways])
+        reach[up], end[up] = min(reach[up], reach[here]), max(end[up], end[here])
+    bridges = [(up, here, end[here]) for here, up in enumerate(parent) if reach[here] > up]
+    return order, sorted(bridges, key=lambda each: (each[2], -each[1]))

@@ -16,6 +16,10 @@ def can_reproject() -> bool:
     return find_spec("pyproj") is not None
 
 
+def are_degrees(points: Floats) -> bool:
+    return bool((np.abs(points) <= [180, 90]).all(axis=1).mean() > 0.5)
+
+
 def reprojected(points: Floats, source: str, target: str, file: str) -> Floats:
     """A file's points, in the pipes' coordinate system. Infinite where they cannot be in it."""
     if source == target:

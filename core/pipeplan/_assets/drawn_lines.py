@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import chain, pairwise
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -24,24 +24,25 @@ class DrawnLines:
     """Distances are in the map's unit, which for degrees is one of latitude."""
 
     def __init__(self, shapes: Sequence[Shape], *, may_be_degrees: bool) -> None:
-        rows = [
-            (number, *start, *end)
-            for number, shape in enumerate(shapes)
-            for line in shape
-            for start, end in pairwise(line)
-            if start != end
-        ]
-        steps = np.array(rows, float).reshape(-1, 5)
-        ends = steps[:, 1:].reshape(-1, 2) if rows else np.zeros((1, 2))
+        lines = [line for shape in shapes for line in shape]
+        shape_of = np.repeat(np.arange(len(shapes)), [len(shape) for shape in shapes])
+        line_of = np.repeat(np.arange(len(lines)), [len(line) for line in lines])  # by point
+        points = np.fromiter(chain.from_iterable(chain.from_iterable(lines)), float).reshape(-1, 2)
+        is_first = np.diff(line_of, prepend=-1) > 0
+        tips = np.flatnonzero(np.column_stack([is_first, np.roll(is_first, -1)])) // 2
+        self._ends = shape_of[line_of[tips]], points[tips]
+        start = np.flatnonzero(~is_first[1:] & (points[1:] != points[:-1]).any(axis=1))
+        steps = np.hstack([points[start], points[start + 1]])
+        ends = steps.reshape(-1, 2) if len(steps) else np.zeros((1, 2))
         from_middle, usual = distances_from_middle(ends)
         ends = ends[from_middle <= _ASTRAY * usual] if usual else ends
         self.corners: Floats = np.array([ends.min(axis=0), ends.max(axis=0)])
         self._scale = np.ones(2)
-        if may_be_degrees and rows and (np.abs(ends) <= [180, 90]).all():
+        if may_be_degrees and len(steps) and (np.abs(ends) <= [180, 90]).all():
             self._scale[0] = np.cos(np.radians(ends[:, 1].mean()))
-        self._line = steps[:, 0].astype(np.intp)  # by straight step, as are the next three
-        self._start = steps[:, 1:3] * self._scale
-        self._span = steps[:, 3:] * self._scale - self._start
+        self._line = shape_of[line_of[start]]  # by straight step, as are the next three
+        self._start = steps[:, :2] * self._scale
+        self._span = steps[:, 2:] * self._scale - self._start
         self._length = np.hypot(*self._span.T)
         self.lengths: Floats = np.bincount(self._line, self._length, len(shapes)).astype(float)
 
