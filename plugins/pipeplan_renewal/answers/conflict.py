@@ -11,7 +11,11 @@ from pipeplan_renewal.model.ruled_out import ruled_out
 
 
 def conflict_of(model: RenewalModel, rows: Sequence[Hashable]) -> Iterator[Conflict]:
-    keys, calendar = set(rows), model.calendar
+    def conflict(key: str, years: list[int]) -> Conflict:
+        first, last = model.calendar[min(years)], model.calendar[max(years)]
+        return Conflict(limit=key, first_year=first, last_year=last)
+
+    keys = set(rows)
     if not keys:
         return
     barring = ruled_out(model).keys() - ([] if model.dear_mains().any() else [BUDGET])
@@ -21,15 +25,9 @@ def conflict_of(model: RenewalModel, rows: Sequence[Hashable]) -> Iterator[Confl
         if not years and target.key in barring:
             years = [year for _, year in held]  # it rules out some works altogether
         if years:
-            yield Conflict(
-                limit=target.key, first_year=calendar[min(years)], last_year=calendar[max(years)]
-            )
+            yield conflict(target.key, years)
     must, committed = ~model.choices.first[:, 0], model.choices.committed
     for key, pipes in (("controls.committed", committed), ("limits.must_renew", must & ~committed)):
         if pipes.any():
-            years = (
-                np.flatnonzero(model.choices.first[pipes, 1:].any(axis=0)) % model.years
-            ).tolist()
-            yield Conflict(
-                limit=key, first_year=calendar[min(years)], last_year=calendar[max(years)]
-            )
+            options = np.flatnonzero(model.choices.first[pipes, 1:].any(axis=0))
+            yield conflict(key, (options % model.years).tolist())

@@ -10,6 +10,7 @@ import numpy as np
 
 from pipeplan import Context, Optimizer, Search
 from pipeplan_renewal.answers.result import RenewalResult
+from pipeplan_renewal.inputs.open_study import OpenStudy
 from pipeplan_renewal.model.limits import Limit
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import RenewalModel
@@ -30,13 +31,8 @@ def rounded_up(amount: float, digits: int) -> float:
 class FurtherSearches:
     """They need the `milp` optimizer, and each has its time limit."""
 
-    def __init__(
-        self,
-        problem: PlanningProblem,
-        optimizer: Optimizer,
-        context: Context,
-    ) -> None:
-        self._model, self._pressure, self._context = problem.model, problem.pressure, context
+    def __init__(self, study: OpenStudy, optimizer: Optimizer) -> None:
+        self._model, self._pressure, self._context = study.model, study.pressure, study.context
         self._optimizer = optimizer
 
     def added_to(self, result: RenewalResult, prices: Mapping[Hashable, float]) -> RenewalResult:
@@ -61,11 +57,9 @@ class FurtherSearches:
         year = self._first_year([targets[number] for number in missed]) if missed else None
         for number in missed:
             outcomes[number] = outcomes[number].model_copy(update={"year_that_would_do": year})
-        budget = (
-            self.least_budget(0.05, above=self._model.budget.min())
-            if np.isfinite(self._model.budget).any()
-            else None
-        )
+        budget = None
+        if np.isfinite(self._model.budget).any():
+            budget = self.least_budget(0.05, above=self._model.budget.min())
         return result.model_copy(
             update={"targets": tuple(outcomes), "budget_that_would_do": budget}
         )
@@ -85,9 +79,8 @@ class FurtherSearches:
             rounds = 1  # a little more money is found far sooner than a tighter plan
         settings |= {"rounds": rounds} if rounds else {}
         milp = self._optimizer.model_copy(update=settings)
-        search = Search(
-            problem, Context(registry=self._context.registry, publish=lambda event: None), milp
-        )
+        unheard = Context(registry=self._context.registry, publish=lambda event: None)
+        search = Search(problem, unheard, milp)
         search.only_bound = only_bound
         milp.optimize(problem, search)
         return search
@@ -138,12 +131,8 @@ class FurtherSearches:
             )
 
         def may_do(year: int) -> bool:
-            return (
-                self._search(
-                    PlanningProblem(put_off(year), None), only_bound=True, gap=0.02
-                ).conflict
-                is None
-            )
+            problem = PlanningProblem(put_off(year), None)
+            return self._search(problem, only_bound=True, gap=0.02).conflict is None
 
         if not may_do(model.years - 1):
             return None
@@ -215,10 +204,8 @@ class FurtherSearches:
             if high == np.inf and step > 10 * tolerance:  # the relaxation is far off
                 if (plenty := plan_with(_PLENTY)) is None:
                     return None
-                enough = rounded_up(
-                    max(model.by_year("spend", model.outlook(plenty)).max(), low * (1 + step)),
-                    digits,
-                )
+                most = model.by_year("spend", model.outlook(plenty)).max()
+                enough = rounded_up(max(most, low * (1 + step)), digits)
                 high = enough if plan_with(enough) else _PLENTY
                 step = np.inf
         return high

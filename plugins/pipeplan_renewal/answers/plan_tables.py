@@ -5,19 +5,12 @@ from dataclasses import fields
 import numpy as np
 
 from pipeplan import Evidence, Floats, Texts
-from pipeplan_renewal.answers.indicator_tables import indicator_fields
-from pipeplan_renewal.answers.need import Need, need_fields
-from pipeplan_renewal.answers.result import (
-    Baseline,
-    PlanYear,
-    Project,
-    RenewalResult,
-    Work,
-)
+from pipeplan_renewal.answers.result import Baseline, PlanYear, Project, RenewalResult, Work
 from pipeplan_renewal.answers.risk import pipe_risks, risk_matrix
 from pipeplan_renewal.answers.steadiness import steady_fields
 from pipeplan_renewal.answers.target_outcomes import target_outcomes, zone_outcomes
 from pipeplan_renewal.answers.violations import violations_of
+from pipeplan_renewal.inputs.open_study import OpenStudy
 from pipeplan_renewal.model.indicators import Outlook
 from pipeplan_renewal.model.interventions import Intervention
 from pipeplan_renewal.model.limits import BREAK_TARGET
@@ -28,17 +21,15 @@ from pipeplan_renewal.pressure.checks import Pressure, YearState
 
 
 def result_of(
-    model: RenewalModel,
-    pressure: Pressure | None,
+    study: OpenStudy,
     paths: Paths,
     evidence: Evidence,
     baselines: tuple[Baseline, ...],
-    filled: Texts,
-    need: Need,
     *,
     whole: bool,
 ) -> RenewalResult:
-    """`filled` names each pipe's assumed values. Only a `whole` result has a row for each pipe."""
+    """Only a `whole` result has a row for each pipe."""
+    model, pressure, filled = study.model, study.pressure, study.register.filled
     works, items = works_of(model, paths, filled), model.cost_items(paths)
     cost, within = model.cost(paths), _within_horizon(model, items)
     outlook = model.outlook(paths)
@@ -61,10 +52,7 @@ def result_of(
         violations=violations_of(model, pressure, paths),
         spend_shares=_spend_shares(model, pressure, paths),
     )
-    result = result.model_copy(update=steady_fields(model, paths))
-    if model.lifetimes.service_life is not None:
-        result = result.model_copy(update=need_fields(model, need))
-    return result.model_copy(update=indicator_fields(model, result))
+    return result.model_copy(update=steady_fields(model, paths))
 
 
 def baseline_of(
@@ -158,9 +146,8 @@ def _projects(works: tuple[Work, ...], model: RenewalModel) -> tuple[Project, ..
 
     digs: dict[tuple[int, str | None, str], list[Work]] = {}
     for work in works:
-        digs.setdefault((work.year, work.project, "" if work.project else work.pipe), []).append(
-            work
-        )
+        dig = work.year, work.project, "" if work.project else work.pipe
+        digs.setdefault(dig, []).append(work)
     rows = (
         Project(
             project=group or f"pipe {pipe}",

@@ -204,6 +204,22 @@ class Likely(Record):
     inputs: tuple[UncertainInput, ...]  # the one that matters most first
 
 
+@dataclass(frozen=True)
+class Caution:
+    """A warning about the plan itself. A result keeps it as one text."""
+
+    gist: str
+    detail: str  # the evidence, and a remedy
+
+    def __str__(self) -> str:
+        return f"{self.gist}: {self.detail}"
+
+    @classmethod
+    def as_stored(cls, text: str) -> "Caution":
+        gist, _, detail = text.partition(": ")
+        return cls(gist, detail)
+
+
 class RenewalResult(Result):
     works: tuple[Work, ...]
     projects: tuple[Project, ...]

@@ -4,13 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from pipeplan import Fault, InputError, Register, Result, Variant
+from pipeplan import Fault, InputError, Result, Variant
 from pipeplan.wording import count
+from pipeplan_renewal.inputs.open_study import OpenStudy
 from pipeplan_renewal.model.paths import Paths, Works
 from pipeplan_renewal.model.renewal_model import RenewalModel
-from pipeplan_renewal.pressure.checks import Pressure
 from pipeplan_renewal.pressure.series import in_series
-from pipeplan_renewal.settings.renewal import RenewalSettings
 
 
 def stored_paths(model: RenewalModel, result: Result) -> Paths:
@@ -31,8 +30,16 @@ def changed_since(model: RenewalModel, result: Result) -> str | None:
         return None
     return (
         f"A model has changed since run {result.run}. Its plan cost {then:,.0f} {model.currency} "
-        f"then, and {now:,.0f} as pipeplan now works it out. The works are that run's, but these "
-        "figures are today's: run the study again for a plan that agrees with them."
+        f"then, and {now:,.0f} as pipeplan now works it out."
+    )
+
+
+def stale_warning(model: RenewalModel, result: Result) -> str | None:
+    if (changed := changed_since(model, result)) is None:
+        return None
+    return (
+        f"{changed} The works are that run's, but these figures are today's: run the study again "
+        "for a plan that agrees with them."
     )
 
 
@@ -56,16 +63,10 @@ def stored_prices(model: RenewalModel, result: Result) -> dict[tuple[str | int, 
     return prices
 
 
-def network_in_year(
-    study: RenewalSettings,
-    register: Register,
-    model: RenewalModel,
-    pressure: Pressure | None,
-    result: Result,
-    year: int | None,
-) -> Variant:
-    network = register.network
-    if network is None or study.network is None:
+def network_in_year(study: OpenStudy, result: Result, year: int | None) -> Variant:
+    settings, model, pressure = study.settings, study.model, study.pressure
+    register, network = study.register, study.register.network
+    if network is None or settings.network is None:
         raise InputError(Fault(f"run {result.run} has no network", "Export another format."))
     year = model.calendar[-1] if year is None else year
     paths, t, pipes = stored_paths(model, result), year - model.calendar.start, list(network.pipes)
@@ -83,7 +84,7 @@ def network_in_year(
             pipes[link] = pipes[link].model_copy(update=known)
     done = len(np.unique(paths.works.pipe[paths.works.year <= t]))
     notes = [f"The network in {year}: aged, and with the works on {count(done, 'pipe')} by then."]
-    loading, growth = None, (1 + study.demand_growth) ** t
+    loading, growth = None, (1 + settings.demand_growth) ** t
     for case in pressure.cases if pressure else ():
         under = case.limits.loading(network)
         under = replace(under, demand_factor=under.demand_factor * growth)
@@ -98,4 +99,4 @@ def network_in_year(
             "Limits were judged with all demand delivered: set DEMAND MODEL DDA to see so."
         )
     duration_s = pressure.cases[0].duration_s if pressure else 0
-    return Variant(study.network, aged, notes, loading, duration_s)
+    return Variant(settings.network, aged, notes, loading, duration_s)

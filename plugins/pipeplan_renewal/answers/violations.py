@@ -110,6 +110,11 @@ def _target(model: RenewalModel, target: Limit, outlook: Outlook) -> Iterator[Vi
         )
 
 
+def detail_of(violation: Violation) -> str:
+    """Its message, without the key that leads it."""
+    return violation.message.removeprefix(f"{violation.limit}: ")
+
+
 def in_words(indicator: str) -> str:
     special = {"ivi": "IVI", "backlog_km": "backlog length"}
     return special.get(indicator, indicator.replace("_", " "))
@@ -143,9 +148,8 @@ def _failure(pressure: Pressure, now: YearState, check: int, others: int) -> str
     solved, all_day = now.solved[case], bool(pressure.cases[case].duration_s)
     at = f" at {clock(pressure.time_s(check, now))}" if all_day else ""
     if not pressure.converges(case, solved):
-        return "EPANET does not converge" + (
-            f" at {clock(solved.unsettled_at_s[0])}" if all_day else ""
-        )
+        at = f" at {clock(solved.unsettled_at_s[0])}" if all_day else ""
+        return f"EPANET does not converge{at}"
     if short == UNSOLVED_M:
         return f"junction {place} is cut off{at}"
     if pressure.is_tank[check]:

@@ -7,16 +7,14 @@ import numpy as np
 from pipeplan import Column, Layer, TableView
 from pipeplan.wording import briefly, count
 from pipeplan_renewal.answers.result import RenewalResult
+from pipeplan_renewal.display.words import Facts
+from pipeplan_renewal.figures.network import of_the_average_break
+from pipeplan_renewal.figures.plan import PlanFigures
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.model.valves.customers import Customers
 
-MINUTES = "customer_minutes"
 _RISKIEST = 5  # segments, in the terminal and on the map
-
-
-def _customers(number: float) -> str:
-    return count(round(number), "customer")
 
 
 def _roughly(number: float) -> str:
@@ -24,7 +22,8 @@ def _roughly(number: float) -> str:
 
 
 def _cuts_off(everyone: float, critical: float) -> str:
-    return _customers(everyone) + (f" ({critical:,.0f} critical)" if critical > 0 else "")
+    said = count(round(everyone), "customer")
+    return f"{said} ({critical:,.0f} critical)" if critical > 0 else said
 
 
 def _for_hours(customers: Customers) -> str:
@@ -32,20 +31,20 @@ def _for_hours(customers: Customers) -> str:
     return "" if hours is None else f" for {hours:g} {'hour' if hours == 1 else 'hours'}"
 
 
-def customer_facts(result: RenewalResult, model: RenewalModel) -> Iterator[tuple[str, str]]:
+def minutes_off_supply(plan: PlanFigures) -> Facts:
+    if trend := plan.minutes_trend:
+        said = f"{trend.today:,.1f} a customer a year now, {trend.planned:,.1f} in {plan.last}"
+        yield "Minutes off supply", f"{said} ({trend.repair_only:,.1f} with repair only)"
+
+
+def customer_facts(plan: PlanFigures) -> Facts:
+    result, model = plan.result, plan.model
     if (customers := model.customers) is None:
         return
-    breaks, first, last = model.breaks.old[:, 0], result.years[0], result.years[-1]
-    typical = breaks @ customers.cut_off / (breaks.sum() or 1)
-    said = f"{customers.served.sum():,.0f} in all; the average break cuts off {typical:,.0f}"
+    typical = of_the_average_break(model, customers.cut_off)
+    said = f"{plan.customers:,.0f} in all; the average break cuts off {typical:,.0f}"
     yield "Customers", said + _for_hours(customers)
-    if MINUTES in first.indicators:
-        left_alone = result.baselines[0].indicators[MINUTES][-1]
-        yield (
-            "Minutes off supply",
-            f"{first.indicators[MINUTES]:,.1f} a customer a year now, "
-            f"{last.indicators[MINUTES]:,.1f} in {last.year} ({left_alone:,.1f} with repair only)",
-        )
+    yield from minutes_off_supply(plan)
     if not result.segments:
         return
     worst, total = result.segments[0], model.costs.risk.old[:, 0].sum()
@@ -73,7 +72,7 @@ def _best_valve(result: RenewalResult) -> str:
     return said + tried
 
 
-def break_fact(model: RenewalModel, pipe: int) -> Iterator[tuple[str, str]]:
+def break_fact(model: RenewalModel, pipe: int) -> Facts:
     """For a pipe's explanation."""
     if (customers := model.customers) is None:
         return

@@ -63,10 +63,5 @@ def _pressure(pressure: Pressure, paths: Paths) -> Layer:
         edges = Layer.edges(lowest, falling=True)
     else:
         edges = [least + more for more in (0, 3, 10, 25)]
-    return Layer.of(
-        "Lowest pressure, m" if pressure.all_day else "Pressure, m",
-        lowest,
-        edges,
-        falling=True,
-        other="not modelled",
-    )
+    title = "Lowest pressure, m" if pressure.all_day else "Pressure, m"
+    return Layer.of(title, lowest, edges, falling=True, other="not modelled")

@@ -1,374 +1,137 @@
-"""The sentences and figures that sum up a renewal plan."""
+"""A plan's view. Its headline, its tiles and its gist are here; its facts are in `facts`."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterator
-from statistics import fmean
+from collections.abc import Iterator, Sequence
 
-import numpy as np
-
-from pipeplan import Figure, Loading, Map, View
-from pipeplan.wording import briefly, clock, count, some
-from pipeplan_renewal.answers.cautions import NO_PRESSURE_TO_SPARE_M
-from pipeplan_renewal.answers.result import Baseline, PlanYear, RenewalResult, Work
-from pipeplan_renewal.answers.violations import TANKS
+from pipeplan import Figure, Map, View
+from pipeplan.wording import briefly, count
+from pipeplan_renewal.answers.result import Caution
+from pipeplan_renewal.display import facts
 from pipeplan_renewal.display.charts import charts_of
-from pipeplan_renewal.display.customers import MINUTES, customer_facts
-from pipeplan_renewal.display.gist import gist_of
-from pipeplan_renewal.display.how_sure import sure_facts, sure_tiles
-from pipeplan_renewal.display.indicators import added_figures
-from pipeplan_renewal.display.net_cost import NetCost
-from pipeplan_renewal.display.steadiness import rivals, steady_facts
-from pipeplan_renewal.display.tables import risk_facts, tables_of
-from pipeplan_renewal.display.targets import spend_reasons, target_facts, target_named
-from pipeplan_renewal.model.parts import Parts, parts_of
-from pipeplan_renewal.model.renewal_model import RenewalModel
-from pipeplan_renewal.pressure.checks import UNSOLVED_M, Pressure
+from pipeplan_renewal.display.customers import minutes_off_supply
+from pipeplan_renewal.display.tables import tables_of
+from pipeplan_renewal.display.targets import what_would_do, why_missed
+from pipeplan_renewal.display.words import (
+    Facts,
+    Tiles,
+    between,
+    listed,
+    saves,
+    terms_of,
+    then_benefits,
+)
+from pipeplan_renewal.figures.indicator_rows import is_activity
+from pipeplan_renewal.figures.plan import PlanFigures, Rival
+from pipeplan_renewal.pressure.checks import Pressure
 
 _VERBS = ("replace", "reline")  # any other name may be a noun
-_ITEMS = {"residual value": "credit for life left", "set-up": "setting up projects"}
 
 
 def view_of(
-    result: RenewalResult, model: RenewalModel, pressure: Pressure | None, drawn: Map | None
+    plan: PlanFigures,
+    pressure: Pressure | None,
+    cautions: Sequence[Caution],
+    drawn: Map | None,
+    *,
+    given: bool,
 ) -> View:
-    years = result.years
-    first, last = years[0].year, years[-1].year
-    money = f"{result.currency} at {first} prices"
-    over = "whole life" if model.rules.several_works else "horizon"
-    cost = Figure(
-        label="Cost",
-        value=result.cost,
-        unit=f"{money}, at present value over the {over}",
-        years=(first, first + model.costs.years - 1),
-    )
-    figures: dict[str, float | None] = {
-        "Spend": sum(year.spend for year in years),
-        "Renewed km": sum(year.replaced_km + year.relined_km for year in years),
-        "Breaks at the end": years[-1].breaks,
-    }
-    if MINUTES in model.indicators:
-        figures["Customer minutes"] = years[-1].indicators[MINUTES]
-    figures["Rate %"] = _renewal_rate(result)
-    if "backlog_km" in model.indicators:
-        figures["Backlog km"] = years[-1].indicators["backlog_km"]
-    figures |= added_figures(result, model)
-    if pressure:
-        figures["Margin m"] = _tightest(years).min_pressure_margin_m
-    facts = tuple(_facts(result, model, pressure))
     return View(
-        headline=_headline(result, model),
-        tiles=tuple(_tiles(result, model)),
-        facts=facts,
-        gist=tuple(gist_of(result, dict(facts), whole_life=bool(model.rules.several_works))),
-        figures=(
-            cost,
-            *(
-                Figure(
-                    label=label,
-                    value=value,
-                    unit=money if label == "Spend" else "",
-                    years=(first, last),
-                )
-                for label, value in figures.items()
-            ),
-        ),
-        tables=tuple(tables_of(result, model)),
-        charts=tuple(charts_of(result, model)),
+        headline=_headline(plan),
+        tiles=tuple(_tiles(plan)),
+        facts=tuple(facts.facts_of(plan, pressure, cautions, given=given)),
+        gist=tuple(_gist(plan, pressure, cautions)),
+        figures=tuple(_for_comparing_runs(plan)),
+        tables=tuple(tables_of(plan.result, plan.model)),
+        charts=tuple(charts_of(plan)),
         map=drawn,
         main_table="works",
         compared=("pipe", "action", "year", "new_diameter_mm"),
     )
 
 
-def _renewal_rate(result: RenewalResult) -> float:
-    return fmean(year.indicators["renewal_rate"] for year in result.years)
-
-
-def _by_action(result: RenewalResult, model: RenewalModel) -> dict[str, list[Work]]:
-    """In the study's order."""
-    works = defaultdict(list)
-    for work in result.works:
-        works[work.action].append(work)
-    return {each.name: works[each.name] for each in model.interventions if each.name in works}
-
-
-def _km(works: list[Work]) -> str:
-    km = sum(work.length_m for work in works) / 1000
-    return f"{km:,.{1 if km >= 0.05 else 3}f} km"
-
-
-def _headline(result: RenewalResult, model: RenewalModel) -> str:
-    first, last = result.years[0].year, result.years[-1].year
-    if not result.works:
-        return f"Keep repairing: no works from {first} to {last}."
-    *others, final = (
-        f"{name if name in _VERBS else f'apply {name} to'} {_km(each)}"
-        for name, each in _by_action(result, model).items()
-    )
-    works = f"{', '.join(others)} and {final}" if others else final
-    start = next(year for year in result.years if year.year == result.works[0].year)
+def _headline(plan: PlanFigures) -> str:
+    if not plan.result.works:
+        return f"Keep repairing: no works from {plan.first} to {plan.last}."
+    actions = [
+        f"{name if name in _VERBS else f'apply {name} to'} {facts.length_of(works)}"
+        for name, works in plan.works_by_action.items()
+    ]
+    said, start = listed(actions), plan.first_works[0].year
     return (
-        f"{works[0].upper()}{works[1:]} of main by {result.works[-1].year}, for "
-        f"{briefly(sum(y.spend for y in result.years))} {result.currency}. "
-        f"Start in {start.year} with "
-        f"{count(sum(w.year == start.year for w in result.works), 'pipe')}, for "
-        f"{briefly(start.spend)}."
+        f"{said[0].upper()}{said[1:]} of main by {plan.result.works[-1].year}, for "
+        f"{briefly(plan.spend.total)} {plan.currency}. Start in {start} with "
+        f"{count(len(plan.first_works), 'pipe')}, for "
+        f"{briefly(plan.spend.values[start - plan.first])}."
     )
 
 
-def _costed(model: RenewalModel) -> str:
-    return f"{model.calendar.start} to {model.calendar.start + model.costs.years - 1}"
-
-
-def _tiles(result: RenewalResult, model: RenewalModel) -> Iterator[tuple[str, str, str]]:
-    cost, unit = result.cost or 0, result.currency
-    label, note = "Cost within the horizon", f"works and breaks, {_costed(model)}, at present value"
-    net = NetCost.of(result)
-    if model.rules.several_works:
-        label = "Whole-life cost"
-        if not net.benefits:
-            note += f"; {briefly(result.cost_within_horizon)} of it by {model.calendar[-1]}"
-    yield label, f"{briefly(net.works_and_breaks)} {unit}", note + net.then_benefits
-    for each in result.baselines:
-        gain, note = each.cost - cost, _faults(each)
-        yield (
-            f"{'Saving' if gain >= 0 else 'Extra cost'} against {each.name}",
-            f"{briefly(abs(gain))} {unit}",
-            note,
-        )
-    yield from sure_tiles(result)
+def _tiles(plan: PlanFigures) -> Tiles:
+    result, cost, unit, terms = plan.result, plan.net_cost, plan.currency, terms_of(plan.model)
+    note = f"works and breaks, {plan.first} to {cost.years[-1]}, at present value"
+    if terms.whole_life and not cost.benefits:
+        note += f"; {briefly(result.cost_within_horizon)} of it by {plan.last}"
+    yield terms.cost_in_full, f"{briefly(cost.works_and_breaks)} {unit}", note + then_benefits(cost)
+    for rival in plan.rivals:
+        label = f"{'Saving' if rival.saving.amount >= 0 else 'Extra cost'} against {rival.name}"
+        yield label, f"{briefly(abs(rival.saving.amount))} {unit}", facts.faults(rival.baseline)
+    if result.likely:
+        what = "net cost" if cost.benefits else "cost"
+        note = f"the {what} in 8 futures of 10, if breaks and prices differ"
+        yield "How sure", f"{between(result.likely.cost)} {unit}", note
     if result.level_need is not None:
-        note = f"over the next {len(result.need)} years"
-        note += "" if result.funding_gap is None else f"; {_shortfall(result.funding_gap)}"
+        note = f"over the next {len(result.need)} years{facts.shortfall(';', result.funding_gap)}"
         yield "Renewal need a year", f"{briefly(result.level_need)} {unit}", note
 
 
-def _split_mains(result: RenewalResult, parts: Parts) -> str:
-    done = Counter(main for main, _ in {(work.main, work.part) for work in result.works})
-    split = parts.counts > 1
-    mains = sorted(zip(parts.counts[split], parts.mains.ids[split], strict=True), reverse=True)
-    return "parts with works: " + some((f"{done[name]} of {n} in {name}" for n, name in mains), 8)
+def _gist(plan: PlanFigures, pressure: Pressure | None, cautions: Sequence[Caution]) -> Facts:
+    """The few lines that a single screen has room for, the most needed first."""
+    cost, early, later = plan.net_cost, plan.early_spend, plan.later_spend
+    yield from what_would_do(plan.result)
+    yield from why_missed(plan.result)
+    said = f"{briefly(cost.works_and_breaks)} {plan.currency} for works and breaks"
+    yield terms_of(plan.model).cost, f"{said}, at present value{then_benefits(cost)}"
+    yield from facts.how_sure(plan)
+    yield from facts.take_care(cautions)
+    yield from facts.model_today(pressure)
+    if plan.result.works:
+        said = f"{briefly(early.mean)} {plan.currency} a year to {early.years[-1]}"
+        yield "Spend", f"{said}, then {briefly(later.mean)}" if later else said
+    yield from facts.breaks(plan)
+    yield from facts.backlog(plan)
+    yield from minutes_off_supply(plan)
+    yield _against(plan.repair_only, plan.currency)
+    if (spare_m := plan.spare_pressure_m) is None:
+        yield "Pressure", "not checked"
+    elif spare_m >= 0:
+        yield "Pressure", f"EPANET finds {spare_m:.2f} m or more to spare in every year"
+    yield from (_against(rival, plan.currency) for rival in plan.rivals[1:])
 
 
-def _tightest(years: tuple[PlanYear, ...]) -> PlanYear:
-    return min(years, key=lambda year: year.min_pressure_margin_m or 0)
+def _against(rival: Rival, currency: str) -> tuple[str, str]:
+    but = f"; {rival.name} breaks limits" if rival.baseline.violations else ""
+    return f"Against {rival.name}", saves(rival.saving, currency) + but
 
 
-def _facts(
-    result: RenewalResult, model: RenewalModel, pressure: Pressure | None
-) -> Iterator[tuple[str, str]]:
-    years, cost, unit = result.years, result.cost or 0, result.currency
-    if pressure and pressure.set_aside:
-        yield (
-            "The model today",
-            f"already fails: {'; '.join(pressure.set_aside)}. These are set aside in every year",
-        )
-    said = f"{briefly(cost)} {unit} at present value, {_costed(model)}"
-    if model.rules.several_works:
-        said += (
-            f": {briefly(result.cost_within_horizon)} by {years[-1].year}, and "
-            f"{briefly(result.cost_after_horizon)} after"
-        )
-    if NetCost.of(result).benefits:
-        said += "; below zero, as benefits outweigh costs" if cost < 0 else "; net of benefits"
-    yield "Cost", said
-    yield (
-        "Made up of",
-        "; ".join(
-            f"{_ITEMS.get(name, name)} {briefly(amount)}"
-            for name, amount in result.cost_by_item.items()
-            if amount or name == "works"
-        ),
-    )
-    yield from sure_facts(result)
-    if not result.violations:
-        yield "Room to improve", _gap(result, cost)
-    for baseline in result.baselines:
-        yield f"Against {baseline.name}", _against(baseline, result, model)
-    yield "Worst first", "means replacing what breaks most per km, but only where that pays"
-    if any(each.name == "oldest first" for each in result.baselines):
-        yield "Oldest first", _oldest_first(model)
-    yield "Works", _programme(result, model)
-    if parts := parts_of(model.pipes):
-        yield "Split mains", _split_mains(result, parts)
-    if model.costs.roads:
-        saved = [work.road_saving for work in result.works if work.road_saving]
-        said = f"{count(len(saved), 'work')}, cheaper by {briefly(sum(saved))} {unit} in all"
-        yield "With roadworks", said
-    yield from steady_facts(result)
-    if rate := _renewal_rate(result):
-        cycle = float(f"{100 / rate:.3g}")
-        yield "Renewal rate", f"{rate:.2f} % of the length a year, a cycle of {cycle:,.0f} years"
-    if result.works:
-        yield "Of the spend", spend_reasons(result, with_pressure=pressure is not None)
-    yield from target_facts(result, model)
-    if result.need:
-        yield "Renewal need", _need(result)
-    if "backlog_km" in model.indicators:
-        # Today's is that before the first year's works, as in a target of "today".
-        untouched = result.baselines[0].indicators["backlog_km"]
-        now, then = untouched[0], years[-1].indicators["backlog_km"]
-        said = f"{now:,.1f} km past its life now, {then:,.1f} km in {years[-1].year}"
-        said += f" ({untouched[-1]:,.1f} with repair only)"
-        eased = (np.any(each.allowance) for each in model.targets if each.indicator == "backlog_km")
-        if then > now + 0.05 and any(eased):
-            said += "; the target allows for mains too dear for one year"
-        yield "Backlog", said
-    left_alone = result.baselines[0].breaks[-1]
-    yield (
-        "Breaks a year",
-        f"{years[0].breaks:,.1f} now, {years[-1].breaks:,.1f} in {years[-1].year} "
-        f"({left_alone:,.1f} with repair only)",
-    )
-    if result.track_record and result.track_record.trials:
-        yield "The forecast", result.track_record.summary
-    yield from customer_facts(result, model)
-    yield from risk_facts(model)
-    best = max(years, key=lambda year: year.budget_value or 0)
-    if best.budget_value is not None:
-        yield "Budget", _budget(result, best)
-    yield "Pressure", _pressure(pressure, _tightest(years))
-    if gists := dict.fromkeys(each.partition(":")[0] for each in result.cautions):
-        yield "Take care", f"{'. '.join(gists)}. The warnings say what to change"
-
-
-def _oldest_first(model: RenewalModel) -> str:
-    if model.budget.min() == float("inf"):
-        return "means replacing each pipe as its life ends, as most utilities aim to"
-    order = "oldest pipes"
-    if model.lifetimes.service_life is not None:
-        order = "pipes with the fewest years left"
-    return f"means spending the same budget on the {order}, as most utilities do"
-
-
-def _need(result: RenewalResult) -> str:
-    said = f"a level {briefly(result.level_need or 0)} {result.currency} a year"
-    said += f" for {len(result.need)} years"
-    if result.funding_gap is not None:
-        said += f": {_shortfall(result.funding_gap)}"
-    if len(result.years) != len(result.need):
-        said += f". To {result.years[-1].year}, {briefly(result.need_within_horizon or 0)} a year"
-        if result.funding_gap_within_horizon is not None:
-            said += f": {_shortfall(result.funding_gap_within_horizon)}"
-    return said
-
-
-def _shortfall(gap: float) -> str:
-    return f"a funding gap of {briefly(gap)} a year" if gap >= 0.5 else "the budget covers it"
-
-
-def _budget(result: RenewalResult, best: PlanYear) -> str:
-    if (worth := best.budget_value or 0) > 0.005:
-        return (
-            f"it is tightest in {best.year}, when each extra 1,000 {result.currency} would bring "
-            f"back about {briefly(1000 * (1 + worth))} over the years"
-        )
-    said, money = "more money would save next to nothing", sum(y.budget or 0 for y in result.years)
-    if (share := sum(y.spend for y in result.years) / (money or 1)) < 0.25 and money:
-        said += (
-            f". The plan uses {share * 100:.0f} % of it, as few renewals pay at this cost of a "
-            "break; "
-            "a higher cost of damage (costs.damage_per_break), or a target, would ask for more"
-        )
-    return said
-
-
-def _gap(result: RenewalResult, cost: float) -> str:
-    if result.lower_bound is None:
-        return "not known: this method cannot tell how much cheaper a plan could be"
-    money = max(cost - result.lower_bound, 0)
-    gap, amount = money / max(abs(cost), 1e-9), f"{briefly(money)} {result.currency}"
-    beaten = [each for each in result.baselines if each.cost - cost >= 0.5]
-    if beaten and money >= 0.5:
-        nearest = min(beaten, key=lambda each: each.cost)
-        amount += f", beside a saving of {briefly(nearest.cost - cost)} against {nearest.name}"
-    if gap <= 1e-4:
-        said = f"none to speak of: no {rivals(result)} is over 0.01 % cheaper"
-        return said + (f"; at most {amount}" if money >= 0.5 else "")
-    said = f"at most {gap * 100:.2f} %: no {rivals(result)} can save more. That is {amount}"
-    margin = _tightest(result.years).min_pressure_margin_m
-    if margin is not None and margin < NO_PRESSURE_TO_SPARE_M:
-        said += ". Some of that may be the price of holding pressure, which no plan can avoid"
-    return said
-
-
-def _against(baseline: Baseline, result: RenewalResult, model: RenewalModel) -> str:
-    cost, unit = result.cost or 0, result.currency
-    saving = baseline.cost - cost
-    said = f"{briefly(abs(saving))} {unit}"
-    said = f"saves {said}" if saving >= 0 else f"costs {said} more"
-    said += f" ({abs(saving) / baseline.cost * 100:.1f} %)" if min(baseline.cost, cost) > 0 else ""
-    said = said if abs(saving) >= 0.5 else "costs the same"
-    within = baseline.cost_within_horizon - result.cost_within_horizon
-    if model.rules.several_works and abs(within) >= 0.5:
-        said += f", and by {model.calendar[-1]} alone "
-        said += f"saves {briefly(within)}" if within > 0 else f"costs {briefly(-within)} more"
-    return f"{said}; {_faults(baseline)}"
-
-
-def _faults(baseline: Baseline) -> str:
-    faults: dict[str, str] = {}
-    for each in baseline.violations:
-        when, section = f" in {each.year}" if each.year else "", each.limit.partition(".")[0]
-        if section == "targets":
-            what = f"misses {target_named(each.limit)}"
-        elif each.limit.endswith("pressure_m"):
-            short = -(baseline.min_pressure_margin_m or 0)
-            what, when = "fails pressure", f" from {each.year}"
-            when += f", by up to {short:.2f} m" if short < UNSOLVED_M - 1 else ""
-        elif each.limit == TANKS:
-            what, when = "empties a tank", f" from {each.year}"
+def _for_comparing_runs(plan: PlanFigures) -> Iterator[Figure]:
+    money, years = f"{plan.currency} at {plan.first} prices", (plan.first, plan.last)
+    unit = f"{money}, at present value over the {terms_of(plan.model).period}"
+    costed = plan.first, plan.net_cost.years[-1]
+    yield Figure(label="Cost", value=plan.cost, unit=unit, years=costed)
+    yield Figure(label="Spend", value=plan.spend.total, unit=money, years=years)
+    values = {
+        "Renewed km": plan.renewed_km.total + plan.treated_km.total,
+        "Breaks at the end": plan.breaks.end,
+        "Customer minutes": plan.customer_minutes.end if plan.customer_minutes else None,
+        "Rate %": plan.renewal_rate.mean,
+        "Backlog km": plan.backlog_km.end if plan.backlog_km else None,
+    }
+    for name in plan.model.added_indicators:
+        indicator, yearly = plan.model.indicators[name], plan.indicators[name]
+        if is_activity(indicator):
+            values[f"{indicator.heading}, mean"] = yearly.mean
+            values[f"{indicator.heading}, peak"] = yearly.peak
         else:
-            known = {
-                "money": "overspends",
-                "group": "digs a group twice",
-                "projects": "digs too short a length",
-            }
-            what = known.get(section, "leaves required works undone")
-        faults.setdefault(what, what + when)
-    first, misses, rest = " and ".join(faults.values()).partition("misses ")
-    said = first + misses + rest.replace(" and misses the ", " and the ")
-    checked = sum(margin is not None for margin in baseline.margins_m)
-    sampled = f" (pressure checked in {checked} years)" if checked < len(baseline.margins_m) else ""
-    return f"{baseline.name} {said or 'keeps the limits'}{sampled}"
-
-
-def _programme(result: RenewalResult, model: RenewalModel) -> str:
-    parts = []
-    for action, works in _by_action(result, model).items():
-        pipes = len({work.pipe for work in works})
-        repeats = f" in {len(works):,} works" if len(works) > pipes else ""
-        parts.append(f"{action} {count(pipes, 'pipe')} ({_km(works)}{repeats})")
-    if larger := sum((work.new_diameter_mm or 0) > work.diameter_mm for work in result.works):
-        parts.append(f"{larger:,} with a larger size")
-    if result.projects:
-        parts.append(f"in {count(len(result.projects), 'project')}")
-    return ", ".join(parts) or "none: keep repairing"
-
-
-def _pressure(pressure: Pressure | None, worst: PlanYear) -> str:
-    if pressure is None:
-        return "not checked"
-    (first, *others), missed = pressure.cases, pressure.already_missed
-    under = str(Loading(first.time_s, first.limits.demand_factor))
-    under = f"in {len(others) + 1} loading cases" if others else under
-    if pressure.all_day:
-        under = f"over {first.duration_s / 3600:g} hours"
-        under += (
-            f" with demand × {first.limits.demand_factor:g}"
-            if first.limits.demand_factor != 1
-            else ""
-        )
-        under += f" and in {count(len(others), 'further case')}" if others else ""
-    at = "" if worst.critical_hour is None else f" at {clock(round(worst.critical_hour * 3600))}"
-    spare = worst.min_pressure_margin_m or 0
-    said = [
-        f"checked by EPANET in every year, {under}",
-        f"at worst {abs(spare):.2f} m {'to spare' if spare >= 0 else 'short'}, "
-        f"at junction {worst.critical_junction}{at} in {worst.year}",
-    ]
-    if missed:
-        said.append(
-            f"a limit is already missed at {count(missed, 'junction')}, held to the allowance"
-        )
-    return "; ".join(said)
+            values[f"{indicator.heading} at the end"] = yearly.end
+    values["Margin m"] = plan.spare_pressure_m
+    for label, value in values.items():
+        if value is not None:
+            yield Figure(label=label, value=value, years=years)

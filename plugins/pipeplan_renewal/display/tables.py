@@ -1,91 +1,136 @@
 """The tables of a renewal plan."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from operator import attrgetter
 
 from pipeplan import Column, TableView
-from pipeplan.wording import briefly
 from pipeplan_renewal.answers.result import RenewalResult
 from pipeplan_renewal.answers.risk import LIKELIHOODS, alike_consequences
 from pipeplan_renewal.display.customers import segment_tables
-from pipeplan_renewal.display.indicators import LONG_HORIZON, indicator_tables
-from pipeplan_renewal.display.steadiness import steady_tables
-from pipeplan_renewal.display.target_zones import zone_tables
+from pipeplan_renewal.display.words import terms_of
+from pipeplan_renewal.figures.indicator_rows import key_of
 from pipeplan_renewal.model.renewal_model import RenewalModel
 
-number = Column.number
+number, text = Column.number, Column.text
 ASSUMED = {"installed": "year laid", "diameter_mm": "size", "length_m": "length"}
-
-
-def _has_values(rows: Iterable[object], key: str) -> bool:
-    return not {None}.issuperset(map(attrgetter(key), rows))
-
-
-def risk_facts(model: RenewalModel) -> Iterator[tuple[str, str]]:
-    if alike := alike_consequences(model):
-        cost = " to ".join(dict.fromkeys(map(briefly, alike)))
-        remedy = "Valves and customers, or a damage cost for each pipe,"
-        if model.customers:
-            remedy = "A higher price on lost supply, or a damage cost for each pipe,"
-        yield (
-            "No risk matrix",
-            f"a break costs much the same on nearly every pipe ({cost} {model.currency}). "
-            f"{remedy} would tell them apart",
-        )
-
-
-def _risk_matrix() -> TableView:
-    edges = list(LIKELIHOODS.values())
-    bands = [*(f"{low}-{high}" for low, high in pairwise(edges)), f"{edges[-1]}+"]
-    return TableView(
-        field="risk_matrix",
-        heat=True,
-        title="Risk matrix: km of pipe, by breaks per 100 km a year",
-        columns=(
-            Column(key="when", heading="When"),
-            Column(key="consequence", heading="Cost of a break"),
-            *(number(key, band, 1) for key, band in zip(LIKELIHOODS, bands, strict=True)),
-        ),
-    )
+YEAR = Column(key="year", heading="Year", style="whole")
+COST = Column(key="capital_cost", heading="Cost", style="money")
+_PIPE = Column(key="pipe", heading="Pipe")
+_PROJECT = Column(key="project", heading="Project")
+_FILLED = Column(key="filled", heading="Assumed", words=ASSUMED)
+_LONG_HORIZON = 30  # years; a longer one is summed up by decade
+_IN_BRIEF = ("spend", "renewal_rate", "breaks", "customer_minutes", "backlog_km", "ivi")
 
 
 def tables_of(result: RenewalResult, model: RenewalModel) -> Iterator[TableView]:
-    def used(field: str, *columns: Column) -> tuple[Column, ...]:
-        rows = getattr(result, field)
-        return tuple(c for c in columns if not rows or _has_values(rows, c.key))
+    yield from _risk(result, model)
+    yield from segment_tables(result)
+    if result.announced:
+        yield _announced()
+    yield from _indicators(result, model)
+    if result.target_zones:
+        yield _zones(model)
+    yield _by_year(result, model)
+    yield from _works(result, model)
 
-    year = Column(key="year", heading="Year", style="whole")
-    pipe = Column(key="pipe", heading="Pipe")
-    cost = Column(key="capital_cost", heading="Cost", style="money")
-    filled = Column(key="filled", heading="Assumed", words=ASSUMED)
-    risks = (
+
+def _used(rows: Sequence[object], *columns: Column) -> tuple[Column, ...]:
+    """Without those that are empty in every row."""
+    return tuple(
+        each
+        for each in columns
+        if not (rows and {None}.issuperset(map(attrgetter(each.key), rows)))
+    )
+
+
+def _risk(result: RenewalResult, model: RenewalModel) -> Iterator[TableView]:
+    segment = Column(key="segment", heading="Segment", style="whole")
+    columns = _used(
+        result.pipes,
+        _PIPE,
+        *((segment, number("customers_cut_off", "Customers off")) if model.customers else ()),
         number("likelihood", "Breaks a year", 3),
         number("consequence", "Cost of a break"),
         number("risk", "Risk a year"),
         number("risk_after", "Risk after plan"),
+        _FILLED,
     )
-    segment = Column(key="segment", heading="Segment", style="whole")
-    shuts = (segment, number("customers_cut_off", "Customers off")) if model.customers else ()
-    yield TableView(
-        field="pipes",
-        title="Risk by pipe",
-        columns=used("pipes", pipe, *shuts, *risks, filled),
-        most=0,
-        item="pipe",
-    )
+    yield TableView(field="pipes", title="Risk by pipe", columns=columns, most=0, item="pipe")
     if alike_consequences(model) is None:
-        yield _risk_matrix()
-    yield from segment_tables(result)
-    yield from steady_tables(result)
-    yield from indicator_tables(result, model)
-    yield from zone_tables(result, model)
+        edges = list(LIKELIHOODS.values())
+        bands = [*(f"{low}-{high}" for low, high in pairwise(edges)), f"{edges[-1]}+"]
+        columns = (
+            Column(key="when", heading="When"),
+            Column(key="consequence", heading="Cost of a break"),
+            *(number(key, band, 1) for key, band in zip(LIKELIHOODS, bands, strict=True)),
+        )
+        title = "Risk matrix: km of pipe, by breaks per 100 km a year"
+        yield TableView(field="risk_matrix", title=title, columns=columns, heat=True)
+
+
+def _announced() -> TableView:
+    columns = (
+        text("pipe", "Pipe"),
+        Column(key="year", heading="Announced", style="whole"),
+        text("action", "Action"),
+        text("outcome", "Outcome"),
+        text("now", "In this plan"),
+        text("why", "Why"),
+    )
+    title = "Announced works"
+    return TableView(field="announced", title=title, columns=columns, most=0, item="pipe")
+
+
+def _indicators(result: RenewalResult, model: RenewalModel) -> Iterator[TableView]:
+    def columns(names: Iterable[str]) -> Iterator[Column]:
+        for name in names:
+            if indicator := model.indicators.get(name):
+                yield number(key_of(name), indicator.heading, indicator.decimals)
+
+    plan, need = text("plan", "Plan"), (YEAR, COST, number("length_km", "Length km", 2))
+    yield TableView(field="need", title="Renewal need", columns=need, most=0)
+    title, every = "Indicators, by plan and year", (plan, YEAR, *columns(model.indicators))
+    yield TableView(field="indicators_by_year", title=title, columns=every, most=0)
+    brief = tuple(columns([*_IN_BRIEF, *model.added_indicators]))
+    yield TableView(
+        field="indicators_by_plan",
+        title=f"Beside other ways to plan: works a year, and the state in {model.calendar[-1]}",
+        columns=(plan, *brief),
+        most=None if terms_of(model).whole_life or result.need or model.customers else 0,
+    )
+    if model.years > _LONG_HORIZON:
+        needed = [number("need", "Renewal need")] if result.need else []
+        yield TableView(
+            field="indicators_by_decade",
+            title="By decade: works a year, and the state at its end",
+            columns=(text("period", "Years"), *needed, *brief),
+        )
+
+
+def _zones(model: RenewalModel) -> TableView:
+    names = {
+        each.key: f"{each.measured.heading}, at {'most' if each.sign > 0 else 'least'}"
+        for each in model.targets
+    }
+    columns = (
+        Column(key="target", heading="Target", words=names),
+        text("zone", "Zone"),
+        Column(key="tightest_year", heading="Year", style="whole"),
+        number("value", "Planned", None),
+        number("limit", "Limit", None),
+    )
+    title = "Targets by zone, each in its tightest year"
+    return TableView(field="target_zones", title=title, columns=columns, most=10)
+
+
+def _by_year(result: RenewalResult, model: RenewalModel) -> TableView:
     treatments = {each.name for each in model.interventions if not each.renews}
     renews = any(each.renews for each in model.interventions)
     treated = "Lined km" if treatments == {"reline"} else "Treated km"
-    by_year = used(
-        "years",
-        year,
+    columns = _used(
+        result.years,
+        YEAR,
         Column(key="spend", heading="Spend", style="money"),
         *([number("replaced_km", "New km", 2)] if renews else []),
         *([number("relined_km", treated, 2)] if treatments else []),
@@ -94,43 +139,34 @@ def tables_of(result: RenewalResult, model: RenewalModel) -> Iterator[TableView]
         number("min_pressure_margin_m", "Spare pressure m", 2),
         Column(key="critical_junction", heading="Weakest junction"),
         number("critical_hour", "At hour", 1),
-        number("budget_value", "Net gain per extra " + (model.currency or "unit"), 2),
+        number("budget_value", f"Net gain per extra {model.currency or 'unit'}", 2),
     )
-    most = 5 if model.years > LONG_HORIZON else None
-    yield TableView(field="years", title="By year", columns=by_year, most=most)
+    most = 5 if model.years > _LONG_HORIZON else None
+    return TableView(field="years", title="By year", columns=columns, most=most)
+
+
+def _works(result: RenewalResult, model: RenewalModel) -> Iterator[TableView]:
     first = {"year": result.works[0].year} if result.works else {}
-    columns = (
-        year,
-        Column(key="project", heading="Project"),
-        number("pipes", "Pipes"),
-        number("length_m", "Length m"),
-        cost,
-    )
-    yield TableView(field="projects", title="Projects", columns=columns, where=first, most=10)
-    works = used(
-        "works",
-        year,
-        pipe,
+    length = number("length_m", "Length m")
+    projects = (YEAR, _PROJECT, number("pipes", "Pipes"), length, COST)
+    yield TableView(field="projects", title="Projects", columns=projects, where=first, most=10)
+    road_saving = Column(key="road_saving", heading="Road saving", style="money")
+    works = _used(
+        result.works,
+        YEAR,
+        _PIPE,
         Column(key="action", heading="Action"),
-        Column(key="project", heading="Project"),
+        _PROJECT,
         Column(key="material", heading="Material"),
         Column(key="installed", heading="Laid", style="whole"),
         number("diameter_mm", "Size mm"),
         number("new_diameter_mm", "New size mm"),
-        number("length_m", "Length m"),
-        cost,
-        *(
-            [Column(key="road_saving", heading="Road saving", style="money")]
-            if model.costs.roads
-            else []
-        ),
-        filled,
+        length,
+        COST,
+        *([road_saving] if model.costs.roads else []),
+        _FILLED,
     )
+    most = 0 if result.projects else 10
     yield TableView(
-        field="works",
-        title="Works",
-        columns=works,
-        item="pipe",
-        where=first,
-        most=0 if result.projects else 10,
+        field="works", title="Works", columns=works, item="pipe", where=first, most=most
     )

@@ -1,12 +1,14 @@
 """What a plan's targets cost, what its money is for, and what would do where it misses them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
 
 import numpy as np
 
 from pipeplan.wording import briefly, count
 from pipeplan_renewal.answers.result import RenewalResult, TargetOutcome
 from pipeplan_renewal.answers.violations import figure, in_words
+from pipeplan_renewal.display.words import Facts
+from pipeplan_renewal.figures.money import NOTICEABLE
 from pipeplan_renewal.model.limits import BREAK_TARGET, Limit
 from pipeplan_renewal.model.renewal_model import RenewalModel
 
@@ -17,42 +19,40 @@ def target_named(key: str) -> str:
     return f"the {in_words(key.removeprefix('targets.').rpartition('.')[0])} target"
 
 
-def target_facts(result: RenewalResult, model: RenewalModel) -> Iterator[tuple[str, str]]:
+def target_facts(result: RenewalResult, model: RenewalModel) -> Facts:
     for target, outcome in zip(model.targets, result.targets, strict=True):
         label = "Target" if len(result.targets) == 1 else f"Target {in_words(target.indicator)}"
-        label += (
-            f", {'most' if target.sign > 0 else 'least'}"
-            if sum(each.indicator == target.indicator for each in result.targets) > 1
-            else ""
-        )
+        if sum(each.indicator == target.indicator for each in result.targets) > 1:
+            label += ", most" if target.sign > 0 else ", least"
         yield label, f"{_asked(target, model.calendar)}: {_outcome(outcome, result.currency)}"
+    yield from why_missed(result)
+    yield from what_would_do(result)
+
+
+def why_missed(result: RenewalResult) -> Facts:
+    limits = []
+    for each in result.conflict:
+        until = f" to {each.last_year}" if each.last_year > each.first_year else ""
+        limits.append(f"{each.limit} (in {each.first_year}{until})")
     if result.out_of_reach:
         yield "Why", result.out_of_reach
-    elif result.conflict:
-        limits = " and ".join(
-            f"{each.limit} (in {each.first_year}"
-            + (f" to {each.last_year}" if each.last_year > each.first_year else "")
-            + ")"
-            for each in result.conflict
-        )
-        yield (
-            "Why",
-            f"no plan can keep {limits}" + (" together" if len(result.conflict) > 1 else ""),
-        )
-    if result.violations and (said := _what_would_do(result)):
-        yield "What would do", said
+    elif limits:
+        yield "Why", f"no plan can keep {' and '.join(limits)}{' together' if limits[1:] else ''}"
+
+
+def bounds_of(target: Limit, show: Callable[[float], str], unit: str = "") -> str:
+    """`at most 4 to 6 km in each zone`."""
+    limits = target.asked[target.holds]
+    levels = " to ".join(dict.fromkeys([show(limits.min()), show(limits.max())]))
+    zones = f" in each {target.zones.column}" if target.zones.column else ""
+    return f"at {'most' if target.sign > 0 else 'least'} {levels}{unit}{zones}"
 
 
 def _asked(target: Limit, calendar: range) -> str:
-    limits, name = target.asked[target.holds], in_words(target.indicator)
-    if not limits.size:
+    name, unit = in_words(target.indicator), " km" if target.indicator == "backlog_km" else ""
+    if not target.holds.any():
         return f"{name} has no limit before the plan ends"
-    low, high = figure(limits.min()), figure(limits.max())
-    said = f"{name} at {'most' if target.sign > 0 else 'least'} {low}"
-    said += (f" to {high}" if high != low else "") + (
-        " km" if target.indicator == "backlog_km" else ""
-    )
-    said += f" in each {target.zones.column}" if target.zones.column else ""
+    said = f"{name} {bounds_of(target, figure, unit)}"
     if start := int(target.holds.any(axis=0).argmax()):
         said += f" from {calendar[start]}"
     if eased := float(np.max(target.allowance)):
@@ -68,7 +68,7 @@ def _outcome(outcome: TargetOutcome, unit: str | None) -> str:
         return said
     if outcome.cost is None:
         return "kept"
-    if outcome.cost < 0.5:
+    if outcome.cost < NOTICEABLE:
         return "kept, at no cost"
     how = "it rules out works that would break it by themselves"
     if outcome.binding_years:
@@ -76,14 +76,15 @@ def _outcome(outcome: TargetOutcome, unit: str | None) -> str:
     return f"kept, at a cost of about {briefly(float(f'{outcome.cost:.2g}'))} {unit}; {how}"
 
 
-def _what_would_do(result: RenewalResult) -> str:
+def what_would_do(result: RenewalResult) -> Facts:
     ways = []
     if result.budget_that_would_do is not None:
         ways.append(f"a budget of {result.budget_that_would_do:,.0f} {result.currency} a year")
     if late := [each for each in result.targets if each.year_that_would_do]:
         names = " and ".join(dict.fromkeys(target_named(each.target) for each in late))
         ways.append(f"putting off {names} to {late[0].year_that_would_do}")
-    return ", or ".join(ways)
+    if result.violations and ways:
+        yield "What would do", ", or ".join(ways)
 
 
 def spend_reasons(result: RenewalResult, *, with_pressure: bool) -> str:

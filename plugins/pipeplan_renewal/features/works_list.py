@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from pipeplan import Column, Register, Result, Shape, Table, TableView
-from pipeplan_renewal.display.tables import ASSUMED
+from pipeplan_renewal.display.tables import ASSUMED, YEAR
 
 Row = dict[str, Any]
 # For a header in lower case, without punctuation. The likeliest is first.
@@ -109,7 +109,7 @@ def works_list_table(rows: list[Row], register: Table) -> TableView:
     """Streets and zones keep the register's own headers. Empty columns are left out."""
     degrees = all(abs(row["x"] or 0) <= 180 for row in rows)
     columns = (
-        Column(key="year", heading="Year", style="whole"),
+        YEAR,
         Column.text("project", "Project"),
         Column.text("pipe", "Pipe"),
         *(Column.text(key, register.header_of(c)) for key, c in place_columns(register).items()),

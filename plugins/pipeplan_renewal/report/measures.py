@@ -15,20 +15,14 @@ def figure(value: float | None) -> str:
 
 def rounded(money: float | None) -> str:
     """To three figures, for a table."""
-    return (
-        "-"
-        if money is None
-        else f"{float(f'{money:.3g}'):z,.{0 if abs(money) >= 10 or not money else 2}f}"
-    )
+    if money is None:
+        return "-"
+    return f"{float(f'{money:.3g}'):z,.{0 if abs(money) >= 10 or not money else 2}f}"
 
 
 def percent(share: float) -> str:
     """Of a fraction that the user gave."""
     return f"{share * 100:.4g} %"
-
-
-def listed(items: list[str]) -> str:
-    return f"{', '.join(items[:-1])} and {items[-1]}" if items[1:] else "".join(items)
 
 
 @dataclass(frozen=True)

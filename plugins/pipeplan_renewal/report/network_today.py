@@ -1,59 +1,56 @@
 """What the utility owns, and the state that it is in."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from pipeplan import Bools, Chart, Floats, Grid, Section, Texts
 from pipeplan.wording import count
+from pipeplan_renewal.display.words import Tiles
+from pipeplan_renewal.figures.network import Mains
 from pipeplan_renewal.model.parts import mains_of
 from pipeplan_renewal.report.measures import figure, rounded
-from pipeplan_renewal.report.subject import BACKLOG, Subject
+from pipeplan_renewal.report.reported_plan import ReportedPlan
 
 _MATERIALS = 6  # that have a colour each; with more, the shortest are taken together
 _OTHERS = "all others"
 
 
-def network_today(of: Subject) -> Section:
-    pipes, (mains, main) = of.model.pipes, mains_of(of.model.pipes)
-    km = np.where(of.ours, pipes.length_m / 1000, 0)
-    materials = _by_material(pipes.material, km)
-    rows = [_row(of, name, these & of.ours) for name, these in materials.items()]
-    headings = ["Material", f"Length, {of.measures.long_unit}", "Share, %", "Mean age"]
-    headings += [f"To replace, {of.result.currency}", f"Breaks per 100 {of.measures.long_unit}"]
-    headings += [f"Backlog, {of.measures.long_unit}"] * of.has(BACKLOG)
-    ours = len(np.unique(main[of.ours]))
+def network_today(plan: ReportedPlan) -> Section:
+    pipes, (mains, main) = plan.model.pipes, mains_of(plan.model.pipes)
+    km = np.where(plan.network.counted, pipes.length_m / 1000, 0)
+    materials, unit = _by_material(pipes.material, km), plan.measures.long_unit
+    rows = [_row(plan, name, Mains(plan.model, these)) for name, these in materials.items()]
+    rows.append(_row(plan, "All", plan.network))
+    headings = ["Material", f"Length, {unit}", "Share, %", "Mean age"]
+    headings += [f"To replace, {plan.currency}", f"Breaks per 100 {unit}"]
+    headings += [f"Backlog, {unit}"] if plan.backlog_km else []
+    ours = len(np.unique(main[plan.network.counted]))
     families = {name: pipes.family_of(name) for name in materials if name != _OTHERS}
     codes = [f"{code} is {f}" for code, f in families.items() if f and f.lower() != code.lower()]
     notes = [f"{'; '.join(codes)}."] if codes else []
     if left_out := len(mains) - ours:
         notes.append(f"The study leaves out {count(left_out, 'main')}, which are not counted here.")
-    if not of.has(BACKLOG):
+    if not plan.backlog_km:
         notes.append("The study gives no service lives, so it has no backlog or value index.")
-    value = np.where(of.ours, of.model.replacement_cost, 0)
+    value = np.where(plan.network.counted, plan.model.replacement_cost, 0)
     return Section(
         title="The network today",
-        tiles=tuple(_tiles(of, ours)),
+        tiles=tuple(_tiles(plan, ours)),
         charts=(
-            _by_decade(of, "Length", of.measures.long_unit, km * of.measures.long(1), materials),
-            _by_decade(of, "Cost to replace", of.result.currency or "", value, materials),
+            _by_decade(plan, "Length", unit, km * plan.measures.long(1), materials),
+            _by_decade(plan, "Cost to replace", plan.currency, value, materials),
         ),
-        grids=(
-            Grid(
-                headings=tuple(headings), rows=(*rows, _row(of, "All", of.ours)), marked=len(rows)
-            ),
-        ),
+        grids=(Grid(headings=tuple(headings), rows=tuple(rows), marked=len(materials)),),
         notes=tuple(notes),
     )
 
 
-def _tiles(of: Subject, mains: int) -> Iterator[tuple[str, str, str]]:
-    today = {name: values[0] for name, values in of.repair_only.indicators.items()}
-    yield "Length", of.measures.length(of.km), f"in {count(mains, 'main')}"
-    yield "Cost to replace", of.money(of.value), f"at {of.first} prices"
-    if BACKLOG in today and "backlog" in today:
-        note = f"past its service life; {of.money(today['backlog'])} to replace"
-        yield "Backlog", of.measures.length(today[BACKLOG]), note
+def _tiles(plan: ReportedPlan, mains: int) -> Tiles:
+    today = {name: each.now for name, each in plan.repair_only.indicators.items()}
+    yield "Length", plan.measures.length(plan.network.km), f"in {count(mains, 'main')}"
+    yield "Cost to replace", plan.money(plan.network.replacement_cost), f"at {plan.first} prices"
+    if "backlog_km" in today and "backlog" in today:
+        note = f"past its service life; {plan.money(today['backlog'])} to replace"
+        yield "Backlog", plan.measures.length(today["backlog_km"]), note
     if "ivi" in today:
         note = "the share of its life that is left; a network kept in balance has about 0.5"
         yield "Value index (IVI)", f"{today['ivi']:.2f}", note
@@ -69,28 +66,24 @@ def _by_material(material: Texts, km: Floats) -> dict[str, Bools]:
     return groups | ({_OTHERS: ~np.isin(place, named)} if len(named) < len(order) else {})
 
 
-def _row(of: Subject, name: str, these: Bools) -> tuple[str, ...]:
-    model, unit = of.model, of.measures
-    km = model.pipes.length_m[these] / 1000
-    length = km.sum() or np.inf
-    cells = [
+def _row(plan: ReportedPlan, name: str, mains: Mains) -> tuple[str, ...]:
+    long = plan.measures.long
+    return (
         name,
-        figure(unit.long(km.sum())),
-        figure(100 * km.sum() / (of.km or 1)),
-        f"{model.pipes.age[these] @ km / length:.0f}",
-        rounded(model.replacement_cost[these].sum()),
-        figure(100 * model.breaks.old[these, 0].sum() / unit.long(length)),
-    ]
-    if (life := model.lifetimes.service_life) is not None:
-        cells.append(figure(unit.long(km[(model.lifetimes.age > life)[these]].sum())))
-    return tuple(cells)
+        figure(long(mains.km)),
+        figure(100 * mains.km / (plan.network.km or 1)),
+        f"{mains.mean_age:.0f}",
+        rounded(mains.replacement_cost),
+        figure(100 * mains.breaks / (long(mains.km) or 1)),
+        *([] if mains.backlog_km is None else [figure(long(mains.backlog_km))]),
+    )
 
 
 def _by_decade(
-    of: Subject, what: str, unit: str, amounts: Floats, materials: dict[str, Bools]
+    plan: ReportedPlan, what: str, unit: str, amounts: Floats, materials: dict[str, Bools]
 ) -> Chart:
     """Each material's bars stand on those of the ones after it, which are drawn over them."""
-    decades, place = np.unique(of.model.pipes.installed // 10 * 10, return_inverse=True)
+    decades, place = np.unique(plan.model.pipes.installed // 10 * 10, return_inverse=True)
     own = [np.bincount(place, amounts * these, len(decades)) for these in materials.values()]
     bars = zip(materials, np.cumsum(own[::-1], axis=0)[::-1], strict=True)
     title = f"{what}, by material and decade laid"

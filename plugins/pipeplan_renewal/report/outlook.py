@@ -1,129 +1,97 @@
 """What lies ahead: the breaks, and the mains that wear out."""
 
 from collections.abc import Iterator
+from statistics import fmean
 
 import numpy as np
 
 from pipeplan import Chart, Section
 from pipeplan.wording import briefly
-from pipeplan_renewal.display.indicators import limits_on
-from pipeplan_renewal.display.target_zones import zone_charts
-from pipeplan_renewal.model.parts import mains_of
+from pipeplan_renewal.display.charts import Line, cut_off, limit_lines, line, zone_charts
+from pipeplan_renewal.figures.network import recorded_breaks
 from pipeplan_renewal.report.measures import figure
-from pipeplan_renewal.report.subject import BACKLOG, MINUTES, Subject
+from pipeplan_renewal.report.reported_plan import ReportedPlan
 
-_OFF_THE_CHART = 4  # times the plan's breaks, past which repair only would flatten the rest
 _LATELY = 5  # years
 
 
-def _recorded(of: Subject) -> dict[int, int]:
-    """By whole year on record: the breaks of the mains that the study counts."""
-    mains, main = mains_of(of.model.pipes)
-    if (log := mains.log) is None:
-        return {}
-    counted = np.isin(log.pipe, main[of.ours])
-    breaks = np.bincount(log.year[counted] - log.since, minlength=log.until + 1 - log.since)
-    years = range(log.since, log.until + (log.last_year_share >= 1))
-    return dict(zip(years, breaks.tolist(), strict=False))
+def outlook(plan: ReportedPlan) -> Section:
+    recorded = recorded_breaks(plan.model)
+    paragraphs = _of_breaks(plan, recorded), _of_need(plan)
+    charts = tuple(_charts(plan, recorded))
+    return Section(title="What lies ahead", paragraphs=paragraphs, charts=charts)
 
 
-def break_chart(of: Subject, seen: dict[int, int]) -> Chart:
-    years, ranges = of.model.calendar, of.likely.breaks_by_year
-    top = _OFF_THE_CHART * max([*of.by_year("breaks"), *seen.values()])
-    return Chart.of(
-        "Breaks a year: as recorded, and as forecast"
-        if seen
-        else "Breaks a year, and their likely range",
-        "Year",
-        "Breaks",
-        (
-            "with the plan" + (", and the range of 8 years in 10" if seen else ""),
-            years,
-            of.by_year("breaks"),
-            "line",
-        ),
-        ("repairs only", years, [b if b <= top else None for b in of.repair_only.breaks], "line"),
-        ("recorded", seen, seen.values(), "points"),
-    ).with_range((each.low for each in ranges), (each.high for each in ranges))
+def break_chart(plan: ReportedPlan, recorded: dict[int, int]) -> Chart:
+    title, name = "Breaks a year, and their likely range", "with the plan"
+    if recorded:
+        title = "Breaks a year: as recorded, and as forecast"
+        name += ", and the range of 8 years in 10"
+    peak, ranges = max([plan.breaks.peak, *recorded.values()]), plan.likely.breaks_by_year
+    lines = line(name, plan.breaks), cut_off("repairs only", plan.repair_only.breaks, peak)
+    seen: Line = "recorded", list(recorded), list(recorded.values()), "points"
+    chart = Chart.of(title, "Year", "Breaks", *lines, seen)
+    return chart.with_range((each.low for each in ranges), (each.high for each in ranges))
 
 
-def outlook(of: Subject) -> Section:
-    return Section(
-        title="What lies ahead",
-        paragraphs=(_of_breaks(of), _of_need(of)),
-        charts=tuple(_charts(of)),
+def _of_breaks(plan: ReportedPlan, recorded: dict[int, int]) -> str:
+    breaks, rate = plan.break_trend, plan.break_rate
+    said = (
+        f"The forecast is {figure(breaks.today)} breaks in {plan.first} ({rate(breaks.today)}). "
+        f"In {plan.last} it is {rate(breaks.planned)} with the plan, and "
+        f"{rate(breaks.repair_only)} with repairs only."
+    )
+    if not (lately := list(recorded)[-_LATELY:]):
+        return said
+    return (
+        f"From {lately[0]} to {lately[-1]}, the mains now in service broke "
+        f"{figure(fmean(recorded[year] for year in lately))} times a year. {said}"
     )
 
 
-def _of_breaks(of: Subject) -> str:
-    breaks, said = of.by_year("breaks"), ""
-    if lately := list(_recorded(of).items())[-_LATELY:]:
-        mean = sum(number for _, number in lately) / len(lately)
-        said = (
-            f"From {lately[0][0]} to {lately[-1][0]}, the mains now in service broke "
-            f"{figure(mean)} times a year. "
-        )
-    return said + (
-        f"The forecast is {figure(breaks[0])} breaks in {of.first} ({of.break_rate(breaks[0])}). "
-        f"In {of.last} it is {of.break_rate(breaks[-1])} with the plan, and "
-        f"{of.break_rate(of.repair_only.breaks[-1])} with repairs only."
-    )
-
-
-def _of_need(of: Subject) -> str:
-    if not (need := of.result.need):
+def _of_need(plan: ReportedPlan) -> str:
+    if not (need := plan.need):
         return (
             "The study gives no service lives, so it cannot say when the mains wear out, nor what "
             "the next century needs. Add them to see that."
         )
-    peak = max(need, key=lambda year: year.capital_cost)
     said = (
-        f"The need is what it costs to renew mains as their lives end, whether or not they break. "
-        f"It is {of.money(need[0].capital_cost)} in {of.first}, is highest in {peak.year}, at "
-        f"{briefly(peak.capital_cost)}, and is {briefly(of.result.level_need or 0)} a year over "
-        "the century."
+        "The need is what it costs to renew mains as their lives end, whether or not they break. "
+        f"It is {plan.money(need.now)} in {plan.first}, is highest in {need.peak_year}, at "
+        f"{briefly(need.peak)}, and is {briefly(plan.result.level_need or 0)} a year over the "
+        "century."
     )
-    if np.isfinite(budget := of.model.budget.mean()):
+    if np.isfinite(budget := plan.model.budget.mean()):
         said += f" The budget is {briefly(budget)} a year."
     return said
 
 
-def _charts(of: Subject) -> Iterator[Chart]:
-    result, years = of.result, of.model.calendar
-    if seen := _recorded(of):
-        yield break_chart(of, seen)
-    if result.need:
-        ahead, budget = [each.year for each in result.need], of.model.budget
+def _charts(plan: ReportedPlan, recorded: dict[int, int]) -> Iterator[Chart]:
+    def with_and_without(name: str, times: float = 1) -> Iterator[Line]:
+        yield line("with the plan", plan.indicators[name], times=times)
+        yield line("repairs only", plan.repair_only.indicators[name], times=times)
+
+    if recorded:
+        yield break_chart(plan, recorded)
+    if need := plan.need:
         # The last budget is drawn on, since the question is whether it would do.
-        budget = np.append(budget, np.full(len(ahead), budget[-1]))[: len(ahead)]
+        budget = plan.budget + plan.budget[-1:] * len(need.years)
         yield Chart.of(
             "The century's need against the budget",
             "Year",
-            f"{result.currency} a year",
-            ("this plan", years, of.by_year("spend"), "bars"),
-            ("need", ahead, [each.capital_cost for each in result.need], "line"),
-            ("budget", ahead, [each if each < 1e14 else None for each in budget], "limit"),
+            f"{plan.currency} a year",
+            line(plan.name, plan.spend, "bars"),
+            line("need", need),
+            ("budget", need.years, budget[: len(need.years)], "limit"),
         )
-    shown = {
-        BACKLOG: ("Backlog: mains past their life", of.measures.long_unit, of.measures.long(1)),
-        MINUTES: ("Time without water", "Minutes per customer a year", 1),
-    }
-    for name, (title, unit, factor) in shown.items():
-        if of.has(name):
-            plans = {
-                "with the plan": of.by_year(name),
-                "repairs only": of.repair_only.indicators[name],
-            }
-            lines = ((plan, years, np.multiply(y, factor)) for plan, y in plans.items())
-            yield Chart.of(title, "Year", unit, *((*line, "line") for line in lines))
-    for name in filter(of.has, of.model.added_indicators):
-        heading = of.model.indicators[name].heading
-        yield Chart.of(
-            heading,
-            "Year",
-            heading,
-            ("with the plan", years, of.by_year(name), "line"),
-            ("repairs only", years, of.repair_only.indicators[name], "line"),
-            *((label, years, limit, "limit") for label, limit in limits_on(name, of.model)),
-        )
-    yield from zone_charts(result, of.model)
+    if plan.backlog_km:
+        lines = with_and_without("backlog_km", plan.measures.long(1))
+        yield Chart.of("Backlog: mains past their life", "Year", plan.measures.long_unit, *lines)
+    if plan.customer_minutes:
+        lines = with_and_without("customer_minutes")
+        yield Chart.of("Time without water", "Year", "Minutes per customer a year", *lines)
+    for name in plan.model.added_indicators:
+        if name in plan.indicators:
+            heading, limits = plan.model.indicators[name].heading, limit_lines(name, plan.model)
+            yield Chart.of(heading, "Year", heading, *with_and_without(name), *limits)
+    yield from zone_charts(plan)

@@ -11,6 +11,7 @@ from pipeplan_renewal.features.uncertainty.section import how_sure
 from pipeplan_renewal.features.uncertainty.trials import UncertainInputs
 from pipeplan_renewal.features.works_list import place_columns, works_list, works_list_table
 from pipeplan_renewal.inputs.assembly import model_of, register_of
+from pipeplan_renewal.inputs.open_study import OpenStudy
 from pipeplan_renewal.inputs.places import places_in
 from pipeplan_renewal.report.assumptions import assumptions, method
 from pipeplan_renewal.report.decision import first_page, headline
@@ -18,10 +19,10 @@ from pipeplan_renewal.report.measures import Measures
 from pipeplan_renewal.report.network_today import network_today
 from pipeplan_renewal.report.outlook import outlook
 from pipeplan_renewal.report.programme import first_projects, programme, where
-from pipeplan_renewal.report.subject import Subject
+from pipeplan_renewal.report.reported_plan import ReportedPlan
 from pipeplan_renewal.settings.renewal import RenewalSettings
 
-_PARTS = (
+_SECTIONS = (
     network_today,
     outlook,
     funding,
@@ -57,22 +58,27 @@ def document_of(study: RenewalSettings, dossier: Dossier, context: Context) -> D
     register = _register_of(study, stored, context)
     model = model_of(study, register, context)
     if changed := changed_since(model, stored):
-        raise InputError(Fault(changed.partition(" The works")[0], "Run the study again."))
+        raise InputError(Fault(changed, "Run the study again."))
     streets = _places(study, register, context).get("street")
-    subject = Subject(
+    uncertain = UncertainInputs(OpenStudy(study, register, model, None, context))
+    repair_price = study.costs.prices(model.pipes, context).repair_per_break
+    plan = ReportedPlan(
         study=study,
         model=model,
         result=result,
-        likely=result.likely
-        or UncertainInputs(study, model, context).likely(stored_paths(model, stored)),
-        repair_price=study.costs.prices(model.pipes, context).repair_per_break
-        * study.scenario.break_cost_factor,
+        likely=result.likely or uncertain.likely(stored_paths(model, stored)),
+        repair_price=repair_price * study.scenario.break_cost_factor,
         streets=dict(zip(model.pipes.ids.tolist(), streets, strict=True)) if streets else {},
         measures=Measures(us=dossier.units == "us"),
         funding=dossier.funding,
         uncertainty=dossier.uncertainty,
     )
-    return asset_management_plan(subject)
+    return Document(
+        about="Asset management plan",
+        headline=headline(plan),
+        first_page=first_page(plan, the_cut(plan)),
+        sections=tuple(section(plan) for section in _SECTIONS),
+    )
 
 
 def _places(study: RenewalSettings, register: Register, context: Context) -> dict[str, list[str]]:
@@ -86,12 +92,3 @@ def _register_of(study: RenewalSettings, result: Result, context: Context) -> Re
         cause = f"the register, as it is now read, has no pipe {some(sorted(lost))}"
         raise InputError(Fault(cause, "Run the study again."))
     return register
-
-
-def asset_management_plan(of: Subject) -> Document:
-    return Document(
-        about="Asset management plan",
-        headline=headline(of),
-        first_page=first_page(of, the_cut(of)),
-        sections=tuple(part(of) for part in _PARTS),
-    )

@@ -9,11 +9,11 @@ from pipeplan import Fault, Floats, InputError, Ints, Result, Violation
 from pipeplan.wording import briefly, suggest
 from pipeplan_renewal.answers.stored_plan import stored_paths
 from pipeplan_renewal.answers.violations import TANKS, figure, in_words, violations_of
+from pipeplan_renewal.display.words import terms_of
+from pipeplan_renewal.inputs.open_study import OpenStudy
 from pipeplan_renewal.model.limits import Limit
 from pipeplan_renewal.model.parts import parts_of
 from pipeplan_renewal.model.paths import Paths
-from pipeplan_renewal.model.renewal_model import RenewalModel
-from pipeplan_renewal.pressure.checks import Pressure
 
 Path = tuple[int, ...]  # a pipe's works within the horizon, as options; empty for repair only
 
@@ -27,10 +27,9 @@ class Miss:
     message: str
 
 
-class Case:
-    def __init__(
-        self, model: RenewalModel, pressure: Pressure | None, result: Result, item: str
-    ) -> None:
+class PipeInPlan:
+    def __init__(self, study: OpenStudy, result: Result, item: str) -> None:
+        model, pressure = study.model, study.pressure
         ids = model.pipes.ids.tolist()
         parts = parts_of(model.pipes)
         if item not in ids and parts and item in (mains := parts.mains.ids.tolist()):
@@ -44,7 +43,7 @@ class Case:
         self.plan = stored_paths(model, result)
         self.chosen = _path(self.plan.options[self.pipe])
         self.allowed = model.choices.first[self.pipe]
-        self.whole_life = model.rules.several_works
+        self.terms = terms_of(model)
         # With other works in its street, the set-up is paid for, but the year is not its own.
         works, project = self.plan.works, model.projects.of
         self._tied_years = int(model.projects.pays_from[self.pipe])
@@ -68,7 +67,7 @@ class Case:
 
     def name(self, path: Path) -> str:
         if not path:
-            return f"repair only until {self.years[-1]}" if self.whole_life else "repair only"
+            return self.terms.repair_only
         works = (divmod(option - 1, len(self.years)) for option in path)
         return " then ".join(
             f"{self.model.interventions[intervention].label(self.pipe)} in {self.years[year]}"

@@ -1,15 +1,15 @@
 """One pipe's story: what it is, what is planned for it, and why."""
 
 from collections import defaultdict
-from collections.abc import Iterator
 
-from pipeplan import Column, TableView, View
+from pipeplan import Column, Result, TableView, View
 from pipeplan.wording import count, some
 from pipeplan_renewal.answers.risk import as_counts
-from pipeplan_renewal.answers.stored_plan import changed_since
+from pipeplan_renewal.answers.stored_plan import stale_warning
 from pipeplan_renewal.display.customers import break_fact
-from pipeplan_renewal.display.tables import ASSUMED
-from pipeplan_renewal.features.explain.alternatives import Case
+from pipeplan_renewal.display.tables import ASSUMED, YEAR
+from pipeplan_renewal.display.words import Facts
+from pipeplan_renewal.features.explain.alternatives import PipeInPlan
 from pipeplan_renewal.features.explain.reasons import (
     WAIT,
     Explanation,
@@ -19,10 +19,20 @@ from pipeplan_renewal.features.explain.reasons import (
     reason_for,
     works_of,
 )
+from pipeplan_renewal.inputs.open_study import OpenStudy
 from pipeplan_renewal.model.parts import parts_of
 
 
-def explanation_of(case: Case, filled: str) -> Explanation:
+class Explainer:
+    def __init__(self, study: OpenStudy) -> None:
+        self._study = study
+
+    def explain(self, result: Result, item: str) -> Result:
+        case = PipeInPlan(self._study, result, item)
+        return _explanation(case, self._study.register.filled[case.pipe])
+
+
+def _explanation(case: PipeInPlan, filled: str) -> Explanation:
     model, pipe, log = case.model, case.pipe, case.model.pipes.log
     main = pipe
     if parts := parts_of(model.pipes):  # the records do not say which part broke
@@ -44,7 +54,7 @@ def explanation_of(case: Case, filled: str) -> Explanation:
     customers, segment = model.customers, None
     if customers and customers.isolation:
         segment = int(customers.isolation.segment[pipe]) + 1 or None
-    if changed := changed_since(model, case.result):
+    if changed := stale_warning(model, case.result):
         facts = (("Not that run's figures", changed), *facts)
     return Explanation(
         title=f"Pipe {model.pipes.ids[pipe]} in run {case.result.run}",
@@ -67,8 +77,8 @@ def explanation_of(case: Case, filled: str) -> Explanation:
 
 
 def _pipe_facts(
-    case: Case, filled: str, history: tuple[int, ...], years_left: float | None
-) -> Iterator[tuple[str, str]]:
+    case: PipeInPlan, filled: str, history: tuple[int, ...], years_left: float | None
+) -> Facts:
     pipes, pipe = case.model.pipes, case.pipe
     said = f"{pipes.length_m[pipe]:,.0f} m of {pipes.diameter_mm[pipe]:.0f} mm "
     said += f"{pipes.material[pipe]}, laid in {pipes.installed[pipe]}"
@@ -97,7 +107,7 @@ def _pipe_facts(
         yield "History", f"{count(len(history), 'break')} {recorded}{listed}"
 
 
-def _risk_facts(case: Case) -> Iterator[tuple[str, str]]:
+def _risk_facts(case: PipeInPlan) -> Facts:
     model, pipe, length_m = case.model, case.pipe, case.model.pipes.length_m
     if model.choices.excluded[pipe]:
         return
@@ -110,7 +120,7 @@ def _risk_facts(case: Case) -> Iterator[tuple[str, str]]:
     yield "Risk", f"a break costs {a_break}, so {a_year} a year"
 
 
-def _road_facts(case: Case) -> Iterator[tuple[str, str]]:
+def _road_facts(case: PipeInPlan) -> Facts:
     roads, years = case.model.costs.roads, defaultdict(list)
     for t, year in enumerate(case.years):
         if roads and (saving := float(roads.saving(case.pipe, t))):
@@ -120,7 +130,7 @@ def _road_facts(case: Case) -> Iterator[tuple[str, str]]:
         yield "Roadworks", f"works are {'; '.join(said)}"
 
 
-def _plan_facts(case: Case, works: tuple[PathWork, ...]) -> Iterator[tuple[str, str]]:
+def _plan_facts(case: PipeInPlan, works: tuple[PathWork, ...]) -> Facts:
     def listed(these: list[PathWork]) -> str:
         return "; then ".join(
             f"{work.action}{f' at {work.new_diameter_mm:g} mm' if work.new_diameter_mm else ''} "
@@ -131,19 +141,17 @@ def _plan_facts(case: Case, works: tuple[PathWork, ...]) -> Iterator[tuple[str, 
     within = listed([work for work in works if not work.after_horizon])
     lifetime = f"lifetime cost {case.money(case.costs([case.chosen])[0])}"
     yield "Plan", f"{within}; {lifetime}" if within else f"{case.name(())}, {lifetime}"
-    if not case.whole_life or case.model.choices.excluded[case.pipe]:
+    if not case.terms.whole_life or case.model.choices.excluded[case.pipe]:
         return
     afterwards = listed([work for work in works if work.after_horizon]) or "no works"
-    yield (
-        "Plan after the horizon",
-        f"{afterwards} (the cheapest for this pipe; no limit applies then)",
-    )
+    note = "the cheapest for this pipe; no limit applies then"
+    yield "Plan after the horizon", f"{afterwards} ({note})"
     if case.chosen:
         pays, left = ("yes", "less") if case.pays_for_itself else ("no", "more")
         yield "Pays for itself", f"{pays}: in all it costs {left} than {case.name(())}"
 
 
-def _options(case: Case) -> tuple[tuple[Option, ...], TableView]:
+def _options(case: PipeInPlan) -> tuple[tuple[Option, ...], TableView]:
     model, pipe, years = case.model, case.pipe, len(case.years)
     labels = [each.label(pipe) for each in model.interventions]
     suited = [number for number, each in enumerate(model.interventions) if each.suits[pipe]]
@@ -163,12 +171,12 @@ def _options(case: Case) -> tuple[tuple[Option, ...], TableView]:
         for t, year in enumerate(case.years)
     )
     columns = (
-        Column(key="year", heading="Year", style="whole"),
+        YEAR,
         Column.number("breaks_if_left", "Breaks if left", 3),
         Column.number("breaks", "Breaks as planned", 3),
         *(Column.number(key, labels[number].capitalize()) for number, key in keys.items()),
         Column(key="chosen", heading="Chosen"),
     )
-    what = "its first work" if case.whole_life else "works"
-    title = f"Lifetime cost by year of {what} ({case.name(())}: {case.money(costs[0])})"
+    left = f"{case.name(())}: {case.money(costs[0])}"
+    title = f"Lifetime cost by year of {case.terms.first_work} ({left})"
     return options, TableView(field="options", title=title, columns=columns)

@@ -5,11 +5,11 @@ import numpy as np
 from pipeplan import Record, Result
 from pipeplan.wording import count
 from pipeplan_renewal.answers.violations import in_words
-from pipeplan_renewal.features.explain.alternatives import Case, Miss, Path
+from pipeplan_renewal.features.explain.alternatives import Miss, Path, PipeInPlan
+from pipeplan_renewal.figures.money import NOTICEABLE
 from pipeplan_renewal.model.limits import BREAK_TARGET
 
 WAIT = 5
-_NO_SAVING = 0.5  # less than this shows as 0
 
 
 class Option(Record):
@@ -47,7 +47,7 @@ class Explanation(Result):
     customers_cut_off: int | float | None = None  # by one break, where the study counts them
 
 
-def works_of(case: Case) -> tuple[PathWork, ...]:
+def works_of(case: PipeInPlan) -> tuple[PathWork, ...]:
     model, pipe = case.model, case.pipe
     works = model.extended(case.plan).works
     its = works.pipe == pipe
@@ -63,7 +63,7 @@ def works_of(case: Case) -> tuple[PathWork, ...]:
     )
 
 
-def reason_for(case: Case) -> tuple[str, str]:
+def reason_for(case: PipeInPlan) -> tuple[str, str]:
     """In a word, and in a sentence."""
     choices = case.model.choices
     if choices.excluded[case.pipe]:
@@ -74,7 +74,7 @@ def reason_for(case: Case) -> tuple[str, str]:
         return "barred", "No works are open to it: none suits it, or every year is barred."
     if not choices.committed[case.pipe]:
         return _Rivals(case).reason()
-    if not case.whole_life:
+    if not case.terms.whole_life:
         return "committed", "These works were committed in the study."
     reason, why = _Rivals(case).reason()
     rest = "From then on it has the works that cost least." if reason == "economics" else why
@@ -84,7 +84,7 @@ def reason_for(case: Case) -> tuple[str, str]:
 class _Rivals:
     """The paths that the study allows the pipe, and what keeps it from the cheaper ones."""
 
-    def __init__(self, case: Case) -> None:
+    def __init__(self, case: PipeInPlan) -> None:
         self.case = case
         allowed = (case.by_first_work[option] for option in np.flatnonzero(case.allowed))
         paths = list(dict.fromkeys([*allowed, case.chosen]))
@@ -99,7 +99,7 @@ class _Rivals:
 
     def reason(self) -> tuple[str, str]:
         case, best = self.case, self.best
-        if self.saving < _NO_SAVING:
+        if self.saving < NOTICEABLE:
             return "economics", self._own_best()
         but = f"{self._rather()}, but"
         if announced := case.model.announced:
@@ -107,15 +107,13 @@ class _Rivals:
             charged, instead_charged = announced.charges(firsts, np.full(2, case.pipe))
             if self.saving <= instead_charged - charged:
                 least = case.money(announced.unless_saving)
-                return (
-                    "steady",
-                    f"{but} this work was announced, and stays unless over {least} is saved.",
-                )
+                why = f"this work was announced, and stays unless over {least} is saved."
+                return "steady", f"{but} {why}"
         within_reach = (p for p in self.cost if p == case.chosen or self._could_be_done(p))
         rival = min(within_reach, key=self.priced.__getitem__)
         for other in dict.fromkeys(path for path in (best, rival) if path != case.chosen):
             instead = but if other == best else f"{but} with that, or with {case.name(other)},"
-            if other != best and case.whole_life:
+            if other != best and case.terms.whole_life:
                 reason, obstacle = self._obstacle()
                 if reason not in ("budget", "project"):
                     break
@@ -131,10 +129,9 @@ class _Rivals:
 
     def as_given(self) -> str:
         said = f"The programme that was scored gives it {self.case.name(self.case.chosen)}."
-        said += (
-            " The study does not allow that." if not self.case.is_allowed(self.case.chosen) else ""
-        )
-        if self.saving < _NO_SAVING:
+        if not self.case.is_allowed(self.case.chosen):
+            said += " The study does not allow that."
+        if self.saving < NOTICEABLE:
             return f"{said} Nothing that is open to it costs less."
         return f"{said} {self._rather()}."
 
@@ -207,9 +204,8 @@ class _Rivals:
         if not case.chosen:
             next_best = min((path for path in self.cost if path), key=self.cost.__getitem__)
             extra = case.money(self.cost[next_best] - self.cost[()])
-            by_then = f" by {case.years[-1]}" if case.whole_life else ""
             return (
-                f"Repairs cost less than any works{by_then}. The cheapest, "
+                f"Repairs cost less than any works{case.terms.by_then}. The cheapest, "
                 f"{case.name(next_best)}, costs {extra} more."
             )
         if not case.allowed[0]:
@@ -224,20 +220,18 @@ def _shared_works(one: Path, other: Path) -> int:
     return next(differing, min(len(one), len(other)))
 
 
-def cost_of_waiting(case: Case) -> tuple[float | None, str]:
+def cost_of_waiting(case: PipeInPlan) -> tuple[float | None, str]:
     """Of putting off its first work: as a number, and in sentences."""
     costs, chosen = case.model.costs, case.chosen
     if not chosen:
         years = case.years[:WAIT]
         spent = float(costs.risk.old[case.pipe, : len(years)] @ costs.worth[: len(years)])
-        return (
-            None,
-            f"It waits anyway. Its breaks until {years[-1]} cost about {case.money(spent)}.",
-        )
+        cost = f"Its breaks until {years[-1]} cost about {case.money(spent)}."
+        return None, f"It waits anyway. {cost}"
     year = case.year_of(chosen[0]) + WAIT
     later = _put_off(case) if year < len(case.years) else ()
     work = case.model.interventions[(chosen[0] - 1) // len(case.years)]
-    if case.whole_life and later and case.model.pipes.age[case.pipe] + year > work.oldest:
+    if case.terms.whole_life and later and case.model.pipes.age[case.pipe] + year > work.oldest:
         return None, f"By {case.years[year]} it is too old for {work.name}."
     extra = float(np.diff(case.costs([chosen, later]))[0])
     breaks = np.diff(case.breaks([chosen, later]).sum(axis=1))[0]
@@ -252,7 +246,7 @@ def cost_of_waiting(case: Case) -> tuple[float | None, str]:
     return extra, " ".join([*said, *(each.message for each in case.targets_missed(later))])
 
 
-def _put_off(case: Case) -> Path:
+def _put_off(case: PipeInPlan) -> Path:
     """Later works move to their cheapest dates, unless a limit holds them where they are."""
     first, *rest = case.chosen
     if case.allowed[first + WAIT] and case.chosen == case.by_first_work[first]:

@@ -5,12 +5,13 @@ committed works hold in every one.
 """
 
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from math import ceil
 from typing import Any, cast
 
 import numpy as np
 
-from pipeplan import Context, Floats, Optimizer, Result
+from pipeplan import Floats, Optimizer, Result
 from pipeplan.wording import briefly, some
 from pipeplan_renewal.answers.further_searches import FurtherSearches, rounded_up
 from pipeplan_renewal.answers.result import RenewalResult
@@ -24,16 +25,16 @@ from pipeplan_renewal.features.funding.rows import (
     PAYS,
     TODAY,
     OptionRun,
-    customers_in,
     option_row,
 )
 from pipeplan_renewal.features.funding.shortfalls import broken_limits, missed_targets
+from pipeplan_renewal.figures.network import Mains
+from pipeplan_renewal.figures.plan import PlanFigures
+from pipeplan_renewal.inputs.open_study import OpenStudy
 from pipeplan_renewal.inputs.targets import with_limits_of
 from pipeplan_renewal.model.limits import BUDGET
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import RenewalModel
-from pipeplan_renewal.planning.problem import PlanningProblem
-from pipeplan_renewal.settings.renewal import RenewalSettings
 from pipeplan_renewal.settings.targets import Targets
 
 _MANY_PIPES = 1000
@@ -45,28 +46,33 @@ _LEAST_SPEND = "targets.spend.min"
 Found = tuple[RenewalResult, str, list[str]]  # the plan, its aim, and notes
 
 
-def funding_names(model: RenewalModel) -> list[str]:
+class Funding:
+    def __init__(self, study: OpenStudy) -> None:
+        self._study = study
+
+    def funding_names(self) -> list[str]:
+        return _names(self._study.model)
+
+    def plan_funding(self, option: str, plan: Callable[[Mapping[str, Any]], Result]) -> Result:
+        return _Planner(self._study, plan).option(option)
+
+
+def _names(model: RenewalModel) -> list[str]:
     lacking = [TODAY, LESS] if not np.isfinite(model.budget).all() else []
     lacking += [HOLD_BACKLOG] if "backlog_km" not in model.indicators else []
     return [name for name in OPTIONS if name not in lacking]
 
 
-class Funding:
-    def __init__(
-        self,
-        study: RenewalSettings,
-        model: RenewalModel,
-        context: Context,
-        plan: Callable[[Mapping[str, Any]], Result],
-    ) -> None:
-        self._study, self._model, self._context, self._run = study, model, context, plan
-        self._large = len(model.pipes) > _MANY_PIPES
+class _Planner:
+    def __init__(self, study: OpenStudy, plan: Callable[[Mapping[str, Any]], Result]) -> None:
+        self._open, self._run = study, plan
+        self._study, self._model, self._context = study.settings, study.model, study.context
+        self._large = len(study.model.pipes) > _MANY_PIPES
         self._always: dict[str, Any] = {"brief": True}
-        optimizer = study.optimizer
+        optimizer = study.settings.optimizer
         if optimizer.name != "milp":
-            optimizer = context.registry.find(Optimizer, "milp")(
-                time_limit_s=optimizer.time_limit_s
-            )
+            milp = study.context.registry.find(Optimizer, "milp")
+            optimizer = milp(time_limit_s=optimizer.time_limit_s)
             self._always["optimizer"] = optimizer.model_dump(exclude_none=True)
         if self._large and "gap" not in optimizer.model_fields_set:
             self._always["optimizer.gap"] = _GAP
@@ -82,13 +88,14 @@ class Funding:
         }
         result, aim, notes = ways[name]()
         note = " ".join(filter(None, [*notes, broken_limits(result.violations)]))
+        plan = PlanFigures(result, self._model)
         kept = OptionRun(
-            row=option_row(name, aim, note, result, self._model),
+            row=option_row(name, aim, note, plan),
             title=result.title,
             years=tuple(self._model.calendar),
             whole_life=self._study.horizon.whole_life,
-            backlog_today=result.baselines[0].indicators.get("backlog_km", [None])[0],
-            options=tuple(funding_names(self._model)),
+            backlog_today=plan.backlog_trend.today if plan.backlog_trend else None,
+            options=tuple(_names(self._model)),
             notes=tuple(self._notes()),
         )
         title = f"{result.title} ({name})"
@@ -103,7 +110,7 @@ class Funding:
         overrides |= {"optimizer.first_feasible": True} if hasty else {}
         return cast(RenewalResult, self._run(overrides))
 
-    def _reach(self, model: RenewalModel) -> BudgetEstimate:
+    def _estimate(self, model: RenewalModel) -> BudgetEstimate:
         return BudgetEstimate(
             model, model.targets[0], whole_mains=not self._study.projects.split_dear_mains
         )
@@ -111,9 +118,9 @@ class Funding:
     def _easing(self, model: RenewalModel) -> tuple[float, bool]:
         """Where the search for the least easing starts, and whether the targets take the money."""
         if len(model.targets) == 1 and BudgetEstimate.suits(model.targets[0]):
-            reach = self._reach(model)
-            return reach.easing(model.budget), reach.easing(_SPENT[1] * model.budget) > 0
-        searches = FurtherSearches(PlanningProblem(model, None), self._optimizer, self._context)
+            estimate = self._estimate(model)
+            return estimate.easing(model.budget), estimate.easing(_SPENT[1] * model.budget) > 0
+        searches = FurtherSearches(replace(self._open, model=model, pressure=None), self._optimizer)
         floor = searches.least_easing(_NEAR)
         return floor, floor > 0
 
@@ -163,7 +170,7 @@ class Funding:
         floor, are_hungry = self._easing(model) if can_ease else (0.0, False)
         # Where the targets take the money anyway, a least spend only slows the search.
         forced = "spend" not in targets and not are_hungry and self._can_spend(budget)
-        shares = list(_SPENT) * forced
+        shares = list(_SPENT) if forced else []
 
         def eased_by(ease: float) -> RenewalResult:
             eased = targets | ({"eased_by": ease} if ease else {})
@@ -214,14 +221,13 @@ class Funding:
         targets = {indicator: {"max": "today"}}
         study = self._study.model_copy(update={"targets": Targets.model_validate(targets)})
         model = with_limits_of(study, self._model, self._context)
-        reach = self._reach(model)
-        floor = max(reach.budget_floor(), self._committed().max())
+        estimate = self._estimate(model)
+        floor = max(estimate.budget_floor(), self._committed().max())
         aim = f"Keep {what} from rising above today's, on the least level budget found"
-        result = (
-            self._plan(None, targets)
-            if floor == np.inf
-            else self._least_plan(floor, reach.budget(floor), targets)
-        )
+        if floor == np.inf:
+            result = self._plan(None, targets)
+        else:
+            result = self._least_plan(floor, estimate.budget(floor), targets)
         if (budget := result.years[0].budget) is not None:
             return result, f"{aim}: {self._money(budget)} a year.", []
         said = "No budget was found that is enough, so this plan has no limit on money."
@@ -263,14 +269,14 @@ class Funding:
         study, model = self._study, self._model
         if study.draft:
             yield "This study is a draft: its prices and limits are placeholders."
-        if TODAY not in funding_names(model):
+        if TODAY not in _names(model):
             yield f"Set money.budget to add the options “{TODAY}” and “{LESS}”."
-        if HOLD_BACKLOG not in funding_names(model):
+        if HOLD_BACKLOG not in _names(model):
             yield (
                 "The backlog is not known without service lives. Add [service_life] for it, and "
                 f"for the option “{HOLD_BACKLOG}”."
             )
-        if not customers_in(model):
+        if not Mains(model).customers:
             yield "Add [consequence.customers] for customer minutes and the cost per customer."
         elif "customer_minutes" not in model.indicators:
             yield "Set consequence.customers.hours for customer minutes."

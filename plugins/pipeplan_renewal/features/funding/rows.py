@@ -3,8 +3,7 @@
 from statistics import fmean
 
 from pipeplan import Record, Result
-from pipeplan_renewal.answers.result import RenewalResult
-from pipeplan_renewal.model.renewal_model import RenewalModel
+from pipeplan_renewal.figures.plan import PlanFigures
 
 CUT = 0.2
 OPTIONS = PAYS, TODAY, LESS, HOLD_BREAKS, HOLD_BACKLOG = (
@@ -56,34 +55,19 @@ class FundingResult(Result):
     notes: tuple[str, ...]  # the rows' own, then those on the whole table
 
 
-def customers_in(model: RenewalModel) -> float:
-    return float(model.customers.served[~model.choices.excluded].sum()) if model.customers else 0
-
-
-def option_row(
-    option: str, aim: str, note: str, result: RenewalResult, model: RenewalModel
-) -> FundingOption:
-    def by_year(name: str) -> tuple[float, ...]:
-        return tuple(year.indicators[name] for year in result.years)
-
-    last, budgets = result.years[-1].indicators, [year.budget for year in result.years]
-    km = model.pipes.length_m[~model.choices.excluded].sum() / 1000
-    spend, customers = fmean(by_year("spend")), customers_in(model)
+def option_row(option: str, aim: str, note: str, plan: PlanFigures) -> FundingOption:
+    km, customers = plan.network.km, plan.network.customers
+    budgets = [year.budget for year in plan.result.years]
     return FundingOption(
         option=option,
         aim=aim,
-        status=result.status,
+        status=plan.result.status,
         budget=None if None in budgets else fmean(each or 0 for each in budgets),
-        spend=spend,
-        renewal_rate=fmean(by_year("renewal_rate")),
-        breaks=last["breaks"],
-        breaks_per_100km=100 * last["breaks"] / km if km else None,
-        backlog_km=last.get("backlog_km"),
-        customer_minutes=last.get("customer_minutes"),
-        cost=result.cost,
-        cost_per_customer=spend / customers if customers else None,
-        breaks_by_year=by_year("breaks"),
-        backlog_by_year=by_year("backlog_km") if "backlog_km" in last else None,
-        spend_by_year=by_year("spend"),
+        breaks_per_100km=100 * plan.breaks.end / km if km else None,
+        cost_per_customer=plan.spend.mean / customers if customers else None,
+        breaks_by_year=tuple(plan.breaks.values),
+        backlog_by_year=tuple(plan.backlog_km.values) if plan.backlog_km else None,
+        spend_by_year=tuple(plan.spend.values),
         note=note or None,
+        **plan.in_brief(),
     )

@@ -6,7 +6,7 @@ import numpy as np
 
 from pipeplan import Violation
 from pipeplan_renewal.answers.result import RenewalResult
-from pipeplan_renewal.answers.violations import TANKS, figure
+from pipeplan_renewal.answers.violations import TANKS, detail_of, figure
 from pipeplan_renewal.model.limits import BUDGET, Limit
 from pipeplan_renewal.model.renewal_model import RenewalModel
 
@@ -24,14 +24,10 @@ def broken_limits(violations: Sequence[Violation]) -> str:
     first: dict[str, Violation] = {}
     for each in violations:
         first.setdefault(_name_of(each.limit), each)
-    said = (
-        f"{name} ({each.message.partition(': ')[2].rstrip('.')})" for name, each in first.items()
-    )
-    return (
-        f"No plan was found that keeps every limit. This one does not keep {', nor '.join(said)}."
-        if first
-        else ""
-    )
+    if not first:
+        return ""
+    said = ", nor ".join(f"{name} ({detail_of(each).rstrip('.')})" for name, each in first.items())
+    return f"No plan was found that keeps every limit. This one does not keep {said}."
 
 
 def _name_of(limit: str) -> str:
@@ -54,10 +50,10 @@ def missed_targets(
         values = np.array([year.indicators[target.indicator] for year in result.years])
         over = target.sign * (values - target.limit[0])
         if len(years := np.flatnonzero(over > target.tolerance[0])):
+            unit = " km" if target.indicator.endswith("_km") else ""
             worst = years[over[years].argmax()]
             yield (
                 f"It misses the {name} target, first in {model.calendar[years[0]]} and most in "
                 f"{model.calendar[worst]}: {figure(values[worst])} against "
-                f"{figure(target.limit[0, worst])}"
-                + (" km." if target.indicator.endswith("_km") else ".")
+                f"{figure(target.limit[0, worst])}{unit}."
             )

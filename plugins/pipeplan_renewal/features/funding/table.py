@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from pipeplan import Chart, Column, Result, TableView, View
 from pipeplan.wording import some
+from pipeplan_renewal.display.charts import Line
 from pipeplan_renewal.features.funding.rows import (
     HOLD_BACKLOG,
     HOLD_BREAKS,
@@ -25,30 +26,16 @@ def funding_table(results: Sequence[Result]) -> FundingResult:
     rows = [run.row.model_copy(update={"run": r.run}) for run, r in zip(runs, results, strict=True)]
     rows.sort(key=lambda row: OPTIONS.index(row.option))
     about, currency = runs[0], results[0].currency
-    rows = [
-        row.model_copy(
-            update={
-                "note": " ".join(filter(None, [row.note, *_dearer_yet_worse(row, rows)])) or None
-            }
-        )
-        for row in rows
-    ]
+    rows = [_with_reasons(row, rows) for row in rows]
     notes = list(about.notes)
     if missing := [name for name in about.options if name not in [row.option for row in rows]]:
         notes.insert(0, f"Not planned yet: {some(missing)}. Run funding again to finish.")
     facts = [(row.option, f"{row.aim} {row.note or ''}".strip()) for row in rows]
     facts.append(("The figures", _key(rows[0], about, currency)))
-    lines = ((row.option, about.years, row.breaks_by_year) for row in rows)
+    lines: list[Line] = [(row.option, about.years, row.breaks_by_year, "line") for row in rows]
     view = View(
         headline=_headline(rows[0], about),
-        charts=(
-            Chart.of(
-                "Breaks a year, by funding option",
-                "Year",
-                "Breaks",
-                *((*line, "line") for line in lines),
-            ),
-        ),
+        charts=(Chart.of("Breaks a year, by funding option", "Year", "Breaks", *lines),),
         tables=(TableView(field="options", title="Funding options", columns=_columns(rows[0])),),
         facts=(*facts, *(("Note", note) for note in notes)),
     )
@@ -65,12 +52,14 @@ def funding_table(results: Sequence[Result]) -> FundingResult:
     )
 
 
+def _with_reasons(row: FundingOption, rows: Sequence[FundingOption]) -> FundingOption:
+    note = " ".join(filter(None, [row.note, *_dearer_yet_worse(row, rows)]))
+    return row.model_copy(update={"note": note or None})
+
+
 def _headline(row: FundingOption, about: OptionRun) -> str:
-    backlog = (
-        f" and a backlog of {about.backlog_today:,.1f} km"
-        if about.backlog_today is not None
-        else ""
-    )
+    km = about.backlog_today
+    backlog = "" if km is None else f" and a backlog of {km:,.1f} km"
     return (
         f"What each option buys by {about.years[-1]}, from {row.breaks_by_year[0]:,.1f} breaks a "
         f"year{backlog} in {about.years[0]}."

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from pipeplan import Column, Record, TableView, View, Violation
+from pipeplan import Column, Record, TableView, Violation
 from pipeplan.wording import briefly, count
 from pipeplan_renewal.answers.result import RenewalResult, Work
-
-_OF_A_SEARCH = ("Room to improve", "Of the spend")
-_YEAR = Column(key="year", heading="Year", style="whole")
+from pipeplan_renewal.display.tables import COST, YEAR
+from pipeplan_renewal.display.words import Facts, saves
+from pipeplan_renewal.figures.money import NOTICEABLE, Saving
 
 
 class SameMoney(Record):
@@ -57,43 +57,27 @@ class ScoredResult(RenewalResult):
     optimizer_works: tuple[Work, ...] = ()  # up to `same_money.until`
 
 
-def scored_view(result: ScoredResult) -> View:
-    """From the view that it has as a plan."""
+def with_scored_view(result: ScoredResult) -> ScoredResult:
+    """Adds to the view that it has as a plan."""
     view, rival, unit = result.view, result.same_money, result.currency
-    facts = [("Programme", f"{result.programme}, priced exactly as given")]
-    facts += [each for each in view.facts if each[0] not in _OF_A_SEARCH]
-    tiles = [each for each in view.tiles if each[0] not in _OF_A_SEARCH]
-    tables, gist = list(view.tables), list(view.gist)
+    programme = "Programme", f"{result.programme}, priced exactly as given"
+    facts, tiles, tables, gist = (programme, *view.facts), view.tiles, view.tables, view.gist
     if rival:
-        facts += _facts(result, rival)
-        label = "The optimizer would save" if rival.saving >= 0 else "The optimizer would add"
+        saving = Saving(rival.programme_cost, rival.cost)
+        label = "The optimizer would save" if saving.amount >= 0 else "The optimizer would add"
         note = f"with the same money in each year to {rival.until}"
-        tiles.insert(1, (label, f"{briefly(abs(rival.saving))} {unit}", note))
-        tables += _tables()
-        said = _saves(rival, unit) if abs(rival.saving) >= 0.5 else "costs the same"
-        gist.insert(0, ("For the same money", f"the optimizer's plan {said}"))
-    return view.model_copy(
-        update={
-            "facts": tuple(facts),
-            "gist": (facts[0], *gist),
-            "tiles": tuple(tiles),
-            "tables": tuple(tables),
-        }
-    )
+        tiles = (tiles[0], (label, f"{briefly(abs(saving.amount))} {unit}", note), *tiles[1:])
+        facts += tuple(_facts(result, rival, saving))
+        tables += tuple(_tables())
+        said = f"the optimizer's plan {saves(saving, unit, 'would save')}"
+        gist = (("For the same money", said), *gist)
+    shown = {"facts": facts, "gist": (programme, *gist), "tiles": tiles, "tables": tables}
+    return result.model_copy(update={"view": view.model_copy(update=shown)})
 
 
-def _saves(rival: SameMoney, unit: str | None) -> str:
-    amount = f"{briefly(abs(rival.saving))} {unit}"
-    return f"would save {amount}" if rival.saving > 0 else f"costs {amount} more"
-
-
-def _facts(result: ScoredResult, rival: SameMoney) -> Iterator[tuple[str, str]]:
-    unit, saving = result.currency, rival.saving
-    said = _saves(rival, unit)
-    if min(rival.cost, rival.programme_cost) > 0:
-        said += f" ({abs(saving) / rival.programme_cost * 100:.1f} %)"
-    said = "the optimizer's plan " + (said if abs(saving) >= 0.5 else "costs the same")
-    if rival.lower_bound is not None and rival.cost - rival.lower_bound >= 0.5:
+def _facts(result: ScoredResult, rival: SameMoney, saving: Saving) -> Facts:
+    said = f"the optimizer's plan {saves(saving, result.currency, 'would save', share=True)}"
+    if rival.lower_bound is not None and rival.cost - rival.lower_bound >= NOTICEABLE:
         said += f", and none saves over {briefly(rival.programme_cost - rival.lower_bound)}"
     yield (
         "For the same money",
@@ -106,10 +90,8 @@ def _facts(result: ScoredResult, rival: SameMoney) -> Iterator[tuple[str, str]]:
     if not result.swaps:
         yield "Swaps", "none was found that gains, and is no worse for any limit"
         return
-    said = (
-        f"the best gains {briefly(result.swaps[0].gain)} {unit}. Each is priced by itself, on the "
-    )
-    said += "programme as it stands"
+    said = f"the best gains {briefly(result.swaps[0].gain)} {result.currency}. "
+    said += "Each is priced by itself, on the programme as it stands"
     if rival.continued:
         said += f" with no works after {rival.until}, so they can add up to more than that saving"
     yield "Swaps", said
@@ -123,7 +105,7 @@ def _terms(result: ScoredResult, rival: SameMoney) -> str:
             "After that, both are planned on with the study's budget, which makes the "
             f"programme's cost {briefly(rival.programme_cost)}"
         )
-        if (gap := rival.continuation_gap or 0) >= 0.5:
+        if (gap := rival.continuation_gap or 0) >= NOTICEABLE:
             said[-1] += f", or at best {briefly(gap)} less"
     if any(each.limit in ("group", "projects") for each in result.violations):
         said.append("The optimizer is held to the rules for projects, which the programme breaks")
@@ -140,12 +122,12 @@ def _tables() -> Iterator[TableView]:
         field="optimizer_works",
         title="For the same money: the optimizer's works",
         columns=(
-            _YEAR,
+            YEAR,
             Column.text("pipe", "Pipe"),
             Column.text("action", "Work"),
             Column.number("new_diameter_mm", "New size mm"),
             Column.number("length_m", "Length m"),
-            Column(key="capital_cost", heading="Cost", style="money"),
+            COST,
         ),
         most=0,
     )
@@ -153,7 +135,7 @@ def _tables() -> Iterator[TableView]:
         field="swaps",
         title="Swaps that gain most",
         columns=(
-            _YEAR,
+            YEAR,
             Column.text("take_out_text", "Take out"),
             Column(key="money_freed", heading="Money freed", style="money"),
             Column(key="gain", heading="Saving", style="money"),

@@ -1,11 +1,14 @@
 """Sets a given programme beside the optimizer's plan for the same money."""
 
+from collections.abc import Callable, Iterator
+
 import numpy as np
 
-from pipeplan import Context, Optimizer, Register, Search
+from pipeplan import Context, Optimizer, Result, Search, TableFile
 from pipeplan_renewal.answers.plan_tables import works_of
 from pipeplan_renewal.answers.violations import violations_of
-from pipeplan_renewal.features.score.result import SameMoney, ScoredResult
+from pipeplan_renewal.features.score.programme import read_programme
+from pipeplan_renewal.features.score.result import SameMoney, ScoredResult, with_scored_view
 from pipeplan_renewal.features.score.same_money import (
     StartedProblem,
     continuing,
@@ -13,30 +16,47 @@ from pipeplan_renewal.features.score.same_money import (
     starting_as,
 )
 from pipeplan_renewal.features.score.swaps import Swaps
+from pipeplan_renewal.inputs.open_study import OpenStudy
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import RenewalModel
-from pipeplan_renewal.planning.problem import PlanningProblem
 from pipeplan_renewal.pressure.checks import Pressure
 
 
-class Scoring:
+class Scorer:
+    def __init__(self, study: OpenStudy, report: Callable[[Paths], Result]) -> None:
+        self._study, self._report = study, report
+
+    def score(self, programme: TableFile) -> Iterator[Result]:
+        paths = read_programme(programme, self._study.model, self._study.context)
+        return self._results(paths, programme.file)
+
+    def _results(self, paths: Paths, file: str) -> Iterator[Result]:
+        self._study.context.progress("Pricing the programme")
+        plan = dict(self._report(paths))
+        plan["status"] = "infeasible" if plan["violations"] else "feasible"
+        result = ScoredResult.model_construct(**plan, programme=file)
+        yield with_scored_view(result)
+        if paths.first.any():
+            yield with_scored_view(_Comparison(self._study, paths).added_to(result))
+
+
+class _Comparison:
     """A programme covers the years up to its last work.
 
     Were nothing done after those, every pipe that it leaves out would seem to be left for good,
     and the saving would be far too large. So both sides are planned on from there.
     """
 
-    def __init__(
-        self, problem: PlanningProblem, programme: Paths, optimizer: Optimizer, context: Context
-    ) -> None:
-        self._model, self._pressure, self._context = problem.model, problem.pressure, context
+    def __init__(self, study: OpenStudy, programme: Paths) -> None:
+        self._model, self._pressure, self._context = study.model, study.pressure, study.context
+        self._filled, optimizer = study.register.filled, study.settings.optimizer
         self._programme, self._covered = programme, int(programme.works.year.max()) + 1
         if optimizer.name != "milp":
-            milp = context.registry.by_name(Optimizer.kind, "milp")
+            milp = study.context.registry.by_name(Optimizer.kind, "milp")
             optimizer = milp(time_limit_s=optimizer.time_limit_s, seed=optimizer.seed)
         self._optimizer = optimizer.model_copy(update={"first_feasible": False})
 
-    def added_to(self, result: ScoredResult, register: Register) -> ScoredResult:
+    def added_to(self, result: ScoredResult) -> ScoredResult:
         model, programme, covered = self._model, self._programme, self._covered
         as_given = on_its_terms(model, programme, model.years, model.years)
         continued = covered < model.years
@@ -48,7 +68,7 @@ class Scoring:
         self._context.progress("Looking for swaps")
         swaps = Swaps(as_given, self._pressure, programme, ours).best()
         until = model.calendar[covered - 1]
-        works = tuple(w for w in works_of(model, ours, register.filled) if w.year <= until)
+        works = tuple(w for w in works_of(model, ours, self._filled) if w.year <= until)
         given = {(w.pipe, w.action, w.year) for w in result.works}
         ours_then, theirs_then = model.outlook(ours), model.outlook(theirs)
         same_money = SameMoney(

@@ -9,13 +9,13 @@ import numpy as np
 
 from pipeplan import Bools, Floats, Ints
 from pipeplan_renewal.features.score.result import Swap, SwappedWork
+from pipeplan_renewal.figures.money import NOTICEABLE
 from pipeplan_renewal.model.paths import Paths, Works, option_of, split
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.pressure.checks import Pressure
 
 MOST_SWAPS = 10
 _MOST_FILLED, _MOST_JUDGED = 5000, 60  # judging one takes the whole network
-_NO_GAIN = 0.5
 
 
 class _Lots(NamedTuple):
@@ -79,7 +79,7 @@ class Swaps:
             out, offers = outs.works_in([lot]), self._offers[int(year[lot])]
             taken = self._fill(offers, outs.money[lot])
             gain = offers.gain[taken].sum() - outs.gain[lot]
-            if self._used[out.pipe].any() or gain < _NO_GAIN:
+            if self._used[out.pipe].any() or gain < NOTICEABLE:
                 continue
             if queue and -gain > queue[0][0]:
                 heapq.heappush(queue, (-gain, lot))
@@ -146,7 +146,7 @@ class Swaps:
         options[coming.pipe, 0] = option_of(coming.intervention, t, model.years)
         plan = Paths(options, model.years)
         gain, outlook = self._cost - model.cost(plan), model.outlook(plan)
-        if gain < _NO_GAIN or model.violation(plan) > self._violation:
+        if gain < NOTICEABLE or model.violation(plan) > self._violation:
             return None
         if any(target.excess(outlook).any() for target in model.limits):
             return None
@@ -192,7 +192,5 @@ def _in_words(works: tuple[SwappedWork, ...]) -> str:
         size = f" at {each.new_diameter_mm:g} mm" if each.new_diameter_mm else ""
         moved = f" (from {each.moved_from})" if each.moved_from else ""
         by_action[each.action].append(each.pipe + size + moved)
-    return (
-        "; ".join(f"{action} {', '.join(pipes)}" for action, pipes in by_action.items())
-        or "nothing"
-    )
+    said = "; ".join(f"{action} {', '.join(pipes)}" for action, pipes in by_action.items())
+    return said or "nothing"

@@ -1,26 +1,23 @@
 """How far the plan's figures may be off, and where those ranges come from."""
 
-from collections.abc import Iterator
-
 from pipeplan import Grid, Result, Section
 from pipeplan.wording import count
 from pipeplan_renewal.answers.result import Range, UncertainInput
-from pipeplan_renewal.display.how_sure import between
+from pipeplan_renewal.display.words import Facts, between
 from pipeplan_renewal.features.uncertainty.draws import AGEING
-from pipeplan_renewal.features.uncertainty.summary import INPUT_NAMES
+from pipeplan_renewal.features.uncertainty.summary import INPUT_NAMES, sure_works
 from pipeplan_renewal.report.measures import percent
-from pipeplan_renewal.report.subject import Subject
+from pipeplan_renewal.report.reported_plan import ReportedPlan
 
 _SOURCES = {
     "records": "The break records: how well they fix the rates, and how whole years have strayed",
     "study": "The study's own range",
     "default": "A default of pipeplan's, not measured here",
 }
-_ALMOST_ALWAYS = 90  # percent
 
 
-def how_sure(of: Subject) -> Section:
-    likely, unit = of.likely, of.result.currency
+def how_sure(plan: ReportedPlan) -> Section:
+    likely, unit = plan.likely, plan.currency
     said = (
         f"The plan's works were held fixed and priced in {likely.draws:,} futures, each with the "
         "inputs below drawn from their ranges. A range here holds 8 of those futures in 10. It "
@@ -37,12 +34,12 @@ def how_sure(of: Subject) -> Section:
     )
     headings = ("What is uncertain", "Its range", "Where that comes from", "Share of the doubt, %")
     tiles = (
-        ("Cost", f"{between(likely.cost)} {unit}", f"planned as {of.money(of.result.cost or 0)}"),
-        _against_repairs(of),
+        ("Cost", f"{between(likely.cost)} {unit}", f"planned as {plan.money(plan.cost)}"),
+        _against_repairs(plan),
         (
-            f"Breaks, {of.first} to {of.last}",
+            f"Breaks, {plan.first} to {plan.last}",
             between(likely.breaks_in_all),
-            f"planned as {sum(of.by_year('breaks')):,.0f}",
+            f"planned as {plan.breaks.total:,.0f}",
         ),
     )
     untried = (
@@ -53,14 +50,14 @@ def how_sure(of: Subject) -> Section:
         title="How sure we are",
         paragraphs=(said,),
         tiles=tiles,
-        facts=(*_track_record(of), *(_tried(of, of.uncertainty) if of.uncertainty else ())),
+        facts=(*_track_record(plan), *(_tried(plan, plan.uncertainty) if plan.uncertainty else ())),
         grids=(Grid(headings=headings, rows=tuple(rows), labels=3),),
-        notes=() if of.uncertainty else (untried,),
+        notes=() if plan.uncertainty else (untried,),
     )
 
 
-def _against_repairs(of: Subject) -> tuple[str, str, str]:
-    saving, unit = of.likely.saving, of.result.currency
+def _against_repairs(plan: ReportedPlan) -> tuple[str, str, str]:
+    saving, unit = plan.likely.saving, plan.currency
     if saving.high < 0:
         extra = between(Range(low=-saving.high, high=-saving.low))
         return "Extra cost over repairs only", f"{extra} {unit}", "the price of the plan's aims"
@@ -74,19 +71,17 @@ def _range(each: UncertainInput) -> str:
     return " to ".join(f"{(end - 1) * 100:+z.0f} %" for end in (each.low, each.high))
 
 
-def _track_record(of: Subject) -> Iterator[tuple[str, str]]:
-    if (record := of.result.track_record) and record.trials:
-        yield (
-            "The forecast, tried on past years",
-            f"{record.summary[0].upper()}{record.summary[1:]}.",
-        )
+def _track_record(plan: ReportedPlan) -> Facts:
+    if (record := plan.result.track_record) and record.trials:
+        said = record.summary
+        yield "The forecast, tried on past years", f"{said[0].upper()}{said[1:]}."
 
 
-def _tried(of: Subject, answer: Result) -> Iterator[tuple[str, str]]:
+def _tried(plan: ReportedPlan, answer: Result) -> Facts:
     cost = answer.percentiles[0]
     said = (
-        f"In {answer.draws:,} futures, 8 in 10 cost from {of.money(cost.p10)} to "
-        f"{of.money(cost.p90)}."
+        f"In {answer.draws:,} futures, 8 in 10 cost from {plan.money(cost.p10)} to "
+        f"{plan.money(cost.p90)}."
     )
     if own := [key for key in answer.overrides if key.startswith("uncertainty.")]:
         said += f" It had settings of its own: {', '.join(own)}."
@@ -98,12 +93,9 @@ def _tried(of: Subject, answer: Result) -> Iterator[tuple[str, str]]:
         why = f", mostly through the {each.mostly_by}" if each.mostly_by else ""
         yield f"The {each.limit}", f"{said} of futures{why}."
     if answer.replans:
-        sure = sum(work.chosen_percent >= _ALMOST_ALWAYS for work in answer.chosen_works)
+        sure = sure_works(answer.chosen_works)
         near = getattr(answer, "chosen_within_years", None)
         which = f"of the first ten years' {len(answer.chosen_works):,} " if near else ""
-        yield (
-            "Safe to commit to",
-            f"Planned afresh in {count(answer.replans, 'future')}, {sure:,} {which}pipes were "
-            f"chosen at least 9 times in 10"
-            + (f", within {near} years of their date." if near else "."),
-        )
+        when = f", within {near} years of their date" if near else ""
+        said = f"Planned afresh in {count(answer.replans, 'future')}, {sure:,} {which}pipes"
+        yield "Safe to commit to", f"{said} were chosen at least 9 times in 10{when}."

@@ -1,37 +1,40 @@
 """What is uncertain in a study, and how a fixed plan fares across it."""
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from pipeplan import Context, DriftingLaw, Floats
+from pipeplan import DriftingLaw, Floats, Result
 from pipeplan_renewal.answers.result import Likely
+from pipeplan_renewal.answers.stored_plan import stale_warning, stored_paths
 from pipeplan_renewal.features.uncertainty.draws import (
     AGEING,
     FixedPlan,
-    Outcomes,
+    Outcome,
     Ranges,
     draws_of,
     fitted_rates,
     outcomes_in,
     ranges_of,
 )
-from pipeplan_renewal.features.uncertainty.likely import likely_of
 from pipeplan_renewal.features.uncertainty.moving_limits import MovingLimits
+from pipeplan_renewal.features.uncertainty.summary import Futures, likely_of, summarise
+from pipeplan_renewal.features.uncertainty.view import uncertainty_view
+from pipeplan_renewal.inputs.open_study import OpenStudy
 from pipeplan_renewal.model.parts import mains_of
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import RenewalModel
-from pipeplan_renewal.pressure.checks import Pressure
-from pipeplan_renewal.settings.renewal import RenewalSettings
 
 _QUICK_PIPE_YEARS = 10_000_000  # with more, the ranges wait for the report
 _MOST_DRAWS = 2000  # for those ranges
 
 
 class UncertainInputs:
-    def __init__(self, study: RenewalSettings, model: RenewalModel, context: Context) -> None:
-        self._study, self._model, self._context = study, model, context
-        self.are_quick = len(model.pipes) * model.costs.years <= _QUICK_PIPE_YEARS
+    def __init__(self, study: OpenStudy) -> None:
+        self._study, self._model, self._context = study.settings, study.model, study.context
+        self._pressure = study.pressure
+        self.are_quick = len(study.model.pipes) * study.model.costs.years <= _QUICK_PIPE_YEARS
 
     @cached_property
     def _rates(self) -> Floats | None:
@@ -43,21 +46,29 @@ class UncertainInputs:
         fitted = None if self._rates is None else np.average(self._rates, axis=1, weights=worth)
         return ranges_of(self._study.uncertainty, self._study.breakage, fitted)
 
-    def draws(self) -> list[dict[str, float]]:
+    def uncertainty_draws(self) -> tuple[list[dict[str, float]], int]:
         settings = self._study.uncertainty
-        return draws_of(self.ranges, settings.draws, settings.seed)
+        return draws_of(self.ranges, settings.draws, settings.seed), settings.replans
 
-    def outcomes(
-        self, paths: Paths, draws: list[dict[str, float]], pressure: Pressure | None
-    ) -> Outcomes:
-        """With the limits that each draw misses."""
+    def judge_in_draws(self, result: Result, draws: list[dict[str, float]]) -> Result:
+        paths = stored_paths(self._model, result)
 
         def fixed_plan(least: float | None) -> FixedPlan:
             model = self._with_ageing(least)
             limits = MovingLimits(self._study, model, paths, self._context)
             return FixedPlan(model, paths, limits.missed)
 
-        return outcomes_in(draws, self._study.scenario, pressure, paths, fixed_plan)
+        return outcomes_in(draws, self._study.scenario, self._pressure, paths, fixed_plan)
+
+    def summarise_draws(
+        self, result: Result, outcomes: list[dict[str, Any]], plans: list[Result]
+    ) -> Result:
+        futures = Futures([Outcome.model_validate(each) for each in outcomes], self.ranges)
+        summary = summarise(futures, result, plans, self._model.rules.several_works)
+        if stale := stale_warning(self._model, result):
+            self._context.warn(stale)
+        view = uncertainty_view(summary, result, futures, plans)
+        return summary.model_copy(update={"view": view})
 
     def likely(self, paths: Paths) -> Likely:
         settings = self._study.uncertainty
@@ -69,7 +80,7 @@ class UncertainInputs:
             lambda least: FixedPlan(self._with_ageing(least), paths, lambda rate, price: {}),
         )
         has_records = self._model.pipes.log is not None
-        return likely_of(drawn.outcomes, self.ranges, settings, self._rates, has_records)
+        return likely_of(Futures(drawn.outcomes, self.ranges), settings, self._rates, has_records)
 
     def _with_ageing(self, least: float | None) -> RenewalModel:
         model = self._model

@@ -1,37 +1,34 @@
 """The sentences, charts, map and tables of an uncertainty run."""
 
-from typing import Any
-
 import numpy as np
 
 from pipeplan import Chart, Column, Figure, Layer, Map, Result, TableView, View
 from pipeplan.wording import briefly, count
-from pipeplan_renewal.features.uncertainty.summary import FIRST_YEARS, UncertaintySummary
-
-_ALMOST_ALWAYS = 90  # percent
+from pipeplan_renewal.display.charts import Line
+from pipeplan_renewal.features.uncertainty.summary import (
+    ALMOST_ALWAYS,
+    Futures,
+    UncertaintySummary,
+    sure_works,
+)
+from pipeplan_renewal.figures.plan import FIRST_YEARS
 
 
 def uncertainty_view(
-    summary: UncertaintySummary, plan: Result, outcomes: list[dict[str, Any]], plans: list[Result]
+    summary: UncertaintySummary, plan: Result, futures: Futures, plans: list[Result]
 ) -> View:
-    cost, breaks = (np.array([each[key] for each in outcomes]) for key in ("cost", "breaks"))
     years, unit = [row["year"] for row in plan.rows("years")], plan.currency or ""
-    low, middle, high = np.percentile(breaks, [10, 50, 90], axis=0)
+    low, middle, high = np.percentile(futures.breaks, [10, 50, 90], axis=0)
+    percents = range(0, 101, 2)
+    chance: Line = "this plan", np.percentile(futures.cost, percents).tolist(), percents, "line"
+    breaks: list[Line] = [
+        ("median", years, middle, "line"),
+        ("90th percentile", years, high, "limit"),
+        ("10th percentile", years, low, "limit"),
+    ]
     charts = (
-        Chart.of(
-            "The chance of costing less than",
-            unit,
-            "%",
-            ("this plan", np.percentile(cost, range(0, 101, 2)), range(0, 101, 2), "line"),
-        ),
-        Chart.of(
-            "Breaks a year",
-            "Year",
-            "Breaks",
-            ("median", years, middle, "line"),
-            ("90th percentile", years, high, "limit"),
-            ("10th percentile", years, low, "limit"),
-        ),
+        Chart.of("The chance of costing less than", unit, "%", chance),
+        Chart.of("Breaks a year", "Year", "Breaks", *breaks),
     )
     unmet = sum(each.status == "infeasible" for each in plans)
     drawn = {"charts": charts, "map": _map(plan.view.map, summary)}
@@ -46,7 +43,7 @@ def _map(plan: Map | None, result: UncertaintySummary) -> Map | None:
     values = np.array([chosen.get(name, np.nan) for name in plan.ids[:mains]])
     title = f"Chosen{_on_time(result)} in % of the new plans"
     other = "later, or no works" if result.chosen_within_years else "never"
-    layer = Layer.of(title, values, [30, 60, _ALMOST_ALWAYS], other=other)
+    layer = Layer.of(title, values, [30, 60, ALMOST_ALWAYS], other=other)
     drawn = {"ids": plan.ids[:mains], "shapes": plan.shapes[:mains]}
     return plan.model_copy(update={"layers": (layer,), "years": (), **drawn})
 
@@ -58,8 +55,9 @@ def _on_time(result: UncertaintySummary) -> str:
 
 def _view(result: UncertaintySummary, unmet: int) -> View:
     (cost, saving, breaks, _), unit, main = result.percentiles, result.currency, result.influence[0]
-    sure = sum(work.chosen_percent >= _ALMOST_ALWAYS for work in result.chosen_works)
+    sure = sure_works(result.chosen_works)
     between = f"{briefly(cost.p10)} and {briefly(cost.p90)} {unit}"
+    share = f"{main.cost_share_percent:.0f} % of the cost's variance"
     facts = {
         "Draws": (
             f"{result.draws:,} of run {result.of_run}'s plan, each input uniform over its range"
@@ -73,32 +71,27 @@ def _view(result: UncertaintySummary, unmet: int) -> View:
             f"The {each.limit}": f"is missed, in some year, in {each.missed_percent:.0f} % of draws"
             for each in result.chances
         },
-        "Matters most": f"{main.input}: {main.cost_share_percent:.0f} % of the cost's variance",
+        "Matters most": f"{main.input}: {share}",
     }
+    at_least = f"in 9 draws of 10, at least {briefly(saving.p10)}"
     tiles = [
         ("Median cost", f"{briefly(cost.p50)} {unit}", f"in 8 draws of 10, between {between}"),
-        (
-            "Saving against repair only",
-            f"{briefly(saving.p50)} {unit}",
-            f"in 9 draws of 10, at least {briefly(saving.p10)}",
-        ),
-        (
-            "Matters most",
-            main.input.capitalize(),
-            f"{main.cost_share_percent:.0f} % of the cost's variance",
-        ),
+        ("Saving against repair only", f"{briefly(saving.p50)} {unit}", at_least),
+        ("Matters most", main.input.capitalize(), share),
     ]
     works = "Works"
     if result.chosen_within_years:
         works = f"The first {FIRST_YEARS} years of works,"
     if result.replans:
-        often = f"chosen{_on_time(result)} in at least {_ALMOST_ALWAYS} % of "
+        often = f"chosen{_on_time(result)} in at least {ALMOST_ALWAYS} % of "
         often += count(result.replans, "new plan")
-        among = f" of the {len(result.chosen_works):,} in the first {FIRST_YEARS} years of works"
-        facts["Sure works"] = (
-            f"{count(sure, 'pipe')}{among * bool(result.chosen_within_years)}, {often}"
-            + (f"; {unmet} of those plans break limits" if unmet else "")
-        )
+        said = count(sure, "pipe")
+        if result.chosen_within_years:
+            said += (
+                f" of the {len(result.chosen_works):,} in the first {FIRST_YEARS} years of works"
+            )
+        but = f"; {unmet} of those plans break limits" if unmet else ""
+        facts["Sure works"] = f"{said}, {often}{but}"
         tiles.append(("Sure works", count(sure, "pipe"), often))
     number, text = Column.number, Column.text
     years = (

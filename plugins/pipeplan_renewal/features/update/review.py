@@ -50,25 +50,25 @@ def view_of(review: Review, currency: str) -> View:
     early = len(review.done) - on_time
     estimates = sum(each.cost_is_estimate for each in review.outcomes)
     spend = f"{briefly(review.spend)} {currency}, against {briefly(review.planned_spend)} planned"
-    spend += (
-        f"; the cost of {count(estimates, 'work')} is at the study's prices" if estimates else ""
-    )
+    if estimates:
+        spend += f"; the cost of {count(estimates, 'work')} is at the study's prices"
     facts = {
-        "Done": those("done") + (f" ({early:,} ahead of their year)" if early else ""),
+        "Done": f"{those('done')} ({early:,} ahead of their year)" if early else those("done"),
         "Slipped": those("slipped"),
         "Unplanned": those("unplanned"),
-        "Removed": (f"{those('removed')}, with no main in their place" if review.removed else ""),
-        "Added": (
-            f"{count(len(review.added), 'pipe')}: {some(review.added)}" if review.added else ""
-        ),
+        "Removed": f"{those('removed')}, with no main in their place" if review.removed else "",
+        "Added": f"{count(len(review.added), 'pipe')}: {some(review.added)}"
+        if review.added
+        else "",
         "Spend": spend,
         "Breaks": "; ".join(map(_breaks, review.breaks)) or "The records do not cover that time",
         "Dropped": some(review.dropped_controls),
-        "Announced": f"{count(review.announced, 'work')}. The next few years' stay unless moving "
-        f"one saves over {review.unless_saving:,.0f} {currency}; see [steady]"
-        if review.unless_saving is not None
-        else "",
     }
+    if review.unless_saving is not None:
+        facts["Announced"] = (
+            f"{count(review.announced, 'work')}. The next few years' stay unless moving one saves "
+            f"over {review.unless_saving:,.0f} {currency}; see [steady]"
+        )
     columns = (
         *(Column.text(key, key.capitalize()) for key in ("pipe", "outcome", "action")),
         Column(key="planned_year", heading="Planned", style="whole"),

@@ -33,6 +33,7 @@ from pipeplan_renewal.features.update.review import Outcome, Review, view_of
 from pipeplan_renewal.features.update.split_mains import with_parts
 from pipeplan_renewal.features.update.works_done import Changes, Recogniser
 from pipeplan_renewal.inputs.lists.past_works import past_works_of
+from pipeplan_renewal.inputs.open_study import OpenStudy
 from pipeplan_renewal.model.parts import mains_of
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.settings.renewal import RenewalSettings
@@ -41,7 +42,15 @@ _STEADY_YEARS = 3
 _WORTH_MOVING = 0.1  # of the mean cost of a work
 
 
-def roll_forward(
+class Updater:
+    def __init__(self, study: OpenStudy) -> None:
+        self._old = study
+
+    def update(self, result: Result, study: NextStudy) -> Result:
+        return _roll_forward(self._old.settings, self._old.model, result, study, self._old.context)
+
+
+def _roll_forward(
     old: RenewalSettings, model: RenewalModel, result: Result, study: NextStudy, reader: Context
 ) -> Result:
     """`reader` has the run's own files."""

@@ -108,13 +108,10 @@ def _target(
         steps = _scaled(setting, lambda level: f"{word} {_figure(level)}", 0.02)
     else:
         ((since, start),) = setting.items() if isinstance(setting, dict) else [(None, setting)]
-        size, when = _round_step(abs(start or today or 25), _TARGET_STEPS), f" from {since}"
+        size = _round_step(abs(start or today or 25), _TARGET_STEPS)
+        when = f" from {since}" if since else ""
         steps = [
-            (
-                f"{word} {_figure(level)}" + when * bool(since),
-                {since: level} if since else level,
-                level == start,
-            )
+            (f"{word} {_figure(level)}{when}", {since: level} if since else level, level == start)
             for level in _around(start, size)
         ]
     return Lever(

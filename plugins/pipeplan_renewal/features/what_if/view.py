@@ -1,35 +1,40 @@
 """An estimate beside the stored plan. It never says that a limit is kept."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from pipeplan import Chart, Context, Figure, Result, View
 from pipeplan.wording import briefly, count
-from pipeplan_renewal.features.what_if.estimator import Estimate, Estimator, Miss
+from pipeplan_renewal.display.words import terms_of
+from pipeplan_renewal.figures.plan import where_limited
+from pipeplan_renewal.inputs.open_study import OpenStudy
 from pipeplan_renewal.inputs.targets import with_limits_of
 from pipeplan_renewal.model.limits import BUDGET
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.settings.renewal import RenewalSettings
 
+if TYPE_CHECKING:
+    from pipeplan_renewal.features.what_if.estimator import Estimate, Estimator, Miss
+
 _TITLES = {"spend": "Spend", "breaks": "Breaks", "backlog_km": "Backlog"}
 
 
 class WhatIf:
-    def __init__(self, study: RenewalSettings, model: RenewalModel, context: Context) -> None:
-        self._study, self._model, self._registry = study, model, context.registry
-        self._estimator = Estimator(model, study.projects.split_dear_mains, context)
+    def __init__(self, study: OpenStudy) -> None:
+        self._settings, self._model, self._context = study.settings, study.model, study.context
 
-    def view(self, result: Result, changed: RenewalSettings) -> View:
-        study, model = self._study, self._model
+    def estimate(self, result: Result, changed: RenewalSettings) -> View:
+        study, model = self._settings, self._model
         if (changed.money.budget, changed.targets) == (study.money.budget, study.targets):
             estimate = self._unchanged
             if not result.violations:  # the stored plan shows that they can be kept
                 estimate = replace(estimate, missed=[])
         else:
-            context = Context(registry=self._registry)
+            context = Context(registry=self._context.registry)
             limited = with_limits_of(changed, model, context)
             context.stop_on_faults()
             estimate = self._estimator.estimate(limited)
@@ -37,29 +42,33 @@ class WhatIf:
             # The estimate errs much the same way at every setting, and here the error is known.
             error = 0 if self._unchanged.missed else self._unchanged.cost - result.cost
             estimate = replace(estimate, cost=estimate.cost - error)
-        return estimate_view(estimate, Outline.of(result), model, study.limits.on_pressure)
+        return _view(estimate, StoredPlan.of(result), model, study.limits.on_pressure)
 
     @cached_property
-    def _unchanged(self) -> Estimate:
+    def _estimator(self) -> "Estimator":
+        from pipeplan_renewal.features.what_if.estimator import Estimator  # it brings in SciPy
+
+        return Estimator(self._model, self._settings.projects.split_dear_mains, self._context)
+
+    @cached_property
+    def _unchanged(self) -> "Estimate":
         return self._estimator.estimate(self._model)
 
 
 @dataclass(frozen=True)
-class Outline:
-    """Of a stored plan."""
-
+class StoredPlan:
     name: str
     cost: float | None
     by_year: dict[str, list[float]]
 
     @classmethod
-    def of(cls, result: Result) -> "Outline":
+    def of(cls, result: Result) -> "StoredPlan":
         years = [year.get("indicators", {}) | year for year in result.rows("years")]
         by_year = {name: [year[name] for year in years] for name in _TITLES if name in years[0]}
         return cls(f"run {result.run}", result.cost, by_year)
 
 
-def estimate_view(estimate: Estimate, stored: Outline, model: RenewalModel, pressure: bool) -> View:
+def _view(estimate: "Estimate", stored: StoredPlan, model: RenewalModel, pressure: bool) -> View:
     headline = "An estimate, not a plan: only planning shows whether the limits can be kept."
     if pressure:
         headline = "An estimate, not a plan: pressure is not checked, and may need other works."
@@ -75,21 +84,17 @@ def estimate_view(estimate: Estimate, stored: Outline, model: RenewalModel, pres
 
 
 def _figures(
-    estimate: Estimate, stored: Outline, model: RenewalModel
+    estimate: "Estimate", stored: StoredPlan, model: RenewalModel
 ) -> Iterator[tuple[str, float, float | None]]:
     new, old, end = estimate.by_year, stored.by_year, model.calendar[-1]
     for name in ("spend", "breaks"):
         yield f"{_TITLES[name]} a year", float(new[name].mean()), float(np.mean(old[name]))
     if "backlog_km" in old:
         yield f"Backlog km, {end}", max(float(new["backlog_km"][-1]), 0), old["backlog_km"][-1]
-    yield (
-        "Whole-life cost" if model.rules.several_works else "Total cost",
-        estimate.cost,
-        stored.cost,
-    )
+    yield terms_of(model).total_cost, estimate.cost, stored.cost
 
 
-def _charts(estimate: Estimate, stored: Outline, model: RenewalModel) -> Iterator[Chart]:
+def _charts(estimate: "Estimate", stored: StoredPlan, model: RenewalModel) -> Iterator[Chart]:
     years = list(model.calendar)
     units = {"spend": model.currency, "breaks": "a year", "backlog_km": "km"}
     for name, old in stored.by_year.items():
@@ -100,16 +105,12 @@ def _charts(estimate: Estimate, stored: Outline, model: RenewalModel) -> Iterato
             units[name],
             ("estimate", years, np.maximum(estimate.by_year[name], 0), "line"),
             (stored.name, years, old, "line"),
-            *(("budget or target", years, _gaps(limit.tolist()), "limit") for limit in limits),
+            *(("budget or target", years, where_limited(limit), "limit") for limit in limits),
         )
         yield chart.model_copy(update={"from_zero": True})
 
 
-def _gaps(limit: Sequence[float]) -> list[float | None]:
-    return [each if each < 1e14 else None for each in limit]
-
-
-def _missed(miss: Miss, model: RenewalModel, has_budget: bool) -> tuple[str, str]:
+def _missed(miss: "Miss", model: RenewalModel, has_budget: bool) -> tuple[str, str]:
     target, years = miss.target, np.flatnonzero(miss.over.any(axis=0))
     zone, worst = np.unravel_index(miss.over.argmax(), miss.over.shape)
     limit = float(target.limit[zone, worst])

@@ -5,8 +5,10 @@ from math import ceil, log
 import numpy as np
 
 from pipeplan.wording import briefly
-from pipeplan_renewal.answers.need import NEED_YEARS, USUAL_LIFE, Need
-from pipeplan_renewal.answers.result import RenewalResult
+from pipeplan_renewal.answers.result import Caution
+from pipeplan_renewal.display.words import terms_of
+from pipeplan_renewal.figures.need import NEED_YEARS, USUAL_LIFE, Need
+from pipeplan_renewal.figures.plan import PlanFigures
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import RenewalModel
 
@@ -17,46 +19,40 @@ _STILL_MATTERS = 0.1  # of a cost, at present value
 _HEAP_YEARS = 3  # of the budget
 _MOST_COSTED_YEARS = 500
 _WIDE_GAP = 0.03
-NO_PRESSURE_TO_SPARE_M = 0.1
+_HORIZON = "The horizon may be deciding this plan"
 
 
-def cautions(model: RenewalModel, paths: Paths, need: Need, cost: float) -> tuple[str, ...]:
-    """Each has its gist, a colon, the evidence and a remedy."""
-    found = [_too_slow(model, paths, need)]
-    if model.rules.several_works:
-        found += [_costs_cut_short(model), _heap_after_the_end(model, paths, cost)]
-    else:
-        found.append(_dries_up(model, paths))
-    return tuple(each for each in found if each)
+def cautions(plan: PlanFigures, paths: Paths, need: Need) -> list[Caution | None]:
+    model = plan.model
+    slow = _too_slow(model, paths, need)
+    if terms_of(model).whole_life:
+        return [slow, _costs_cut_short(model), _heap_after_the_end(model, paths, plan.cost)]
+    return [slow, _dries_up(model, paths)]
 
 
-def wide_gap(result: RenewalResult, bound: float | None, *, cut_short: bool) -> tuple[str, ...]:
+def wide_gap(plan: PlanFigures, *, cut_short: bool) -> Caution | None:
     """Of a plan that is not proven to be near the best."""
-    if bound is None or result.cost is None:
-        return ()
-    gap = result.cost - bound
     # Benefits can bring the net cost near 0, beside which any gap would look wide.
-    outlay = sum(amount for amount in result.cost_by_item.values() if amount > 0)
-    if gap <= _WIDE_GAP * max(abs(result.cost), outlay / 2):
-        return ()
-    margins = [year.min_pressure_margin_m for year in result.years]
+    outlay = sum(amount for amount in plan.result.cost_by_item.values() if amount > 0)
+    if plan.gap is None or (gap := plan.gap.amount) <= _WIDE_GAP * max(abs(plan.cost), outlay / 2):
+        return None
     if cut_short:
         remedy = "Give the search more time"
-    elif any(margin is not None and margin < NO_PRESSURE_TO_SPARE_M for margin in margins):
+    elif plan.has_no_pressure_to_spare:
         remedy = "Some of that is the price of holding pressure, which the proof leaves out"
     else:
         remedy = (
             "The search found no better, and the proof is weak where a few large works decide a "
             "limit. Try another optimizer.seed, or ease that limit"
         )
-    return (
-        f"A cheaper plan may exist: it is only proven that none saves more than {briefly(gap)} "
-        f"{result.currency}, which is {100 * gap / max(abs(result.cost), 1):,.1f} % of the cost. "
-        f"{remedy}.",
+    return Caution(
+        "A cheaper plan may exist",
+        f"it is only proven that none saves more than {briefly(gap)} {plan.currency}, which is "
+        f"{100 * gap / max(abs(plan.cost), 1):,.1f} % of the cost. {remedy}.",
     )
 
 
-def _too_slow(model: RenewalModel, paths: Paths, need: Need) -> str | None:
+def _too_slow(model: RenewalModel, paths: Paths, need: Need) -> Caution | None:
     km, works = model.pipes.length_m / 1000, paths.works
     ours, life = ~model.choices.excluded, model.lifetimes.service_life
     network, due = km[ours].sum(), need.km[: model.years].sum()
@@ -76,11 +72,12 @@ def _too_slow(model: RenewalModel, paths: Paths, need: Need) -> str | None:
     lives, remedy = "By their service lives", "Plan"
     if life is None:
         lives, remedy = f"If pipes last about {USUAL_LIFE:g} years", "Add [service_life], and plan"
-    return (
-        f"The plan renews far too slowly for its pipes' lives: {said}. {lives}, {due:,.1f} km fall "
+    return Caution(
+        "The plan renews far too slowly for its pipes' lives",
+        f"{said}. {lives}, {due:,.1f} km fall "
         f"due in that time, and the next {NEED_YEARS} years need a level "
         f"{briefly(need.capital[:NEED_YEARS].mean())} {model.currency} a year. {remedy} with "
-        'targets.backlog_km.max = "today" and a budget that can keep it.'
+        'targets.backlog_km.max = "today" and a budget that can keep it.',
     )
 
 
@@ -98,7 +95,7 @@ def _holds_its_backlog(model: RenewalModel, paths: Paths) -> bool:
     return not model.by_year("backlog_km", outlook)[-1]
 
 
-def _dries_up(model: RenewalModel, paths: Paths) -> str | None:
+def _dries_up(model: RenewalModel, paths: Paths) -> Caution | None:
     """Works that a limit asks for go on whatever the horizon, so they are no evidence."""
     pipe, intervention, year = paths.works
     paying = model.costs.price(pipe, intervention, year) * model.pays_for_itself(paths)[pipe]
@@ -117,14 +114,15 @@ def _dries_up(model: RenewalModel, paths: Paths) -> str | None:
         sign = f"the works that pay for themselves dry up after {last_year}"
     else:
         return None
-    return (
-        f"The horizon may be deciding this plan: {sign}, and no break after "
+    return Caution(
+        _HORIZON,
+        f"{sign}, and no break after "
         f"{model.calendar[-1]} is counted, though one just after it would still weigh "
-        f"{afterwards * 100:.0f} % of one today. Set horizon.whole_life = true."
+        f"{afterwards * 100:.0f} % of one today. Set horizon.whole_life = true.",
     )
 
 
-def _costs_cut_short(model: RenewalModel) -> str | None:
+def _costs_cut_short(model: RenewalModel) -> Caution | None:
     years, afterwards = model.costs.years, model.costs.worth[-1]
     if afterwards <= _STILL_MATTERS:
         return None
@@ -132,13 +130,14 @@ def _costs_cut_short(model: RenewalModel) -> str | None:
     remedy = f"Set horizon.costed_years = {enough}"
     if enough > _MOST_COSTED_YEARS:
         remedy = "Check that money.discount_rate is far enough above the inflation"
-    return (
-        f"The horizon may be deciding this plan: costs stop counting after {years} years, when "
-        f"they would still weigh {afterwards * 100:,.0f} % of today's. {remedy}."
+    return Caution(
+        _HORIZON,
+        f"costs stop counting after {years} years, when "
+        f"they would still weigh {afterwards * 100:,.0f} % of today's. {remedy}.",
     )
 
 
-def _heap_after_the_end(model: RenewalModel, paths: Paths, cost: float) -> str | None:
+def _heap_after_the_end(model: RenewalModel, paths: Paths, cost: float) -> Caution | None:
     """No budget holds after the horizon, so what the plan cannot afford is all done at once."""
     if not np.isfinite(model.budget).all():
         return None
@@ -147,8 +146,9 @@ def _heap_after_the_end(model: RenewalModel, paths: Paths, cost: float) -> str |
     weighs = heap * model.costs.worth[model.years] > _STILL_MATTERS * abs(cost)
     if not weighs or heap <= _HEAP_YEARS * model.budget.max():
         return None
-    return (
-        f"The horizon may be deciding this plan: it leaves {briefly(heap)} {model.currency} of "
+    return Caution(
+        _HORIZON,
+        f"it leaves {briefly(heap)} {model.currency} of "
         f"works to {model.calendar.stop}, the first year with no budget to keep. Make horizon.end "
-        "later, or raise money.budget."
+        "later, or raise money.budget.",
     )

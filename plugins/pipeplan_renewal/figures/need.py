@@ -60,7 +60,9 @@ def _with_later_renewals(first: Floats, new_lives: Floats, shape: float) -> Floa
 
 
 def need_fields(model: RenewalModel, need: Need) -> dict[str, object]:
-    """A result's fields about the need."""
+    """A result's fields about the need, if the study gives service lives."""
+    if model.lifetimes.service_life is None:
+        return {}
     level, within = need.capital[:NEED_YEARS].mean(), need.capital[: model.years].mean()
     budget = model.budget.mean()
     return {

@@ -1,0 +1,37 @@
+"""A plan's cost, its saving and its gap: in the study's currency, at present value."""
+
+from dataclasses import dataclass
+
+from pipeplan_renewal.answers.result import RenewalResult
+
+NOTICEABLE = 0.5  # less money than this shows as 0
+_COSTS = ("works", "breaks", "residual value", "set-up")
+
+
+class NetCost:
+    def __init__(self, result: RenewalResult, years: range) -> None:
+        items = result.cost_by_item.items()
+        self.net, self.years = result.cost or 0, years
+        self.benefits = {name: -amount for name, amount in items if name not in _COSTS and amount}
+        self.works_and_breaks = self.net + sum(self.benefits.values())
+
+
+@dataclass(frozen=True)
+class Saving:
+    """Against another plan; or, as the gap, what the best plan might save against this one."""
+
+    other_cost: float
+    cost: float
+
+    @property
+    def amount(self) -> float:
+        return self.other_cost - self.cost
+
+    @property
+    def is_noticeable(self) -> bool:
+        return abs(self.amount) >= NOTICEABLE
+
+    @property
+    def percent(self) -> float:
+        """Of the other plan's cost, whichever is the cheaper."""
+        return 100 * abs(self.amount) / max(abs(self.other_cost), 1e-9)
