@@ -46,7 +46,11 @@ class _Digs:
         """Add the pipes that cost least to bring each dig up to its least length."""
         projects = self._model.projects
         binding = slice(projects.binding_years)
-        wanted, can, extra = (each[:, binding] for each in (self._wanted, self._can, self._extra))
+        wanted, can, extra = (
+            self._wanted[:, binding],
+            self._can[:, binding],
+            self._extra[:, binding],
+        )
         taken, unproven = projects.cheapest_digs(
             np.where(wanted, 0, np.where(can, np.maximum(extra, 1e-9), np.inf))
         )
@@ -107,8 +111,11 @@ def _in_order(model: RenewalModel, digs: _Digs, urgency: Floats) -> tuple[Ints, 
 
 def _renewed_again(model: RenewalModel, first: Ints, left: Floats, by_life: bool) -> Paths:
     """With later replacements, as money allows: when a life ends, or else when that is cheapest."""
-    paths = Paths.single(first, model.years)
-    later, rules = model.choices.later, model.choices.succession
+    paths, later, rules = (
+        Paths.single(first, model.years),
+        model.choices.later,
+        model.choices.succession,
+    )
     if not later.any():
         return paths
     pipes, work = np.flatnonzero(first), int(rules.renews.argmax())
