@@ -84,17 +84,7 @@ class SqlStore(Store):
 
     def runs(self) -> list[RunSummary]:
         with self._session() as session:
-            return [
-                RunSummary.model_validate(
-                    row.model_dump()
-                    | {
-                        "run": row.id,
-                        "status": _status(row),
-                        "started": row.started.replace(tzinfo=UTC),
-                    }
-                )
-                for row in session.exec(select(Run).order_by(col(Run.id)))
-            ]
+            return [_summary(row) for row in session.exec(select(Run).order_by(col(Run.id)))]
 
     def result(self, run: int) -> Result:
         with self._session() as session:
@@ -133,12 +123,14 @@ class SqlStore(Store):
         return row
 
 
+def _summary(row: Run) -> RunSummary:
+    own = {"run": row.id, "status": _status(row), "started": row.started.replace(tzinfo=UTC)}
+    return RunSummary.model_validate(row.model_dump() | own)
+
+
 def _status(row: Run) -> str:
-    return (
-        "dead"
-        if row.status == "running" and liveness.is_dead(row.process, row.alive)
-        else row.status
-    )
+    is_dead = row.status == "running" and liveness.is_dead(row.process, row.alive)
+    return "dead" if is_dead else row.status
 
 
 def _keep(session: Session, data: bytes) -> str:

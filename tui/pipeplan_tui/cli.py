@@ -135,9 +135,9 @@ def score(
 ) -> None:
     """Price your own programme, beside the best plan for its money."""
     with head_start():
-        from pipeplan_tui.commands import score
+        from pipeplan_tui.commands import run
 
-        score.score(study, programme, sheet, sets or [], project, as_json, full=full)
+        run.score(study, programme, sheet, sets or [], project, as_json, full=full)
 
 
 @app.command()

@@ -59,9 +59,7 @@ class Search:
         self.best: Assessment | None = None
         self.evaluations = 0
         self.prices: Mapping[Hashable, float] = {}  # an optimizer may set the worth of each row
-        self.conflict: Sequence[Hashable] | None = (
-            None  # set once it is proven that there is no plan
-        )
+        self.conflict: Sequence[Hashable] | None = None  # set on proof that there is no plan
         self.only_bound = False  # set where the bound is all that is wanted, and no plan
         self.wants_shares = False  # set with that, to ask for the relaxed plan behind the bound
         self.shares: tuple[Ints, Ints, Floats] | None = None  # its items, paths, and their shares

@@ -48,11 +48,8 @@ class _ReportRecorder:
         self.report = TaskReport()
 
     def begin(self, provenance: Provenance) -> int:
-        self.report = TaskReport(
-            provenance=provenance.model_copy(
-                update={"inputs": dict.fromkeys(provenance.inputs, b"")}
-            )
-        )
+        names_only = {"inputs": dict.fromkeys(provenance.inputs, b"")}
+        self.report = TaskReport(provenance=provenance.model_copy(update=names_only))
         return 0  # the sender's store will give the number
 
     def finish(self, run: int, result: Result | None, events: Sequence[Event]) -> None:

@@ -18,13 +18,9 @@ def check(study: Path, sets: list[str], as_json: bool) -> None:
             checked = pipeplan.check(study, parse_overrides(sets))
     except pipeplan.InputError as error:
         if as_json:
-            print_json(
-                {
-                    "problems": [asdict(fault) for fault in error.faults],
-                    "warnings": getattr(error, "__notes__", []),
-                    "data_quality": [],
-                }
-            )
+            problems = [asdict(fault) for fault in error.faults]
+            warnings = getattr(error, "__notes__", [])
+            print_json({"problems": problems, "warnings": warnings, "data_quality": []})
         raise
     say_if_draft(warns_of_draft(checked.warnings), as_json)
     warn(checked.warnings)

@@ -1,4 +1,4 @@
-"""The run command: run a study, store it and print its answer."""
+"""The run and score commands: run a study, store it and print its answer."""
 
 import sys
 from collections.abc import Callable
@@ -26,10 +26,25 @@ def run(
     lines_kept: int = 0,
 ) -> pipeplan.Result:
     work = partial(pipeplan.run, study, parse_overrides(sets))
-    return run_and_print(work, project, as_json, full=full, lines_kept=lines_kept)
+    return _run_and_print(work, project, as_json, full=full, lines_kept=lines_kept)
 
 
-def run_and_print(
+def score(
+    study: Path,
+    programme: Path,
+    sheet: str | None,
+    sets: list[str],
+    project: str,
+    as_json: bool,
+    *,
+    full: bool = False,
+) -> None:
+    table = pipeplan.TableFile(file=str(programme), sheet=sheet)
+    work = partial(pipeplan.score, study, table, parse_overrides(sets))
+    _run_and_print(work, project, as_json, full=full)
+
+
+def _run_and_print(
     work: Callable[..., pipeplan.Result],
     project: str,
     as_json: bool,

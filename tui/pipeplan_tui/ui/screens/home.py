@@ -14,7 +14,7 @@ from textual.containers import Vertical
 from textual.widgets import Button, Static
 
 import pipeplan
-from pipeplan import Column, Result
+from pipeplan import Column, Result, RunSummary
 from pipeplan._kit.status import STATUS_WORDS
 from pipeplan_tui.text.run_wording import overrides_in_words
 from pipeplan_tui.text.typed_values import existing_file, parse_path
@@ -29,7 +29,6 @@ from pipeplan_tui.ui.widgets.row_table import RowTable
 
 _DEPTH, _MOST_FOLDERS = 3, 2000
 _ON_A_STUDY = ("run", "edit", "check", "least_budget", "funding", "score", "compare")
-_DRAFT = "DRAFT "
 _STUDIES = Column.text("title", "Study"), Column.text("kind", "Kind"), Column.text("file", "File")
 _RUNS = (
     Column(key="run", heading="Run", style="whole"),
@@ -91,16 +90,7 @@ class HomeScreen(BaseScreen):
         if "://" in self.host.project or Path(self.host.project).exists():
             with self.host.store() as store:
                 runs = store.runs()[::-1]
-        rows = [
-            dict(run)
-            | {
-                "when": f"{run.started.astimezone():%Y-%m-%d %H:%M}",
-                "title": _DRAFT * any("is a draft" in each for each in run.warnings)
-                + ": ".join(filter(None, [overrides_in_words(run.overrides), run.title])),
-            }
-            for run in runs
-        ]
-        return self._studies([Path(run.study) for run in runs]), rows
+        return self._studies([Path(run.study) for run in runs]), [_run_row(run) for run in runs]
 
     def _studies(self, known: list[Path]) -> list[Row]:
         rows, here = [], Path.cwd()
@@ -113,15 +103,7 @@ class HomeScreen(BaseScreen):
                     data = tomllib.loads(text)
                 if "kind" in data or (not data and "kind" in text):
                     file = path.relative_to(here) if path.is_relative_to(here) else path
-                    rows.append(
-                        {
-                            "title": _DRAFT * (data.get("draft") is True)
-                            + str(data.get("title", path.stem)),
-                            "kind": str(data.get("kind", "?")),
-                            "file": file.as_posix(),
-                            "study": str(file),
-                        }
-                    )
+                    rows.append(_study_row(file, data))
         return rows
 
     def _show(self, found: tuple[list[Row], list[Row]]) -> None:
@@ -137,6 +119,8 @@ class HomeScreen(BaseScreen):
         if self._given and not self._opened:
             self._opened = True
             self.navigator.edit_study(self, self._given)
+        elif any(found):  # load the plugins now, so that the first key need not wait for them
+            self.in_background(pipeplan.Registry, lambda _: None)
 
     def _row(self) -> Row | None:
         return self.focused.row if isinstance(self.focused, RowTable) else None
@@ -219,13 +203,30 @@ class HomeScreen(BaseScreen):
             compare_with(self, row["run"], row["kind"])
 
     def on_button_pressed(self, event: Button.Pressed) -> None:
-        self.action_demo() if event.button.id == "demo" else self.action_new()
+        if event.button.id == "demo":
+            self.action_demo()
+        else:
+            self.action_new()
 
     def on_row_table_chosen(self, event: RowTable.Chosen) -> None:
         if "run" in event.row:
             self.navigator.show_result(self, event.row["run"])
         else:
             self.action_edit()
+
+
+def _run_row(run: RunSummary) -> Row:
+    title = ": ".join(filter(None, [overrides_in_words(run.overrides), run.title]))
+    if any("is a draft" in each for each in run.warnings):
+        title = f"DRAFT {title}"
+    return dict(run) | {"when": f"{run.started.astimezone():%Y-%m-%d %H:%M}", "title": title}
+
+
+def _study_row(file: Path, keys: dict[str, Any]) -> Row:
+    title, kind = str(keys.get("title", file.stem)), str(keys.get("kind", "?"))
+    if keys.get("draft") is True:
+        title = f"DRAFT {title}"
+    return {"title": title, "kind": kind, "file": file.as_posix(), "study": str(file)}
 
 
 def _toml_files() -> Iterator[Path]:

@@ -70,24 +70,15 @@ class FormEntry(Vertical):
         yield Static(classes="error")
         yield Static(classes="reading")
         if field.help:
-            yield Static(
-                plain(
-                    field.help.replace("`", "")
-                    + _TO_PASTE.get(field.rows, "").format(", ".join(field.cells))
-                ),
-                classes="hint",
-            )
+            to_paste = _TO_PASTE.get(field.rows, "").format(", ".join(field.cells))
+            yield Static(plain(field.help.replace("`", "") + to_paste), classes="hint")
 
     def _selected(self) -> Any:
         if self.field.form == "switch":
             return self._value is not None
-        return (
-            _UNSET
-            if self._value is None
-            else self._value
-            if isinstance(self._value, str | bool)
-            else str(self._value)
-        )
+        if self._value is None:
+            return _UNSET
+        return self._value if isinstance(self._value, str | bool) else str(self._value)
 
     def _options(self) -> list[tuple[str, Any]]:
         field = self.field
@@ -96,31 +87,21 @@ class FormEntry(Vertical):
             return [("on", True), ("off", False)]
         if field.form not in ("choice", "column"):
             return []
-        same = field.key[-1] in self._headers
-        unset = (
-            f"{words.get(field.default, field.default)}, by default"
-            if field.form == "choice"
-            else f"{field.key[-1]}, by its name"
-            if same
-            else "not used"
-        )
+        if field.form == "choice":
+            unset = f"{words.get(field.default, field.default)}, by default"
+        else:
+            name = field.key[-1]
+            unset = f"{name}, by its name" if name in self._headers else "not used"
         values = dict.fromkeys([*field.options, *self._headers, self._selected()])
-        return [
-            (unset, _UNSET),
-            *(
-                (words.get(each, self._with_cells(str(each))), each)
-                for each in values
-                if each is not _UNSET
-            ),
-        ]
+        values.pop(_UNSET, None)
+        options = [(words.get(each, self._with_cells(str(each))), each) for each in values]
+        return [(unset, _UNSET), *options]
 
     def _with_cells(self, header: str) -> str:
         cells = ", ".join(filter(None, self._headers.get(header, ())))
-        return (
-            f"{header}  ({cells[:_MOST_CELLS]}{'…' if len(cells) > _MOST_CELLS else ''})"
-            if cells
-            else header
-        )
+        if len(cells) > _MOST_CELLS:
+            cells = f"{cells[:_MOST_CELLS]}…"
+        return f"{header}  ({cells})" if cells else header
 
     def say(self, message: str) -> None:
         """What was made of the entry."""
@@ -135,14 +116,10 @@ class FormEntry(Vertical):
 
     def on_select_changed(self, event: Select.Changed) -> None:
         if event.value != self._selected():
-            switched: Any = {} if event.value else None
-            self._value = (
-                switched
-                if self.field.form == "switch"
-                else None
-                if event.value is _UNSET
-                else event.value
-            )
+            if self.field.form == "switch":
+                self._value = {} if event.value else None
+            else:
+                self._value = None if event.value is _UNSET else event.value
             self.post_message(self.Changed(self.field, self._value, self.field.form != "column"))
 
     def on_input_changed(self, event: Input.Changed) -> None:
@@ -168,10 +145,8 @@ class FormEntry(Vertical):
         if field.rows == "list":
             cells = [cell for row in cells_of(text) for cell in row if cell]
             kept = now if field.form == "texts" and now else []
-            value = [
-                *kept,
-                *(parse_value(c, "text" if field.form == "texts" else "value") for c in cells),
-            ]
+            is_text = field.form == "texts"
+            value = [*kept, *(parse_value(cell, "text" if is_text else "value") for cell in cells)]
             said = f"Took {count(len(cells), 'value')}."
         else:
             pasted = read_rows(text, field.cells, field.rows == "years")
@@ -183,11 +158,8 @@ class FormEntry(Vertical):
         self.post_message(self.Changed(field, value, field.form == "add", said))
 
     def on_input_submitted(self, event: Input.Submitted) -> None:
-        if (
-            self.field.cells
-            and self.field.form == "add"
-            and any(row[1:] for row in cells_of(event.value))
-        ):
+        adds_a_table = self.field.cells and self.field.form == "add"
+        if adds_a_table and any(row[1:] for row in cells_of(event.value)):
             self.on_paste_input_rows(PasteInput.Rows(event.value))  # a name with its values
             return
         if self.field.form in ("add", "file") and event.value.strip():
@@ -200,9 +172,8 @@ class FormEntry(Vertical):
         def picked(path: Path | None) -> None:
             if path:
                 folder = self._folder.resolve()
-                self._text = (
-                    path.relative_to(folder) if path.is_relative_to(folder) else path
-                ).as_posix()
+                shown = path.relative_to(folder) if path.is_relative_to(folder) else path
+                self._text = shown.as_posix()
                 self.query_one(Input).value = self._text
                 self.post_message(self.Changed(self.field, self._text, True))
 

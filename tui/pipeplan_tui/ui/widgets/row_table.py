@@ -33,10 +33,7 @@ class RowTable(ScrollView, can_focus=True):
         Binding("end", "move(9999999)", show=False),
         Binding("enter", "choose", "Open", tooltip="Table: open the row"),
         Binding(
-            "o",
-            "sort",
-            "Sort",
-            tooltip="Table: sort by the next column; or click its heading",
+            "o", "sort", "Sort", tooltip="Table: sort by the next column; or click its heading"
         ),
         Binding("O", "reverse", "Reverse", show=False, tooltip="Table: reverse the order"),
     ]
@@ -96,16 +93,13 @@ class RowTable(ScrollView, can_focus=True):
         columns, place, style = self._data.columns, self.scroll_offset.y + y - 1, self.rich_style
         cells, mark, said = [""] * len(columns), " ", ""
         if y == 0:
-            cells = [
-                c.heading + "▲▼"[self._falling] * (n == self._sorted_by)
-                for n, c in enumerate(columns)
-            ]
+            cells = [column.heading for column in columns]
+            if self._sorted_by >= 0:
+                cells[self._sorted_by] += "▼" if self._falling else "▲"
             style += self.get_component_rich_style("row-table--heading")
         elif place < len(self.shown):
-            cells = [
-                column.show(self._data.rows[self.shown[place]].get(column.key))
-                for column in columns
-            ]
+            row = self._data.rows[self.shown[place]]
+            cells = [column.show(row.get(column.key)) for column in columns]
             said = self._marks.get(self.shown[place], "")
             if place == self._cursor:
                 mark, style = ">", style + self.get_component_rich_style("row-table--cursor")
@@ -124,11 +118,8 @@ class RowTable(ScrollView, can_focus=True):
     def action_move(self, by: int) -> None:
         self._cursor = max(min(self._cursor + by, len(self.shown) - 1), 0)
         room = max(self.scrollable_content_region.height - 1, 1)
-        self.scroll_to(
-            y=min(max(self.scroll_offset.y, self._cursor - room + 1), self._cursor),
-            animate=False,
-            immediate=True,
-        )
+        top = min(max(self.scroll_offset.y, self._cursor - room + 1), self._cursor)
+        self.scroll_to(y=top, animate=False, immediate=True)
         self.refresh()
 
     def action_page(self, way: int) -> None:
@@ -155,13 +146,12 @@ class RowTable(ScrollView, can_focus=True):
             return
         if at.y == 0:
             edges = list(accumulate(width + 2 for width in self._data.widths))
-            self.action_sort(
-                min(bisect_right(edges, at.x + self.scroll_offset.x - self._margin), len(edges) - 1)
-            )
-        elif (place := self.scroll_offset.y + at.y - 1) < len(self.shown):
-            self.action_choose() if place == self._cursor else self.action_move(
-                place - self._cursor
-            )
+            column = bisect_right(edges, at.x + self.scroll_offset.x - self._margin)
+            self.action_sort(min(column, len(edges) - 1))
+        elif (place := self.scroll_offset.y + at.y - 1) == self._cursor:
+            self.action_choose()
+        elif place < len(self.shown):
+            self.action_move(place - self._cursor)
 
 
 def _fitted(text: str, column: Column, width: int) -> str:
