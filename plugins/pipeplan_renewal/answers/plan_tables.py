@@ -1,16 +1,26 @@
 """A renewal plan as the rows of a result."""
 
+from collections import Counter
 from dataclasses import fields
 
 import numpy as np
 
 from pipeplan import Evidence, Floats, Texts
-from pipeplan_renewal.answers.result import Baseline, PlanYear, Project, RenewalResult, Work
+from pipeplan._kit.names import name_key
+from pipeplan_renewal.answers.result import (
+    Announcement,
+    Baseline,
+    PlanYear,
+    Project,
+    RenewalResult,
+    Steadiness,
+    Work,
+)
 from pipeplan_renewal.answers.risk import pipe_risks, risk_matrix
-from pipeplan_renewal.answers.steadiness import steady_fields
 from pipeplan_renewal.answers.target_outcomes import target_outcomes, zone_outcomes
 from pipeplan_renewal.answers.violations import violations_of
 from pipeplan_renewal.inputs.open_study import OpenStudy
+from pipeplan_renewal.model.announced import AnnouncedWork
 from pipeplan_renewal.model.indicators import Outlook
 from pipeplan_renewal.model.interventions import Intervention
 from pipeplan_renewal.model.limits import BREAK_TARGET
@@ -52,7 +62,7 @@ def result_of(
         violations=violations_of(model, pressure, paths),
         spend_shares=_spend_shares(model, pressure, paths),
     )
-    return result.model_copy(update=steady_fields(model, paths))
+    return result.model_copy(update=_steady_fields(model, paths))
 
 
 def baseline_of(
@@ -201,3 +211,36 @@ def _critical(pressure: Pressure, now: YearState) -> tuple[float, str, float | N
     check = pressure.tightest(now)
     hour = round(pressure.time_s(check, now) / 3600, 4) if pressure.all_day else None
     return now.margin_m[check], pressure.name(check), hour
+
+
+def _steady_fields(model: RenewalModel, paths: Paths) -> dict[str, object]:
+    if (announced := model.announced) is None:
+        return {}
+    rows = tuple(_announcement(work, model, paths) for work in announced.works)
+    counts = Counter(row.outcome for row in rows)
+    steady = Steadiness(
+        announced=len(rows),
+        kept=counts["kept"],
+        moved=counts["moved"],
+        dropped=counts["dropped"],
+        impossible=counts["impossible"],
+        unless_saving=announced.unless_saving,
+    )
+    return {"steady": steady, "announced": rows}
+
+
+def _announcement(work: AnnouncedWork, model: RenewalModel, paths: Paths) -> Announcement:
+    first = int(paths.first[work.place]) if work.place >= 0 else 0
+    intervention, when = divmod(first - 1, model.years)
+    action, year = model.interventions[intervention].name, model.calendar[when]
+    outcome = "moved" if first else "dropped"
+    if first and year == work.year and name_key(work.action or action) == name_key(action):
+        outcome = "kept"
+    return Announcement(
+        pipe=work.pipe,
+        year=work.year,
+        action=work.action,
+        outcome="impossible" if work.impossible else outcome,
+        now=f"{action} {year}" if first else None,
+        why=work.impossible,
+    )

@@ -35,7 +35,7 @@ def _works(calendar: range, paths: Paths) -> Layer:
     """In each year, the fifth of the horizon in which each pipe had its latest work."""
     span = -(-len(calendar) // 5)
     periods = [calendar[start : start + span] for start in range(0, len(calendar), span)]
-    names = [f"{each[0]}" + (f" to {each[-1]}" if len(each) > 1 else "") for each in periods]
+    names = [f"{each[0]} to {each[-1]}" if each[1:] else f"{each[0]}" for each in periods]
     pipe, _, year = paths.works
     period = np.full((len(calendar), len(paths.options)), np.nan)  # years × pipes
     period[year, pipe] = year // span

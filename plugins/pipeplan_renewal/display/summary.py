@@ -118,7 +118,7 @@ def _for_comparing_runs(plan: PlanFigures) -> Iterator[Figure]:
     yield Figure(label="Cost", value=plan.cost, unit=unit, years=costed)
     yield Figure(label="Spend", value=plan.spend.total, unit=money, years=years)
     values = {
-        "Renewed km": plan.renewed_km.total + plan.treated_km.total,
+        "Renewed km": plan.works_km.total,
         "Breaks at the end": plan.breaks.end,
         "Customer minutes": plan.customer_minutes.end if plan.customer_minutes else None,
         "Rate %": plan.renewal_rate.mean,

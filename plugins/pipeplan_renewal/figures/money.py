@@ -18,7 +18,7 @@ class NetCost:
 
 @dataclass(frozen=True)
 class Saving:
-    """Against another plan; or, as the gap, what the best plan might save against this one."""
+    """What a plan of `cost` saves against another. Below 0, it costs more."""
 
     other_cost: float
     cost: float

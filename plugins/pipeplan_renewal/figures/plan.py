@@ -108,6 +108,7 @@ class PlanFigures(Strategy):
         self.later_spend = self.spend[FIRST_YEARS:] if years[FIRST_YEARS:] else None
         self.renewed_km = Yearly([row.replaced_km for row in rows], years)
         self.treated_km = Yearly([row.relined_km for row in rows], years)
+        self.works_km = Yearly([row.replaced_km + row.relined_km for row in rows], years)
         self.tightest_year = min(rows, key=lambda row: row.min_pressure_margin_m or 0)
         self.spare_pressure_m = self.tightest_year.min_pressure_margin_m
         self.customers = float(model.customers.served.sum()) if model.customers else 0.0

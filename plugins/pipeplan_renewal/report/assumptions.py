@@ -70,11 +70,10 @@ def _budget(plan: ReportedPlan) -> str:
     if not np.isfinite(budget).any():
         return "There is none: the plan spends what its aims ask for."
     changes = [t for t in range(len(budget)) if t == 0 or budget[t] != budget[t - 1]]
-    steps = [
-        (f"at most {plan.money(budget[t])} a year" if np.isfinite(budget[t]) else "no limit")
-        + (f" from {plan.first + t}" if len(changes) > 1 else "")
-        for t in changes
-    ]
+    steps = []
+    for t in changes:
+        limit = f"at most {plan.money(budget[t])} a year" if np.isfinite(budget[t]) else "no limit"
+        steps.append(f"{limit} from {plan.years[t]}" if len(changes) > 1 else limit)
     return f"For works, {some(steps)}. Repairs are paid for apart from it."
 
 

@@ -97,10 +97,11 @@ def _project(plan: ReportedPlan, name: str, works: list[Work], cost: float) -> t
     works = sorted(works, key=lambda work: -work.length_m)
     kinds = dict.fromkeys(f"{plan.measures.size(w.diameter_mm)} {w.material}" for w in works)
     oldest, newest = min(w.installed for w in works), max(w.installed for w in works)
+    laid = f"{oldest} to {newest}" if newest > oldest else f"{oldest}"
     return (
         name,
         some(dict.fromkeys(work.action for work in works), 3),
-        f"{some(kinds, 2)}, laid {oldest}" + (f" to {newest}" if newest > oldest else ""),
+        f"{some(kinds, 2)}, laid {laid}",
         f"{plan.measures.short(sum(work.length_m for work in works)):,.0f}",
         rounded(cost),
     )

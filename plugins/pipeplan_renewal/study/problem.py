@@ -4,13 +4,13 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 
 from pipeplan import Context, DriftingLaw, Evidence, Ints, Result, Variant
-from pipeplan_renewal.answers.conflict import conflict_of
 from pipeplan_renewal.answers.day_warning import day_warning
 from pipeplan_renewal.answers.further_searches import FurtherSearches
 from pipeplan_renewal.answers.plan_tables import baseline_of, result_of
 from pipeplan_renewal.answers.result import Baseline, Caution, RenewalResult
-from pipeplan_renewal.answers.segments import segment_fields
+from pipeplan_renewal.answers.risk import segment_fields
 from pipeplan_renewal.answers.stored_plan import network_in_year, stored_prices
+from pipeplan_renewal.answers.target_outcomes import conflict_of
 from pipeplan_renewal.display.cautions import cautions, wide_gap
 from pipeplan_renewal.display.maps import Mapper
 from pipeplan_renewal.display.summary import view_of

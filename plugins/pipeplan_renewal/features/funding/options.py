@@ -15,8 +15,10 @@ from pipeplan import Floats, Optimizer, Result
 from pipeplan.wording import briefly, some
 from pipeplan_renewal.answers.further_searches import FurtherSearches, rounded_up
 from pipeplan_renewal.answers.result import RenewalResult
+from pipeplan_renewal.display.words import terms_of
 from pipeplan_renewal.features.funding.budget_estimate import BudgetEstimate
-from pipeplan_renewal.features.funding.rows import (
+from pipeplan_renewal.features.funding.shortfalls import broken_limits, missed_targets
+from pipeplan_renewal.features.funding.table import (
     CUT,
     HOLD_BACKLOG,
     HOLD_BREAKS,
@@ -27,7 +29,6 @@ from pipeplan_renewal.features.funding.rows import (
     OptionRun,
     option_row,
 )
-from pipeplan_renewal.features.funding.shortfalls import broken_limits, missed_targets
 from pipeplan_renewal.figures.network import Mains
 from pipeplan_renewal.figures.plan import PlanFigures
 from pipeplan_renewal.inputs.open_study import OpenStudy
@@ -93,7 +94,7 @@ class _Planner:
             row=option_row(name, aim, note, plan),
             title=result.title,
             years=tuple(self._model.calendar),
-            whole_life=self._study.horizon.whole_life,
+            whole_life=terms_of(self._model).whole_life,
             backlog_today=plan.backlog_trend.today if plan.backlog_trend else None,
             options=tuple(_names(self._model)),
             notes=tuple(self._notes()),
@@ -280,7 +281,7 @@ class _Planner:
             yield "Add [consequence.customers] for customer minutes and the cost per customer."
         elif "customer_minutes" not in model.indicators:
             yield "Set consequence.customers.hours for customer minutes."
-        if not study.horizon.whole_life:
+        if not terms_of(model).whole_life:
             yield (
                 f"No cost after {model.calendar[-1]} is counted, which favours spending less. Set "
                 "horizon.whole_life = true for whole-life costs."

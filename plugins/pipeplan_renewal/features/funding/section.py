@@ -6,7 +6,7 @@ from pipeplan import Chart, Grid, Section
 from pipeplan.wording import briefly
 from pipeplan_renewal.display.charts import line
 from pipeplan_renewal.display.words import terms_of
-from pipeplan_renewal.features.funding.rows import LESS
+from pipeplan_renewal.features.funding.table import LESS
 from pipeplan_renewal.figures.plan import Strategy, Yearly
 from pipeplan_renewal.report.measures import figure, rounded
 from pipeplan_renewal.report.reported_plan import ReportedPlan
@@ -103,7 +103,7 @@ def _grid(plan: ReportedPlan, title: str, rows: list[Row], marked: int | None) -
     columns.append((f"{terms_of(plan.model).cost}, {unit}", "cost", briefly))
     lines = (
         (
-            row["option"] + (" *" if row["status"] == "infeasible" else ""),
+            f"{row['option']} *" if row["status"] == "infeasible" else row["option"],
             *("-" if row.get(key) is None else show(row[key]) for _, key, show in columns),
         )
         for row in rows

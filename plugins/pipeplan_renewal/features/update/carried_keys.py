@@ -57,8 +57,9 @@ def carry_controls(
     for name, work in old.controls.committed.items():
         stands = name not in over and work.year >= start
         rename("committed", name, study.get("controls", "committed", name) if stands else None)
-        dropped += [f"{name} committed for {work.year}"] if not stands else []
-        missed += [name] if not stands and name not in over else []
+        if not stands:
+            dropped.append(f"{name} committed for {work.year}")
+            missed += [] if name in over else [name]
     action = f"announced for {start}, but no longer committed"
     study.context.note("controls.committed", "pipe", "not done in their year", missed, action)
 
@@ -75,7 +76,8 @@ def carry_controls(
         left = [year for year in when if year >= start] if isinstance(when, list) else when
         stands = bool(left) and (name in was or name_key(name) in groups or is_made_up(name))
         rename("barred", name, left if stands else None)
-        dropped += [f"{name} barred"] if not stands else []
+        if not stands:
+            dropped.append(f"{name} barred")
 
     if source := old.controls.committed_table:
         dropped += _leave_out_done(source, study, over, model.pipes, reader)

@@ -30,8 +30,7 @@ from pipeplan_renewal.features.update.recorded_breaks import (
     newer_log,
 )
 from pipeplan_renewal.features.update.review import Outcome, Review, view_of
-from pipeplan_renewal.features.update.split_mains import with_parts
-from pipeplan_renewal.features.update.works_done import Changes, Recogniser
+from pipeplan_renewal.features.update.works_done import Changes, Recogniser, with_parts
 from pipeplan_renewal.inputs.lists.past_works import past_works_of
 from pipeplan_renewal.inputs.open_study import OpenStudy
 from pipeplan_renewal.model.parts import mains_of

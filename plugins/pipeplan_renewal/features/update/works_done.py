@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from pipeplan import Context, Fault, File, InputError, Register, Table, TableFile
+from pipeplan import Context, Fault, File, InputError, Pipes, Register, Table, TableFile
 from pipeplan._kit.names import name_key
 from pipeplan._kit.units import MONEY
 from pipeplan_renewal.features.update.successors import successors
 from pipeplan_renewal.inputs.lists.past_works import PastWork, actions_in, renewing
+from pipeplan_renewal.model.parts import parts_of
 from pipeplan_renewal.settings.renewal import RenewalSettings
 
 _LAG = 2  # years by which a register may be behind the works
@@ -207,3 +208,23 @@ def _new_linings(
 
 def _year_in(cell: str) -> int | None:
     return int(found[0]) if (found := _YEAR.search(cell)) else None
+
+
+def with_parts(
+    changes: Changes, pipes: Pipes, works: list[dict[str, Any]], start: int, context: Context
+) -> Changes:
+    """The register tells of whole mains: what became of a split one became of each of its parts."""
+    if (parts := parts_of(pipes)) is None:
+        return changes
+    done, removed = dict(changes.works), list(changes.removed)
+    for pipe in np.flatnonzero(parts.share < 1):
+        name, main = str(pipes.ids[pipe]), parts.mains.ids[parts.main[pipe]]
+        if work := changes.works.get(main):
+            done[name] = replace(work, cost=work.cost and work.cost * float(parts.share[pipe]))
+        elif main in changes.removed:
+            removed.append(name)
+    due = (work["pipe"] for work in works if work.get("main") and work["year"] < start)
+    unseen = (name for name in due if name not in done and name not in removed)
+    action = "taken as slipped; name each that is laid in --done, or give it a row in the register"
+    context.note(pipes.table.file, "part", "due, of a main that is not all done", unseen, action)
+    return replace(changes, works=done, removed=removed)
