@@ -13,8 +13,8 @@ test: .venv/ready
 	$(MAKE) -j2 lint compile
 	$(DEV)/pytest -n auto --dist worksteal
 
-test-slow: .venv/ready
-	$(DEV)/pytest -m slow
+test-slow: compile
+	$(DEV)/pytest -m slow -n auto --dist worksteal
 
 # With the lowest version that pyproject.toml allows of each direct dependency.
 # Its numba would overwrite the other's compiled code.
@@ -39,6 +39,7 @@ format: .venv/ready
 
 benchmark: .venv/ready
 	$(DEV)/python benchmarks/renewal.py
+	$(DEV)/python benchmarks/master_lp.py
 	$(DEV)/python benchmarks/whole_life.py
 	$(DEV)/python benchmarks/segments.py
 	$(DEV)/python benchmarks/break_matching.py

@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -17,6 +18,18 @@ settings.register_profile(
 settings.load_profile("seeded")
 # Hypothesis also draws constants from whichever modules are loaded, which varies from run to run.
 providers._get_local_constants = providers.Constants
+
+
+def pytest_collection_finish():
+    """Spares the garbage collector from walking through every library again and again."""
+    gc.freeze()
+    gc.set_threshold(50_000)
+
+
+@pytest.fixture(autouse=True)
+def _local_workers(monkeypatch):
+    """One for a sweep or for draws, since each takes a second to start."""
+    monkeypatch.setattr("pipeplan._running.task_pool.cores", lambda: 1)
 
 
 @pytest.fixture(autouse=True)

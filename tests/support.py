@@ -7,7 +7,7 @@ import subprocess
 import sys
 import textwrap
 import tomllib
-from contextlib import redirect_stderr, redirect_stdout
+from contextlib import contextmanager, nullcontext, redirect_stderr, redirect_stdout
 from pathlib import Path
 from unittest.mock import patch
 
@@ -22,11 +22,18 @@ DOCS = Path(__file__).resolve().parents[1] / "docs"
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="../shared is absent")
 
 
+def slow(*values, **options):
+    """A test's parameters for a case that only `make test-slow` runs."""
+    return pytest.param(*values, marks=pytest.mark.slow, **options)
+
+
 def shared_files(pattern):
     """Parameters for a test over shared files; one skipped case where there are none."""
-    files = sorted(SHARED.glob(pattern))
-    absent = pytest.param(None, marks=pytest.mark.skip(reason="../shared is absent"))
-    return [pytest.param(file, id=file.name) for file in files] or [absent]
+    cases = [
+        slow(file, id=file.name) if file.stat().st_size > 3e5 else pytest.param(file, id=file.name)
+        for file in sorted(SHARED.glob(pattern))
+    ]
+    return cases or [pytest.param(None, marks=pytest.mark.skip(reason="../shared is absent"))]
 
 
 class RawEpanet:
@@ -170,10 +177,21 @@ def process(*words):
     )
 
 
+@contextmanager
+def no_child():
+    """Runs and checks are done in this process. A child would take a second over its imports."""
+    with (
+        patch("pipeplan._running.runner.started_child", lambda task: nullcontext()),
+        patch("pipeplan_tui.cli.head_start", nullcontext),
+    ):
+        yield
+
+
 def command(*words):
-    """The same in this process, which spares the imports."""
+    """The same as `process`, but all in this one."""
     out, err, code = io.StringIO(), io.StringIO(), 0
     with (
+        no_child(),
         redirect_stdout(out),
         redirect_stderr(err),
         patch("sys.argv", ["pipeplan", *map(str, words)]),
@@ -185,11 +203,11 @@ def command(*words):
     return subprocess.CompletedProcess(words, code, out.getvalue(), err.getvalue())
 
 
-def write_quick_town(folder="."):
-    """The demo town with a lighter study: 30 years, one work a pipe, no projects and no target."""
+def write_quick_town(folder=".", years=30):
+    """The demo town with a lighter study: one work a pipe, no projects and no target."""
     study = pipeplan.write_example("town", folder)
     keys = tomllib.loads(study.read_text("utf-8"))
-    keys["horizon"] = {"start": 2027, "end": 2056}
+    keys["horizon"] = {"start": 2027, "end": 2026 + years}
     keys["money"]["budget"] = 500_000
     keys["pipes"] = "pipes.csv"
     keys["costs"] = {"model": "table", "file": "costs.csv", "damage_per_break": 25_000}

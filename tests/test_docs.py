@@ -10,7 +10,7 @@ import pytest
 
 import pipeplan
 from pipeplan.testing import check_component
-from support import DOCS, NETWORK, PIPES, command, install_plugin
+from support import DOCS, NETWORK, PIPES, command, install_plugin, write_quick_town
 
 PAGES = [DOCS.parent / "README.md", *sorted(DOCS.glob("*.md"))]
 
@@ -35,6 +35,10 @@ def test_the_commands_run_as_shown(page):
     years = "".join(f"P{1 + year % 2},{year}-03-04\n" for year in range(2010, 2025))
     Path("breaks.csv").write_text("pipe,date\n" + years)
     for words in commands(page):
+        if words == ["demo"]:  # it keeps an edited study; the whole one has its own test
+            write_quick_town("pipeplan-demo", years=5)
+        if words == ["run", "my-design"]:
+            words += ["--set", "optimizer.max_evaluations=2000"]
         ran = command(*words)
         assert ran.returncode == 0 or "needs a terminal" in ran.stderr, (words, ran.stderr)
     for code in blocks(page, "python"):

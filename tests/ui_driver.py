@@ -4,7 +4,7 @@ import asyncio
 import os
 import re
 import time
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, nullcontext
 from functools import wraps
 from pathlib import Path
 
@@ -14,6 +14,7 @@ from textual.widgets import Input
 import pipeplan
 from pipeplan_tui.ui.app import PipeplanApp
 from pipeplan_tui.ui.widgets.form_entry import FormEntry
+from support import no_child
 
 
 class User:
@@ -74,11 +75,12 @@ class User:
 
 
 @asynccontextmanager
-async def opened(study=None, size=(80, 24)):
-    async with PipeplanApp("pipeplan.db", study and Path(study)).run_test(
-        size=size, notifications=True
-    ) as pilot:
-        yield User(pilot)
+async def opened(study=None, size=(80, 24), *, child=False):
+    """With `child`, each run and check has a process of its own, as it does for a user."""
+    app = PipeplanApp("pipeplan.db", study and Path(study))
+    with nullcontext() if child else no_child():
+        async with app.run_test(size=size, notifications=True) as pilot:
+            yield User(pilot)
 
 
 def journey(test):

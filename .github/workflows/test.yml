@@ -5,12 +5,14 @@ on:
     branches: [main]
   pull_request:
   workflow_dispatch:
+  schedule:
+    - cron: "17 3 * * 1"
 
 permissions:
   contents: read
 
 concurrency:
-  group: test-${{ github.ref }}
+  group: test-${{ github.event_name }}-${{ github.ref }}
   cancel-in-progress: true
 
 defaults:
@@ -48,6 +50,18 @@ jobs:
       - run: python -m pytest -n auto --dist worksteal
         env:
           PYTHONUTF8: "1" # the tests write their own files in the default encoding
+
+  # The slow tests too, with PostgreSQL and Chromium.
+  everything:
+    if: github.event_name == 'schedule' || github.event_name == 'workflow_dispatch'
+    runs-on: ubuntu-latest
+    timeout-minutes: 120
+    steps:
+      - uses: actions/checkout@v5
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.11"
+      - run: .ci/run --keep-going test test-slow
 
   # As a user installs it: no extras, no pinned versions, the system's own encoding.
   install:

@@ -11,7 +11,7 @@ import psutil
 import pytest
 
 import pipeplan
-from support import NETWORK, WITH_NETWORK, command, write_quick_town, write_study
+from support import NETWORK, WITH_NETWORK, command, slow, write_quick_town, write_study
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals and limits")
 MONEY = {"currency": "EUR", "discount_rate": 0.04, "budget": 200_000}
@@ -64,16 +64,15 @@ def a_run():
     pipeplan.run(write_study(files, money=MONEY, **WITH_NETWORK), project="pipeplan.db")
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, 9])
+@pytest.mark.parametrize("stop", [signal.SIGINT, slow(signal.SIGTERM), slow(9)])
 @pytest.mark.parametrize(
     ("words", "moment"),
     [
-        ("score . own.csv", "Reading"),
-        ("score . own.csv", "Pricing"),
-        ("funding .", "Reading"),
+        slow("score . own.csv", "Reading"),
+        slow("score . own.csv", "Pricing"),
+        slow("funding .", "Reading"),
         ("funding .", "Planning"),
-        ("least-budget . --set targets.max_breaks_per_year.2040=30", "Trying"),
+        slow("least-budget . --set targets.max_breaks_per_year.2040=30", "Trying"),
     ],
 )
 def test_a_stopped_command_leaves_no_process_and_no_run_running(words, moment, stop):
@@ -128,8 +127,7 @@ def test_a_full_disk_is_told_before_the_work_or_after_its_answer(words, answer):
     assert statuses()[0] == "optimal" and command("show", 1).returncode == 0
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("name", ["a.html", "a.xlsx", "a.gpkg", "a.inp"])
+@pytest.mark.parametrize("name", ["a.html", slow("a.xlsx"), slow("a.gpkg"), slow("a.inp")])
 def test_an_export_to_a_full_disk_leaves_the_old_file(name):
     if name == "a.gpkg":
         pytest.importorskip("pyogrio")
@@ -142,9 +140,8 @@ def test_an_export_to_a_full_disk_leaves_the_old_file(name):
     assert Path(name).read_bytes() == before and not list(Path().glob("*.part"))
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize(("call", "number"), [("fsync", 1), ("fsync", 5), ("replace", 3)])
-@pytest.mark.parametrize("words", ["update 1 next", "new renewal next"])
+@pytest.mark.parametrize(("call", "number"), [slow("fsync", 1), slow("fsync", 5), ("replace", 3)])
+@pytest.mark.parametrize("words", ["update 1 next", slow("new renewal next")])
 def test_a_killed_folder_does_not_pass_for_whole_and_can_be_written_again(words, call, number):
     a_run()
     number = min(number, 3) if words.startswith("new") else number

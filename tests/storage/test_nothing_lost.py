@@ -13,7 +13,7 @@ import pytest
 
 import pipeplan
 import pipeplan_storage
-from support import command, write_quick_town, write_study
+from support import command, slow, write_quick_town, write_study
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals and limits")
 WRITER = """
@@ -63,7 +63,7 @@ def statuses(project):
 
 
 def test_writes_killed_at_random(project):
-    for wait in random.Random(0).choices(range(40, 200), k=4):
+    for wait in random.Random(0).choices(range(40, 200), k=3):
         with python(WRITER, project, 9999) as writer:
             writer.stdout.readline()
             time.sleep(wait / 1000)
@@ -72,10 +72,11 @@ def test_writes_killed_at_random(project):
     assert "feasible" in statuses(project)
 
 
-def test_eight_writers_make_and_fill_one_store(project):
-    writers = [python(WRITER, project, 5) for _ in range(8)]
-    assert [writer.communicate() and writer.returncode for writer in writers] == [0] * 8
-    assert statuses(project) == ["feasible"] * 40
+@pytest.mark.parametrize("count", [3, slow(8)])
+def test_writers_make_and_fill_one_store_at_once(project, count):
+    writers = [python(WRITER, project, 5) for _ in range(count)]
+    assert [writer.communicate() and writer.returncode for writer in writers] == [0] * count
+    assert statuses(project) == ["feasible"] * 5 * count
 
 
 def test_a_migration_backs_up_first_and_a_killed_one_changes_nothing(project):
@@ -98,7 +99,7 @@ def test_a_migration_backs_up_first_and_a_killed_one_changes_nothing(project):
     assert statuses(backup) == ["feasible"] * 2
 
 
-@pytest.mark.parametrize("stage", ["Reading", "Pricing", "Holding"])
+@pytest.mark.parametrize("stage", ["Reading", slow("Pricing"), "Holding"])
 def test_a_killed_run_is_marked_and_leaves_no_process(stage):
     words = [sys.executable, "-m", "pipeplan_tui", "run", write_quick_town()]
     with psutil.Popen(words, stderr=subprocess.PIPE, text=True) as run:

@@ -41,7 +41,6 @@ def test_the_store_of_every_release_opens_whole(name):
         assert pipeplan.export(store, 3, "out.inp") == []
 
 
-@pytest.mark.slow
 def test_the_funding_options_score_and_next_year_of_0_2_0_still_answer():
     plan, *_, scored, next_year = unpacked("pipeplan_1-0.2.0")[6:]
     with pipeplan.open_project("p.db") as store:

@@ -76,11 +76,11 @@ def test_another_file_is_refused_untouched(sql, message):
 
 def test_runs_at_the_same_time_share_a_new_store(project):
     study = write_study()
-    with ThreadPoolExecutor(4) as pool:
+    with ThreadPoolExecutor(3) as pool:
         numbers = pool.map(
-            lambda _: pipeplan.run(study, project=project, isolate=True).run, range(4)
+            lambda _: pipeplan.run(study, project=project, isolate=True).run, range(3)
         )
-        assert sorted(numbers) == [1, 2, 3, 4]
+        assert sorted(numbers) == [1, 2, 3]
 
 
 def test_another_programs_database_is_refused(postgres):

@@ -103,6 +103,7 @@ def test_the_tutorials_cap_binds_and_can_be_kept(monkeypatch):
     assert peak["second"] <= 250 < peak["first"] == pytest.approx(275, abs=10)
 
 
+@pytest.mark.slow
 def test_the_tutorial_builds_a_plugin_that_works(monkeypatch):
     tutorial_installed(monkeypatch)
     costs = STUDY["costs"] | {"damage_per_break": 2e5}

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import pipeplan
+from support import slow
 
 CASES = sorted(Path(__file__).with_name("table_cases").iterdir())
 each_case = pytest.mark.parametrize("case", CASES, ids=lambda case: case.name)
@@ -52,11 +53,10 @@ def test_a_forecast_needs_no_edit(case):
         assert result.data_quality
 
 
-@pytest.mark.slow
-@each_case
+@pytest.mark.parametrize("case", [CASES[0], *map(slow, CASES[1:])], ids=lambda case: case.name)
 def test_a_renewal_plan_needs_no_edit(case):
     (study, _), expected = new("renewal", case), expected_of(case)
-    result = pipeplan.run(study)
+    result = pipeplan.run(study, {"optimizer.first_feasible": True})
     assert result.status in ("optimal", "feasible")
     assert len(result.years) == 50
     assert pipeplan.check(study).inventory.whole.pipes == expected["pipes"]

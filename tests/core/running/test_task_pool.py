@@ -23,7 +23,6 @@ def costs(outcomes):
     return [getattr(outcome, "cost", type(outcome)) for _, outcome in outcomes]
 
 
-@pytest.mark.slow
 def test_a_cluster_with_no_shared_disk_loses_a_worker_and_gives_the_local_results(
     study, tmp_path_factory
 ):

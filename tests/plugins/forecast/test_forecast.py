@@ -79,6 +79,7 @@ def test_tied_pipes_count_in_proportion():
 
 
 @needs_shared
+@pytest.mark.slow
 def test_kitcheners_backtest():
     test = pipeplan.run(SHARED / "studies/kitchener/forecast.toml").backtest
     ours, age, past = ([r.top_5, r.top_10, r.top_20] for r in test.rankings)

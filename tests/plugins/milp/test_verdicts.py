@@ -25,12 +25,12 @@ ROUTES = {
     },
 }
 FIRST = int(os.environ.get("FIRST_SEED", "1000"))
-MANY = range(FIRST + 8, FIRST + 8 + int(os.environ.get("EXAMPLES", "40")))
+MANY = range(FIRST + 4, FIRST + 4 + int(os.environ.get("EXAMPLES", "44")))
 
 
 @pytest.mark.parametrize(
     "seed",
-    [*range(FIRST, FIRST + 8), *(pytest.param(seed, marks=pytest.mark.slow) for seed in MANY)],
+    [*range(FIRST, FIRST + 4), *(pytest.param(seed, marks=pytest.mark.slow) for seed in MANY)],
 )
 def test_no_verdict_is_false(seed, monkeypatch, record_property):
     for (module, name), value in list(ROUTES.values())[seed % 4].items():
@@ -78,7 +78,6 @@ def test_a_proof_names_the_limits_that_conflict_and_what_would_do():
     assert enough.status != "infeasible"
 
 
-@pytest.mark.slow
 def test_the_least_budget_is_what_the_backlog_target_needs():
     study = write_study(many_pipes(150), service_life={"years": 80})
     untouched = pipeplan.run(study).baselines[0].indicators["backlog_km"]

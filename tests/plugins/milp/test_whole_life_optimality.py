@@ -19,7 +19,7 @@ def at_most(value, limit, share=1e-8):
     return value <= limit + share * abs(limit)
 
 
-@pytest.mark.parametrize("seed", seeds(30, EXAMPLES))
+@pytest.mark.parametrize("seed", seeds(15, 15 + EXAMPLES))
 def test_tiny_studies_agree_with_brute_force(seed):
     reference = tiny_study(seed)
     best, result = by_brute_force(reference), pipeplan.run("study.toml")
@@ -33,7 +33,7 @@ def test_tiny_studies_agree_with_brute_force(seed):
         assert at_most(result.lower_bound, reference.total(best))
 
 
-@pytest.mark.parametrize("seed", seeds(15, EXAMPLES // 2))
+@pytest.mark.parametrize("seed", seeds(8, 7 + EXAMPLES // 2))
 def test_pinned_and_barred_pipes_take_the_best_that_is_left(seed):
     reference = pinned_study(seed)
     (best, _), result = by_milp(reference), pipeplan.run("study.toml")
@@ -55,7 +55,7 @@ def test_larger_studies_agree_with_a_milp_over_all_paths(seed):
         assert at_most(result.cost, known, 1e-4 if result.status == "optimal" else 0.01)
 
 
-@pytest.mark.parametrize("seed", seeds(6, EXAMPLES // 5))
+@pytest.mark.parametrize("seed", seeds(3, 3 + EXAMPLES // 5))
 def test_a_search_over_first_works_is_priced_whole_and_claims_no_bound(seed):
     reference = tiny_study(seed)
     search = {"optimizer.name": "genetic", "optimizer.max_evaluations": 300}

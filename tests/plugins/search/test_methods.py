@@ -9,12 +9,12 @@ METHODS = ["genetic", "harmony", "mhs", "rehs"]
 @pytest.mark.parametrize("name", METHODS)
 def test_each_designs_two_loop_and_a_seed_gives_one_design(name):
     study = pipeplan.write_example("two-loop", ".")
-    result, again = (
-        pipeplan.run(study, {"optimizer": {"name": name, "max_evaluations": 60_000}})
-        for _ in range(2)
+    result, brief, again = (
+        pipeplan.run(study, {"optimizer": {"name": name, "max_evaluations": most}})
+        for most in (60_000, 2000, 2000)
     )
-    assert (result.status, result.pipes) == ("feasible", again.pipes)
-    assert result.cost <= 455_000
+    assert result.status == "feasible" and result.cost <= 455_000
+    assert brief.pipes == again.pipes
 
 
 def test_genetic_reaches_the_papers_cost():

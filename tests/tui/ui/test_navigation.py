@@ -1,7 +1,5 @@
 from pathlib import Path
 
-import pytest
-
 from support import PIPES, write_quick_town, write_study
 from ui_driver import journey, opened, stored
 
@@ -30,7 +28,6 @@ async def test_demo_run_explain_pin_replan_compare_export():
     assert "Millbrook" in Path("run-2.html").read_text("utf-8")
 
 
-@pytest.mark.slow
 @journey
 async def test_a_new_study_from_the_users_files_then_bar_budget_and_sweep():
     Path("mains.csv").write_text(
@@ -67,7 +64,6 @@ async def test_a_new_study_from_the_users_files_then_bar_budget_and_sweep():
         await user.answer("money.budget = 0, 1e6", "Cost against budget")
 
 
-@pytest.mark.slow
 @journey
 async def test_a_programme_is_scored_from_the_first_screen():
     write_study({"own.csv": "pipe,year\nP4,2031\n"})

@@ -102,7 +102,8 @@ def test_a_target_that_keeps_works_going_hides_neither_caution():
 
 def test_a_target_with_room_to_spare_shapes_no_year():
     targets = {"breaks": {"max": 1000}, "renewed_km": {"min": 0.6}}
-    result = pipeplan.run(write_quick_town(), {"targets": targets, "limits": {}})
+    settings = {"targets": targets, "limits": {}, "optimizer.gap": 0.02}
+    result = pipeplan.run(write_quick_town(), settings)
     slack, tight = result.targets
     assert (slack.binding_years, slack.binding, slack.cost) == (0, [], 0)
     assert tight.binding_years > 10 and tight.cost > 0

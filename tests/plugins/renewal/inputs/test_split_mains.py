@@ -105,7 +105,6 @@ def test_each_part_has_its_own_stretch_of_the_line():
     )
 
 
-@pytest.mark.slow
 def test_next_years_study_follows_a_split_main():
     study = write_study(money=MONEY, projects=SPLIT, controls={"committed": {PARTS[0]: 2030}})
     pipeplan.run(study, {"limits.must_renew": ["P1"]}, project="pipeplan.db")

@@ -11,7 +11,9 @@ from support import SHARED, RawEpanet, needs_shared
 CASES = tomllib.loads(Path(__file__).with_name("reference_cases.toml").read_text())
 
 
-@pytest.mark.parametrize("shared", [False, pytest.param(True, marks=needs_shared)])
+@pytest.mark.parametrize(
+    "shared", [False, pytest.param(True, marks=[needs_shared, pytest.mark.slow])]
+)
 @pytest.mark.parametrize(("case", "optimum"), CASES["sixteen"].items())
 def test_sixteen_pipes(case, optimum, shared):
     pipeplan.write_example("sixteen-pipes", ".")

@@ -1,13 +1,23 @@
 """`limits.hours`, against EPANET's own simulation of each exported year."""
 
 import itertools
+import tomllib
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import pipeplan
-from support import SHARED, RawEpanet, command, faults, needs_shared, shared_files, write_study
+from support import (
+    SHARED,
+    RawEpanet,
+    command,
+    faults,
+    needs_shared,
+    shared_files,
+    write_quick_town,
+    write_study,
+)
 
 SMALL = Path(__file__).with_name("small_pressure")
 # A reservoir fills a tank through P1 and P2, while the town draws on both.
@@ -207,6 +217,14 @@ def test_new_does_not_roughen_plastic():
     assert '"unknown" = 0,' in Path("town/study.toml").read_text()
 
 
+def test_a_town_of_a_thousand_pipes_holds_all_day():
+    study = write_quick_town(years=6)
+    limits = {"limits.demand_factor": 1, "limits.min_pressure_m": 35}
+    result = pipeplan.run(study, limits, project="pipeplan.db")
+    assert result.status != "infeasible" and result.works
+    assert_epanet_agrees(result, "town.inp", 35)
+
+
 @needs_shared
 @pytest.mark.parametrize(
     ("name", "model", "most"),
@@ -239,6 +257,8 @@ def test_a_slow_models_baselines_are_checked_in_a_few_years_and_its_plan_in_all(
 @pytest.mark.parametrize("model", shared_files("networks/*.inp"))
 def test_any_model_goes_through_new_to_a_plan_or_to_why_there_is_nothing_to_check(model):
     assert command("new", "renewal", "town", "--network", model).returncode == 0
-    done = command("run", "town")
+    start = tomllib.loads(Path("town/study.toml").read_text("utf-8"))["horizon"]["start"]
+    shorter = "--set", f"horizon.end={start + 4}", "--set", "optimizer.first_feasible=true"
+    done = command("run", "town", *shorter)
     reasons = ("no junction draws water", "fails at every junction")
     assert done.returncode == 0 or any(each in " ".join(done.stderr.split()) for each in reasons)

@@ -124,7 +124,6 @@ def test_every_broken_limit_is_named_and_nothing_is_moved():
     assert "group" not in {v.limit for v in result.same_money.violations}
 
 
-@pytest.mark.slow
 def test_the_command_exits_with_3_for_a_broken_limit():
     study = write_study({"own.csv": "pipe,year\nP1,2030\n"})
     done = command("score", study, "own.csv", "--set", "money.budget=10", "--json")
