@@ -32,14 +32,10 @@ class CanalAnalysis(Analysis):
         users.table.reject(
             unknown, "id", "lies where the terrain has no height", "Check its x and y."
         )
-        if np.isnan(
-            ground.height(source.x_m, ground.y_m if source.y_m is None else source.y_m)
-        ).all():
-            context.faults.append(
-                Fault(
-                    "the terrain has no height there", "Move it, or widen the grid.", key="source"
-                )
-            )
+        intake_y = ground.y_m if source.y_m is None else source.y_m
+        if np.isnan(ground.height(source.x_m, intake_y)).all():
+            remedy = "Move it, or widen the grid."
+            context.faults.append(Fault("the terrain has no height there", remedy, key="source"))
         context.stop_on_faults()
         self._scheme, self._context, wanted = Scheme(study, users, ground), context, study.laterals
         districts = len(self._scheme.demand_m3s)
@@ -84,11 +80,9 @@ class CanalAnalysis(Analysis):
             reached = np.ones(len(stage), bool) if reached is None else reached
             if not np.isfinite(stage[reached]).any():
                 start = scheme.study.source.x_m if upstream is None else upstream
-                limit, why = (
-                    self._why(upstream, x_m, reached)
-                    if stage.size
-                    else ("terrain.contour_step_m", "one of them crosses no contour")
-                )
+                limit, why = "terrain.contour_step_m", "one of them crosses no contour"
+                if stage.size:
+                    limit, why = self._why(upstream, x_m, reached)
                 place = f"x = {start:,.0f} to {x_m:,.0f} m"
                 said = f"there is no route from {place}: {why}"
                 break
@@ -110,15 +104,10 @@ class CanalAnalysis(Analysis):
         reach, limits = self._scheme.reach(upstream, x_m), self._scheme.study.canal
         tried = reached[reach.start]
         if not tried.any():
-            return (
-                "canal.max_ground_slope",
-                f"no line falls by between {limits.min_ground_slope:g} and "
-                f"{limits.max_ground_slope:g}",
-            )
-        cut, fill = (
-            np.concatenate([getattr(w, name)[tried] for w in reach.ways])
-            for name in ("deepest_m", "highest_m")
-        )
+            slopes = f"{limits.min_ground_slope:g} and {limits.max_ground_slope:g}"
+            return "canal.max_ground_slope", f"no line falls by between {slopes}"
+        cut = np.concatenate([way.deepest_m[tried] for way in reach.ways])
+        fill = np.concatenate([way.highest_m[tried] for way in reach.ways])
         if np.isnan(cut).all():
             return "terrain.grid", "every line crosses ground with no height"
         best = int(np.nanargmin(np.maximum(cut / limits.max_cut_m, fill / limits.max_fill_m)))

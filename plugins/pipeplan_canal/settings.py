@@ -4,16 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, PositiveFloat, PositiveInt, model_validator
 
-from pipeplan import (
-    Chosen,
-    Columns,
-    File,
-    Rate,
-    Settings,
-    StudyKind,
-    TableFile,
-    refuse,
-)
+from pipeplan import Chosen, Columns, File, Rate, Settings, StudyKind, TableFile, refuse
 from pipeplan_canal.costs import CanalCosts
 
 Slope = Annotated[float, Field(gt=0, le=1)]

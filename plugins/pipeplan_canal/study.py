@@ -4,13 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from pipeplan import (
-    Analysis,
-    Context,
-    Example,
-    Fault,
-    InputError,
-)
+from pipeplan import Analysis, Context, Example, Fault, InputError
 from pipeplan_canal.settings import CanalSettings
 from pipeplan_canal.site.users import read_users
 

@@ -37,9 +37,8 @@ class DesignProblem(SearchProblem[Design]):
             ChainPopulation(evaluator, largest[None], 0).advance(1, 1.0)
         for each in self.verdict(self.plan_of(largest)).violations:
             if each.limit.endswith("min_pressure_m"):
-                self.brief.context.warn(
-                    f"Even with the largest sizes, {each.message.partition(': ')[2]}"
-                )
+                shortfall = each.message.partition(": ")[2]
+                self.brief.context.warn(f"Even with the largest sizes, {shortfall}")
 
     @cached_property
     def evaluator(self) -> "BatchEvaluator":

@@ -27,9 +27,8 @@ class Predictors:
         self._context = context
         self.group_names = sorted(set(self._group_of_material.values()))
         group, laid = self._groups(pipes)[teaches], pipes.installed[teaches]
-        self._mean_log_size = np.bincount(group, np.log(pipes.diameter_mm[teaches])) / np.bincount(
-            group
-        )
+        log_size = np.log(pipes.diameter_mm[teaches])
+        self._mean_log_size = np.bincount(group, log_size) / np.bincount(group)
         self._vintages = np.array(  # groups × (first, middle, last) year of laying
             [np.quantile(laid[group == g], [0.02, 0.5, 0.98]) for g in np.unique(group)]
         )

@@ -40,9 +40,7 @@ def _trial(
 ) -> PastForecast:
     seen, known = log.year <= end, pipes.installed <= end
     then = replace(
-        pipes,
-        age=np.maximum(end + 1.0 - pipes.installed, 0),
-        log=log.between(log.since, end),
+        pipes, age=np.maximum(end + 1.0 - pipes.installed, 0), log=log.between(log.since, end)
     )
     law, random = fitted_to(then), np.random.default_rng(0)
     in_service = end + 1 + np.arange(_AHEAD) <= last_year[:, None]

@@ -1,6 +1,9 @@
 """Ready studies: a made-up town, and the papers' worked examples."""
 
 from pipeplan import Example, hookimpl
+from pipeplan_examples.canal import twenty_users
+from pipeplan_examples.designs import branched, two_loop
+from pipeplan_examples.papers import five_pipes, sixteen_pipes
 
 
 class Town(Example):
@@ -20,8 +23,6 @@ class SixteenPipes(Example):
     name = "sixteen-pipes"
 
     def files(self) -> dict[str, bytes]:
-        from pipeplan_examples.papers import sixteen_pipes
-
         return sixteen_pipes()
 
 
@@ -31,8 +32,6 @@ class FivePipes(Example):
     name = "five-pipes"
 
     def files(self) -> dict[str, bytes]:
-        from pipeplan_examples.papers import five_pipes
-
         return five_pipes()
 
 
@@ -42,8 +41,6 @@ class TwoLoop(Example):
     name = "two-loop"
 
     def files(self) -> dict[str, bytes]:
-        from pipeplan_examples.designs import two_loop
-
         return two_loop()
 
 
@@ -53,8 +50,6 @@ class Branched(Example):
     name = "branched"
 
     def files(self) -> dict[str, bytes]:
-        from pipeplan_examples.designs import branched
-
         return branched()
 
 
@@ -64,8 +59,6 @@ class Canal(Example):
     name = "canal"
 
     def files(self) -> dict[str, bytes]:
-        from pipeplan_examples.canal import twenty_users
-
         return twenty_users()
 
 

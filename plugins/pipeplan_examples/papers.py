@@ -40,7 +40,9 @@ def sixteen_pipes() -> dict[str, bytes]:
 
 def _case(case: int, budget: bool) -> str:
     about, tables = _CASES[case]
-    money = ("budget = 1_000_000_000\n" if budget else "") + _INFLATION * (case == 5)
+    money = "budget = 1_000_000_000\n" if budget else ""
+    if case == 5:
+        money += _INFLATION
     return "\n".join(
         [
             'kind = "renewal"\n'
@@ -62,22 +64,14 @@ def _case(case: int, budget: bool) -> str:
 
 def five_pipes() -> dict[str, bytes]:
     demands = {2: 50, 3: 0, 4: 150}
-    pipes = {
-        "12": (100, 100),
-        "13": (200, 150),
-        "24": (200, 150),
-        "34": (150, 200),
-        "32": (250, 200),
-    }
+    lengths_m = {"12": 100, "13": 200, "24": 200, "34": 150, "32": 250}
+    sizes_mm = {"12": 100, "13": 150, "24": 150, "34": 200, "32": 200}
     lines = [
         "[TITLE]\nAhn's five pipes, with sizes that give the paper's resistances",
         "[OPTIONS]\nUNITS LPS\n[RESERVOIRS]\n1 200\n[JUNCTIONS]",
         *(f"{node} 0 {demand}" for node, demand in demands.items()),
         "[PIPES]",
-        *(
-            f"{name} {name[0]} {name[1]} {length} {size} 120"
-            for name, (length, size) in pipes.items()
-        ),
+        *(f"{pipe} {pipe[0]} {pipe[1]} {m} {sizes_mm[pipe]} 120" for pipe, m in lengths_m.items()),
         "[END]\n",
     ]
     return {"five-pipes.inp": "\n".join(lines).encode()}

@@ -4,23 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pipeplan import (
-    Analysis,
-    BreakageModel,
-    Context,
-    DriftingLaw,
-    Floats,
-    Register,
-    Result,
-)
+from pipeplan import Analysis, BreakageModel, Context, DriftingLaw, Floats, Register, Result
 from pipeplan_forecast.backtest import Backtest, score
 from pipeplan_forecast.ranges import Ranges, expected, simulate
-from pipeplan_forecast.result import (
-    ForecastResult,
-    MaterialForecast,
-    PipeForecast,
-    YearForecast,
-)
+from pipeplan_forecast.result import ForecastResult, MaterialForecast, PipeForecast, YearForecast
 from pipeplan_forecast.view import view_of
 
 

@@ -47,9 +47,5 @@ def simulate(
     else:
         means *= random.lognormal(-(spread**2) / 2, spread, means.shape)
     counts = random.poisson(np.minimum(means * recorded, 1e12))
-    return Ranges(
-        *(
-            np.quantile(each, _RANGE, axis=0).astype(float)
-            for each in (rates, counts, counts.sum(axis=1))
-        )
-    )
+    drawn = rates, counts, counts.sum(axis=1)
+    return Ranges(*(np.quantile(each, _RANGE, axis=0).astype(float) for each in drawn))

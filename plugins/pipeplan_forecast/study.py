@@ -74,12 +74,8 @@ class ForecastStudy(StudyKind):
     @classmethod
     def check_files(cls, sections: Mapping[str, Any], context: Context) -> None:
         if "pipes" in sections:
-            read_register(
-                sections["pipes"],
-                context,
-                breaks=sections.get("breaks"),
-                retired=sections.get("retired"),
-            )
+            breaks, retired = sections.get("breaks"), sections.get("retired")
+            read_register(sections["pipes"], context, breaks=breaks, retired=retired)
 
     @classmethod
     def template(cls, context: Context, given: Mapping[str, Path]) -> dict[str, bytes]:

@@ -27,24 +27,18 @@ def view_of(result: ForecastResult, register: Register) -> View:
     if test := result.backtest:
         ours, age, past = (ranking.top_10 for ranking in test.rankings)
         against = f"against {age:.0f} % by age and {past:.0f} % by past breaks"
-        said = (
-            f"trained to {test.train[1]}, it forecast {test.forecast_breaks:,.0f} "
-            f"breaks{_within(test.low, test.high)}"
-        )
-        facts.append(
-            (
-                "Backtest",
-                f"{said} for {test.test[0]} to {test.test[1]}; there were {test.actual_breaks:,}",
-            )
-        )
-        facts.append(("Its top 10 % of length", f"had {ours:.0f} % of them, {against}"))
-        tiles.append(
-            ("Caught on the top 10 % of length", f"{ours:.0f} %", f"of later breaks, {against}")
-        )
+        forecast = f"{test.forecast_breaks:,.0f} breaks{_within(test.low, test.high)}"
+        outcome = f"for {test.test[0]} to {test.test[1]}; there were {test.actual_breaks:,}"
         error = (test.forecast_breaks / test.actual_breaks - 1) * 100
-        tiles.append(
-            ("How sure", f"{error:+.0f} %", "its error in the total, on years that it had not seen")
-        )
+        unseen = "its error in the total, on years that it had not seen"
+        facts += [
+            ("Backtest", f"trained to {test.train[1]}, it forecast {forecast} {outcome}"),
+            ("Its top 10 % of length", f"had {ours:.0f} % of them, {against}"),
+        ]
+        tiles += [
+            ("Caught on the top 10 % of length", f"{ours:.0f} %", f"of later breaks, {against}"),
+            ("How sure", f"{error:+.0f} %", unseen),
+        ]
     worst = max(result.materials, key=lambda row: row.km * row.breaks_per_100_km)
     share = worst.km * worst.breaks_per_100_km / (first.breaks or 1)
     return View(
@@ -87,16 +81,14 @@ def _charts(result: ForecastResult) -> Iterator[Chart]:
             ("95th percentile", made, [each.high for each in trials], "limit"),
             ("5th percentile", made, [each.low for each in trials], "limit"),
         )
-    years, breaks, low, high = zip(
-        *((y.year, y.breaks, y.low, y.high) for y in result.years), strict=True
-    )
+    years = [each.year for each in result.years]
     yield Chart.of(
         "Breaks a year, with no works",
         "Year",
         "Breaks",
-        ("expected", years, breaks, "line"),
-        ("95th percentile", years, high, "limit"),
-        ("5th percentile", years, low, "limit"),
+        ("expected", years, [each.breaks for each in result.years], "line"),
+        ("95th percentile", years, [each.high for each in result.years], "limit"),
+        ("5th percentile", years, [each.low for each in result.years], "limit"),
     )
 
 

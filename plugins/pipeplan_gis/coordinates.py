@@ -21,9 +21,8 @@ def is_wgs84(crs: str) -> bool:
 
 
 def points_of(shapes: Sequence[Shape]) -> Floats:
-    return np.array([point for shape in shapes for line in shape for point in line], float).reshape(
-        -1, 2
-    )
+    points = [point for shape in shapes for line in shape for point in line]
+    return np.array(points, float).reshape(-1, 2)
 
 
 def _system(crs: str, file: str | None) -> Any:
@@ -104,15 +103,9 @@ def lengths_m(
 ) -> Floats:
     points = points_of(shapes)
     # Each step between points belongs to a shape, but for those from one line to the next.
-    owner = np.array(
-        [
-            n if i else -1
-            for n, shape in enumerate(shapes)
-            for line in shape
-            for i in range(len(line))
-        ],
-        np.intp,
-    )[1:]
+    lines = ((number, line) for number, shape in enumerate(shapes) for line in shape)
+    owners = [number if place else -1 for number, line in lines for place in range(len(line))]
+    owner = np.array(owners[1:], np.intp)
 
     def summed(steps: Floats) -> Floats:
         return np.bincount(owner + 1, np.hypot(*steps.T), len(shapes) + 1)[1:].astype(float)

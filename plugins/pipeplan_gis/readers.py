@@ -67,12 +67,7 @@ def table_of(
         # A point needs no values, but a blank row would be skipped.
         numbered = ([*row, number or "feature"] for number, row in enumerate(rows))
         cells = Cells.typed(numbered, name, start=0)
-    return replace(
-        cells,
-        shapes=dict(enumerate(shapes, 1)),
-        lengths_m=lengths,
-        crs=crs,
-    )
+    return replace(cells, shapes=dict(enumerate(shapes, 1)), lengths_m=lengths, crs=crs)
 
 
 def read_geojson(source: TableFile, context: Context) -> Cells:
@@ -95,13 +90,11 @@ def read_geojson(source: TableFile, context: Context) -> Cells:
         shapes = [from_geojson(each.get("geometry")) if each else None for each in features]
         named = str((data.get("crs") or {}).get("properties", {}).get("name", ""))
     except json.JSONDecodeError as error:
-        raise InputError(
-            Fault(f"this is not JSON ({error.msg.lower()})", remedy, source.file, error.lineno)
-        ) from None
+        cause = f"this is not JSON ({error.msg.lower()})"
+        raise InputError(Fault(cause, remedy, source.file, error.lineno)) from None
     except (LookupError, TypeError, ValueError, AttributeError, OverflowError, RecursionError):
-        raise InputError(
-            Fault("this is not a GeoJSON feature collection", remedy, source.file)
-        ) from None
+        cause = "this is not a GeoJSON feature collection"
+        raise InputError(Fault(cause, remedy, source.file)) from None
     _refuse_the_large(len(values), len(keys), source)
     # The standard says degrees, but many programs write a projection's coordinates all the same.
     in_range = (np.abs(points_of([shape or () for shape in shapes])) <= [180, 90]).all(axis=1)

@@ -30,20 +30,18 @@ def geojson(run: StoredRun, year: int | None) -> bytes:
         )
     places, features = iter((points if degrees is None else degrees.round(8)).tolist()), []
     for name, shape in zip(plan.ids, plan.shapes, strict=True):
-        parts = [[next(places) for _ in line] for line in shape]
-        lines = [part for part in parts if part[1:]]
-        geometry = (
-            {"type": "MultiLineString", "coordinates": lines}
-            if lines
-            else {"type": "Point", "coordinates": parts[0][0]}
-            if parts
-            else None
-        )
+        geometry = _geometry([[next(places) for _ in line] for line in shape])
         if year is None or values[name].get("year") == year:
             features.append({"type": "Feature", "properties": values[name], "geometry": geometry})
     if blank := sum(feature["geometry"] is None for feature in features):
         run.context.warn(f"There is no geometry for {count(blank, 'feature')}.")
     return json.dumps(head | {"features": features}, ensure_ascii=False).encode()
+
+
+def _geometry(parts: list[list[Any]]) -> dict[str, Any] | None:
+    if lines := [part for part in parts if part[1:]]:
+        return {"type": "MultiLineString", "coordinates": lines}
+    return {"type": "Point", "coordinates": parts[0][0]} if parts else None
 
 
 def properties(result: Result, ids: tuple[str, ...], year: int | None) -> dict[str, dict[str, Any]]:

@@ -22,9 +22,8 @@ class Loops:
             self._add(link)
         came = self._search(root, None)
         # Each row is a node, the one before it, their link, and 1 if that points to the node.
-        self.tree = np.array([(node, *step) for node, step in came.items()][1:], np.intp).reshape(
-            -1, 4
-        )
+        steps = [(node, *step) for node, step in came.items() if node != root]
+        self.tree = np.array(steps, np.intp).reshape(-1, 4)
         rank = {node: place for place, node in enumerate(came)}
         self.reached = np.isin(np.arange(root + 1), list(came))
         spare = usable & self.reached[ends[:, 0]]
@@ -64,7 +63,6 @@ class Loops:
             if node not in came:
                 came[node] = before, link, sign
                 for other, link, sign in self._links[node]:
-                    (last_resort if self._may_shut[link] else waiting).append(
-                        (other, node, link, sign)
-                    )
+                    queue = last_resort if self._may_shut[link] else waiting
+                    queue.append((other, node, link, sign))
         return came

@@ -58,7 +58,9 @@ class NetworkArrays:
             "leaks": [pipe.id for pipe in network.pipes if pipe.leak_area or pipe.leak_expansion],
         }
         found = [f"{what} ({some(dict.fromkeys(ids), 3)})" for what, ids in others.items() if ids]
-        if found := found + ["pressure-driven demand"] * network.options.pressure_driven:
+        if network.options.pressure_driven:
+            found.append("pressure-driven demand")
+        if found:
             self._refuse(found)
 
     def _refuse(self, parts: list[str]) -> None:

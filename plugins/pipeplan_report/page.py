@@ -39,9 +39,7 @@ def page(run: StoredRun) -> str:
         document=document,
         laid_out=_laid_out,
         us_units=us_units,
-        status=_STATUS["feasible" if document and result.status == "optimal" else result.status]
-        if result.cost is not None or result.status != "feasible"
-        else "",
+        status=_status(result, has_document=document is not None),
         charts=[plot(chart) for chart in result.view.charts if chart.series],
         sweep=sweep
         and {
@@ -53,13 +51,7 @@ def page(run: StoredRun) -> str:
             "map": _packed(result.view.map),
             "tables": [each if each["paged"] else None for each in tables],
         },
-        other_warnings=[
-            w
-            for w in result.warnings
-            if not any(
-                w.endswith(f"{n.action}.") and w.startswith(n.file) for n in result.data_quality
-            )
-        ],
+        other_warnings=[each for each in result.warnings if not _is_data_note(each, result)],
         assumptions=run.assumptions(),
         inputs={
             name: hashlib.sha256(data).hexdigest()[:16]
@@ -68,6 +60,17 @@ def page(run: StoredRun) -> str:
         version=run.provenance.versions.get("pipeplan", ""),
         **{kind: folder.joinpath(f"report.{kind}").read_text("utf-8") for kind in ("css", "js")},
     )
+
+
+def _status(result: Result, *, has_document: bool) -> str:
+    if result.status == "feasible" and result.cost is None:
+        return ""
+    return _STATUS["feasible" if has_document and result.status == "optimal" else result.status]
+
+
+def _is_data_note(warning: str, result: Result) -> bool:
+    notes = result.data_quality
+    return any(warning.startswith(n.file) and warning.endswith(f"{n.action}.") for n in notes)
 
 
 def _laid_out(charts: tuple[Chart, ...]) -> list[dict[str, Any]]:

@@ -55,7 +55,9 @@ def _decimals(column: Column, value: float) -> int | None:
 
 
 def _pattern(decimals: int | None) -> str:
-    return "General" if decimals is None else "#,##0" + (f".{'0' * decimals}" if decimals else "")
+    if decimals is None:
+        return "General"
+    return "#,##0." + "0" * decimals if decimals else "#,##0"
 
 
 class _Writer:
@@ -112,16 +114,14 @@ class _Writer:
     def _sheet(self, title: str, columns: Sequence[Column], rows: list[dict[str, Any]]) -> None:
         name = re.sub(r"[][*?/\\']", " ", re.split("[:,]", title)[0])[:28].strip() or "Table"
         taken = {sheet.name.casefold() for sheet in self._book.worksheets()}
-        sheet = self._book.add_worksheet(
-            name + (f" {len(taken)}" if name.casefold() in taken else "")
-        )
+        if name.casefold() in taken:
+            name += f" {len(taken)}"
+        sheet = self._book.add_worksheet(name)
         for place, column in enumerate(columns):
             side = "left" if column.style == "text" else "right"
             self._put(sheet, 0, place, column.heading, column, bold=True, bottom=1, align=side)
-            width = max(
-                len(each)
-                for each in [column.heading, *(column.show(r.get(column.key)) for r in rows[:200])]
-            )
+            shown = [column.heading, *(column.show(row.get(column.key)) for row in rows[:200])]
+            width = max(map(len, shown))
             sheet.set_column(place, place, min(width + 4, 120))
         fixed = [self._fixed_format(column) for column in columns]
         for number, row in enumerate(rows, start=1):

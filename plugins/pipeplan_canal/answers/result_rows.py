@@ -79,12 +79,11 @@ class _Rows:
         }
         self.reaches.append(ReachRow.model_validate(sizes | row))
         z = np.linspace(scheme.points(upstream)[1][start], scheme.points(x_m)[1][end], len(x))
-        chainage = np.append(
-            self.route[-1].chainage_m if self.route else 0, np.hypot(np.diff(x), np.diff(y))
-        ).cumsum()
-        places = np.column_stack([x, y, z, scheme.ground.height(x, y), chainage])[
-            bool(self.route) :
-        ]
+        so_far = self.route[-1].chainage_m if self.route else 0
+        chainage = np.append(so_far, np.hypot(np.diff(x), np.diff(y))).cumsum()
+        places = np.column_stack([x, y, z, scheme.ground.height(x, y), chainage])
+        if self.route:  # which already ends where this reach starts
+            places = places[1:]
         self.route += [
             RoutePoint(**dict(zip(RoutePoint.model_fields, each, strict=True)))
             for each in places.round(3).tolist()

@@ -15,6 +15,8 @@ def view_of(result: CanalResult, study: CanalSettings) -> View:
     pumped = f"{len(lifts):,} pumped, by up to {max(lifts):.0f} m" if lifts else "none pumped"
     laterals = count(result.laterals, "lateral")
     years = f"with {study.money.years} years of running costs"
+    saves = f"saves {saving:,.0f} {unit} ({saving / (cost + saving or 1) * 100:.1f} %)"
+    contours = f"for these laterals, on {study.terrain.contour_step_m:g} m contours"
     facts = {
         "Cost": f"{cost:,.0f} {unit}, {years}",
         "Made up of": "; ".join(
@@ -28,11 +30,7 @@ def view_of(result: CanalResult, study: CanalSettings) -> View:
             f"{result.laterals}, the cheapest of the {len(result.by_laterals)} counts tried"
         ),
         "Users": f"{len(result.users) - len(lifts):,} by gravity; {pumped}",
-        "Against the top route": (
-            f"saves {saving:,.0f} {unit} ({saving / (cost + saving or 1) * 100:.1f} %)"
-        )
-        if saving >= 0.5
-        else "it is the top route",
+        "Against the top route": saves if saving >= 0.5 else "it is the top route",
     }
     figures = {
         "Cost": cost,
@@ -49,11 +47,7 @@ def view_of(result: CanalResult, study: CanalSettings) -> View:
             ("Lifetime cost", f"{briefly(cost)} {unit}", years),
             ("Saving", f"{briefly(saving)} {unit}", "against a route along the top edge"),
             ("By gravity", f"{len(result.users) - len(lifts):,} of {len(result.users):,}", pumped),
-            (
-                "How sure",
-                "Best route",
-                f"for these laterals, on {study.terrain.contour_step_m:g} m contours",
-            ),
+            ("How sure", "Best route", contours),
         ),
         facts=tuple(facts.items()),
         figures=tuple(Figure(label=label, value=value) for label, value in figures.items()),
@@ -90,18 +84,11 @@ def _plan(result: CanalResult, study: CanalSettings) -> Map:
     for each in result.offtakes:
         served = [user for user in result.users if user.lateral == each.lateral]
         ys = [each.y_m, *(user.y_m for user in served)]
-        features.append(
-            (f"lateral {each.lateral}", [[(each.x_m, min(ys)), (each.x_m, max(ys))]], "2")
-        )
+        line = [(each.x_m, min(ys)), (each.x_m, max(ys))]
+        features.append((f"lateral {each.lateral}", [line], "2"))
         for user in served:
-            place = user.x_m, user.y_m
-            features.append(
-                (
-                    user.user,
-                    [[(each.x_m, user.y_m), place], [place]],
-                    "1" if user.supply == "pumped" else "0",
-                )
-            )
+            place, band = (user.x_m, user.y_m), "1" if user.supply == "pumped" else "0"
+            features.append((user.user, [[(each.x_m, user.y_m), place], [place]], band))
     ids, shapes, bands = zip(*features, strict=True)
     names = "user by gravity", "pumped user", "lateral", "main canal"
     layer = Layer(title="Plan", bands=names, frames=("".join(bands),))
@@ -136,34 +123,17 @@ def _tables() -> Iterator[TableView]:
     counts = number("laterals", "Laterals"), cost, number("equal_groups_cost", "With equal groups")
     yield TableView(field="by_laterals", title="By number of laterals", columns=counts)
     pump = number("pump_head_m", "Pump m", 1), number("pump_kw", "kW")
-    yield TableView(
-        field="offtakes",
-        title="Laterals",
-        columns=(
-            lateral,
-            *place,
-            number("z_m", "z m"),
-            number("users", "Users"),
-            flow,
-            *pump,
-            cost,
-        ),
-    )
-    section = (
+    offtakes = lateral, *place, number("z_m", "z m"), number("users", "Users"), flow, *pump, cost
+    yield TableView(field="offtakes", title="Laterals", columns=offtakes)
+    reaches = (
+        number("reach", "Reach"),
+        number("length_m", "Length m"),
+        flow,
         number("bed_slope", "Slope", 5),
         number("bed_width_m", "Bed m", 2),
         number("depth_m", "Depth m", 2),
         number("velocity_m_s", "m/s", 2),
+        number("drops_m", "Drops m", 1),
+        cost,
     )
-    yield TableView(
-        field="reaches",
-        title="Main canal",
-        columns=(
-            number("reach", "Reach"),
-            number("length_m", "Length m"),
-            flow,
-            *section,
-            number("drops_m", "Drops m", 1),
-            cost,
-        ),
-    )
+    yield TableView(field="reaches", title="Main canal", columns=reaches)

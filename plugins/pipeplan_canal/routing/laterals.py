@@ -55,9 +55,8 @@ def supply(
 
     def add(priced: Priced, used: Bools) -> None:
         for name, values in present_values.items(priced).items():
-            items[name] = items.get(name, 0) + np.where(used, values, 0).reshape(len(y), -1).sum(
-                axis=1
-            )
+            by_point = np.where(used, values, 0).reshape(len(y), -1).sum(axis=1)
+            items[name] = items.get(name, 0) + by_point
 
     def channels(flow: Floats, length: Floats, fall: Floats | float) -> Priced:
         slope = np.maximum(fall / np.maximum(length, 1e-9), limits.min_slope)
@@ -91,8 +90,6 @@ def _crests(ground: Ground, x_m: float, y: Floats, user_x: Floats, user_y: Float
         rows = way * ground.y_m[::way]
         # The first stretch is left out: there the lateral is still level with the canal.
         past = np.where(rows > way * y[:, None] + np.diff(rows).max(), profile[::way], np.nan)
-        reached = np.fmax.accumulate(past, axis=1)[
-            :, np.maximum(np.searchsorted(rows, way * user_y) - 1, 0)
-        ]
-        crests = np.fmax(crests, reached)
+        user_row = np.maximum(np.searchsorted(rows, way * user_y) - 1, 0)
+        crests = np.fmax(crests, np.fmax.accumulate(past, axis=1)[:, user_row])
     return crests

@@ -44,14 +44,9 @@ class Scheme:
         self.flow_m3s, source = users.demand_m3s * self.present_values.peak, study.source
         district = np.unique(users.district, return_inverse=True)[1]
         demand = np.bincount(district, self.flow_m3s).astype(float)
-        order = np.argsort(
-            np.bincount(district, self.flow_m3s * np.abs(users.x_m - source.x_m)) / demand,
-            kind="stable",
-        )
-        self.district, self.demand_m3s = (
-            np.argsort(order)[district],
-            demand[order],
-        )  # from the source on
+        distance = np.bincount(district, self.flow_m3s * np.abs(users.x_m - source.x_m)) / demand
+        order = np.argsort(distance, kind="stable")  # from the source on
+        self.district, self.demand_m3s = np.argsort(order)[district], demand[order]
         heights, step = ground.height(users.x_m, users.y_m), study.terrain.contour_step_m
         intake = [] if source.y_m is None else [float(ground.height(source.x_m, source.y_m))]
         top = max([heights.max(), *intake])
@@ -59,9 +54,8 @@ class Scheme:
         if top / step - bottom > _MOST_POINTS:
             cause = f"it gives over {_MOST_POINTS} contours"
             raise InputError(Fault(cause, "Use a larger step.", key="terrain.contour_step_m"))
-        self._levels_m = np.append(
-            np.arange(bottom, top / step - 1e-9) * step, top
-        )  # and the top edge
+        contours_m = np.arange(bottom, top / step - 1e-9) * step
+        self._levels_m = np.append(contours_m, top)
         self.points = cache(self._points)
         self.lateral = cache(self._lateral)
         self.supply = cache(self._supply)
@@ -121,9 +115,8 @@ class Scheme:
             return []
         flows = [0.0]
         for lateral, km in zip(reversed(laterals), np.diff(along)[::-1] / 1000, strict=True):
-            flows.append(
-                (flows[-1] + lateral.flow_m3s) / (1 - self.study.canal.seepage_per_km) ** km
-            )
+            kept = (1 - self.study.canal.seepage_per_km) ** km
+            flows.append((flows[-1] + lateral.flow_m3s) / kept)
         places = [each.x_m for each in laterals]
         return list(zip([None, *places], places, flows[:0:-1], strict=False))
 
@@ -137,13 +130,8 @@ class Scheme:
                 np.array(flow_m3s), way.length_m, slope, limits.max_slope, cut_m, way.fill_m
             )
             prices.append(priced := self.study.costs.channels(channels))
-            sums.append(
-                np.where(
-                    allowed & priced.workable,
-                    sum(self.present_values.items(priced).values()),
-                    np.inf,
-                )
-            )
+            total = sum(self.present_values.items(priced).values())
+            sums.append(np.where(allowed & priced.workable, total, np.inf))
         return prices, np.array(sums)
 
     def stages(self, cuts: Cuts) -> list[Floats]:

@@ -43,13 +43,11 @@ class ChainPopulation:
         self._chains = Chains(genes.copy(), *arrays, self.state, moves, random)
         self.genes, self._resilient, states = self._chains.genes, bands > 1, evaluator.solve(arrays)
         self._flows = [np.nan_to_num(state.flows_m3s) for state in states]
-        self.state[:, VIOLATION : RESILIENCE + 1] = evaluator.judge(
-            arrays[0], states, self._resilient
-        ).T
+        judged = evaluator.judge(arrays[0], states, self._resilient)
+        self.state[:, VIOLATION : RESILIENCE + 1] = judged.T
         self.state[:, CAPITAL] = variables.capital_of(genes)
-        self._dearest = (
-            float(variables.cost.max(axis=1).sum() + self.state[:, RUNNING].max()) or 1.0
-        )
+        dearest = variables.cost.max(axis=1).sum() + self.state[:, RUNNING].max()
+        self._dearest = float(dearest) or 1.0
         self.state[:, PENALTY] = 10 * self._step_cost()
         # The cheapest design within the limits, in each band of resilience.
         self.least, self.best = np.full(bands, np.inf), np.zeros((bands, genes.shape[1]), np.intp)
@@ -71,14 +69,8 @@ class ChainPopulation:
         for step in range(steps):
             propose(chains, options)
             states = evaluator.solve(arrays, self._flows)
-            settle(
-                chains,
-                options,
-                evaluator.judge(chains.sizes, states, self._resilient),
-                self.least,
-                self.best,
-                taken,
-            )
+            judged = evaluator.judge(chains.sizes, states, self._resilient)
+            settle(chains, options, judged, self.least, self.best, taken)
             for flows, new in zip(self._flows, states, strict=True):
                 np.copyto(flows, new.flows_m3s, where=(taken & new.converged)[:, None])
             if step % _ADJUST_EVERY == 0:
@@ -90,10 +82,8 @@ class ChainPopulation:
     def replace_worst(self) -> None:
         """The worst eighth of the chains become copies of the best."""
         state = self.state
-        order = np.argsort(
-            state[:, CAPITAL] + state[:, RUNNING] + state[:, PENALTY] * state[:, VIOLATION],
-            kind="stable",
-        )
+        penalised = state[:, CAPITAL] + state[:, RUNNING] + state[:, PENALTY] * state[:, VIOLATION]
+        order = np.argsort(penalised, kind="stable")
         some = max(len(order) // 8, 1)
         for array in (*self._chains[:5], *self._flows):
             if len(array) == len(order):
@@ -106,9 +96,8 @@ class ChainPopulation:
         """The cheapest design within the limits; failing that, the nearest to them."""
         if np.isfinite(self.least).any():
             return np.array(self.best[self.least.argmin()])
-        return np.array(
-            self.genes[np.lexsort((self.state[:, CAPITAL], self.state[:, VIOLATION]))[0]]
-        )
+        nearest = np.lexsort((self.state[:, CAPITAL], self.state[:, VIOLATION]))[0]
+        return np.array(self.genes[nearest])
 
 
 def _neighbours(ends: Ints) -> tuple[Ints, Ints]:

@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from itertools import repeat
 
 from pipeplan import Search
 from pipeplan_design.annealing.chains import ChainPopulation
@@ -38,15 +39,11 @@ class Schedule:
         self._timed = search.seconds_left < math.inf
         self._keep_s = search.seconds_left * (1 - 0.96 * share) + 0.2
         self._left_s = math.inf if self._timed else settings.effort_s * share
-        steps = (
-            ((settings.max_evaluations or math.inf) - search.evaluations)
-            / POPULATIONS
-            / self.chains
-        )
+        designs_left = (settings.max_evaluations or math.inf) - search.evaluations
+        steps = designs_left / POPULATIONS / self.chains
         self._left_s = min(self._left_s, steps * self._step_s * share)
-        self._by = time.monotonic() + (
-            math.inf if self._timed else max(1.7 * self._left_s, 100 * share)
-        )
+        allowed_s = math.inf if self._timed else max(1.7 * self._left_s, 100 * share)
+        self._by = time.monotonic() + allowed_s
         self._next_s, self.last, self.sweeps = 0.5, False, 0.0
 
     def round(self, populations: list[ChainPopulation], stage: str) -> Iterator[float]:
@@ -65,20 +62,13 @@ class Schedule:
         with ThreadPoolExecutor(POPULATIONS) as pool:
             while done < 1 - 1e-9 and not self._search.should_stop:
                 self._search.context.progress(stage, round(done, 2))
-                heats = [hot * (_COLD / hot) ** done] * len(populations)
-                list(
-                    pool.map(
-                        ChainPopulation.advance, populations, [steps] * len(populations), heats
-                    )
-                )
+                heat = hot * (_COLD / hot) ** done
+                list(pool.map(ChainPopulation.advance, populations, repeat(steps), repeat(heat)))
                 self._search.evaluations += steps * self.chains * len(populations)
-                done = (
-                    (time.monotonic() - start) / max(seconds, 1e-3)
-                    if clocked
-                    else done + 1 / stages
-                )
+                passed_s = time.monotonic() - start
+                done = passed_s / max(seconds, 1e-3) if clocked else done + 1 / stages
                 # A slow or busy computer cools faster, so as to end in time all the same.
-                done = max(done, (time.monotonic() - start) / max(self._by - start, 1e-3))
+                done = max(done, passed_s / max(self._by - start, 1e-3))
                 yield min(done, 1)
         self.last |= self._search.should_stop or time.monotonic() > self._by
 

@@ -17,10 +17,8 @@ def exported_network(brief: DesignBrief, result: Result) -> Variant:
         shares[place, variables.sizes_mm == each["diameter_mm"]] = (
             each["length_m"] / variables.length_m[place]
         )
-    powers, heads = (
-        np.array([r[key] for r in result.rows(field)])
-        for field, key in (("pumps", "power_kw"), ("boosters", "head_m"))
-    )
+    powers = np.array([pump["power_kw"] for pump in result.rows("pumps")])
+    heads = np.array([booster["head_m"] for booster in result.rows("boosters")])
     verdict = EpanetVerdict(brief, Design(shares, powers, heads))
     network = verdict.built.network
     notes = ["The network with the design's sizes. Pipes not built are closed."]
@@ -47,10 +45,8 @@ def _with_equal_roughness(network: Network, flows_m3s: Floats) -> Network:
     ends = np.full(len(pipes), smooth), np.full(len(pipes), rough)
     for _ in range(50):
         middle = np.sqrt(ends[0] * ends[1])
-        over = (
-            friction_loss_m(law, flows, length, size, middle, network.options.viscosity_m2s)
-            > wanted
-        )
+        loss = friction_loss_m(law, flows, length, size, middle, network.options.viscosity_m2s)
+        over = loss > wanted
         ends = np.where(over, ends[0], middle), np.where(over, middle, ends[1])
     pairs = zip(pipes, ends[0].tolist(), strict=True)
     changed = (p.model_copy(update={"roughness": r, "friction_factor": None}) for p, r in pairs)

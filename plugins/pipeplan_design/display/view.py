@@ -17,11 +17,9 @@ def view_of(result: DesignResult, brief: DesignBrief) -> View:
         "Resilience": result.resilience,
     }
     facts = dict(_facts(result, brief))
+    build, cost = facts.get("Build", "no new pipes"), briefly(result.cost or 0)
     return View(
-        headline=(
-            f"Build {facts.get('Build', 'no new pipes')}, for {briefly(result.cost or 0)} "
-            f"{result.currency}."
-        ),
+        headline=f"Build {build}, for {cost} {result.currency}.",
         tiles=tuple(_tiles(result, facts)),
         charts=tuple(_charts(result)),
         map=_map(result, brief),
@@ -44,19 +42,11 @@ def _facts(result: DesignResult, brief: DesignBrief) -> Iterator[tuple[str, str]
     if built:
         km = sum(pipe.length_m for pipe in built) / 1000
         sizes = [pipe.diameter_mm for pipe in built]
-        said = (
-            f"{count(len({pipe.pipe for pipe in built}), 'pipe')}, {km:,.1f} km, {min(sizes):g} "
-            f"to {max(sizes):g} mm"
-        )
-        yield (
-            "Build",
-            said
-            + (
-                f"; {len(result.pipes) - len(built):,} not built"
-                if len(built) < len(result.pipes)
-                else ""
-            ),
-        )
+        pipes = count(len({pipe.pipe for pipe in built}), "pipe")
+        said = f"{pipes}, {km:,.1f} km, {min(sizes):g} to {max(sizes):g} mm"
+        if unbuilt := len(result.pipes) - len(built):
+            said += f"; {unbuilt:,} not built"
+        yield "Build", said
     if result.pumps:
         yield "Pumps", some(f"{each.pump}: {each.power_kw:g} kW" for each in result.pumps)
     if result.boosters:
@@ -69,26 +59,17 @@ def _facts(result: DesignResult, brief: DesignBrief) -> Iterator[tuple[str, str]
     worst, cases = result.junctions[0], [case for case in brief.cases if case.key != "energy"]
     under = f"in {len(cases)} loading cases" if cases[1:] else str(cases[0].loading)
     if worst.margin_m is not None:
-        where = worst.junction + (f" ({worst.case})" if worst.case else "")
-        yield (
-            "Pressure",
-            f"checked by EPANET {under}; the critical junction is {where}, with "
-            f"{worst.margin_m:.3f} m to spare",
-        )
+        where = f"{worst.junction} ({worst.case})" if worst.case else worst.junction
+        critical = f"the critical junction is {where}, with {worst.margin_m:.3f} m to spare"
+        yield "Pressure", f"checked by EPANET {under}; {critical}"
     if moving := sorted((p.velocity_m_s, p.pipe) for p in built if p.velocity_m_s is not None):
-        yield (
-            "Velocity",
-            " to ".join(f"{speed:.2f} m/s in {pipe}" for speed, pipe in (moving[0], moving[-1])),
-        )
+        slowest, fastest = (f"{speed:.2f} m/s in {pipe}" for speed, pipe in (moving[0], moving[-1]))
+        yield "Velocity", f"{slowest} to {fastest}"
     yield "Resilience", f"{result.resilience:.3f}"
     if front := result.front:
-        ends = " to ".join(
-            f"{each.resilience:.3f} for {each.cost:,.0f}" for each in (front[0], front[-1])
-        )
-        yield (
-            "Front",
-            f"{count(len(front), 'design')}, from {ends}. Pick one with limits.min_resilience",
-        )
+        low, high = (f"{end.resilience:.3f} for {end.cost:,.0f}" for end in (front[0], front[-1]))
+        designs = count(len(front), "design")
+        yield "Front", f"{designs}, from {low} to {high}. Pick one with limits.min_resilience"
 
 
 def _tiles(result: DesignResult, facts: dict[str, str]) -> Iterator[tuple[str, str, str]]:
@@ -96,25 +77,18 @@ def _tiles(result: DesignResult, facts: dict[str, str]) -> Iterator[tuple[str, s
     worst = result.junctions[0]
     yield "Cost", f"{briefly(result.cost or 0)} {result.currency}", ", ".join(items)
     if worst.margin_m is not None:
-        yield (
-            "Pressure to spare",
-            f"{worst.margin_m:z.2f} m",
-            f"at the critical junction, {worst.junction}",
-        )
-    yield (
-        "Resilience",
-        f"{result.resilience:.2f}",
-        "the share of spare power that reaches the junctions",
-    )
+        where = f"at the critical junction, {worst.junction}"
+        yield "Pressure to spare", f"{worst.margin_m:z.2f} m", where
+    meaning = "the share of spare power that reaches the junctions"
+    yield "Resilience", f"{result.resilience:.2f}", meaning
     verdict = "Proven" if "Proven" in facts else "Not proven"
     yield "How sure", verdict, facts.get(verdict, "it breaks limits")
 
 
 def _charts(result: DesignResult) -> Iterator[Chart]:
     if result.front:
-        cost, resilience = zip(
-            *((each.cost, each.resilience) for each in result.front), strict=True
-        )
+        cost = [each.cost for each in result.front]
+        resilience = [each.resilience for each in result.front]
         yield Chart.of(
             "Cost against resilience",
             result.currency or "",
@@ -178,12 +152,8 @@ def _tables(result: DesignResult) -> Iterator[TableView]:
     size = number("diameter_mm", "Size mm", None)
     length = number("length_m", "Length m")
     cost = number("cost", "Cost")
-    yield TableView(
-        field="front",
-        title="Cost against resilience",
-        columns=(cost, number("resilience", "Resilience", 4)),
-        most=0,
-    )
+    front = cost, number("resilience", "Resilience", 4)
+    yield TableView(field="front", title="Cost against resilience", columns=front, most=0)
     columns = (
         text("pipe", "Pipe"),
         size,
@@ -192,13 +162,8 @@ def _tables(result: DesignResult) -> Iterator[TableView]:
         number("flow_m3s", "Flow m³/s", 4),
         number("velocity_m_s", "m/s", 2),
     )
-    yield TableView(
-        field="pipes",
-        title="Pipes",
-        columns=columns,
-        item="pipe",
-        most=None if len(result.pipes) <= 50 else 0,
-    )
+    most = None if len(result.pipes) <= 50 else 0
+    yield TableView(field="pipes", title="Pipes", columns=columns, item="pipe", most=most)
     case = [text("case", "In case")] if any(each.case for each in result.junctions) else []
     pressures = (
         text("junction", "Junction"),

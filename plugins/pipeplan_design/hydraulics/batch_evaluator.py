@@ -24,9 +24,8 @@ class BatchEvaluator:
         self.variables = variables = brief.variables
         self.cases, self.min_resilience = brief.cases, brief.study.limits.min_resilience or 0.0
         self.energy_price = brief.study.energy.per_head_and_flow if brief.study.energy else 0.0
-        network = build_network(
-            variables, variables.design_of(variables.choices - 1), brief.backward
-        ).network
+        largest = variables.design_of(variables.choices - 1)
+        network = build_network(variables, largest, brief.backward).network
         self.energy_balance, pipes = EnergyBalance(network), len(network.pipes)
         boosters = len(variables.network.pumps) + np.arange(len(variables.boosted))
         self.link = np.concatenate([variables.sized, pipes + variables.pumps, pipes + boosters])
@@ -108,9 +107,8 @@ class BatchEvaluator:
                 states[0].heads_m, states[0].flows_m3s, sizes, self.cases[0]
             )
         if self.min_resilience:
-            judged[0] += (
-                RESILIENCE_WEIGHT * np.maximum(self.min_resilience + 1e-6 - judged[2], 0)
-            ) ** 2
+            short = np.maximum(self.min_resilience + 1e-6 - judged[2], 0)
+            judged[0] += (RESILIENCE_WEIGHT * short) ** 2
         np.sqrt(judged[0], judged[0])
         return judged
 
@@ -118,11 +116,7 @@ class BatchEvaluator:
         """Cost, violation and resilience."""
         arrays = self.arrays(genes)
         violation, running, resilience = self.judge(arrays[0], self.solve(arrays), resilient)
-        return (
-            self.variables.capital_of(genes) + running,
-            violation,
-            resilience,
-        )
+        return self.variables.capital_of(genes) + running, violation, resilience
 
     def sized_by_gradient(self) -> Ints:
         """Designs in which every pipe loses about the same head a metre, from little to much."""
@@ -131,9 +125,8 @@ class BatchEvaluator:
         genes = np.tile(variables.choices - 1, (len(gradients) + 1, 1))
         for _ in range(12):
             states = self.solve(self.arrays(genes[1:]))
-            flows = np.nan_to_num(
-                [np.abs(each.flows_m3s[:, variables.sized]) for each in states]
-            ).max(axis=0)
+            by_case = [np.abs(each.flows_m3s[:, variables.sized]) for each in states]
+            flows = np.nan_to_num(by_case).max(axis=0)
             needed_mm = 1000 * (0.0013 * flows**1.852 / gradients) ** (1 / 4.87)
             genes[1:, :first] = np.minimum(
                 np.searchsorted(variables.sizes_mm, needed_mm), len(variables.sizes_mm) - 1

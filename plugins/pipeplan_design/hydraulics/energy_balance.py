@@ -31,16 +31,7 @@ class EnergyBalance:
         needed = np.where(np.isfinite(case.low_m), case.low_m, self._ground[: len(case.low_m)])
         sources, pumps = case.loading.source_heads_m(self.network), len(self.network.pumps)
         room, found = np.empty((heads_m.shape[1], 3)), np.empty(len(heads_m))
-        compiled_sums.resilience(
-            heads_m,
-            flows_m3s,
-            sizes_mm,
-            self.ends,
-            pumps,
-            sources,
-            case.demands_m3s,
-            needed,
-            room,
-            found,
-        )
+        solved = heads_m, flows_m3s, sizes_mm
+        layout = self.ends, pumps, sources
+        compiled_sums.resilience(*solved, *layout, case.demands_m3s, needed, room, found)
         return found

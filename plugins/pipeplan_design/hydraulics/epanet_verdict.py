@@ -36,9 +36,8 @@ class EpanetVerdict:
         self.resilience = float(energy_balance.resilience(*first, sizes[None], cases[0])[0])
         self.costs = brief.variables.capital_by_item(design)
         if study.energy:
-            self.costs["energy"] = study.energy.per_head_and_flow * float(
-                energy_balance.lift(*last, cases[-1])[0]
-            )
+            lift = float(energy_balance.lift(*last, cases[-1])[0])
+            self.costs["energy"] = study.energy.per_head_and_flow * lift
         self.weighted_violation = 0.0
         self.violations = [
             v for pair in zip(cases, self.states, strict=True) for v in self._broken(*pair)
@@ -64,47 +63,23 @@ class EpanetVerdict:
             )
         heads, velocity = state.heads_m[: len(case.low_m)], self.velocity_m_s(state)
         dry = np.isnan(heads) & (case.demands_m3s != 0)
+        too_low = np.where(dry, _UNSOLVED_M, case.low_m - heads)
+        least, most = case.velocity_m_s
         junctions, pipes = network.junctions, [network.pipes[place] for place in self.built.pipes]
         for key, parts, missed, weight, how in (
-            (
-                "min_pressure_m",
-                junctions,
-                np.where(dry, _UNSOLVED_M, case.low_m - heads),
-                1,
-                "m too low",
-            ),
+            ("min_pressure_m", junctions, too_low, 1, "m too low"),
             ("max_pressure_m", junctions, heads - case.high_m, 1, "m too high"),
-            (
-                "min_velocity_m_s",
-                pipes,
-                case.velocity_m_s[0] - velocity,
-                VELOCITY_WEIGHT,
-                "m/s too slow",
-            ),
-            (
-                "max_velocity_m_s",
-                pipes,
-                velocity - case.velocity_m_s[1],
-                VELOCITY_WEIGHT,
-                "m/s too fast",
-            ),
+            ("min_velocity_m_s", pipes, least - velocity, VELOCITY_WEIGHT, "m/s too slow"),
+            ("max_velocity_m_s", pipes, velocity - most, VELOCITY_WEIGHT, "m/s too fast"),
         ):
             missed = np.where(missed > 1e-6, missed, 0)
-            if missed.any():
-                self.weighted_violation += weight * float(np.linalg.norm(missed))
-                place = parts[int(missed.argmax())].id
-                worst = missed.max()
-                others = int((missed > 0).sum()) - 1
-                said = "cut off" if worst == _UNSOLVED_M else f"{worst:.3g} {how}"
-                said += under + (
-                    f", and so {'is' if others == 1 else 'are'} {count(others, 'other')}"
-                    if others > 0
-                    else ""
-                )
-                message = (
-                    f"{case.key}.{key}: {'junction' if parts is junctions else 'pipe'} {place} is "
-                    f"{said}."
-                )
-                yield Violation(
-                    limit=f"{case.key}.{key}", place=place, amount=worst, message=message
-                )
+            if not missed.any():
+                continue
+            self.weighted_violation += weight * float(np.linalg.norm(missed))
+            limit, noun = f"{case.key}.{key}", "junction" if parts is junctions else "pipe"
+            place, worst = parts[int(missed.argmax())].id, missed.max()
+            by_how_much = "cut off" if worst == _UNSOLVED_M else f"{worst:.3g} {how}"
+            said = f"{limit}: {noun} {place} is {by_how_much}{under}"
+            if others := int((missed > 0).sum()) - 1:
+                said += f", and so {'is' if others == 1 else 'are'} {count(others, 'other')}"
+            yield Violation(limit=limit, place=place, amount=worst, message=f"{said}.")

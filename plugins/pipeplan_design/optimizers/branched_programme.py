@@ -21,9 +21,8 @@ def size_branched(problem: DesignProblem, search: Search, *, split: bool) -> Non
     # A booster needs only its least and greatest, since any mix of them can be built.
     boosters = variables.every >= pipes + len(variables.pumps)
     counts = np.where(boosters, 2, variables.choices)
-    genes = np.minimum(np.arange(counts.max())[:, None], counts - 1) * np.where(
-        boosters, variables.choices - 1, 1
-    )
+    stride = np.where(boosters, variables.choices - 1, 1)
+    genes = np.minimum(np.arange(counts.max())[:, None], counts - 1) * stride
     arrays = evaluator.arrays(genes)
     arrays[0][arrays[0] == 0] = variables.sizes_mm[-1]
     cost, usable = variables.cost[variables.every, genes], np.arange(len(genes))[:, None] < counts
@@ -87,14 +86,10 @@ def size_branched(problem: DesignProblem, search: Search, *, split: bool) -> Non
     shares = np.where(whole, shares.round(), np.where(shares > 1e-9, shares, 0))
     shares /= shares.sum(axis=0)
     values = (shares * variables.values[variables.every, genes]).sum(axis=0)[pipes:]
-    verdict = search.offer(
-        Design(
-            shares[: len(variables.sizes_mm), :pipes].T.reshape(pipes, -1)
-            if pipes
-            else np.zeros((0, len(variables.sizes_mm))),
-            *np.split(values, [len(variables.pumps)]),
-        )
-    )
+    by_size = np.zeros((0, len(variables.sizes_mm)))
+    if pipes:
+        by_size = shares[: len(variables.sizes_mm), :pipes].T
+    verdict = search.offer(Design(by_size, *np.split(values, [len(variables.pumps)])))
     # The gap is measured on the programme's own costs, which leave out the fixed pumps' energy.
     if whole.any():
         search.prove(verdict.cost - (info.objective_function_value - info.mip_dual_bound) * unit)

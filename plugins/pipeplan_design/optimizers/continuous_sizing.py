@@ -45,10 +45,8 @@ class _ContinuousProblem:
         return np.asarray((scaled - self._low) / np.maximum(self._high - self._low, 1e-12))
 
     def nearest(self, point: Floats) -> Ints:
-        apart = self._scaled(self.variables.values.T) - (
-            self._low + point * (self._high - self._low)
-        )
-        return np.asarray(np.abs(apart).argmin(axis=0))
+        wanted = self._low + point * (self._high - self._low)
+        return np.asarray(np.abs(self._scaled(self.variables.values.T) - wanted).argmin(axis=0))
 
     def measure(self, points: Floats) -> tuple[Floats, Floats]:
         """Each point's cost, and how far it is past each limit. They lie close to the first."""
@@ -56,9 +54,8 @@ class _ContinuousProblem:
         evaluator = self.evaluator
         (a, b, c) = self._prices
         sizes = values[:, : self.pipes] = np.exp(values[:, : self.pipes])
-        cost = (a + b * (sizes / 1000) ** c) @ self.variables.length_m + values[
-            :, self.pipes :
-        ] @ self.variables.rates
+        of_pipes = (a + b * (sizes / 1000) ** c) @ self.variables.length_m
+        cost = of_pipes + values[:, self.pipes :] @ self.variables.rates
         genes = np.tile(self.nearest(points[0]), (len(points), 1))
         settings = evaluator.settings(values)
         near = evaluator.solve(evaluator.arrays(genes[:1], settings[:1]))
@@ -118,9 +115,8 @@ def size_continuously(problem: DesignProblem, search: Search) -> None:
 
 def _rounded(problem: DesignProblem, genes: Ints, search: Search) -> Ints:
     """Take the step that mends most for its cost, until the limits hold; then the best savings."""
-    steps = np.vstack(
-        [0 * genes, np.eye(len(genes), dtype=np.intp), -np.eye(len(genes), dtype=np.intp)]
-    )
+    one_up = np.eye(len(genes), dtype=np.intp)
+    steps = np.vstack([0 * genes, one_up, -one_up])
     while True:
         near = genes + steps
         near = near[((near >= 0) & (near < problem.choices)).all(axis=1)]
@@ -128,9 +124,8 @@ def _rounded(problem: DesignProblem, genes: Ints, search: Search) -> Ints:
         search.evaluations += len(near)
         gain = (cost[0] - cost) * (violation == 0)
         if violation[0] > 0:
-            gain = (violation[0] - violation) / np.maximum(
-                cost - cost[0], 1e-9 * abs(cost[0]) + 1e-12
-            )
+            extra_cost = np.maximum(cost - cost[0], 1e-9 * abs(cost[0]) + 1e-12)
+            gain = (violation[0] - violation) / extra_cost
         if gain.max() <= 0 or (search.should_stop and violation[0] == 0):
             return genes
         genes = near[gain.argmax()]

@@ -26,7 +26,7 @@ def anneal(
     search.context.progress("Sizing by hydraulic gradient")
     genes = problem.evaluator.sized_by_gradient()
     schedule = Schedule(problem.evaluator, search, settings, share)
-    populations, idle, offered = [], 0, set()
+    idle, offered = 0, set()
 
     def offer(genes: Ints) -> Ints:
         cost, violation = problem.evaluate(genes)
@@ -38,14 +38,11 @@ def anneal(
         return best
 
     best = offer(genes)
-    for number in range(POPULATIONS):
-        populations.append(
-            ChainPopulation(
-                problem.evaluator,
-                np.tile(best, (schedule.chains, 1)),
-                settings.seed * POPULATIONS + number,
-            )
-        )
+    start = np.tile(best, (schedule.chains, 1))
+    populations = [
+        ChainPopulation(problem.evaluator, start, settings.seed * POPULATIONS + number)
+        for number in range(POPULATIONS)
+    ]
     while not schedule.last and idle < 2:
         before, twentieth = search.best, 0
         for done in schedule.round(populations, "Annealing"):
@@ -54,10 +51,8 @@ def anneal(
                 for population in populations if done > 0.3 else ():
                     population.replace_worst()
                 if twentieth % (1 if schedule.last else 10) == 0:
-                    best = offer(
-                        np.array([best, *(population.leader() for population in populations)])
-                    )
-        best = offer(np.array([best, *(population.leader() for population in populations)]))
+                    best = offer(np.array([best, *(each.leader() for each in populations)]))
+        best = offer(np.array([best, *(each.leader() for each in populations)]))
         after = search.best
         assert before and after
         gained = after.violation < 0.99 * before.violation or after.cost < before.cost * (1 - 1e-6)

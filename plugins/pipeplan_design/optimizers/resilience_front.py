@@ -33,11 +33,8 @@ def trace_front(
     ]
     # The prices run from a small part of what can be spent, to many times it.
     spendable = float(np.ptp(variables.cost, axis=1).sum())
-    low = np.log(
-        0.05 * (variables.cost[variables.every, cheapest].sum() - variables.cost.min(axis=1).sum())
-        + 1e-4 * spendable
-        + 1e-9
-    )
+    spent = variables.cost[variables.every, cheapest].sum() - variables.cost.min(axis=1).sum()
+    low = np.log(0.05 * spent + 1e-4 * spendable + 1e-9)
     step = (np.log(200 * spendable + 1e-6) - low) / (POPULATIONS * schedule.chains)
     area, idle = 0.0, 0
     while not schedule.last and idle < 2:
@@ -46,20 +43,15 @@ def trace_front(
                 # Each price swings across its neighbours', so that no part of the front is missed.
                 place = POPULATIONS * np.arange(schedule.chains) + number + np.sin(16 * done)
                 population.reward(np.exp(low + step * place))
-        least = np.minimum.accumulate(
-            np.min([population.least for population in populations], axis=0)[::-1]
-        )
+        least = np.minimum.accumulate(np.min([each.least for each in populations], axis=0)[::-1])
         new = float(np.maximum(variables.cost.max(axis=1).sum() - least, 0).sum())
         idle, area = 0 if new > area * 1.0002 else idle + schedule.conclusive, new
-    genes = np.vstack(
-        [cheapest, *(population.best[np.isfinite(population.least)] for population in populations)]
-    )
+    genes = np.vstack([cheapest, *(each.best[np.isfinite(each.least)] for each in populations)])
     genes = genes[_undominated(*evaluator.evaluate(genes, resilient=True), points, wanted)]
     search.context.progress("Checking the front with EPANET")
-    epanet = problem.brief.context.solver("epanet")
-    with closing(
-        BatchEvaluator(problem.brief, partial(epanet.open_batch, context=problem.brief.context))
-    ) as judge:
+    context = problem.brief.context
+    by_epanet = partial(context.solver("epanet").open_batch, context=context)
+    with closing(BatchEvaluator(problem.brief, by_epanet)) as judge:
         judge.min_resilience, judge.bounds = 0, [np.array([c.low_m, c.high_m]) for c in judge.cases]
         cost, violation, resilience = judge.evaluate(genes, resilient=True)
     kept = _undominated(cost, violation, resilience, points, wanted)

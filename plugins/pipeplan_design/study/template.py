@@ -77,10 +77,8 @@ def start(context: Context, given: Mapping[str, Path]) -> dict[str, bytes]:
     context.inputs.update(files)
     network = context.read_network(File(file=name))
     if given:
-        rows = (
-            f"{size},{price},{_ROUGHNESS[network.options.head_loss]}\n"
-            for size, price in _PRICES.items()
-        )
+        roughness = _ROUGHNESS[network.options.head_loss]
+        rows = (f"{size},{price},{roughness}\n" for size, price in _PRICES.items())
         files["catalogue.csv"] = ("diameter_mm,cost_per_m,roughness\n" + "".join(rows)).encode()
         context.warn("The catalogue and the pressure limit are placeholders: put in your own.")
     texts = {
@@ -90,8 +88,5 @@ def start(context: Context, given: Mapping[str, Path]) -> dict[str, bytes]:
         "junction": network.junctions[-1].id,
     }
     quoted = {key: json.dumps(text, ensure_ascii=False) for key, text in texts.items()}
-    return files | {
-        "study.toml": _STUDY.format(
-            **quoted, draft=_DRAFT * bool(given), pressure=20 if given else 30
-        ).encode()
-    }
+    draft, pressure = (_DRAFT, 20) if given else ("", 30)
+    return files | {"study.toml": _STUDY.format(**quoted, draft=draft, pressure=pressure).encode()}

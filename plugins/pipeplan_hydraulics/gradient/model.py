@@ -83,13 +83,10 @@ class GradientModel:
         def rows(values: Floats | None, own: Floats) -> Floats:
             if values is None:
                 return own[None]
-            table = np.array(
-                values, float, copy=None if values.flags.writeable else True, order="C", ndmin=2
-            )
-            if table.shape[1:] != own.shape or len(table) not in (
-                1,
-                size,
-            ):  # the kernel checks nothing
+            copy = None if values.flags.writeable else True
+            table = np.array(values, float, copy=copy, order="C", ndmin=2)
+            # The kernel checks nothing.
+            if table.shape[1:] != own.shape or len(table) not in (1, size):
                 raise ValueError(f"expected {size} × {len(own)} values, not {table.shape}")
             return table
 
@@ -109,15 +106,8 @@ class GradientModel:
         def part(first: int) -> None:
             if not hasattr(self._own, "work"):
                 self._own.work = kernel.workspace_for(self._net, self._sparsity, arrays.junctions)
-            kernel.solve(
-                self._net,
-                self._sparsity,
-                given,
-                out,
-                self._own.work,
-                first,
-                min(first + step, size),
-            )
+            stop = min(first + step, size)
+            kernel.solve(self._net, self._sparsity, given, out, self._own.work, first, stop)
 
         list((self._pool.map if size >= 2 * step else map)(part, range(0, size, step)))
         if len(self._dry):

@@ -1,4 +1,7 @@
-"""Points that fill a cube evenly. They equal SciPy's, whose statistics take a second to load."""
+"""Points that fill a cube evenly.
+
+They equal those of `scipy.stats.qmc`, which takes half a second to load. A small run draws too.
+"""
 
 import math
 
