@@ -28,7 +28,7 @@ def run(study, *settings):
 def baseline(result, name):
     """Its cost, with a star if it breaks a limit."""
     found = next(each for each in result["baselines"] if each["name"] == name)
-    return f"{found['cost']:,.0f}" + " *" * (found["feasible"] is False)
+    return f"{found['cost']:,.0f}" + (" *" if found["feasible"] is False else "")
 
 
 def plans(kitchener):
