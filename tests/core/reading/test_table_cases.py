@@ -53,7 +53,11 @@ def test_a_forecast_needs_no_edit(case):
         assert result.data_quality
 
 
-@pytest.mark.parametrize("case", [CASES[0], *map(slow, CASES[1:])], ids=lambda case: case.name)
+@pytest.mark.parametrize(
+    "case",
+    [case if OF_RENEWAL & expected_of(case).keys() else slow(case) for case in CASES],
+    ids=lambda case: case.name,
+)
 def test_a_renewal_plan_needs_no_edit(case):
     (study, _), expected = new("renewal", case), expected_of(case)
     result = pipeplan.run(study, {"optimizer.first_feasible": True})
