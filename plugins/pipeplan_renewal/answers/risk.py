@@ -115,10 +115,10 @@ def _new_valves(
     model: RenewalModel, paths: Paths, customers: Customers, isolation: Isolation
 ) -> tuple[tuple[NewValve, ...], bool]:
     """By the breaks that the plan leaves, so that no valve is credited with what works do."""
-    segments, network, modelled = isolation.segments, isolation.network, isolation.link >= 0
+    segments, network, shares = isolation.segments, isolation.network, isolation.shares
 
     def by_element(by_pipe: Floats) -> Floats:
-        return np.bincount(isolation.link[modelled], by_pipe[modelled], segments.size).astype(float)
+        return np.pad(shares.to_links(by_pipe), (0, segments.size - shares.links))
 
     breaks = model.breaks.under(paths)
     discounted, a_year = breaks @ model.costs.worth[: model.years], by_element(breaks.mean(axis=1))

@@ -9,7 +9,7 @@ from pipeplan.wording import count
 from pipeplan_renewal.inputs.open_study import OpenStudy
 from pipeplan_renewal.model.paths import Paths, Works
 from pipeplan_renewal.model.renewal_model import RenewalModel
-from pipeplan_renewal.pressure.series import in_series
+from pipeplan_renewal.pressure.series import Series
 
 
 def stored_paths(model: RenewalModel, result: Result) -> Paths:
@@ -69,19 +69,12 @@ def network_in_year(study: OpenStudy, result: Result, year: int | None) -> Varia
     if network is None or settings.network is None:
         raise InputError(Fault(f"run {result.run} has no network", "Export another format."))
     year = model.calendar[-1] if year is None else year
-    paths, t, pipes = stored_paths(model, result), year - model.calendar.start, list(network.pipes)
-    roughness, larger_mm, renewed = in_series(
-        register,
+    paths, t = stored_paths(model, result), year - model.calendar.start
+    aged = Series(register).network(
         model.hydraulics.roughness.under(paths)[:, t],
         model.hydraulics.larger_mm.under(paths)[:, t] if model.hydraulics.larger_mm else None,
         model.hydraulics.first_renewal(paths) <= t,
     )
-    values = {"roughness": roughness} | ({} if larger_mm is None else {"diameter_mm": larger_mm})
-    for row, link in enumerate(register.link.tolist()):
-        if link >= 0:
-            known = {name: float(each[row]) for name, each in values.items() if each[row] > 0}
-            known |= {"leak_area": 0.0, "leak_expansion": 0.0} if renewed[row] else {}
-            pipes[link] = pipes[link].model_copy(update=known)
     done = len(np.unique(paths.works.pipe[paths.works.year <= t]))
     notes = [f"The network in {year}: aged, and with the works on {count(done, 'pipe')} by then."]
     loading, growth = None, (1 + settings.demand_growth) ** t
@@ -93,7 +86,6 @@ def network_in_year(study: OpenStudy, result: Result, year: int | None) -> Varia
             notes.append(f"The further case '{case.name}' is {under}{fire}.")
         else:
             loading = under
-    aged = network.model_copy(update={"pipes": tuple(pipes)})
     if pressure and network.options.pressure_driven:
         notes.append(
             "Limits were judged with all demand delivered: set DEMAND MODEL DDA to see so."

@@ -52,7 +52,7 @@ def _risk(model: RenewalModel, paths: Paths) -> Layer:
 
 
 def _pressure(pressure: Pressure, paths: Paths) -> Layer:
-    network, link = pressure.network, pressure.link
+    network, link = pressure.network, pressure.shares.main_link
     at_nodes = np.array([now.solved[0].lowest_m for now in pressure.years(paths)])  # years × nodes
     at_nodes -= [getattr(node, "elevation_m", np.nan) for node in network.nodes]
     at_nodes[:, len(network.junctions) :] = np.nan

@@ -51,7 +51,7 @@ class Pressure:
         options = register.network.options.model_copy(update={"pressure_driven": False})
         self.network = network = register.network.model_copy(update={"options": options})
         self.shares, self.hydraulics, self.growth = register._shares, hydraulics, growth
-        self.link, self._series = register.link, Series(register)
+        self._series = Series(register)
         self.cases, self.all_day = cases_of(limits, network), limits.hours is not None
         self._calendar, self._last_short_year = calendar, len(calendar) - 1
         self._leaky = np.array([bool(p.leak_area or p.leak_expansion) for p in network.pipes])

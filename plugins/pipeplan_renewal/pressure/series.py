@@ -76,12 +76,3 @@ class Series:
         if self._law == "D-W":
             return np.asarray(np.log10(roughness / (3.7 * size_mm) + _SMOOTH) ** -2)
         return roughness ** _ROUGHNESS_POWER[self._law]
-
-
-def in_series(
-    register: Register, roughness: Floats, larger_mm: Floats | None, renewed: Bools
-) -> tuple[Floats, Floats | None, Bools]:
-    """By pipe: the values of its main link."""
-    series, link = Series(register), register.link
-    roughness, size_mm = series.by_link(roughness, larger_mm)
-    return roughness[link], size_mm[link], series.renewed(renewed)[link]

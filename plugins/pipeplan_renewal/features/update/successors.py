@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from pipeplan import DrawnLines, File, Floats, Register, Shape, reprojected
+from pipeplan._assets.joins import metres_per_unit
 from pipeplan._kit.names import name_key, names_in
 
 _BESIDE_M = 10  # a new main is often laid across the street from the old one
@@ -61,8 +62,7 @@ def _by_lines(before: list[Shape], after: list[Shape], length_m: Floats, crs: st
     olds, news = (DrawnLines(each, may_be_degrees=bool(crs)) for each in (before, after))
     if not (drawn := olds.lengths > 0).any() or not news.lengths.any():
         return {}
-    # The map's unit may be feet, degrees or a model's own.
-    reach = _BESIDE_M * float(np.median(olds.lengths[drawn] / length_m[drawn]))
+    reach = _BESIDE_M / metres_per_unit(length_m, olds.lengths)
     found = {}
     for pipe in np.flatnonzero(drawn).tolist():
         points, ways = _along(before[pipe])

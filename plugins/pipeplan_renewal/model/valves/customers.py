@@ -22,10 +22,6 @@ class Isolation:
     segments: "Segments"
     shares: LinkShares
 
-    @property
-    def link(self) -> Ints:
-        return self.shares.main_link
-
     @cached_property
     def segment(self) -> Ints:
         """By pipe of the register: that of most of it, from 0; -1 if the network lacks it."""
