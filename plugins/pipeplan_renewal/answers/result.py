@@ -236,6 +236,9 @@ class RenewalResult(Result):
     targets: tuple[TargetOutcome, ...] = ()
     target_zones: tuple[ZoneOutcome, ...] = ()  # of each target with a `by`, the tightest first
     budget_that_would_do: float | None = None  # a level one, if this plan misses its limits
+    rivals: tuple[Baseline, ...] = ()  # other ways to spend what this plan does in each year
+    even_spending_cost: float | None = None  # about how much less a plan could cost without it
+    due_after_horizon: tuple[NeedYear, ...] = ()  # with the plan, as lives end; given those
     steady: Steadiness | None = None  # given [steady], as is the next
     announced: tuple[Announcement, ...] = ()
     cautions: tuple[str, ...] = ()  # those of the warnings that are about the plan itself

@@ -26,7 +26,7 @@ class Projects:
         least_m: float = 0,  # for a dig, unless it does all that it can; infinite if it must
     ) -> None:
         self.group, self.fee, self.binding_years = groups, fee, binding_years
-        self._length_m, self._years, self._least_m = length_m, years, least_m
+        self._length_m, self._years, self.least_m = length_m, years, least_m
         self.of = np.arange(len(groups))
         if any(groups):
             number: dict[object, int] = {}
@@ -58,7 +58,7 @@ class Projects:
         """For these choices of first works, and with the pipes that are `apart` in no group."""
         groups = ["" if alone else group for group, alone in zip(self.group, apart, strict=True)]
         projects = Projects(
-            groups, self._length_m, self.fee, first, self._years, self.binding_years, self._least_m
+            groups, self._length_m, self.fee, first, self._years, self.binding_years, self.least_m
         )
         projects.share = self.share
         return projects
