@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import (
+    Field,
     NonNegativeFloat,
     PositiveFloat,
     PositiveInt,
@@ -19,6 +20,8 @@ from pipeplan._base.settings import Component, refuse
 from pipeplan._contracts.context import Context
 from pipeplan._engineering.pipes import Pipes
 from pipeplan._kit.names import name_key
+
+Cell = Annotated[str, Field(coerce_numbers_to_str=True)]
 
 
 def _an_age(value: Any, handler: ValidatorFunctionWrapHandler) -> Any:
@@ -43,6 +46,10 @@ class Intervention(Component):
     """The materials that it suits. By default, all."""
     max_pipe_age: NonNegativeFloat | None = None
     """The greatest age at which a pipe can still have it."""
+    min_diameter_mm: NonNegativeFloat | None = None
+    """The least size of pipe that it suits."""
+    where: dict[str, list[Cell] | Cell] = {}
+    """It suits only pipes with one of these values in each column: { UNDERSIZED = ["N"] }."""
     effective_age: Annotated[NonNegativeFloat | Literal["same"], WrapValidator(_an_age)] = 0
     """Afterwards the pipe breaks like one of this age; with "same", like one of its true age."""
     break_multiplier: NonNegativeFloat = 1
@@ -53,6 +60,8 @@ class Intervention(Component):
     """Years that it lasts. What is left of it when costs stop counting is credited."""
     material: str | None = None
     """For a renewal: the new pipe's material. By default, the old one's."""
+    new_min_diameter_mm: PositiveFloat | None = None
+    """For a renewal: a smaller pipe comes back at this size, and at this size's price."""
     larger_sizes_mm: list[PositiveFloat] = []
     """For a renewal: sizes that a pipe may take in place of its own, where that helps."""
     max_steps_up: PositiveInt = 2
@@ -63,12 +72,16 @@ class Intervention(Component):
         if not self.renews and (self.material or self.larger_sizes_mm):
             remedy = "Add renews = true, or remove `material` and `larger_sizes_mm`."
             raise refuse("a treatment keeps the pipe's material and size", remedy)
+        if not self.renews and self.new_min_diameter_mm:
+            remedy = "Add renews = true, or remove `new_min_diameter_mm`."
+            raise refuse("a treatment keeps the pipe's size", remedy)
         return self
 
     def suits(self, pipes: Pipes, context: Context) -> Bools:
         """By pipe: whether it can have this. Also asked of pipes as an earlier work leaves them.
 
-        It does not change with the years: for a limit on age, set `max_pipe_age`.
+        It does not change with the years: for a limit on age, set `max_pipe_age`. The study
+        applies `where` and `min_diameter_mm` besides.
         """
         if self.applies_to is None:
             return np.ones(len(pipes), bool)

@@ -40,12 +40,13 @@ class FurtherSearches:
             return result
         targets, outcomes = self._model.targets, list(result.targets)
         if not result.violations:
-            result = self._with_cost_of_steadiness(result)
+            result = self._with_cost_of_evenness(self._with_cost_of_steadiness(result), prices)
             self._context.progress("Pricing the targets")
             barring = ruled_out(self._model) if targets else {}
             for number, target in enumerate(targets):
                 matters = outcomes[number].binding_years or target.key in barring
-                cost = self._cost_of(target, result, prices) if matters else 0.0
+                others = self._model.with_targets(*(t for t in targets if t is not target))
+                cost = self._saving_in(others, result, prices) if matters else 0.0
                 outcomes[number] = outcomes[number].model_copy(update={"cost": cost})
             return result.model_copy(update={"targets": tuple(outcomes)})
         for_pressure = all(each.limit.startswith("limits.") for each in result.violations)
@@ -104,11 +105,20 @@ class FurtherSearches:
         search = self._search(problem := PlanningProblem(model, self._pressure))
         return None if search.status == "infeasible" else problem.paths_of(search.plan)
 
-    def _cost_of(
-        self, target: Limit, result: RenewalResult, prices: Mapping[Hashable, float]
+    def _with_cost_of_evenness(
+        self, result: RenewalResult, prices: Mapping[Hashable, float]
+    ) -> RenewalResult:
+        if not self._model.spending.is_even:
+            return result
+        self._context.progress("Pricing the even spending")
+        uneven = replace(self._model, spending=self._model.spending.uneven())
+        cost = self._saving_in(uneven, result, prices)
+        return result.model_copy(update={"even_spending_cost": cost})
+
+    def _saving_in(
+        self, others: RenewalModel, result: RenewalResult, prices: Mapping[Hashable, float]
     ) -> float | None:
-        """The fall in the bound without it; in a small study, the fall in the best plan's cost."""
-        others = self._model.with_targets(*(t for t in self._model.targets if t is not target))
+        """With fewer limits: the fall in the bound; in a small study, in the best plan's cost."""
         steady = result.steady  # the searches' costs include the charge for works not kept
         charge = steady.unless_saving * (steady.moved + steady.dropped) if steady else 0
         if len(others.pipes) <= _FEW_PIPES:
@@ -207,5 +217,7 @@ class FurtherSearches:
                 most = model.by_year("spend", model.outlook(plenty)).max()
                 enough = rounded_up(max(most, low * (1 + step)), digits)
                 high = enough if plan_with(enough) else _PLENTY
+                if high == _PLENTY and model.spending.least_share:
+                    return None  # more money would only be harder to spend
                 step = np.inf
         return high

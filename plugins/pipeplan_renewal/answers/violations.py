@@ -7,7 +7,7 @@ import numpy as np
 from pipeplan import Ints, Violation
 from pipeplan.wording import clock, count, some
 from pipeplan_renewal.model.indicators import Outlook
-from pipeplan_renewal.model.limits import BREAK_TARGET, Limit
+from pipeplan_renewal.model.limits import BREAK_TARGET, FLOOR, MOST_CHANGE, Limit
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.pressure.checks import UNSOLVED_M, Pressure, YearState
@@ -21,7 +21,12 @@ def violations_of(
     """`years` are those in which pressure is checked: by default, all."""
     outlook = model.outlook(paths)
     targets = (each for target in model.targets for each in _target(model, target, outlook))
-    linear = (*_controls(model, paths), *_budget(model, outlook), *targets)
+    linear = (
+        *_controls(model, paths),
+        *_budget(model, outlook),
+        *_evenness(model, outlook),
+        *targets,
+    )
     if pressure is None:
         return linear
     return (*linear, *pressure_violations(pressure, model.calendar, paths, years))
@@ -72,11 +77,14 @@ def _budget(model: RenewalModel, outlook: Outlook) -> Iterator[Violation]:
     over, works = model.limits[0].excess(outlook)[0], outlook.paths.works
     capital = model.costs.price(*works)
     for t in np.flatnonzero(over):
-        year, budget = model.calendar[t], model.budget[t]
-        dearest = np.where(works.year == t, capital, -1).argmax()
+        year, budget = model.calendar[t], model.spending.most_in_a_year[t]
+        counted = works.year <= t if model.spending.carries_over else works.year == t
+        so_far = " so far" if model.spending.carries_over else ""
+        dearest = np.where(counted, capital, -1).argmax()
         pipe = works.pipe[dearest]
         message = (
-            f"money.budget: {year} is {over[t]:,.0f} {model.currency} over its {budget:,.0f}; "
+            f"money.budget: {year} is {over[t]:,.0f} {model.currency} over its {budget:,.0f}"
+            f"{so_far}; "
             f"pipe {model.pipes.ids[pipe]} {'alone ' if capital[dearest] > budget else ''}"
             f"costs {capital[dearest]:,.0f}"
             f"{'' if model.choices.first[pipe, 0] else ' and must be renewed'}."
@@ -88,6 +96,21 @@ def _budget(model: RenewalModel, outlook: Outlook) -> Iterator[Violation]:
             amount=over[t],
             message=message,
         )
+
+
+def _evenness(model: RenewalModel, outlook: Outlook) -> Iterator[Violation]:
+    for limit in model.limits:
+        if limit.key not in (FLOOR, MOST_CHANGE):
+            continue
+        over, spend = limit.excess(outlook)[0], model.by_year("spend", outlook)
+        for t in np.flatnonzero(over):
+            year, allowed = model.calendar[t], spend[t] - limit.sign * over[t]
+            side = "over the most" if limit.sign > 0 else "under the least"
+            message = (
+                f"{limit.key}: {year} spends {spend[t]:,.0f} {model.currency}, "
+                f"{over[t]:,.0f} {side} of {allowed:,.0f}."
+            )
+            yield Violation(limit=limit.key, place=None, year=year, amount=over[t], message=message)
 
 
 def _target(model: RenewalModel, target: Limit, outlook: Outlook) -> Iterator[Violation]:

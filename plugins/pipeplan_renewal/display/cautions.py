@@ -7,7 +7,7 @@ import numpy as np
 from pipeplan.wording import briefly
 from pipeplan_renewal.answers.result import Caution
 from pipeplan_renewal.display.words import terms_of
-from pipeplan_renewal.figures.need import NEED_YEARS, USUAL_LIFE, Need
+from pipeplan_renewal.figures.need import NEED_YEARS, USUAL_LIFE, Afterwards, Need
 from pipeplan_renewal.figures.plan import PlanFigures
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import RenewalModel
@@ -18,6 +18,7 @@ _DRIED_UP = 0.25  # of the earlier years' spend
 _STILL_MATTERS = 0.1  # of a cost, at present value
 _HEAP_YEARS = 3  # of the budget
 _MOST_COSTED_YEARS = 500
+_WAVE = 2  # times the plan's own spend, and the level need
 _WIDE_GAP = 0.03
 _HORIZON = "The horizon may be deciding this plan"
 
@@ -26,8 +27,13 @@ def cautions(plan: PlanFigures, paths: Paths, need: Need) -> list[Caution | None
     model = plan.model
     slow = _too_slow(model, paths, need)
     if terms_of(model).whole_life:
-        return [slow, _costs_cut_short(model), _heap_after_the_end(model, paths, plan.cost)]
-    return [slow, _dries_up(model, paths)]
+        return [
+            slow,
+            _wave(plan),
+            _costs_cut_short(model),
+            _heap_after_the_end(model, paths, plan.cost),
+        ]
+    return [slow, _wave(plan), _dries_up(model, paths)]
 
 
 def wide_gap(plan: PlanFigures, *, cut_short: bool) -> Caution | None:
@@ -61,12 +67,13 @@ def _too_slow(model: RenewalModel, paths: Paths, need: Need) -> Caution | None:
     behind = done < due and done < _FAR_TOO_SLOW * max(due, at_long_run_pace)
     if due < _REAL_NEED * network or not behind or _holds_its_backlog(model, paths):
         return None
-    renewed = km[works.pipe[model.choices.succession.renews[works.intervention]]].sum()
+    treated = km[works.pipe[~model.choices.succession.renews[works.intervention]]].sum()
     said = f"none of {network:,.1f} km in {model.years} years"
-    if renewed:
-        cycle = float(f"{network * model.years / renewed:.2g}")
+    if done:
+        cycle = float(f"{network * model.years / done:.2g}")
+        lined = f" ({treated:,.1f} km of it lined or treated)" if treated else ""
         said = (
-            f"{renewed:,.1f} of {network:,.1f} km in {model.years} years, "
+            f"{done:,.1f} of {network:,.1f} km in {model.years} years{lined}, "
             f"a cycle of {cycle:,.0f} years"
         )
     lives, remedy = "By their service lives", "Plan"
@@ -78,6 +85,20 @@ def _too_slow(model: RenewalModel, paths: Paths, need: Need) -> Caution | None:
         f"due in that time, and the next {NEED_YEARS} years need a level "
         f"{briefly(need.capital[:NEED_YEARS].mean())} {model.currency} a year. {remedy} with "
         'targets.backlog_km.max = "today" and a budget that can keep it.',
+    )
+
+
+def _wave(plan: PlanFigures) -> Caution | None:
+    after, need = Afterwards.of(plan.result), plan.result.level_need or 0
+    if after is None or after.peak_a_year <= _WAVE * max(plan.spend.mean, need):
+        return None
+    years, remedy = after.peak_years, "Make horizon.end later, so that the plan can spread it"
+    if not plan.model.rules.keeps_lives:
+        remedy = "Set horizon.keep_lives = true, so that the plan counts that cost"
+    return Caution(
+        "A wave of renewals follows the plan",
+        f"from {years[0]} to {years[-1]}, {briefly(after.peak_a_year)} {plan.currency} a year "
+        f"falls due, against the plan's {briefly(plan.spend.mean)}. {remedy}.",
     )
 
 

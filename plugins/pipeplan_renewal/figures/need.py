@@ -6,10 +6,11 @@ from math import gamma
 import numpy as np
 
 from pipeplan import Floats
-from pipeplan_renewal.answers.result import NeedYear
+from pipeplan_renewal.answers.result import NeedYear, RenewalResult
+from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import RenewalModel
 
-NEED_YEARS = 100
+NEED_YEARS, AFTER_YEARS, WAVE_YEARS = 100, 20, 10
 USUAL_LIFE, USUAL_SHAPE = 100.0, 5.0  # to judge a study that gives no service lives
 _COHORTS_AT_ONCE = 10_000
 
@@ -20,6 +21,44 @@ class Need:
 
     capital: Floats
     km: Floats
+
+
+@dataclass(frozen=True)
+class Afterwards:
+    """What falls due in the years just after the plan, at start-year prices."""
+
+    years: range
+    km: float
+    capital: float
+    peak_years: range  # the `WAVE_YEARS` on end in which most does
+    peak_a_year: float
+
+    @classmethod
+    def of(cls, result: RenewalResult) -> "Afterwards | None":
+        if not (due := result.due_after_horizon):
+            return None
+        capital, first = [each.capital_cost for each in due], due[0].year
+        means = np.convolve(capital, np.ones(WAVE_YEARS) / WAVE_YEARS, "valid")
+        peak, km = first + int(means.argmax()), sum(each.length_km for each in due)
+        years = range(first, first + len(due))
+        return cls(years, km, sum(capital), range(peak, peak + WAVE_YEARS), float(means.max()))
+
+
+def due_fields(model: RenewalModel, paths: Paths) -> dict[str, object]:
+    """A result's field of the pipes whose lives, as the plan leaves them, end soon after it."""
+    if model.lifetimes.service_life is None:
+        return {}
+    after = model.lifetimes.falls_due(paths.last[:, None], model.years)[:, 0] - model.years
+    soon = (after >= 0) & (after < AFTER_YEARS) & ~model.choices.excluded
+    capital, km = (
+        np.bincount(after[soon].astype(np.intp), each[soon], AFTER_YEARS)
+        for each in (model.replacement_cost, model.pipes.length_m / 1000)
+    )
+    rows = (
+        NeedYear(year=model.calendar.stop + t, capital_cost=capital[t], length_km=km[t])
+        for t in range(AFTER_YEARS)
+    )
+    return {"due_after_horizon": tuple(rows)}
 
 
 def need_of(model: RenewalModel, shape: float) -> Need:

@@ -115,7 +115,7 @@ def model_of(study: RenewalSettings, register: Register, context: Context) -> Re
     )
     _refuse_endless(costs, register)
     with context.compiling("the pricing of paths") if rules.several_works else nullcontext():
-        by_path = path_costs_of(costs, rules, interventions, choices, projects)
+        by_path = path_costs_of(costs, rules, lifetimes, choices, projects)
     assets = Assets(pipes, works.replacement_cost, lifetimes.service_life)
     assets = break_costs.customers.added_to(assets) if break_costs.customers else assets
     quiet = Context(registry=context.registry)  # the study's own law has had its say

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 import pipeplan
-from pipeplan import Bools, Context, Fault, InputError, Pipes
+from pipeplan import Bools, Context, Fault, Floats, InputError, Pipes
 from pipeplan._kit.names import name_key
 from pipeplan.wording import some
 from pipeplan_renewal.model.choices import Succession
@@ -38,12 +38,11 @@ def interventions_of(
         if absent:
             context.warn(f"interventions.{same.name} names {some(absent)}, which no pipe is.")
         sizes = np.unique(each.larger_sizes_mm)
-        next_up = np.searchsorted(sizes, pipes.diameter_mm * _SAME_SIZE)
+        least_mm = _new_sizes_mm(each, pipes)
+        next_up = np.searchsorted(sizes, least_mm * _SAME_SIZE)
         for step in range(steps_up(each)):
             has_size = next_up + step < len(sizes)
-            size = np.where(
-                has_size, sizes[np.minimum(next_up + step, len(sizes) - 1)], pipes.diameter_mm
-            )
+            size = np.where(has_size, sizes[np.minimum(next_up + step, len(sizes) - 1)], least_mm)
             after = replace(same.after, diameter_mm=size)
             suits = same.suits & has_size
             made.append(
@@ -52,9 +51,32 @@ def interventions_of(
     return made
 
 
-def _suits(settings: pipeplan.Intervention, pipes: Pipes, context: Context) -> Bools:
+def _new_sizes_mm(settings: pipeplan.Intervention, pipes: Pipes) -> Floats:
+    least_mm = settings.new_min_diameter_mm or 0
+    return np.where(pipes.diameter_mm * _SAME_SIZE < least_mm, least_mm, pipes.diameter_mm)
+
+
+def _suits(name: str, settings: pipeplan.Intervention, pipes: Pipes, context: Context) -> Bools:
     answer = settings.suits(pipes, context)
-    return context.vetted(settings, "suitable pipes", answer, (len(pipes),)) > 0
+    suits = context.vetted(settings, "suitable pipes", answer, (len(pipes),)) > 0
+    suits &= pipes.diameter_mm >= (settings.min_diameter_mm or 0) * (1 - 1e-9)
+    # A plugin from before there was this key may have a `where` of its own.
+    for header, values in settings.where.items() if isinstance(settings.where, dict) else ():
+        suits &= _has_value(pipes, header, values, f"interventions.{name}.where", context)
+    return suits
+
+
+def _has_value(
+    pipes: Pipes, header: str, values: str | list[str], key: str, context: Context
+) -> Bools:
+    listed = [values] if isinstance(values, str) else values
+    cells, place = np.unique(pipes.table.ids(pipes.table.use(header, key)), return_inverse=True)
+    present, wanted = [name_key(cell) for cell in cells.tolist()], list(map(name_key, listed))
+    absent = [value for value in listed if name_key(value) not in present]
+    if absent and pipes.action is None:
+        has = some((f"'{cell[:40]}'" for cell in cells.tolist()), 6)
+        context.warn(f"{key}: no pipe's {header} is {some(absent)}. It has {has}.")
+    return np.asarray(np.isin(present, wanted)[place])
 
 
 def _after(name: str, settings: pipeplan.Intervention, pipes: Pipes, context: Context) -> Pipes:
@@ -71,6 +93,8 @@ def _after(name: str, settings: pipeplan.Intervention, pipes: Pipes, context: Co
     for part in ("roughness", "diameter_mm"):
         if (own[part] == 0).any():
             raise InputError(Fault(f"{who} gave a {part} of 0", "Check its settings."))
+    if settings.new_min_diameter_mm:
+        own["diameter_mm"] = np.maximum(own["diameter_mm"], _new_sizes_mm(settings, pipes))
     return replace(plain, intervention=name, **own)
 
 
@@ -89,7 +113,7 @@ def _intervention(
         after=after,
         component=settings,
         resizes=after.diameter_mm != pipes.diameter_mm,
-        suits=_suits(settings, pipes, context),
+        suits=_suits(name, settings, pipes, context),
         oldest=np.inf if settings.max_pipe_age is None else settings.max_pipe_age,
         life=settings.life,
         lasts=int(min(settings.life or 0, FOR_EVER)) if wears_out else FOR_EVER,
@@ -110,10 +134,12 @@ def succession_of(
     size."""
     follows = np.zeros((len(pipes), len(interventions), len(interventions)), bool)
     for second, later in enumerate(interventions if rules.several_works else ()):
-        has_size = (later.after.diameter_mm > pipes.diameter_mm) | (not later.steps_up)
+        has_size = later.resizes | (not later.steps_up)
         for first, earlier in enumerate(interventions):
             if later.renews and later.steps_up >= earlier.steps_up:
-                suits = _suits(later.component, earlier.after, context)
+                suits = _suits(later.name, later.component, earlier.after, context)
+                if earlier.component.new_min_diameter_mm:
+                    suits &= later.after.diameter_mm >= earlier.after.diameter_mm
                 follows[:, first, second] = suits & has_size & priced[:, second]
     renews = np.array([each.renews for each in interventions])
     return Succession(

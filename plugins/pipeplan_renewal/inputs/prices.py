@@ -39,6 +39,8 @@ def priced_works(
     with context.collecting():
         today, capital, repairs = prices_of(study.costs, pipes, interventions, context)
         replacement = today.replace
+        if interventions[0].name == "replace" and interventions[0].component.new_min_diameter_mm:
+            replacement = capital[:, 0]
     has_price, factor = ~np.isnan(capital), study.scenario.works_factor
     priced = []
     for each, its in zip(interventions, has_price.T, strict=True):
@@ -58,8 +60,9 @@ def prices_of(
     today = _vetted_prices(model, pipes, context)
     capital, repairs, faults = [], [today.repair_per_break], []
     for each in interventions:
-        sized = each.after if each.steps_up else pipes
-        prices = _vetted_prices(model, sized, context) if each.steps_up else today
+        is_larger = each.steps_up or each.component.new_min_diameter_mm
+        sized = each.after if is_larger else pipes
+        prices = _vetted_prices(model, sized, context) if is_larger else today
         price = each.component.price(sized, context)
         priced_by = model if price is None else each.component
         if price is None and each.name in _STANDARD:

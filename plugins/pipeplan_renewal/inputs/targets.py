@@ -13,6 +13,7 @@ from pipeplan_renewal.model.limits import BREAK_TARGET, BUDGET, Limit, Term
 from pipeplan_renewal.model.parts import parts_of
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.model.spending import Spending
+from pipeplan_renewal.settings.horizon import Money
 from pipeplan_renewal.settings.renewal import RenewalSettings
 from pipeplan_renewal.settings.targets import TargetSettings
 
@@ -24,6 +25,10 @@ def check_years(study: RenewalSettings, context: Context) -> None:
     if isinstance(budget, dict) and min(budget) > horizon.start:
         cause = f"there is no budget for the years before {min(budget)}"
         context.faults.append(Fault(cause, f"Add one for {horizon.start}.", key=BUDGET))
+    _note_idle_rules(study.money, context)
+    if horizon.keep_lives and study.service_life is None:
+        remedy = "Add [service_life], or remove this."
+        context.faults.append(Fault("it needs service lives", remedy, key="horizon.keep_lives"))
     named = study.targets.by_indicator().values()
     for limit in [
         study.targets.max_breaks_per_year,
@@ -34,9 +39,25 @@ def check_years(study: RenewalSettings, context: Context) -> None:
             context.warn(f"The target for {max(limit)} is after the plan ends, and has no effect.")
 
 
+def _note_idle_rules(money: Money, context: Context) -> None:
+    """No fault, since a sweep or a what-if may lift the budget alone."""
+    for key in ("spend_at_least", "carry_over"):
+        if getattr(money, key) and money.budget is None:
+            context.warn(f"money.{key} has no effect, since there is no budget.")
+    if money.spent_last_year is not None and money.most_change is None:
+        context.warn("money.spent_last_year has no effect without money.most_change.")
+
+
 def spending_of(study: RenewalSettings) -> Spending:
-    budget = by_year(study.money.budget, np.zeros(1), study.horizon.years)[0]
-    return Spending(np.where(np.isnan(budget), np.inf, budget))
+    money = study.money
+    budget = by_year(money.budget, np.zeros(1), study.horizon.years)[0]
+    return Spending(
+        budget=np.where(np.isnan(budget), np.inf, budget),
+        carries_over=money.carry_over and money.budget is not None,
+        least_share=money.spend_at_least or 0,
+        most_change=money.most_change,
+        spent_last_year=money.spent_last_year,
+    )
 
 
 def with_limits_of(study: RenewalSettings, model: RenewalModel, context: Context) -> RenewalModel:
@@ -147,7 +168,19 @@ def note_first_year_breaks(model: RenewalModel, context: Context) -> None:
             )
 
 
+def _note_lives_not_kept(model: RenewalModel, context: Context) -> None:
+    if model.by_path.keeping_lives:
+        due = model.lifetimes.spans()[:, 0]
+        free = ~model.by_path.keeping_lives[0][:, 0] & (due >= model.years)
+        problem, ids = "whose life no intervention can keep", model.pipes.ids
+        action = "free of horizon.keep_lives"
+        context.note(
+            model.pipes.table.file, "pipe", problem, ids[free & ~model.choices.excluded], action
+        )
+
+
 def note_dear_pipes(model: RenewalModel, are_split: bool, context: Context) -> None:
+    _note_lives_not_kept(model, context)
     pipes, budget = model.pipes, model.budget
     allowed = model.choices.first[:, 1:].reshape(len(pipes), -1, model.years)
     affordable = np.asarray((allowed & model.affordable()).any(axis=2))  # pipes × interventions

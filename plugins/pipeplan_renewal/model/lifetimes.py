@@ -8,7 +8,7 @@ import numpy as np
 from pipeplan import Bools, Condition, Floats, Ints
 from pipeplan_renewal.model.curves import SINCE_WORK, Curve, Effect
 from pipeplan_renewal.model.interventions import Intervention
-from pipeplan_renewal.model.paths import Paths
+from pipeplan_renewal.model.paths import Paths, split
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,24 @@ class Lifetimes:
                     if values is not None and new is not None:
                         values[pipes] = np.where(acts, new, values[pipes])
         return Condition(age, renewed, left, life)
+
+    def spans(self) -> Floats:
+        """Pipes × (1 + interventions): the years until it is first past its life, from the start
+        and from each work. A treatment with no life of its own has 0."""
+        assert self.service_life is not None
+        left = np.column_stack([self.service_life - self.age, self.work_lives])
+        return np.asarray(np.nan_to_num(np.floor(left) + 1))
+
+    def falls_due(self, options: Ints, years: int) -> Floats:
+        """The first year in which a pipe is past its life, with that as its last work.
+
+        `options` is pipes × anything, or one row for all.
+        """
+        spans, (intervention, year) = self.spans(), split(options, years)
+        renews = np.array([each.renews for each in self.interventions])[intervention]
+        by_work = year + np.take_along_axis(spans, 1 + intervention, axis=1)
+        by_work = np.where(renews, by_work, np.maximum(by_work, spans[:, :1]))
+        return np.where(options > 0, by_work, spans[:, :1])
 
     def curve(self, of_year: Callable[[Condition], Floats], years: int) -> Curve:
         """Of a value that follows from a pipe's condition."""

@@ -13,6 +13,7 @@ from pipeplan import Bools, Floats
 from pipeplan_renewal.model.indicators import Indicator, Outlook, Zones
 
 BUDGET, BREAK_TARGET = "money.budget", "targets.max_breaks_per_year"
+FLOOR, MOST_CHANGE = "money.spend_at_least", "money.most_change"
 
 
 @dataclass(frozen=True)
@@ -77,6 +78,8 @@ class Limit:
     def row_key(self, zone: int, year: int) -> tuple[str, int] | tuple[str, int, str]:
         if short := {BUDGET: "budget", BREAK_TARGET: "breaks"}.get(self.key):
             return short, year
+        if self.key == MOST_CHANGE:
+            return self.key, year, "up" if self.sign > 0 else "down"
         return self.key, year, self.zones.names[zone]
 
     def values(self, outlook: Outlook) -> Floats:

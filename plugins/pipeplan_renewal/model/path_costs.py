@@ -8,13 +8,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pipeplan import Floats, Ints
+from pipeplan import Bools, Floats, Ints
 from pipeplan_renewal.model.choices import Choices
 from pipeplan_renewal.model.costs import Costs
 from pipeplan_renewal.model.interventions import Intervention
+from pipeplan_renewal.model.lifetimes import Lifetimes
 from pipeplan_renewal.model.path_rules import PathRules
 from pipeplan_renewal.model.paths import Paths
-from pipeplan_renewal.model.pricing.path_graph import CurvePart, Tariff, WorkPart, graph_of
+from pipeplan_renewal.model.pricing.path_graph import CurvePart, Graph, Tariff, WorkPart, graph_of
 from pipeplan_renewal.model.projects import Projects
 
 
@@ -27,6 +28,16 @@ class PathCosts:
     worth: Floats  # the parts' price rows × years of the horizon; row 0 is for works
     end: Floats  # pipes × options: all the rest, by the last work within the horizon
     after_horizon: np.ndarray  # pipes × options of the costed years: the next work then, or 0
+    keeping_lives: tuple[Bools, np.ndarray] | None = None  # the last works that do, and likewise
+
+    def extended(self, paths: Paths, costed_years: int) -> Paths:
+        """With the works after the horizon."""
+        following = self.after_horizon
+        if self.keeping_lives:
+            keeps, in_time = self.keeping_lives
+            pipes = np.arange(len(keeps))
+            following = np.where(keeps[pipes, paths.last][:, None], in_time, following)
+        return paths.renumbered(costed_years).continued(following)
 
     def of(self, paths: Paths, pipes: Ints) -> Floats:
         """By path."""
@@ -60,7 +71,7 @@ def yearly_parts(costs: Costs, years: int) -> tuple[list[WorkPart], list[CurvePa
 def path_costs_of(
     costs: Costs,
     rules: PathRules,
-    interventions: list[Intervention],
+    lifetimes: Lifetimes,
     choices: Choices,
     projects: Projects,
 ) -> PathCosts:
@@ -69,16 +80,27 @@ def path_costs_of(
         # One work that lasts settles the whole cost. A table of it prices a million pipes quickly.
         table = costs.by_option
         return PathCosts([], [], costs.worth[None, :-1], table, np.broadcast_to(0, table.shape))
-    end, following = _after_horizon(costs, interventions, choices, projects)
-    return PathCosts(*yearly_parts(costs, years), end, following)
+    graph, tariff = _after_horizon(costs, lifetimes.interventions, choices, projects)
+    end, following = _ways_on(graph, tariff, costs, years)
+    if not rules.keeps_lives:
+        return PathCosts(*yearly_parts(costs, years), _finite(end), following)
+    kept, in_time = _ways_on(graph._replace(spans=lifetimes.spans()), tariff, costs, years)
+    # A pipe that ends the horizon in backlog is free, and so is one that no work could keep.
+    due = lifetimes.falls_due(np.arange(end.shape[1])[None], years)
+    keeps = (due >= years) & np.isfinite(kept)
+    end = _finite(np.where(keeps, kept, end))
+    return PathCosts(*yearly_parts(costs, years), end, following, (keeps, in_time))
+
+
+def _finite(cost: Floats) -> Floats:
+    """An option that is not open has no cost of its own."""
+    return np.where(np.isfinite(cost), cost, 0)
 
 
 def _after_horizon(
     costs: Costs, interventions: list[Intervention], choices: Choices, projects: Projects
-) -> tuple[Floats, np.ndarray]:
-    from pipeplan_renewal.model.pricing.path_pricing import cheapest_ways_on  # it brings in numba
-
-    years, costed, rules = choices.years, costs.years, choices.succession
+) -> tuple[Graph, Tariff]:
+    costed, rules = costs.years, choices.succession
     ours, pipes = ~choices.excluded[:, None], len(costs.capital)
     ages = rules.age[:, None] + np.arange(costed)
     first = [ours & each.suits[:, None] & (ages <= each.oldest) for each in interventions]
@@ -94,12 +116,19 @@ def _after_horizon(
         works + fee_parts(projects, len(interventions), 0),
         curves,
     )
-    totals, following = cheapest_ways_on(graph, Tariff.of(worth), years)
-    within = Paths.single(np.arange(1 + len(interventions) * years), years).renumbered(costed).first
-    cost = totals[:, within] - costs.before_benefits[:, None]
-    if costed > years:  # the graph counts this year's breaks with the year before
-        cost += costs.risk.in_year(years, years, np.arange(pipes)) * costs.worth[years]
-    return np.where(np.isfinite(cost), cost, 0), following
+    return graph, Tariff.of(worth)
+
+
+def _ways_on(graph: Graph, tariff: Tariff, costs: Costs, years: int) -> tuple[Floats, np.ndarray]:
+    """The cost after the horizon, by the last option within it; and the works then."""
+    from pipeplan_renewal.model.pricing.path_pricing import cheapest_ways_on  # it brings in numba
+
+    totals, following = cheapest_ways_on(graph, tariff, years)
+    within = Paths.single(np.arange(1 + len(graph.renews) * years), years).renumbered(costs.years)
+    cost = totals[:, within.first] - costs.before_benefits[:, None]
+    if costs.years > years:  # the graph counts this year's breaks with the year before
+        cost += costs.risk.in_year(years, years, np.arange(len(cost))) * costs.worth[years]
+    return cost, following
 
 
 def cheapest_paths(

@@ -111,7 +111,7 @@ class RenewalModel:
 
     def extended(self, paths: Paths) -> Paths:
         """Over all the costed years."""
-        return paths.renumbered(self.costs.years).continued(self.by_path.after_horizon)
+        return self.by_path.extended(paths, self.costs.years)
 
     @cached_property
     def _own_cheapest(self) -> tuple[Floats, np.ndarray]:

@@ -1,6 +1,7 @@
 """A limit as a variable: problems whose prices bound the least budget, or the least easing."""
 
 from collections.abc import Hashable, Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -38,21 +39,24 @@ class FlexibleBudget(_Flexible):
     """
 
     def __init__(self, model: RenewalModel, most: float, prices: Mapping[Hashable, float]) -> None:
-        super().__init__(model, None, prices)
+        # A least spend would move with the budget. Without it, the bound still holds.
+        spending = replace(model.spending, least_share=0)
+        super().__init__(replace(model, spending=spending), None, prices)
         self._most = most
 
-    @property
-    def _is_budget(self) -> Floats:
-        """By row: the budget's come first."""
-        return (np.arange(len(self._works.upper)) < self.model.years).astype(float)
+    @cached_property
+    def _per_unit(self) -> Floats:
+        """By row: what one more unit of the level budget adds. The budget's rows come first."""
+        by_year = replace(self.model.spending, budget=np.ones(self.model.years)).most_in_a_year
+        return np.pad(by_year, (0, len(self._works.upper) - len(by_year)))
 
     @cached_property
     def space(self) -> PathSpace:  # type: ignore[override]
-        grant, cost = self._most * self._is_budget, self._most * self.model.years
-        return _Space(self._works, grant, cost, self._most, kept=1 - self._is_budget)
+        grant, cost = self._most * self._per_unit, self._most * self.model.years
+        return _Space(self._works, grant, cost, self._most, kept=1.0 * (self._per_unit == 0))
 
     def floor(self, prices: Mapping[Hashable, float]) -> float:
-        more = self._units_owing(prices, self._is_budget)
+        more = self._units_owing(prices, self._per_unit)
         return 0.0 if more is None else max(float(self.model.budget[0]) + more, 0.0)
 
 

@@ -101,9 +101,11 @@ class RenewalSettings(StudyKind):
 
     @property
     def rules(self) -> PathRules:
-        years = len(self.horizon.years)
-        if self.horizon.whole_life:
-            return PathRules.whole_life(years, self.horizon.costed_years, self.projects.years)
+        horizon, years = self.horizon, len(self.horizon.years)
+        if horizon.whole_life:
+            return PathRules.whole_life(
+                years, horizon.costed_years, self.projects.years, horizon.keep_lives
+            )
         return PathRules.of_the_paper(years)
 
     @property

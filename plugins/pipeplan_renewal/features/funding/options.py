@@ -15,6 +15,7 @@ from pipeplan import Floats, Optimizer, Result
 from pipeplan.wording import briefly, some
 from pipeplan_renewal.answers.further_searches import FurtherSearches, rounded_up
 from pipeplan_renewal.answers.result import RenewalResult
+from pipeplan_renewal.display.spending import spending_rules
 from pipeplan_renewal.display.words import terms_of
 from pipeplan_renewal.features.funding.budget_estimate import BudgetEstimate
 from pipeplan_renewal.features.funding.shortfalls import broken_limits, missed_targets
@@ -33,7 +34,7 @@ from pipeplan_renewal.figures.network import Mains
 from pipeplan_renewal.figures.plan import PlanFigures
 from pipeplan_renewal.inputs.open_study import OpenStudy
 from pipeplan_renewal.inputs.targets import with_limits_of
-from pipeplan_renewal.model.limits import BUDGET
+from pipeplan_renewal.model.limits import BUDGET, FLOOR, MOST_CHANGE
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.settings.targets import Targets
@@ -108,6 +109,14 @@ class _Planner:
         self, budget: object, targets: Mapping[str, Any], *, hasty: bool = False
     ) -> RenewalResult:
         overrides = {**self._always, BUDGET: budget, "targets": targets}
+        money = self._study.money
+        if money.most_change is not None and budget != money.budget:
+            # Another budget is a break with last year's spend, and no budget has no rule at all.
+            overrides["money.spent_last_year"] = None
+            overrides |= {MOST_CHANGE: None} if budget is None else {}
+        if budget is None:
+            overrides |= {FLOOR: None} if money.spend_at_least else {}
+            overrides |= {"money.carry_over": False} if money.carry_over else {}
         overrides |= {"optimizer.first_feasible": True} if hasty else {}
         return cast(RenewalResult, self._run(overrides))
 
@@ -171,7 +180,7 @@ class _Planner:
         floor, are_hungry = self._easing(model) if can_ease else (0.0, False)
         # Where the targets take the money anyway, a least spend only slows the search.
         forced = "spend" not in targets and not are_hungry and self._can_spend(budget)
-        shares = list(_SPENT) if forced else []
+        shares = list(_SPENT) if forced and not model.spending.is_even else []
 
         def eased_by(ease: float) -> RenewalResult:
             eased = targets | ({"eased_by": ease} if ease else {})
@@ -270,6 +279,10 @@ class _Planner:
         study, model = self._study, self._model
         if study.draft:
             yield "This study is a draft: its prices and limits are placeholders."
+        if rules := spending_rules(model.spending):
+            yield f"In each option that has a budget, {rules}."
+        if study.money.spent_last_year is not None:
+            yield "An option with another budget than the study's is not held to last year's spend."
         if TODAY not in _names(model):
             yield f"Set money.budget to add the options “{TODAY}” and “{LESS}”."
         if HOLD_BACKLOG not in _names(model):

@@ -7,11 +7,13 @@ import numpy as np
 from pipeplan import Violation
 from pipeplan_renewal.answers.result import RenewalResult
 from pipeplan_renewal.answers.violations import TANKS, detail_of, figure
-from pipeplan_renewal.model.limits import BUDGET, Limit
+from pipeplan_renewal.model.limits import BUDGET, FLOOR, MOST_CHANGE, Limit
 from pipeplan_renewal.model.renewal_model import RenewalModel
 
 _NAMES = {
     BUDGET: "its budget",
+    FLOOR: "its least spend",
+    MOST_CHANGE: "its limit on changes in spend",
     TANKS: "water in the tanks",
     "controls.committed": "the committed works",
     "limits.must_renew": "the renewals that are required",

@@ -23,6 +23,7 @@ def move_horizon(old: RenewalSettings, study: NextStudy, start: int) -> None:
         "the value of water": money.water_inflation,
         "the model's demands": old.limits.demand_growth and "network" not in study.newer,
         "the model's roughness": old.network and old.roughness and "network" not in study.newer,
+        "the spend of the year before": money.spent_last_year is not None,
         "the inspected years left": lives and lives.years_left_column,
     }
     if stale := [what for what, moves in as_of_the_start.items() if moves]:

@@ -13,7 +13,7 @@ from pipeplan_renewal.display.words import terms_of
 from pipeplan_renewal.figures.plan import where_limited
 from pipeplan_renewal.inputs.open_study import OpenStudy
 from pipeplan_renewal.inputs.targets import with_limits_of
-from pipeplan_renewal.model.limits import BUDGET
+from pipeplan_renewal.model.limits import BUDGET, FLOOR, MOST_CHANGE
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.settings.renewal import RenewalSettings
 
@@ -29,7 +29,7 @@ class WhatIf:
 
     def estimate(self, result: Result, changed: RenewalSettings) -> View:
         study, model = self._settings, self._model
-        if (changed.money.budget, changed.targets) == (study.money.budget, study.targets):
+        if (changed.money, changed.targets) == (study.money, study.targets):
             estimate = self._unchanged
             if not result.violations:  # the stored plan shows that they can be kept
                 estimate = replace(estimate, missed=[])
@@ -98,7 +98,8 @@ def _charts(estimate: "Estimate", stored: StoredPlan, model: RenewalModel) -> It
     years = list(model.calendar)
     units = {"spend": model.currency, "breaks": "a year", "backlog_km": "km"}
     for name, old in stored.by_year.items():
-        limits = [t.limit[0] for t in estimate.limits if t.indicator == name and not t.zones.column]
+        yearly = [t for t in estimate.limits if t.terms[0].weights is None and not t.zones.column]
+        limits = [t.limit[0] for t in yearly if t.indicator == name]
         chart = Chart.of(
             _TITLES[name],
             "Year",
@@ -121,6 +122,10 @@ def _missed(miss: "Miss", model: RenewalModel, has_budget: bool) -> tuple[str, s
         said += f"; missed in {count(len(years), 'year')} from {model.calendar[years[0]]}"
     if target.key == BUDGET:
         return "The budget cannot pay for the committed works", f"{said}."
+    if target.key == FLOOR:
+        return "There are too few works to spend this much", f"{said}."
+    if target.key == MOST_CHANGE:
+        return "Spend would have to change faster than it may", f"From {model.calendar[years[0]]}."
     name = target.measured.heading
     if years[0] == 0 and model.indicators[target.indicator].counts_only_breaks:
         return f"{name}: no money can meet this", f"{said}. Works cut breaks from the next year."

@@ -55,6 +55,7 @@ class Graph(NamedTuple):
     curve_row: Ints  # curves × pipes
     charge: Floats  # rows × options: what a path bears for its first work, like `end`
     charge_row: Ints  # by pipe; 0 for none
+    spans: Floats  # as `Lifetimes.spans`; with no rows if a pipe may outlive its life
 
 
 class Entries(NamedTuple):
@@ -130,4 +131,5 @@ def graph_of(
         curve_row=by_pipe([part.price_row for part in curves]),
         charge=np.zeros((1, first.shape[1])),
         charge_row=np.zeros(pipes, np.intp),
+        spans=np.zeros((0, 1)),
     )

@@ -146,6 +146,18 @@ def _last_year_for(graph: Graph, pipe: int, earlier: int, done: int, later: int)
     return int(np.floor(min(laid + graph.oldest[later], graph.years - 1)))
 
 
+@inlined
+def _year_due(graph: Graph, pipe: int, intervention: int, done: int) -> int:
+    """The last in which the next work is in time; -1 stands for the pipe as it is."""
+    if not len(graph.spans):
+        return graph.years
+    due = graph.spans[pipe, 0]
+    if intervention >= 0:
+        by_work = done + graph.spans[pipe, 1 + intervention]
+        due = by_work if graph.renews[intervention] else max(by_work, due)
+    return int(min(due, graph.years))
+
+
 @compiled
 def _price(
     graph: Graph, entries: Entries, tariff: Tariff, pipe: int, since: int, priced: Priced
@@ -158,7 +170,8 @@ def _price(
     before = priced.spent[0]
     _run_up(graph, entries, tariff, pipe, NONE, since, before)
     priced.as_first[0] = np.inf
-    if graph.first[pipe, 0]:
+    first_due = _year_due(graph, pipe, -1, 0)
+    if graph.first[pipe, 0] and first_due == years:
         priced.as_first[0] = before[years] + tariff.of_end * graph.end[pipe, 0]
     for done in range(years - 1, -1, -1):
         for intervention in range(interventions):
@@ -178,8 +191,10 @@ def _price(
             if runs_up:
                 _run_up(graph, entries, tariff, pipe, option, max(done, since), spent)
                 least += spent[years]
+            due = _year_due(graph, pipe, intervention, done)
+            least = least if due == years else np.inf
             for later in range(interventions if several else 0):
-                last = _last_year_for(graph, pipe, intervention, done, later)
+                last = min(_last_year_for(graph, pipe, intervention, done, later), due)
                 begin = max(done + 1, since)
                 if begin <= last:
                     first = 1 + later * years + begin
@@ -195,7 +210,7 @@ def _price(
                     least += price * graph.amount[part, pipe, intervention]
             if can_be_later:
                 priced.as_later[option] = least
-            if can_be_first and done >= since:
+            if can_be_first and since <= done <= first_due:
                 priced.as_first[option] = before[done] + least
     if graph.charge_row[pipe]:
         for option in range(len(priced.as_first)):

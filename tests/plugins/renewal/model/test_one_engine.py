@@ -25,7 +25,7 @@ def test_the_papers_table_of_costs_is_what_the_recursion_gives():
     pipeplan.write_example("sixteen-pipes", ".")
     model = model_of("case5.toml")
     unlike_the_preset = replace(model.rules, wears_out=True)
-    parts = model.interventions, model.choices, model.projects
+    parts = model.lifetimes, model.choices, model.projects
     by_recursion = path_costs_of(model.costs, unlike_the_preset, *parts)
     pipe, option = np.nonzero(model.choices.first)
     paths = Paths.single(option, model.years)
