@@ -18,7 +18,7 @@ from pipeplan.wording import some
 from pipeplan_renewal.inputs.ageing import Ageing, hydraulics_of
 from pipeplan_renewal.inputs.benefits import benefits_of
 from pipeplan_renewal.inputs.break_costs import break_costs_of
-from pipeplan_renewal.inputs.controls import choices_of, projects_of
+from pipeplan_renewal.inputs.controls import choices_of
 from pipeplan_renewal.inputs.indicators import indicators_of
 from pipeplan_renewal.inputs.interventions import interventions_of, succession_of
 from pipeplan_renewal.inputs.lists.announced import announced_of
@@ -27,6 +27,7 @@ from pipeplan_renewal.inputs.lists.pipe_names import PipeNames
 from pipeplan_renewal.inputs.lists.roads import roadworks_of
 from pipeplan_renewal.inputs.places import with_groups_named
 from pipeplan_renewal.inputs.prices import present_value, priced_works
+from pipeplan_renewal.inputs.projects import dug_once, projects_of
 from pipeplan_renewal.inputs.size_limits import (
     refuse_too_many_kinds,
     refuse_too_many_options,
@@ -89,7 +90,8 @@ def model_of(study: RenewalSettings, register: Register, context: Context) -> Re
     interventions = works.interventions
     succession = succession_of(interventions, works.has_price, pipes, rules, context)
     choices = choices_of(study, pipes, interventions, succession, context)
-    projects = projects_of(study, pipes, choices, context)
+    projects = projects_of(study, register, interventions, choices, context)
+    choices = dug_once(choices, projects)
     ageing = Ageing(study, pipes, interventions, latest)
     with context.collecting():
         law = study.breakage.law(unsplit(register).pipes, context)

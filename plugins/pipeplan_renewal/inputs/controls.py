@@ -10,8 +10,6 @@ from pipeplan_renewal.inputs.lists.pipe_names import PipeNames
 from pipeplan_renewal.inputs.lists.rows import by_pipe_and_year, read_list
 from pipeplan_renewal.model.choices import Choices, Succession
 from pipeplan_renewal.model.interventions import Intervention
-from pipeplan_renewal.model.parts import project_groups
-from pipeplan_renewal.model.projects import Projects
 from pipeplan_renewal.settings.controls import BARRED_COLUMNS, COMMITTED_COLUMNS, Controls
 from pipeplan_renewal.settings.renewal import RenewalSettings
 
@@ -62,41 +60,10 @@ def choices_of(
         )
         remedy = "Widen applies_to or max_pipe_age, or lift what bars them."
         context.faults.append(Fault(cause, remedy, key="limits.must_renew"))
-    grouped = np.array([bool(group) for group in project_groups(pipes)])
-    may_dig &= ~(grouped[:, None] & (np.arange(len(years)) < study.rules.binding_years))
     later = np.zeros(options.shape, bool)
     if (can_follow := np.asarray(succession.follows.any(axis=1))).any():
         later[:, 1:] = (may_dig[:, None] & can_follow[:, :, None]).reshape(len(pipes), -1)
     return Choices(options, later, succession, committed, excluded)
-
-
-def projects_of(
-    study: RenewalSettings, pipes: Pipes, choices: Choices, context: Context
-) -> Projects:
-    groups, years = project_groups(pipes), len(study.horizon.years)
-    binding = study.rules.binding_years
-    projects = Projects(
-        groups,
-        pipes.length_m * ~choices.excluded,
-        study.costs.per_project,
-        choices.first,
-        years,
-        binding,
-        np.inf if study.projects.whole else study.projects.min_length_m,
-    )
-    if (study.projects.whole or study.projects.min_length_m) and not projects.shared.any():
-        context.warn(
-            "No two pipes share a group, so [projects] changes nothing. Map the register's `group` "
-            "to its streets, or set projects.join_touching."
-        )
-    torn = projects.forced & projects.shared & ~projects.open[:, :binding].any(axis=1)
-    if torn.any():
-        names = some(groups[pipe] for pipe in projects.first_pipe[torn])
-        remedy = "A project is dug once: commit its pipes to one year, or split the group."
-        context.faults.append(
-            Fault(f"works required in {names} share no year", remedy, key="controls")
-        )
-    return projects
 
 
 def _known(listed: list[str], names: PipeNames, key: str, context: Context) -> list[str]:

@@ -17,14 +17,14 @@ def groups_with_touching(
 ) -> list[str]:
     """Each pipe's own group, or else one named after the longest main of those it is joined to."""
     pipes = register.pipes
-    groups, pairs = pipes.table.ids("group"), _touching(register, model, context)
+    groups, pairs = pipes.table.ids("group"), touching_pipes(register, model, context)
     ungrouped = np.array([not group for group in groups])
     one, other = pairs[ungrouped[pairs].all(axis=1)].T
     alike = (pipes.material[one] == pipes.material[other]) & (
         np.abs(pipes.installed[one] - pipes.installed[other]) <= _LAID_WITHIN
     )
     alike &= np.isclose(pipes.diameter_mm[one], pipes.diameter_mm[other], rtol=0.05)
-    joined = _Joined(pipes.length_m.tolist())
+    joined = Joined(pipes.length_m.tolist())
     by_length = np.argsort(pipes.length_m[one] + pipes.length_m[other], kind="stable")
     for a, b in np.column_stack([one, other])[by_length[alike[by_length]]].tolist():
         if joined.length_m(a) + joined.length_m(b) <= settings.max_length_m:
@@ -48,7 +48,7 @@ def groups_with_touching(
     ]
 
 
-class _Joined:
+class Joined:
     def __init__(self, length_m: list[float]) -> None:
         self._parent, self._length_m = list(range(len(length_m))), length_m
 
@@ -67,7 +67,7 @@ class _Joined:
             self._length_m[one] += self._length_m[other]
 
 
-def _touching(register: Register, model: File | None, context: Context) -> Ints:
+def touching_pipes(register: Register, model: File | None, context: Context) -> Ints:
     """Pairs of pipes whose lines end together, or else whose links share a node."""
     if register.pipes.table.has_lines:
         pipe, ends = register._assets(model).on_map().ends_m()

@@ -1,11 +1,9 @@
 """Projects: pipes that are dug together, in one year and for one set-up cost."""
 
-from typing import Any
-
 import numpy as np
 
 from pipeplan import Bools, Floats, Ints, Quotas, Ties
-from pipeplan_renewal.model.paths import Paths, Works
+from pipeplan_renewal.model.paths import Paths, Works, option_of
 
 
 class Projects:
@@ -13,6 +11,9 @@ class Projects:
 
     A project of several pipes is *shared*. In the first `binding_years` it is dug once at most,
     for the whole set-up cost. Any other work bears its pipe's `share` of that cost.
+
+    Its possible *digs* are numbered by method, then by binding year. Without `one_method`, all
+    interventions count as one method.
     """
 
     def __init__(
@@ -24,6 +25,7 @@ class Projects:
         years: int,
         binding_years: int,
         least_m: float = 0,  # for a dig, unless it does all that it can; infinite if it must
+        methods: Ints | None = None,  # by intervention, from 0; only if a dig may have but one
     ) -> None:
         self.group, self.fee, self.binding_years = groups, fee, binding_years
         self._length_m, self._years, self.least_m = length_m, years, least_m
@@ -38,35 +40,86 @@ class Projects:
         self.shared = np.bincount(self.of) > 1
         self.share = length_m / np.maximum(np.bincount(self.of, length_m), 1e-300)[self.of]
         self.pays_from = np.where(self.shared[self.of], binding_years, 0)  # by pipe
-        # By option: 1 + its year if its project must be dug then, or else 0.
-        year = np.arange(first.shape[1] - 1) % years
-        self._needs = np.append(0, np.where(year < binding_years, 1 + year, 0))
-        can = np.asarray(first[:, 1:].reshape(len(groups), -1, years).any(axis=1))
+        self.one_method = methods is not None
+        kinds = (first.shape[1] - 1) // years
+        self.method = np.zeros(kinds, np.intp) if methods is None else methods  # by intervention
+        # A project takes a dig as the option of its method's first intervention in that year.
+        leading = np.unique(self.method, return_index=True)[1]
+        self.dig_year = np.tile(np.arange(binding_years), len(leading))
+        self.dig_option = option_of(np.repeat(leading, binding_years), self.dig_year, years)
+        # By option: the one that its project must take, or else 0.
+        kind, year = np.divmod(np.arange(first.shape[1] - 1), years)
+        needs = option_of(leading[self.method[kind]], year, years)
+        self._needs = np.append(0, np.where(year < binding_years, needs, 0))
+        can = self.can_join(first)
         must = np.asarray(~first[:, self._needs == 0].any(axis=1, keepdims=True))
-        # Projects × years: some pipe can have works then, and so can all that must.
-        self.open = self.any(can) & ~self.any(must & ~can)
+        # Projects × digs: some pipe can have works in it, and so can all that must.
+        self.suited = ~self.any(must & ~can)
+        self.open = self.any(can) & self.suited
         self.forced = self.any(must)[:, 0]
         self.has_quotas = bool(least_m and binding_years and self.shared.any())
         if self.has_quotas:
             self._mm = np.maximum(np.round(1000 * length_m), 1)
-            # Pipes or projects × binding years
-            self._can = can[:, :binding_years] & self.shared[self.of, None]
+            # Pipes or projects × digs
+            self._can = can & self.shared[self.of, None]
             self._open_mm = self.sum(self._mm[:, None] * self._can)
             self._least_mm = np.minimum(self._open_mm, np.round(1000 * least_m))
+            if self.one_method:
+                self._close_short_methods()
+
+    def _close_short_methods(self) -> None:
+        """A method must reach the least length if another can, or else half of the longest's."""
+        by_method = (self._open_mm * self.open).reshape(self.count, -1, self.binding_years)
+        longest_mm, asked_mm = (
+            by_method.max(axis=1)[:, self.dig_year],
+            np.round(1000 * self.least_m),
+        )
+        enough_mm = np.where(longest_mm >= asked_mm, asked_mm, np.ceil(longest_mm / 2))
+        self._least_mm = np.maximum(self._least_mm, enough_mm)
+        self.open &= self._open_mm >= enough_mm
+
+    def can_join(self, first: Bools) -> Bools:
+        """From pipes × options to pipes × digs."""
+        works = first[:, 1:].reshape(len(first), -1, self._years)[:, :, : self.binding_years]
+        return np.hstack([works[:, its].any(axis=1) for its in self._by_method()])
+
+    def least_by_dig(self, by_work: Floats) -> Floats:
+        """From pipes × interventions × years to pipes × digs."""
+        works = by_work[:, :, : self.binding_years]
+        return np.hstack([works[:, its].min(axis=1) for its in self._by_method()])
+
+    def _by_method(self) -> list[Bools | slice]:
+        if not self.one_method:
+            return [slice(None)]
+        return [self.method == each for each in range(self.method.max() + 1)]
+
+    def by_option(self, by_dig: np.ndarray, elsewhere: float) -> np.ndarray:
+        """From anything × digs to the same × a project's options, of which 0 is not to dig."""
+        shape = len(by_dig), 1 + self.dig_option.max(initial=0)
+        values = np.full(shape, elsewhere, by_dig.dtype)
+        values[:, self.dig_option] = by_dig
+        return values
 
     def remade(self, first: Bools, apart: Bools) -> "Projects":
         """For these choices of first works, and with the pipes that are `apart` in no group."""
         groups = ["" if alone else group for group, alone in zip(self.group, apart, strict=True)]
         projects = Projects(
-            groups, self._length_m, self.fee, first, self._years, self.binding_years, self.least_m
+            groups,
+            self._length_m,
+            self.fee,
+            first,
+            self._years,
+            self.binding_years,
+            self.least_m,
+            self.method if self.one_method else None,
         )
         projects.share = self.share
         return projects
 
     def sum(self, by_pipe: Floats | Bools) -> Floats:
         """From pipes × anything to projects × the same."""
-        if self.count == len(self.of):
-            return np.asarray(by_pipe, float)
+        if self.count == len(self.of) or not by_pipe.size:
+            return np.asarray(by_pipe[: self.count], float)
         return np.column_stack([np.bincount(self.of, each, self.count) for each in by_pipe.T])
 
     def any(self, by_pipe: Bools) -> Bools:
@@ -84,22 +137,22 @@ class Projects:
         """The least length of each dig, for the items of `ties`."""
         if not self.has_quotas:
             return None
-        least = np.pad(self._least_mm[self.shared], ((len(self.of), 0), (1, 0)))
+        least = np.pad(self.by_option(self._least_mm[self.shared], 0), ((len(self.of), 0), (0, 0)))
         return Quotas(np.pad(self._mm, (0, self.shared.sum())), least)
 
     def always_needed(self) -> Bools:
-        """Pipes × binding years: without that pipe, its project's dig would be too short."""
+        """Pipes × digs: without that pipe, its project's dig would be too short."""
         spare_mm = (self._open_mm - self._least_mm)[self.of]
         return np.asarray(self._can & (self._mm[:, None] > spare_mm))
 
     def cheapest_digs(self, cost: Floats) -> tuple[Bools, Floats]:
-        """From the cost of each pipe's joining in each binding year: those that make up the least
-        length most cheaply; and, projects × years, how much of that cost is unproven."""
-        pipe, year = np.nonzero(self._can)
-        dig = self.of[pipe] * self.binding_years + year
+        """From the cost of each pipe's joining each dig: those that make up the least length
+        most cheaply; and, projects × digs, how much of that cost is unproven."""
+        pipe, dig = np.nonzero(self._can)
+        lot = self.of[pipe] * len(self.dig_year) + dig
         taken = np.zeros(self._can.shape, bool)
-        taken[pipe, year], unproven = Quotas.cheapest(
-            dig, self._mm[pipe], cost[pipe, year], self._least_mm.ravel()
+        taken[pipe, dig], unproven = Quotas.cheapest(
+            lot, self._mm[pipe], cost[pipe, dig], self._least_mm.ravel()
         )
         return taken, unproven.reshape(self._least_mm.shape)
 
@@ -107,27 +160,28 @@ class Projects:
         """Each such dig's project and year, the metres that it digs, and those that it should."""
         if not self.has_quotas:
             return []
-        pipe, _, year = paths.works
-        tied = year < self.pays_from[pipe]
+        pipe, dig = self._tied(paths)
         dug_mm = np.zeros(self._least_mm.shape)
-        np.add.at(dug_mm, (self.of[pipe[tied]], year[tied]), self._mm[pipe[tied]])
+        np.add.at(dug_mm, (self.of[pipe], dig), self._mm[pipe])
+        if self.one_method:
+            dug_mm[self.mixed(paths)] = 0  # that is their fault, and their length is not
         short = np.argwhere((dug_mm > 0) & (dug_mm < self._least_mm)).tolist()
-        return [(p, t, dug_mm[p, t] / 1000, self._least_mm[p, t] / 1000) for p, t in short]
+        year = self.dig_year.tolist()
+        return [(p, year[d], dug_mm[p, d] / 1000, self._least_mm[p, d] / 1000) for p, d in short]
 
     def dig_options(self) -> Bools:
-        """Shared projects × their options: not dug, then each binding year."""
-        years = self.open[self.shared, : self.binding_years]
-        return np.column_stack([~self.forced[self.shared], years])
+        """Shared projects × their options."""
+        options = self.by_option(self.open[self.shared], False)
+        options[:, 0] = ~self.forced[self.shared]
+        return options
 
     def without_choice(self, first: Bools, digs: Bools) -> Bools:
         """The projects that these first works, pipes × options, and these `dig_options` leave no
         way to keep the controls."""
         stuck = self.any(np.asarray(~first.any(axis=1, keepdims=True)))[:, 0]
         if self.shared.any() and self.forced.any():
-            by_need: list[Any] = [
-                first[:, self._needs == need].any(axis=1) for need in range(1 + self.binding_years)
-            ]
-            suited = np.column_stack(by_need) | by_need[0][:, None]  # pipes × needs
+            free = first[:, self._needs == 0].any(axis=1, keepdims=True)
+            suited = self.by_option(self.can_join(first), False) | free  # pipes × needs
             stuck[self.shared] |= ~(~self.any(~suited)[self.shared] & digs).any(axis=1)
         return stuck
 
@@ -137,8 +191,32 @@ class Projects:
         tied = year < self.pays_from[pipe]
         return np.divmod(np.unique(self.of[pipe[tied]] * paths.years + year[tied]), paths.years)
 
+    def _tied(self, paths: Paths) -> tuple[Ints, Ints]:
+        """The pipe and the dig of each work that is part of one."""
+        pipe, intervention, year = paths.works
+        tied = year < self.pays_from[pipe]
+        return pipe[tied], self.method[intervention[tied]] * self.binding_years + year[tied]
+
+    def _taken(self, paths: Paths) -> tuple[Ints, Ints]:
+        """Each shared project and dig in which it has works."""
+        (pipe, dig), digs = self._tied(paths), max(len(self.dig_year), 1)
+        return np.divmod(np.unique(self.of[pipe] * digs + dig), digs)
+
+    def options_taken(self, paths: Paths) -> Ints:
+        """By shared project."""
+        options, (project, dig) = np.zeros(self.count, np.intp), self._taken(paths)
+        options[project] = self.dig_option[dig]
+        return options[self.shared]
+
     def dug_twice(self, paths: Paths) -> Ints:
-        return np.flatnonzero(np.bincount(self.digs(paths)[0]) > 1)
+        """In two years, or by two methods where it may have one."""
+        return np.flatnonzero(np.bincount(self._taken(paths)[0]) > 1)
+
+    def mixed(self, paths: Paths) -> Ints:
+        """Those of `dug_twice` that have two methods in one year."""
+        project, dig = self._taken(paths)
+        turns, methods = np.unique(project * self._years + self.dig_year[dig], return_counts=True)
+        return np.unique(turns[methods > 1] // self._years)
 
     def own_fees(self, works: Works) -> Floats:
         """By work: the set-up cost that it bears by itself."""

@@ -26,9 +26,18 @@ class _Digs:
         by_work = allowed[:, 1:].reshape(len(allowed), -1, years)
         takes_usual = ~forced[:, 0] | by_work[:, usual].any(axis=1)
         self.intervention = np.where(takes_usual, usual, by_work.any(axis=2).argmax(axis=1))
+        self._method = np.zeros(projects.count, np.intp)
+        if projects.one_method:
+            self._keep_to_one_method(np.asarray(by_work.any(axis=2)), forced, usual)
         # From here on, pipes × years or projects × years.
         taken = np.arange(len(allowed)), self.intervention
         self._can = by_work[taken]
+        binding = projects.binding_years
+        self._digs = self._method[:, None] * binding + np.arange(binding)
+        if projects.one_method:
+            is_open = np.take_along_axis(projects.open, self._digs, 1)[projects.of]
+            is_open &= (projects.method[self.intervention] == self._method[projects.of])[:, None]
+            self._can[:, :binding] &= is_open | ~projects.shared[projects.of, None]
         self._extra = cost[:, 1:].reshape(by_work.shape)[taken] - cost[:, :1]
         if projects.fee:  # here the set-up is the project's, in any year
             own = projects.share[:, None] * (np.arange(years) >= projects.pays_from[:, None])
@@ -42,6 +51,21 @@ class _Digs:
         enough = np.where(self.forced | (wanted is not None), np.inf, 0)
         self.worthwhile = self.extra < enough[:, None]
 
+    def _keep_to_one_method(self, may_have: Bools, forced: Bools, usual: int) -> None:
+        """A project has the usual one, unless the works that it must have need another."""
+        projects = self._model.projects
+        is_of = projects.method[:, None] == np.arange(projects.method.max() + 1)
+        serves = ~projects.any(forced & ~(may_have @ is_of))  # projects × methods
+        is_open = projects.open.reshape(*serves.shape, projects.binding_years).any(axis=2)
+        serves &= is_open | ~projects.forced[:, None]
+        usual = projects.method[usual]
+        self._method = np.where(serves[:, usual], usual, serves.argmax(axis=1))
+        method = self._method[projects.of]
+        its_own = may_have & is_of.T[method]
+        changes = projects.shared[projects.of] & its_own.any(axis=1)
+        changes &= projects.method[self.intervention] != method
+        self.intervention = np.where(changes, its_own.argmax(axis=1), self.intervention)
+
     def _lengthen(self) -> None:
         """Add the pipes that cost least to bring each dig up to its least length."""
         projects = self._model.projects
@@ -51,9 +75,10 @@ class _Digs:
             self._can[:, binding],
             self._extra[:, binding],
         )
-        taken, unproven = projects.cheapest_digs(
-            np.where(wanted, 0, np.where(can, np.maximum(extra, 1e-9), np.inf))
-        )
+        cost = np.where(wanted, 0, np.where(can, np.maximum(extra, 1e-9), np.inf))
+        taken, unproven = projects.cheapest_digs(cost[:, projects.dig_year])
+        taken = np.take_along_axis(taken, self._digs[projects.of], 1)
+        unproven = np.take_along_axis(unproven, self._digs, 1)
         dug = projects.any(wanted) & ((unproven < np.inf) | self.forced[:, None])
         wanted[:] = (wanted | taken) & dug[projects.of]
 

@@ -106,7 +106,7 @@ class RenewalSpace(PathSpace):
         for each, its_prices in zip(self._rows.indicators, by_zone, strict=True):
             if each.indicator.counts_set_up:
                 fee_prices += its_prices[1 + each.zones.of[self._first_pipes]]
-        dig = np.pad(projects.fee * fee_prices[:, : projects.binding_years], ((0, 0), (1, 0)))
+        dig = projects.by_option(projects.fee * fee_prices[:, projects.dig_year], 0)
         blocks = self._blocks._replace(dig=np.where(self._digs, dig, np.inf))
         if within:
             request = Request(
@@ -120,7 +120,7 @@ class RenewalSpace(PathSpace):
             joins = projects.always_needed()
             if not within:  # regrets would hang on one choice of pipes, so no proof could use them
                 joins, unproven = self._cheapest_to_join(tariff, every)
-            blocks = blocks._replace(joins=np.pad(joins, ((0, 0), (1, 0))))
+            blocks = blocks._replace(joins=projects.by_option(joins, False))
         found = path_pricing.shortlist(self._graph, self._entries, tariff, blocks, which, request)
         bound = (
             found.bound - unproven - prices @ self.upper - prices[:linear] @ self._rows.untouched
@@ -128,14 +128,14 @@ class RenewalSpace(PathSpace):
         return Shortlist(found.item, found.path, found.regret, float(bound), found.least_left_out)
 
     def _cheapest_to_join(self, tariff: Tariff, every: int) -> tuple[Bools, float]:
-        """Pipes × binding years: those that make up each dig's least length, at these prices. Also
+        """Pipes × digs: those that make up each dig's least length, at these prices. Also
         the most by which a better choice could lower the bound."""
         projects, years = self._model.projects, self._model.years
         pipes = np.flatnonzero(projects.shared[projects.of] & (projects.of % every == 0))
         totals = path_pricing.cheapest_ways_on(self._graph, tariff, 0, self._entries, pipes)[0]
-        by_year = totals[:, 1:].reshape(len(totals), -1, years).min(axis=1)
-        joining, later = np.split(by_year, [projects.binding_years], axis=1)
-        staying_out = np.minimum(totals[:, 0], later.min(axis=1, initial=np.inf))
+        by_work = totals[:, 1:].reshape(len(totals), -1, years)
+        joining, later = projects.least_by_dig(by_work), by_work[:, :, projects.binding_years :]
+        staying_out = np.minimum(totals[:, 0], later.min(axis=(1, 2), initial=np.inf))
         extra = np.full(joining.shape, np.inf)
         np.subtract(joining, staying_out[:, None], out=extra, where=joining < np.inf)
         joins, unproven = projects.cheapest_digs(extra)
@@ -165,7 +165,7 @@ class RenewalSpace(PathSpace):
             Paths(path[working], model.years),
             np.flatnonzero(~is_pipe & (path[:, 0] > 0)),
         )
-        dug, fees = path[digging, 0] - 1, np.full(len(digging), projects.fee)
+        dug, fees = (path[digging, 0] - 1) % model.years, np.full(len(digging), projects.fee)
         cost[digging] = fees * model.costs.worth[dug]
         pipes = item.copy()  # a dig counts as its project's first pipe
         pipes[~is_pipe] = self._first_pipes[item[~is_pipe] - len(model.pipes)]
@@ -198,7 +198,7 @@ def _open_options(model: RenewalModel) -> tuple[Bools, Bools, Bools, list[str]]:
         later = later & ~options
     digs = projects.dig_options()
     if projects.has_quotas:
-        digs[:, 1:] &= _least_dig_fits(model, first)[projects.shared]
+        digs[:, projects.dig_option] &= _least_dig_fits(model, first)[projects.shared]
     stuck = projects.without_choice(first, digs)
     theirs = stuck[projects.of]
     first[theirs] = choices.first[theirs]
@@ -208,13 +208,15 @@ def _open_options(model: RenewalModel) -> tuple[Bools, Bools, Bools, list[str]]:
 
 
 def _least_dig_fits(model: RenewalModel, first: Bools) -> Bools:
-    """Projects × binding years: its least length may be within that year's budget."""
+    """Projects × digs: its least length may be within that year's budget."""
     projects, binding = model.projects, model.projects.binding_years
     is_open = first[:, 1:].reshape(len(first), -1, model.years)[:, :, :binding]
-    price = np.where(is_open, model.costs.prices(model.years)[:, :, :binding], np.inf).min(axis=1)
+    price = projects.least_by_dig(
+        np.where(is_open, model.costs.prices(model.years)[:, :, :binding], np.inf)
+    )
     taken, unproven = projects.cheapest_digs(price)
     least = projects.sum(np.where(taken, price, 0)) - np.where(unproven < np.inf, unproven, 0)
     return np.asarray(
         (unproven < np.inf)
-        & (least + projects.fee <= model.spending.most_in_a_year[:binding] * (1 + 1e-9))
+        & (least + projects.fee <= model.spending.most_in_a_year[projects.dig_year] * (1 + 1e-9))
     )

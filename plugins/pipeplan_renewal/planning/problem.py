@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 
 class PlanningProblem(PathProblem):
-    """Its items are the pipes, then the shared projects, each choosing its year."""
+    """Its items are the pipes, then the shared projects, each choosing its dig."""
 
     def __init__(
         self,
@@ -64,11 +64,8 @@ class PlanningProblem(PathProblem):
 
     def with_projects(self, paths: Paths) -> Ints:
         """Items × works."""
-        projects = self.model.projects
-        dug = np.zeros((projects.count, paths.options.shape[1]), np.intp)
-        project, year = projects.digs(paths)
-        dug[project, 0] = 1 + year
-        return np.vstack([paths.options, dug[projects.shared]])
+        dug = self.model.projects.options_taken(paths)[:, None]
+        return np.vstack([paths.options, np.pad(dug, ((0, 0), (0, paths.options.shape[1] - 1)))])
 
     def assess(self, plan: Ints) -> Assessment:
         paths = self.paths_of(plan)

@@ -58,6 +58,7 @@ class Genes:
     """A gene counts through its item's open options by year, with repair only as the latest of all.
 
     The year of a pipe in a project is the project's, so its own gene picks only the intervention.
+    Where the project has one method, and that is another, the pipe takes the project's.
     """
 
     def __init__(self, cost: Floats, ties: Ties | None, years: int) -> None:
@@ -65,7 +66,8 @@ class Genes:
         self._leader = ties.leader if ties else np.full(len(cost), -1)
         self._led = led = np.flatnonzero(self._leader >= 0)
         listed = self._open.copy()
-        self._tied = ties.needs > 0 if ties else np.zeros(cost.shape[1], bool)  # by option
+        self._needs = ties.needs if ties else np.zeros(cost.shape[1], np.intp)  # by option
+        self._tied = self._needs > 0
         if self._tied.any():
             tied_works = self._open[led, 1:] & self._tied[1:]
             listed[np.ix_(led, self._tied)] = False
@@ -78,7 +80,8 @@ class Genes:
         plans: Ints = self._options[self._every, genes]
         led, own = self._led, plans[..., self._led]
         dug = plans[..., self._leader[led]]
-        option = np.where(self._tied[own], np.where(dug > 0, own + dug - 1, 0), own)
+        joined = np.where(self._tied[own] & (dug > 0), own + (dug - 1) % self._years, 0)
+        option = np.where(self._tied[own], np.where(self._needs[joined] == dug, joined, dug), own)
         plans[..., led] = np.where(self._open[led, option], option, 0)
         return plans
 

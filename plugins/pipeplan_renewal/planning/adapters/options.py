@@ -38,7 +38,7 @@ class AsOptions(PlanningProblem):
         if model.announced:
             pipes += model.announced.charge[model.announced.row]
         digs = np.full((int(projects.shared.sum()), pipes.shape[1]), np.inf)
-        fees = np.append(0, projects.fee * model.costs.worth[: projects.binding_years])
+        fees = projects.by_option(projects.fee * model.costs.worth[None, projects.dig_year], 0)[0]
         digs[:, : len(fees)] = np.where(projects.dig_options(), fees, np.inf)
         return np.vstack([pipes, digs])
 
