@@ -1,7 +1,12 @@
 """The renewal plan: which pipe to replace, reline or keep repairing, in which year."""
 
 from pipeplan import Intervention, Optimizer, StudyKind, hookimpl
-from pipeplan_renewal.planning.baseline_optimizers import EconomicLife, OldestFirst, WorstFirst
+from pipeplan_renewal.planning.baseline_optimizers import (
+    EconomicLife,
+    OldestFirst,
+    RiskRanked,
+    WorstFirst,
+)
 from pipeplan_renewal.settings.interventions import Custom, Reline, Replace
 from pipeplan_renewal.study.kind import RenewalStudy
 
@@ -13,7 +18,7 @@ def register_study_kinds() -> list[type[StudyKind]]:
 
 @hookimpl
 def register_optimizers() -> list[type[Optimizer]]:
-    return [WorstFirst, OldestFirst, EconomicLife]
+    return [WorstFirst, OldestFirst, RiskRanked, EconomicLife]
 
 
 @hookimpl

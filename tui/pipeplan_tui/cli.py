@@ -128,6 +128,9 @@ def score(
     study: Study,
     programme: Annotated[Path, typer.Argument(help="A table of pipe, year and perhaps action.")],
     sheet: Annotated[str | None, typer.Option(help="Its sheet, in a workbook.")] = None,
+    until: Annotated[
+        int | None, typer.Option(metavar="YEAR", help="Judge and compare it only to this year.")
+    ] = None,
     sets: Sets = None,
     full: Full = False,
     project: Project = _UNSET,
@@ -137,7 +140,7 @@ def score(
     with head_start():
         from pipeplan_tui.commands import run
 
-        run.score(study, programme, sheet, sets or [], project, as_json, full=full)
+        run.score(study, programme, sheet, sets or [], project, as_json, full=full, until=until)
 
 
 @app.command()

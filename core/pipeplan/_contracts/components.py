@@ -50,6 +50,10 @@ class StudyKind(Component):
         own_classes = set(cls.__mro__) - set(StudyKind.__mro__)
         return ability in cls._abilities or any(ability in vars(each) for each in own_classes)
 
+    def _ending_in(self, year: int) -> "StudyKind":
+        """The study cut short, to score a programme that stops then."""
+        raise InputError(Fault("this kind of study cannot be cut short", "Leave out --until."))
+
     def handover(self, result: Result, context: Context) -> Result | None:
         """Further tables for a stored result's exports, made from the run's own files."""
         return None

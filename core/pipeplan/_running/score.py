@@ -24,11 +24,13 @@ def score(
     on_event: Callable[[Event], None] | None = None,
     isolate: bool = False,
     cancel: threading.Event | None = None,
+    until: int | None = None,
 ) -> Result:
     """Price a table of works exactly as given, beside the best plan for the same money.
 
     The table has `pipe`, `year` and perhaps `action`; a `TableFile` can name its sheet and its
-    headers. All else is as in `run`.
+    headers. With `until`, the study ends in that year, and later rows are left out. All else
+    is as in `run`.
     """
     study = study_file_of(study)
     if not isinstance(programme, TableFile):
@@ -40,5 +42,6 @@ def score(
         study=study,
         overrides=as_toml(dict(overrides or {})),
         programme=programme.model_copy(update={"file": file.as_posix()}),
+        until=until,
     )
     return run_task(task, store_at(project), on_event, isolate, cancel)

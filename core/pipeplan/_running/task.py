@@ -48,6 +48,7 @@ class Task(Record):
     sweep: str | None = None
     option: str | None = None  # plan this funding option, with the overrides that it chooses
     programme: TableFile | None = None  # only score these works
+    until: int | None = None  # and only up to this year
     fixed: Result | None = None  # only judge this plan, under each of these draws
     draws: list[dict[str, float]] = []
     prices: list[tuple[tuple[str | int, ...], float]] = []  # a like run's, by row, to start from
@@ -60,4 +61,4 @@ class Task(Record):
             context.inputs, context.sealed = dict(self.inputs), True
         if self.text is not None:
             context.inputs[path.name] = self.text.encode()
-        return build_study(path, self.overrides, context, self.settings)
+        return build_study(path, self.overrides, context, self.settings, self.until)

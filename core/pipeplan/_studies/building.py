@@ -24,6 +24,7 @@ def build_study(
     overrides: Mapping[str, Any],
     context: Context,
     settings: dict[str, Any] | None = None,
+    until: int | None = None,
 ) -> tuple[StudyKind, Analysis]:
     """Read a study and its files, or raise with all that is wrong with them."""
     text = context.read_text(File(file=path.name)) if settings is None else ""
@@ -31,11 +32,11 @@ def build_study(
         data = parse_toml(text) if settings is None else copy.deepcopy(settings)
         for key, value in overrides.items():
             apply_override(data, key, as_toml(value))
-        return _from_settings(data, context)
+        study = study_of(data, context)
+        return _built(study if until is None else study._ending_in(until), context)
 
 
-def _from_settings(data: dict[str, Any], context: Context) -> tuple[StudyKind, Analysis]:
-    study = study_of(data, context)
+def _built(study: StudyKind, context: Context) -> tuple[StudyKind, Analysis]:
     with context.collecting():
         problem = study.build(context)
         if optimizer := study.optimizer:

@@ -40,10 +40,12 @@ def _limit_line(target: Limit, zone: int, years: range) -> Line:
 
 def charts_of(plan: PlanFigures) -> Iterator[Chart]:
     """The baselines are in the same order in each, so that each keeps its colour."""
-    model, rivals = plan.model, plan.rivals[::-1]
+    model = plan.model
+    rivals = [*plan.rivals, plan.repair_only] if plan.rivals else plan.baselines[::-1]
     spend, usual = line(plan.name, plan.spend, "bars"), rivals[0]
     budget: Line = "budget", plan.years, [each or None for each in plan.budget], "limit"
-    lines = [spend, line(usual.name, usual.spend), budget, *limit_lines("spend", model)]
+    theirs = [] if plan.rivals else [line(usual.name, usual.spend)]  # a rival's is the plan's
+    lines = [spend, *theirs, budget, *limit_lines("spend", model)]
     yield Chart.of("Spend on works", "Year", plan.currency, *lines)
     if need := plan.need:
         level: Line = "average need", need.years, [plan.result.level_need] * len(need.years), "line"

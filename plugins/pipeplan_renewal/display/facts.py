@@ -11,15 +11,21 @@ from pipeplan_renewal.answers.result import Baseline, Caution, PlanYear, Renewal
 from pipeplan_renewal.answers.risk import alike_consequences
 from pipeplan_renewal.answers.violations import TANKS
 from pipeplan_renewal.display.customers import customer_facts
+from pipeplan_renewal.display.spending import spending_facts
 from pipeplan_renewal.display.targets import spend_reasons, target_facts, target_named
-from pipeplan_renewal.display.words import Facts, between, gists_of, saves, terms_of
+from pipeplan_renewal.display.words import Facts, between, gists_of, listed, saves, terms_of
 from pipeplan_renewal.figures.money import NOTICEABLE
-from pipeplan_renewal.figures.plan import PlanFigures
+from pipeplan_renewal.figures.plan import MOST_PIPES_FOR_RIVALS, OLDEST_FIRST, PlanFigures, Rival
 from pipeplan_renewal.model.parts import Parts, parts_of
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.pressure.checks import UNSOLVED_M, Pressure
 
 MODEL_TODAY = "The model today"
+RIVALS = (
+    "spend what this plan does in each year, with the same kinds of work and rules for projects. "
+    "Risk-ranked takes the streets whose breaks cost most for the price, overdue ones first; "
+    "oldest first, those with the least life left"
+)
 _ITEMS = {"residual value": "credit for life left", "set-up": "setting up projects"}
 _FAULTS = {
     "money.budget": "overspends",
@@ -41,12 +47,11 @@ def facts_of(
     yield from _baselines(plan)
     yield from _works(plan)
     yield from _steadiness(result)
-    if rate := plan.renewal_rate.mean:
-        cycle = float(f"{100 / rate:.3g}")
-        yield "Renewal rate", f"{rate:.2f} % of the length a year, a cycle of {cycle:,.0f} years"
+    yield from _renewal_rate(plan)
     if result.works and not given:
         yield "Of the spend", spend_reasons(result, with_pressure=pressure is not None)
     yield from target_facts(result, model)
+    yield from spending_facts(plan)
     if result.need:
         yield "Renewal need", _need(plan)
     yield from backlog(plan)
@@ -120,7 +125,7 @@ def _gap(plan: PlanFigures) -> str:
     amount, others = f"{briefly(gap.amount)} {plan.currency}", "plan within the limits"
     if (steady := plan.result.steady) and steady.kept and steady.unless_saving:
         others += " that keeps as many announced works"
-    beaten = [each for each in plan.rivals if each.saving.amount >= NOTICEABLE]
+    beaten = [each for each in (plan.repair_only, *plan.rivals) if each.saving.amount >= NOTICEABLE]
     if beaten and gap.is_noticeable:
         nearest = min(beaten, key=lambda each: each.cost)
         amount += f", beside a saving of {briefly(nearest.saving.amount)} against {nearest.name}"
@@ -133,14 +138,54 @@ def _gap(plan: PlanFigures) -> str:
     return said
 
 
+def _renewal_rate(plan: PlanFigures) -> Facts:
+    if not (rate := plan.percent_a_year(plan.works_km)):
+        return
+    said = f"{rate:.2f} % of the length a year"
+    if treated := plan.percent_a_year(plan.treated_km):
+        said += f" ({plan.percent_a_year(plan.renewed_km):.2f} % replaced, {treated:.2f} % lined"
+        said += " or treated)"
+    yield "Renewal rate", f"{said}, a cycle of {float(f'{100 / rate:.3g}'):,.0f} years"
+
+
+def on_the_same_spend(rival: Rival, currency: str) -> str:
+    said = saves(rival.saving, currency, share=True)
+    if rival.saving.is_small:
+        said = said.replace("saves", "saves only")
+    return f"{said} on the same yearly spend"
+
+
+def what_it_adds(plan: PlanFigures) -> Facts:
+    """Where a ranked list costs about as little."""
+    if (rival := plan.nearest_rival) is None or not rival.saving.is_small:
+        return
+    adds = []
+    if rival.baseline.violations and not plan.result.violations:
+        adds.append("keeps every limit")
+    if (gap := plan.gap) and not plan.result.violations:
+        most = max(gap.percent, 0.01)
+        adds.append(f"proves that no plan within the limits is over {most:.2f} % cheaper")
+    said = f"{'little' if rival.saving.amount >= NOTICEABLE else 'no'} saving over {rival.name}"
+    yield "What the plan adds", f"{said}, but it {listed(adds)}" if adds else said
+
+
 def _baselines(plan: PlanFigures) -> Facts:
-    for rival in plan.rivals:
+    names = {each.name for each in plan.rivals}
+    others = [each for each in plan.baselines[1:] if each.name not in names]
+    for rival in (plan.repair_only, *plan.rivals, *others):
         said = saves(rival.saving, plan.currency, share=True)
+        if rival in plan.rivals:
+            said = on_the_same_spend(rival, plan.currency)
         if terms_of(plan.model).whole_life and rival.saving_by_the_end.is_noticeable:
             said += f", and by {plan.last} alone {saves(rival.saving_by_the_end, None)}"
         yield f"Against {rival.name}", f"{said}; {faults(rival.baseline)}"
+    yield from what_it_adds(plan)
+    if plan.rivals:
+        yield "The rivals", RIVALS
+    elif len(plan.model.pipes) > MOST_PIPES_FOR_RIVALS:
+        yield "The rivals", f"are ranked only for up to {MOST_PIPES_FOR_RIVALS:,} pipes"
     yield "Worst first", "means replacing what breaks most per km, but only where that pays"
-    if any(each.name == "oldest first" for each in plan.rivals):
+    if any(each.name == OLDEST_FIRST for each in others):
         yield "Oldest first", _oldest_first(plan.model)
 
 
@@ -150,7 +195,7 @@ def _oldest_first(model: RenewalModel) -> str:
     order = "oldest pipes"
     if model.lifetimes.service_life is not None:
         order = "pipes with the fewest years left"
-    return f"means spending the same budget on the {order}, as most utilities do"
+    return f"means spending the whole budget on replacing the {order}"
 
 
 def faults(baseline: Baseline) -> str:

@@ -8,16 +8,20 @@ from pipeplan_renewal.answers.result import Caution
 from pipeplan_renewal.display import facts
 from pipeplan_renewal.display.charts import charts_of
 from pipeplan_renewal.display.customers import minutes_off_supply
+from pipeplan_renewal.display.spending import spending_gist
 from pipeplan_renewal.display.tables import tables_of
 from pipeplan_renewal.display.targets import what_would_do, why_missed
 from pipeplan_renewal.display.words import (
     Facts,
     Tiles,
+    after_that,
     between,
+    later_peak,
     listed,
     saves,
     terms_of,
     then_benefits,
+    to_approve,
 )
 from pipeplan_renewal.figures.indicator_rows import is_activity
 from pipeplan_renewal.figures.plan import PlanFigures, Rival
@@ -35,7 +39,7 @@ def view_of(
     given: bool,
 ) -> View:
     return View(
-        headline=_headline(plan),
+        headline=_headline(plan, given=given),
         tiles=tuple(_tiles(plan)),
         facts=tuple(facts.facts_of(plan, pressure, cautions, given=given)),
         gist=tuple(_gist(plan, pressure, cautions)),
@@ -48,7 +52,7 @@ def view_of(
     )
 
 
-def _headline(plan: PlanFigures) -> str:
+def _headline(plan: PlanFigures, *, given: bool) -> str:
     if not plan.result.works:
         return f"Keep repairing: no works from {plan.first} to {plan.last}."
     actions = [
@@ -56,9 +60,10 @@ def _headline(plan: PlanFigures) -> str:
         for name, works in plan.works_by_action.items()
     ]
     said, start = listed(actions), plan.first_works[0].year
+    verb = "It needs" if given or plan.result.violations else "Approve"
     return (
-        f"{said[0].upper()}{said[1:]} of main by {plan.result.works[-1].year}, for "
-        f"{briefly(plan.spend.total)} {plan.currency}. Start in {start} with "
+        f"{verb} {to_approve(plan)}.{later_peak(plan)} {said[0].upper()}{said[1:]} of main by "
+        f"{plan.result.works[-1].year}. Start in {start} with "
         f"{count(len(plan.first_works), 'pipe')}, for "
         f"{briefly(plan.spend.values[start - plan.first])}."
     )
@@ -70,9 +75,12 @@ def _tiles(plan: PlanFigures) -> Tiles:
     if terms.whole_life and not cost.benefits:
         note += f"; {briefly(result.cost_within_horizon)} of it by {plan.last}"
     yield terms.cost_in_full, f"{briefly(cost.works_and_breaks)} {unit}", note + then_benefits(cost)
-    for rival in plan.rivals:
+    for rival in (plan.repair_only, *plan.rivals):
         label = f"{'Saving' if rival.saving.amount >= 0 else 'Extra cost'} against {rival.name}"
-        yield label, f"{briefly(abs(rival.saving.amount))} {unit}", facts.faults(rival.baseline)
+        note = facts.faults(rival.baseline)
+        if rival in plan.rivals:
+            note = f"{rival.saving.percent:.1f} %, on the same yearly spend; {note}"
+        yield label, f"{briefly(abs(rival.saving.amount))} {unit}", note
     if result.likely:
         what = "net cost" if cost.benefits else "cost"
         note = f"the {what} in 8 futures of 10, if breaks and prices differ"
@@ -84,7 +92,7 @@ def _tiles(plan: PlanFigures) -> Tiles:
 
 def _gist(plan: PlanFigures, pressure: Pressure | None, cautions: Sequence[Caution]) -> Facts:
     """The few lines that a single screen has room for, the most needed first."""
-    cost, early, later = plan.net_cost, plan.early_spend, plan.later_spend
+    cost, later = plan.net_cost, plan.later_spend
     yield from what_would_do(plan.result)
     yield from why_missed(plan.result)
     said = f"{briefly(cost.works_and_breaks)} {plan.currency} for works and breaks"
@@ -93,22 +101,28 @@ def _gist(plan: PlanFigures, pressure: Pressure | None, cautions: Sequence[Cauti
     yield from facts.take_care(cautions)
     yield from facts.model_today(pressure)
     if plan.result.works:
-        said = f"{briefly(early.mean)} {plan.currency} a year to {early.years[-1]}"
-        yield "Spend", f"{said}, then {briefly(later.mean)}" if later else said
+        said = to_approve(plan)
+        yield "Spend", f"{said}; then {after_that(later)}" if later else said
     yield from facts.breaks(plan)
     yield from facts.backlog(plan)
     yield from minutes_off_supply(plan)
-    yield _against(plan.repair_only, plan.currency)
+    yield from (_against(plan, rival) for rival in plan.rivals[:1])
+    yield _against(plan, plan.repair_only)
     if (spare_m := plan.spare_pressure_m) is None:
         yield "Pressure", "not checked"
     elif spare_m >= 0:
         yield "Pressure", f"EPANET finds {spare_m:.2f} m or more to spare in every year"
-    yield from (_against(rival, plan.currency) for rival in plan.rivals[1:])
+    yield from facts.what_it_adds(plan)
+    yield from spending_gist(plan)
+    yield from (_against(plan, rival) for rival in plan.rivals[1:])
 
 
-def _against(rival: Rival, currency: str) -> tuple[str, str]:
-    but = f"; {rival.name} breaks limits" if rival.baseline.violations else ""
-    return f"Against {rival.name}", saves(rival.saving, currency) + but
+def _against(plan: PlanFigures, rival: Rival) -> tuple[str, str]:
+    said = saves(rival.saving, plan.currency)
+    if rival in plan.rivals:
+        said = facts.on_the_same_spend(rival, plan.currency)
+    but = f"; {facts.faults(rival.baseline)}" if rival.baseline.violations else ""
+    return f"Against {rival.name}", said + but
 
 
 def _for_comparing_runs(plan: PlanFigures) -> Iterator[Figure]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pipeplan.wording import briefly
 from pipeplan_renewal.answers.result import Caution, Range
 from pipeplan_renewal.figures.money import NetCost, Saving
+from pipeplan_renewal.figures.plan import PlanFigures, Yearly
 from pipeplan_renewal.model.renewal_model import RenewalModel
 
 Facts = Iterator[tuple[str, str]]  # each a label and its text
@@ -65,6 +66,45 @@ def saves(saving: Saving, unit: str | None, verb: str = "saves", *, share: bool 
     said = f"{verb} {amount}" if saving.amount > 0 else f"costs {amount} more"
     has_share = share and min(saving.cost, saving.other_cost) > 0
     return f"{said} ({saving.percent:.1f} %)" if has_share else said
+
+
+def to_approve(plan: PlanFigures) -> str:
+    """The first years' money, to follow a verb. A mean would hide the peak, so there is none."""
+    early, unit = plan.early_spend, plan.currency
+    first, last, peaks = early.years[0], early.years[-1], early.peak_years
+    peak, total = f"{briefly(early.peak)} {unit}", briefly(early.total)
+    if not early.total:
+        return f"nothing to {last}"
+    if first == last:
+        return f"{peak} in {first}"
+    if len(peaks) == len(early.years):
+        return f"up to {peak} a year from {first} to {last}, {total} in all"
+    when = f"{peak} in {peaks[0]}"
+    if len(peaks) > 2 and peaks[-1] - peaks[0] < len(peaks):
+        when = f"up to {peak} a year from {peaks[0]} to {peaks[-1]}"
+    elif peaks[1:]:
+        years = listed(list(map(str, peaks))) if len(peaks) <= 3 else f"{len(peaks)} of the years"
+        when = f"up to {peak} a year in {years}"
+    if len(peaks) == 1 and not early.off_peak:
+        return f"{when}, and nothing else to {last}"
+    rest = f"at most {briefly(early.off_peak)}" if early.off_peak else "nothing"
+    return f"{when}, and {rest} in the other years to {last}: {total} in all"
+
+
+def after_that(later: Yearly) -> str:
+    if not later.total:
+        return f"nothing to {later.years[-1]}"
+    if len(later.peak_years) == len(later.years):
+        return f"up to {briefly(later.peak)} a year to {later.years[-1]}"
+    said = f"{briefly(later.mean)} a year on average to {later.years[-1]}"
+    return f"{said}, with a peak of {briefly(later.peak)} in {later.peak_year}"
+
+
+def later_peak(plan: PlanFigures) -> str:
+    """A sentence after a space, if the years after those to approve need much more."""
+    if (later := plan.later_spend) is None or not later.outgrows(plan.early_spend):
+        return ""
+    return f" Later years need up to {briefly(later.peak)}, in {later.peak_year}."
 
 
 def then_benefits(cost: NetCost) -> str:

@@ -18,7 +18,7 @@ def is_activity(indicator: Indicator) -> bool:
 
 
 def indicator_fields(plan: PlanFigures) -> dict[str, object]:
-    strategies, need = [plan, *plan.rivals], plan.need
+    strategies, need = [plan, *plan.baselines], plan.need
 
     def over(strategy: Strategy, span: slice) -> dict[str, Any]:
         row = {}

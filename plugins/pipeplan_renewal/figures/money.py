@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pipeplan_renewal.answers.result import RenewalResult
 
 NOTICEABLE = 0.5  # less money than this shows as 0
+_SMALL_PERCENT = 1
 _COSTS = ("works", "breaks", "residual value", "set-up")
 
 
@@ -30,6 +31,11 @@ class Saving:
     @property
     def is_noticeable(self) -> bool:
         return abs(self.amount) >= NOTICEABLE
+
+    @property
+    def is_small(self) -> bool:
+        """Or none at all."""
+        return self.amount <= 0 or self.percent < _SMALL_PERCENT
 
     @property
     def percent(self) -> float:

@@ -13,6 +13,9 @@ from pipeplan_renewal.figures.network import Mains
 from pipeplan_renewal.model.renewal_model import RenewalModel
 
 FIRST_YEARS = 10
+RISK_RANKED, OLDEST_FIRST = "risk-ranked", "oldest first"
+MOST_PIPES_FOR_RIVALS = 100_000  # with more, ranking them in every year would slow the run
+_NEAR_THE_PEAK = 0.8  # years that spend this share of the most are told as one with it
 _NO_PRESSURE_TO_SPARE_M = 0.1
 
 
@@ -48,6 +51,20 @@ class Yearly:
     def peak_year(self) -> int:
         return self.years[self.values.index(self.peak)]
 
+    @property
+    def peak_years(self) -> list[int]:
+        """Those at the peak, or near it."""
+        pairs = zip(self.years, self.values, strict=True)
+        return [year for year, value in pairs if value >= _NEAR_THE_PEAK * self.peak]
+
+    @property
+    def off_peak(self) -> float:
+        """The most in any other year."""
+        return max((each for each in self.values if each < _NEAR_THE_PEAK * self.peak), default=0)
+
+    def outgrows(self, other: "Yearly") -> bool:
+        return _NEAR_THE_PEAK * self.peak > other.peak
+
 
 class Strategy:
     """A way to manage the mains: the plan, or one of its baselines."""
@@ -75,7 +92,7 @@ class Strategy:
 
 
 class Rival(Strategy):
-    """A baseline, and what the plan saves against it."""
+    """A baseline or a rival, and what the plan saves against it."""
 
     def __init__(self, baseline: Baseline, result: RenewalResult, years: range) -> None:
         super().__init__(baseline.name, baseline.cost, baseline.indicators, years)
@@ -100,8 +117,10 @@ class PlanFigures(Strategy):
         super().__init__("this plan", result.cost or 0, indicators, years)
         self.result, self.model, self.currency = result, model, model.currency
         self.first, self.last = years[0], years[-1]
-        self.rivals = [Rival(each, result, years) for each in result.baselines]
-        self.repair_only = self.rivals[0]
+        self.baselines = [Rival(each, result, years) for each in result.baselines]
+        self.repair_only = self.baselines[0]
+        # With nothing to spend, they would only be repair only again.
+        self.rivals = [Rival(each, result, years) for each in result.rivals if result.works]
         self.net_cost = NetCost(result, range(self.first, self.first + model.costs.years))
         self.budget = where_limited(model.budget.tolist())
         self.early_spend = self.spend[:FIRST_YEARS]
@@ -116,6 +135,14 @@ class PlanFigures(Strategy):
     @cached_property
     def network(self) -> Mains:
         return Mains(self.model)
+
+    @property
+    def nearest_rival(self) -> Rival | None:
+        return min(self.rivals, key=lambda each: each.cost, default=None)
+
+    def percent_a_year(self, km: Yearly) -> float:
+        """Of the network's length."""
+        return 100 * km.mean / (self.network.km or 1)
 
     @property
     def break_trend(self) -> Trend:

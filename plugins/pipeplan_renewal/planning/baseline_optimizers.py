@@ -3,6 +3,7 @@
 from pipeplan import Optimizer, Search
 from pipeplan_renewal.planning.baselines import economic_life
 from pipeplan_renewal.planning.problem import PlanningProblem
+from pipeplan_renewal.planning.ranked import risk_ranked
 
 
 class WorstFirst(Optimizer):
@@ -23,6 +24,17 @@ class OldestFirst(Optimizer):
 
     def optimize(self, problem: PlanningProblem, search: Search) -> None:
         search.offer(problem.with_projects(problem.oldest_first))
+
+
+class RiskRanked(Optimizer):
+    """Spend each year's budget on the streets whose breaks cost most for the price of the works,
+    overdue ones first."""
+
+    name = "risk-ranked"
+    suits = PlanningProblem
+
+    def optimize(self, problem: PlanningProblem, search: Search) -> None:
+        search.offer(problem.with_projects(risk_ranked(problem.model, problem.model.budget)))
 
 
 class EconomicLife(Optimizer):

@@ -6,47 +6,47 @@ from pipeplan import Chart, Section
 from pipeplan.wording import briefly, count
 from pipeplan_renewal.answers.result import Range
 from pipeplan_renewal.display.charts import Line, line
-from pipeplan_renewal.display.words import Tiles, between, gists_of, listed, terms_of, then_benefits
+from pipeplan_renewal.display.facts import faults, on_the_same_spend, what_it_adds
+from pipeplan_renewal.display.spending import spending_gist
+from pipeplan_renewal.display.words import (
+    Tiles,
+    after_that,
+    between,
+    gists_of,
+    later_peak,
+    listed,
+    terms_of,
+    then_benefits,
+    to_approve,
+)
 from pipeplan_renewal.figures.money import NOTICEABLE
+from pipeplan_renewal.figures.need import Afterwards
 from pipeplan_renewal.figures.plan import FIRST_YEARS
 from pipeplan_renewal.report.assumptions import aim_of
 from pipeplan_renewal.report.measures import figure
 from pipeplan_renewal.report.outlook import break_chart
 from pipeplan_renewal.report.reported_plan import ReportedPlan
 
-_ALIKE = 0.1  # spends within this share of each other are told as one
-
 
 def headline(plan: ReportedPlan) -> str:
-    early, later = plan.early_spend, plan.later_spend
     if plan.result.violations:
         return (
             "No plan was found that keeps every limit. This is the nearest, and it is not "
-            f"recommended: it spends {plan.money(plan.spend.mean)} a year."
+            f"recommended: it needs {to_approve(plan)}."
         )
     if not plan.result.works:
         return f"Keep repairing: on these figures no main is worth renewing by {plan.last}."
-    if not early.mean:
+    if not plan.early_spend.total:
         said = f"Keep repairing until {plan.first_works[0].year}"
         return f"{said}. The works from then to {plan.last} are set out below."
-    if later is None or abs(later.mean - early.mean) <= _ALIKE * early.mean:
-        said = f"Spend {plan.money(plan.spend.mean)} a year on the mains"
-        return f"{said}, from {plan.first} to {plan.last}."
-    said = f"Spend {plan.money(early.mean)} a year on the mains"
-    return f"{said} from {plan.first} to {early.years[-1]}{_then(plan)}."
-
-
-def _then(plan: ReportedPlan) -> str:
-    if (later := plan.later_spend) is None:
-        return ""
-    return f", then {f'{briefly(later.mean)} a year' if later.mean else 'nothing'} to {plan.last}"
+    return f"Approve {to_approve(plan)}.{later_peak(plan)}"
 
 
 def first_page(plan: ReportedPlan, with_a_cut: str) -> Section:
     """`with_a_cut` says what a smaller budget would do, if that has been planned."""
     questions = {
         "What do we own, and what state is it in?": _what_we_own(plan),
-        "What must we spend?": _what_to_spend(plan),
+        "What must we spend?": _what_to_spend(plan) + _beside_rivals(plan),
         "What if we spend less?": _if_less(plan, with_a_cut),
         "What does it mean for customers?": _for_customers(plan),
         "How sure are we?": _how_sure(plan),
@@ -68,10 +68,10 @@ def first_page(plan: ReportedPlan, with_a_cut: str) -> Section:
 def _tiles(plan: ReportedPlan) -> Tiles:
     renewed, treated = plan.renewed_km[:FIRST_YEARS], plan.treated_km[:FIRST_YEARS]
     length, breaks = plan.measures.length, plan.break_trend
-    rate = 100 * renewed.mean / (plan.network.km or 1)
+    rate = plan.percent_a_year(plan.works_km[:FIRST_YEARS])
     note = f"by {renewed.years[-1]}; renewing {rate:.2f} % of the network a year"
     if treated.total:
-        note = f"by {renewed.years[-1]}: {length(renewed.total)} new, and the rest lined or treated"
+        note += f": {length(renewed.total)} new, and {length(treated.total)} lined or treated"
     yield "What it buys", f"{length(renewed.total + treated.total)} of main", note
     note = f"against {figure(breaks.today)} now"
     yield f"With it, in {plan.last}", f"{figure(breaks.planned)} breaks a year", note
@@ -95,15 +95,21 @@ def _what_we_own(plan: ReportedPlan) -> str:
 
 
 def _what_to_spend(plan: ReportedPlan) -> str:
-    result, early = plan.result, plan.early_spend
+    result, later = plan.result, plan.later_spend
     said = "Nothing on renewal: repairs cost less, and no limit that can be kept asks for it."
     if result.works:
-        said = f"On average {plan.money(early.mean)} a year to {early.years[-1]}"
-        if early.peak > (1 + _ALIKE) * early.mean:
-            said += f", with a peak of {briefly(early.peak)} in {early.peak_year}"
-        said += f"{_then(plan)}, at {plan.first} prices. Repairs come on top."
+        said = f"At {plan.first} prices, {to_approve(plan)}"
+        said += f"; then {after_that(later)}" if later else ""
+        said += ". Repairs come on top."
         if not result.violations and (kept := list(_limits(plan))):
             said += f" That {listed(kept)}."
+    if even := dict(spending_gist(plan)).get("Even spending"):
+        said += f" Even spending {even}."
+    if (after := Afterwards.of(result)) and after.km:  # worded here, for the reader's units
+        said += (
+            f" After {plan.last}, {plan.measures.length(after.km)} fall due by {after.years[-1]},"
+        )
+        said += f" for {briefly(after.capital / len(after.years))} a year."
     if result.level_need is None:
         return said
     said += f" Renewing each main as its life ends would take {briefly(result.level_need)} a year"
@@ -113,6 +119,15 @@ def _what_to_spend(plan: ReportedPlan) -> str:
     if gap < NOTICEABLE:
         return f"{said}, which the budget covers."
     return f"{said}, {briefly(gap)} more than the budget."
+
+
+def _beside_rivals(plan: ReportedPlan) -> str:
+    said = ""
+    for rival in plan.rivals:
+        saving = on_the_same_spend(rival, plan.currency)
+        missed = f"; {faults(rival.baseline)}" if rival.baseline.violations else ""
+        said += f" Against {rival.name} it {saving}{missed}."
+    return said + "".join(f" So there is {adds}." for _, adds in what_it_adds(plan))
 
 
 def _limits(plan: ReportedPlan) -> Iterator[str]:

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any
 
-from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic import Field, PrivateAttr, ValidationInfo, field_validator, model_validator
 
 from pipeplan import (
     Benefit,
@@ -86,6 +86,8 @@ class RenewalSettings(StudyKind):
         Chosen("name", default="milp"),
         Field(default_factory=dict, validate_default=True),
     ]
+
+    _is_cut_short: bool = PrivateAttr(False)  # by `score --until`
 
     @model_validator(mode="before")
     @classmethod

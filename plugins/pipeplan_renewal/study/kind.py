@@ -2,9 +2,19 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
-from pipeplan import Analysis, Context, Document, Dossier, Lever, Result, read_register
+from pipeplan import (
+    Analysis,
+    Context,
+    Document,
+    Dossier,
+    Fault,
+    InputError,
+    Lever,
+    Result,
+    read_register,
+)
 from pipeplan_renewal.features.compare import plan_changes
 from pipeplan_renewal.features.what_if.levers import levers_of
 from pipeplan_renewal.settings.renewal import RenewalSettings
@@ -30,6 +40,22 @@ class RenewalStudy(RenewalSettings):
         from pipeplan_renewal.study.problem import RenewalProblem  # keeps start-up quick
 
         return RenewalProblem(self, context)
+
+    def _ending_in(self, year: int) -> Self:
+        horizon, controls = self.horizon, self.controls
+        if year not in horizon.years:
+            cause = f"{year} is outside the study's years"
+            raise InputError(Fault(cause, f"Use {horizon.start} to {horizon.end}.", "--until"))
+        committed = {pipe: work for pipe, work in controls.committed.items() if work.year <= year}
+        changes: dict[str, object] = {
+            "horizon": horizon.model_copy(update={"end": year}),
+            "controls": controls.model_copy(update={"committed": committed}),
+        }
+        if year < horizon.end:  # what must be renewed by the end may yet be
+            changes["limits"] = self.limits.model_copy(update={"must_renew": False})
+        study = self.model_copy(update=changes)
+        study._is_cut_short = True
+        return study
 
     def handover(self, result: Result, context: Context) -> Result | None:
         from pipeplan_renewal.study.handover import handover_of

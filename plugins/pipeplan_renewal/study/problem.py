@@ -6,7 +6,7 @@ from functools import cached_property
 from pipeplan import Context, DriftingLaw, Evidence, Ints, Result, Variant
 from pipeplan_renewal.answers.day_warning import day_warning
 from pipeplan_renewal.answers.further_searches import FurtherSearches
-from pipeplan_renewal.answers.plan_tables import baseline_of, result_of
+from pipeplan_renewal.answers.plan_tables import result_of
 from pipeplan_renewal.answers.result import Baseline, Caution, RenewalResult
 from pipeplan_renewal.answers.risk import segment_fields
 from pipeplan_renewal.answers.stored_plan import network_in_year, stored_prices
@@ -21,7 +21,7 @@ from pipeplan_renewal.features.uncertainty.trials import UncertainInputs
 from pipeplan_renewal.features.update.rolling import Updater
 from pipeplan_renewal.features.what_if.view import WhatIf
 from pipeplan_renewal.figures.indicator_rows import indicator_fields
-from pipeplan_renewal.figures.need import USUAL_SHAPE, Need, need_fields, need_of
+from pipeplan_renewal.figures.need import USUAL_SHAPE, Need, due_fields, need_fields, need_of
 from pipeplan_renewal.figures.plan import PlanFigures
 from pipeplan_renewal.inputs.assembly import model_of, pressure_of, register_of
 from pipeplan_renewal.inputs.open_study import OpenStudy
@@ -29,6 +29,7 @@ from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.planning.adapters.genes import AsGenes
 from pipeplan_renewal.planning.adapters.works import AsWorks
 from pipeplan_renewal.settings.renewal import RenewalSettings
+from pipeplan_renewal.study.rivals import judged, rivals_of
 
 _FEW_PIPES = 2000  # with more, only the final result has the map and the risk by pipe
 
@@ -74,6 +75,8 @@ class RenewalProblem(AsWorks, AsGenes):
             fields["track_record"] = model.break_law.track_record()
         if whole and final and self._uncertain.are_quick:
             fields["likely"] = self._uncertain.likely(paths)
+        if whole and final:
+            fields["rivals"] = rivals_of(model, self.pressure, paths)
         if whole:
             fields |= segment_fields(model, paths, final=final)
         result = result.model_copy(update=fields)
@@ -105,7 +108,7 @@ class RenewalProblem(AsWorks, AsGenes):
 
     def _rows(self, paths: Paths, evidence: Evidence, *, whole: bool) -> RenewalResult:
         result = result_of(self._study, paths, evidence, self._baselines, whole=whole)
-        fields = need_fields(self.model, self._need)
+        fields = need_fields(self.model, self._need) | due_fields(self.model, paths)
         if result.violations:
             fields["conflict"] = tuple(conflict_of(self.model, evidence.conflict))
             fields["out_of_reach"] = self.out_of_reach
@@ -126,7 +129,7 @@ class RenewalProblem(AsWorks, AsGenes):
         plans = {"repair only": self.model.repair_only(), "worst first": self.worst_first}
         if self.several_works or self.model.lifetimes.service_life is not None:
             plans["oldest first"] = self.oldest_first
-        return tuple(baseline_of(name, self.model, self.pressure, p) for name, p in plans.items())
+        return tuple(judged(name, self.model, self.pressure, p) for name, p in plans.items())
 
     @cached_property
     def _need(self) -> Need:

@@ -38,9 +38,10 @@ def score(
     as_json: bool,
     *,
     full: bool = False,
+    until: int | None = None,
 ) -> None:
     table = pipeplan.TableFile(file=str(programme), sheet=sheet)
-    work = partial(pipeplan.score, study, table, parse_overrides(sets))
+    work = partial(pipeplan.score, study, table, parse_overrides(sets), until=until)
     _run_and_print(work, project, as_json, full=full)
 
 

@@ -5,6 +5,7 @@ from typing import Any
 from pipeplan import Chart, Grid, Section
 from pipeplan.wording import briefly
 from pipeplan_renewal.display.charts import line
+from pipeplan_renewal.display.facts import RIVALS
 from pipeplan_renewal.display.words import terms_of
 from pipeplan_renewal.features.funding.table import LESS
 from pipeplan_renewal.figures.plan import Strategy, Yearly
@@ -44,9 +45,12 @@ def the_cut(plan: ReportedPlan) -> str:
 def funding(plan: ReportedPlan) -> Section:
     less = " less the benefits," if plan.study.benefits else ""
     usual = [_as_option(plan, not plan.result.violations)]
-    usual += [_as_option(rival, rival.baseline.feasible) for rival in plan.rivals]
+    others = [plan.repair_only, *plan.rivals] if plan.rivals else plan.baselines
+    usual += [_as_option(rival, rival.baseline.feasible) for rival in others]
     beside = _grid(plan, "This plan beside the usual ways of planning", usual, 0)
-    meanings = " ".join(_USUAL_WAYS.get(each.name, "") for each in plan.result.baselines)
+    meanings = " ".join(_USUAL_WAYS.get(each.name, "") for each in others)
+    if plan.rivals:
+        meanings = f"{_USUAL_WAYS['repair only']} The other two {RIVALS}."
     how_to_read = (
         f"Spend and renewal are yearly means from {plan.first} to {plan.last}. Breaks, backlog and "
         f"minutes are those of {plan.last}. The cost is that of works and breaks up to "

@@ -39,9 +39,17 @@ class _Refusal(NamedTuple):
     remedy: str
 
 
-def read_programme(source: TableFile, model: RenewalModel, context: Context) -> Paths:
+def read_programme(
+    source: TableFile, model: RenewalModel, context: Context, *, is_cut_short: bool = False
+) -> Paths:
     """Raises `InputError` with every row that cannot be priced."""
     table, column = _open(source, model, context)
+    if is_cut_short:
+        last = model.calendar[-1]
+        later = table._years_ahead(column["year"], model.calendar.start) > last
+        lines = (f"line {table.lines[row]}" for row in np.flatnonzero(later))
+        context.note(table.file, "row", f"after {last}", lines, "left out, as --until asks")
+        table.drop(later)
     refused: dict[_Refusal, list[int]] = defaultdict(list)
     works: dict[int, dict[int, tuple[int, int]]] = defaultdict(dict)  # pipe: year: work and row
     repeated, unsuited = [], []
@@ -109,7 +117,8 @@ def _rows(
     table.reject(np.isnan(years), column["year"], "is blank", "Give the year of the work.")
     cause = f"is outside the study's years, {calendar[0]} to {calendar[-1]}"
     outside = (years < calendar[0]) | (years > calendar[-1])
-    table.reject(outside, column["year"], cause, "Change the horizon, or take the row out.")
+    remedy = "Change the horizon, or take the row out. With --until, later rows are left out."
+    table.reject(outside, column["year"], cause, remedy)
     known = {name_key(each.name): each.name for each in model.interventions}
     usual, cells = model.interventions[0].name, table.texts(column["action"])
     actions = [known.get(name_key(cell or usual)) for cell in cells]

@@ -21,13 +21,23 @@ from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.pressure.checks import Pressure
 
+_STOPS_SHORT = 3  # years before the end
+
 
 class Scorer:
     def __init__(self, study: OpenStudy, report: Callable[[Paths], Result]) -> None:
         self._study, self._report = study, report
 
     def score(self, programme: TableFile) -> Iterator[Result]:
-        paths = read_programme(programme, self._study.model, self._study.context)
+        model, context = self._study.model, self._study.context
+        is_cut_short = self._study.settings._is_cut_short
+        paths = read_programme(programme, model, context, is_cut_short=is_cut_short)
+        last = model.calendar[paths.works.year.max(initial=0)]
+        if paths.first.any() and last + _STOPS_SHORT <= model.calendar[-1] and not is_cut_short:
+            context.warn(
+                f"{programme.file} stops in {last}, but is judged to {model.calendar[-1]} as if "
+                f"nothing were done after it. To judge only its own years, add --until {last}."
+            )
         return self._results(paths, programme.file)
 
     def _results(self, paths: Paths, file: str) -> Iterator[Result]:

@@ -77,7 +77,7 @@ def test_a_whole_life_cost_names_all_its_years_and_any_intervention():
     result = run(files={"costs.csv": costs}, interventions=interventions, **WHOLE_LIFE)
     facts = dict(result.view.facts)
     assert f"2030 to 2229: {round(result.cost_within_horizon, -3):,.0f} by 2069" in facts["Cost"]
-    assert result.view.headline.startswith("Apply CIPP to ") and facts["Works"].startswith("CIPP ")
+    assert " Apply CIPP to " in result.view.headline and facts["Works"].startswith("CIPP ")
 
 
 def test_each_indicator_is_in_a_table_for_the_plan_and_the_baselines():

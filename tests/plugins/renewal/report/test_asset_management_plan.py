@@ -59,7 +59,10 @@ def test_the_network_the_prices_and_the_programme_are_those_of_the_files():
     )
     spend = sum(work.capital_cost for work in result.works)
     assert spend == 205_000
-    assert document.headline == "Spend 20,500 EUR a year on the mains, from 2030 to 2039."
+    assert document.headline == (
+        "Approve 135,000 EUR in 2031, and at most 70,000 in the other years to 2039: "
+        "205,000 in all."
+    )
     rows = sections["The programme"].grids[0].rows
     assert sum(float(row[1].replace(",", "")) for row in rows) == spend
     assert len(document.first_page.facts) == 5
@@ -69,7 +72,7 @@ def test_after_ten_years_come_periods_of_five():
     result = planned(horizon={"start": 2030, "end": 2051})
     rows = document_of(result.run)[1]["The programme"].grids[0].rows
     assert [row[0] for row in rows[9:]] == ["2039", "2040–2044", "2045–2049", "2050–2051"]
-    assert document_of(result.run)[0].headline.endswith("to 2051.")  # what it buys needs them all
+    assert "to 2051" in dict(document_of(result.run)[0].first_page.facts)["What must we spend?"]
 
 
 def test_us_units_reach_the_plan_and_the_appendix():

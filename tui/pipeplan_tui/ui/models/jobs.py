@@ -28,8 +28,14 @@ def run_job(project: str, study: Path, overrides: Mapping[str, Any]) -> Job:
     return Job(f"Running {study.parent.name}/{study.name}", partial(_best_of, run), study)
 
 
-def score_job(project: str, study: Path, programme: Path, overrides: Mapping[str, Any]) -> Job:
-    score = partial(pipeplan.score, study, programme, overrides, project=project)
+def score_job(
+    project: str,
+    study: Path,
+    programme: Path,
+    overrides: Mapping[str, Any],
+    until: int | None = None,
+) -> Job:
+    score = partial(pipeplan.score, study, programme, overrides, project=project, until=until)
     return Job(f"Scoring {programme.name}", partial(_best_of, score), study)
 
 
