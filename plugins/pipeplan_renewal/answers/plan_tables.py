@@ -7,11 +7,11 @@ import numpy as np
 
 from pipeplan import Evidence, Floats, Texts
 from pipeplan._kit.names import name_key
+from pipeplan_renewal.answers.project_rows import project_rows
 from pipeplan_renewal.answers.result import (
     Announcement,
     Baseline,
     PlanYear,
-    Project,
     RenewalResult,
     Steadiness,
     Work,
@@ -43,6 +43,11 @@ def result_of(
     works, items = works_of(model, paths, filled), model.cost_items(paths)
     cost, within = model.cost(paths), _within_horizon(model, items)
     outlook = model.outlook(paths)
+    projects = (
+        project_rows(study.settings, model, paths, works, pressure if evidence.final else None)
+        if "group" in model.pipes.table or study.settings.projects.join_short
+        else ()
+    )
     result = RenewalResult(
         currency=model.currency,
         cost=cost,
@@ -51,7 +56,8 @@ def result_of(
         proven_infeasible=evidence.proven_infeasible,
         lower_bound=evidence.lower_bound,
         works=works,
-        projects=_projects(works, model) if "group" in model.pipes.table else (),
+        projects=projects,
+        first_projects=tuple(each for each in projects if each.year == projects[0].year),
         years=_years(model, pressure, paths, evidence),
         baselines=baselines,
         targets=tuple(target_outcomes(model, outlook, evidence, cost)),
@@ -144,32 +150,6 @@ def works_of(model: RenewalModel, paths: Paths, filled: Texts) -> tuple[Work, ..
 def _rounded(sizes: Floats) -> list[float]:
     distinct, place = np.unique(sizes, return_inverse=True)
     return list(np.array([round(size, 3) for size in distinct.tolist()])[place].tolist())
-
-
-def _projects(works: tuple[Work, ...], model: RenewalModel) -> tuple[Project, ...]:
-    projects, binding = model.projects, model.calendar[: model.projects.binding_years]
-    share = dict(zip(model.pipes.ids.tolist(), projects.share.tolist(), strict=True))
-
-    def fee(these: list[Work]) -> float:
-        whole = these[0].year in binding
-        return projects.fee * (1.0 if whole else sum(share[work.pipe] for work in these))
-
-    digs: dict[tuple[int, str | None, str], list[Work]] = {}
-    for work in works:
-        dig = work.year, work.project, "" if work.project else work.pipe
-        digs.setdefault(dig, []).append(work)
-    rows = (
-        Project(
-            project=group or f"pipe {pipe}",
-            year=year,
-            pipes=len(these),
-            members=tuple(work.pipe for work in these),
-            length_m=round(sum(work.length_m for work in these), 3),
-            capital_cost=fee(these) + sum(work.capital_cost for work in these),
-        )
-        for (year, group, pipe), these in digs.items()
-    )
-    return tuple(sorted(rows, key=lambda project: (project.year, -project.capital_cost)))
 
 
 def _years(

@@ -34,6 +34,12 @@ class Project:
     members: tuple[str, ...]  # their IDs
     length_m: float
     capital_cost: float  # with its set-up cost
+    name: str = ""  # from its street, so the same in every plan
+    streets: str = ""  # those that it digs, the longest first
+    method: str = ""  # its intervention, or "mixed"
+    reason: str | None = None  # in the first ten years
+    small_works: bool = False  # it gathers the year's projects that are too short to let
+    covers: tuple[str, ...] = ()  # the groups and pipes that a bar on it must name
 
 
 class PlanYear(Record):
@@ -231,6 +237,7 @@ class RenewalResult(Result):
     cost_within_horizon: float
     cost_after_horizon: float  # with the residual value
     proven_infeasible: bool
+    first_projects: tuple[Project, ...] = ()  # those of the first year that has any
     conflict: tuple[Conflict, ...] = ()
     out_of_reach: str | None = None  # a pressure limit that no works can hold, and why
     targets: tuple[TargetOutcome, ...] = ()

@@ -5,7 +5,7 @@ from itertools import pairwise
 from operator import attrgetter
 
 from pipeplan import Column, TableView
-from pipeplan_renewal.answers.result import RenewalResult
+from pipeplan_renewal.answers.result import Project, RenewalResult
 from pipeplan_renewal.answers.risk import LIKELIHOODS, alike_consequences
 from pipeplan_renewal.display.customers import segment_tables
 from pipeplan_renewal.display.words import terms_of
@@ -19,6 +19,8 @@ COST = Column(key="capital_cost", heading="Cost", style="money")
 _PIPE = Column(key="pipe", heading="Pipe")
 _PROJECT = Column(key="project", heading="Project")
 _FILLED = Column(key="filled", heading="Assumed", words=ASSUMED)
+_LENGTH = number("length_m", "Length m")
+_SCREEN, _FIRST_PROJECTS = 80, 10  # columns; rows
 _LONG_HORIZON = 30  # years; a longer one is summed up by decade
 _IN_BRIEF = ("spend", "renewal_rate", "breaks", "customer_minutes", "backlog_km", "ivi")
 
@@ -145,11 +147,42 @@ def _by_year(result: RenewalResult, model: RenewalModel) -> TableView:
     return TableView(field="years", title="By year", columns=columns, most=most)
 
 
+def _projects(result: RenewalResult, first: dict[str, int]) -> Iterator[TableView]:
+    """All of them in full; and the first year's, in as many columns as fit a screen."""
+    name, method, reason = (
+        text("name", "Project"),
+        text("method", "Method"),
+        text("reason", "Reason"),
+    )
+
+    def columns_for(rows: Sequence[Project]) -> list[Column]:
+        streets = [text("streets", "Streets")] * any(row.streets not in row.name for row in rows)
+        return [name, method, number("pipes", "Pipes"), _LENGTH, COST, reason, *streets]
+
+    every = (YEAR, *columns_for(result.projects))
+    yield TableView(field="projects", title="Projects", columns=every, most=0)
+    shown = result.first_projects[:_FIRST_PROJECTS]
+    columns = columns_for(shown)
+
+    def width(column: Column) -> int:
+        cells = (column.show(getattr(row, column.key)) for row in shown)
+        return 2 + max(map(len, [column.heading, *cells]))
+
+    for key in ("pipes", "streets", "length_m"):
+        if sum(map(width, columns)) - 2 > _SCREEN:
+            columns = [each for each in columns if each.key != key]
+    yield TableView(
+        field="first_projects",
+        title="First projects",
+        columns=tuple(columns),
+        where=first,
+        most=_FIRST_PROJECTS,
+    )
+
+
 def _works(result: RenewalResult, model: RenewalModel) -> Iterator[TableView]:
     first = {"year": result.works[0].year} if result.works else {}
-    length = number("length_m", "Length m")
-    projects = (YEAR, _PROJECT, number("pipes", "Pipes"), length, COST)
-    yield TableView(field="projects", title="Projects", columns=projects, where=first, most=10)
+    yield from _projects(result, first)
     road_saving = Column(key="road_saving", heading="Road saving", style="money")
     works = _used(
         result.works,
@@ -161,7 +194,7 @@ def _works(result: RenewalResult, model: RenewalModel) -> Iterator[TableView]:
         Column(key="installed", heading="Laid", style="whole"),
         number("diameter_mm", "Size mm"),
         number("new_diameter_mm", "New size mm"),
-        length,
+        _LENGTH,
         COST,
         *([road_saving] if model.costs.roads else []),
         _FILLED,

@@ -1,6 +1,5 @@
 """The works as a contractor needs them: by project, with where each is and what it changes."""
 
-import re
 from collections.abc import Mapping
 from math import floor, log10
 from typing import Any
@@ -9,36 +8,9 @@ import numpy as np
 
 from pipeplan import Column, Register, Result, Shape, Table, TableView
 from pipeplan_renewal.display.tables import ASSUMED, YEAR
+from pipeplan_renewal.inputs.places import PLACES, place_columns
 
 Row = dict[str, Any]
-# For a header in lower case, without punctuation. The likeliest is first.
-_PLACES = {
-    "street": (
-        r"(on|full)?(street|road|st|str|rd)(name|nm|nam)|street|road|stra(ss|ß)en?(name)?|rue|calle"
-        r"|도로명",
-        r".*(street|road)(name|nm).*|(street)?address|location|locationdesc.*",
-        r"(street|road)(seg(ment|m)?)?(id|no|code|ref)?",
-    ),
-    "zone": (
-        r"(pressure|press|pres|supply|service)?_?zone?(name|id|code)?|pressurez(o|on)?|dma(name|id)?",
-        r"(district|ward|sector|secteur|zona|bezirk|neighbou?rhood|suburb)(name|id|code)?|.*zone",
-    ),
-}
-
-
-def place_columns(table: Table) -> dict[str, str]:
-    """The register's columns of streets and zones, by the names under which `table` has them."""
-    found = {}
-    headers = {
-        re.sub(r"[\W_]", "", h.lower()): h for h in table.header if table.header.count(h) == 1
-    }
-    for place, patterns in _PLACES.items():
-        fitting = (headers[h] for each in patterns for h in headers if re.fullmatch(each, h))
-        if place in table:
-            found[place] = place
-        elif not table.is_mapped(place) and (header := next(fitting, None)):
-            found[place] = table.use(header, "pipes")
-    return found
 
 
 def works_list(
@@ -52,7 +24,9 @@ def works_list(
     or None where it is the old one."""
     network = register.network
     row_of = {name: row for row, name in enumerate(register.pipes.ids.tolist())}
-    projects = {(p["year"], p["project"]): p["capital_cost"] for p in result.rows("projects")}
+    projects = result.rows("projects")
+    costs = {(p["year"], p["project"]): p["capital_cost"] for p in projects}
+    part_of = {(p["year"], pipe): p for p in projects for pipe in p.get("members", ())}
     rows, now = [], dict[str, tuple[str, float]]()
     for work in sorted(result.rows("works"), key=lambda work: work["year"]):
         pipe, row, renews = work["pipe"], row_of[work["pipe"]], work["action"] in lays
@@ -61,12 +35,13 @@ def works_list(
             now[pipe] = lays[work["action"]] or material, work["new_diameter_mm"] or size
         link = network.pipes[register.link[row]] if network and register.link[row] >= 0 else None
         x, y = _middle(shapes[row])
+        project = part_of.get((work["year"], pipe), work)
         rows.append(
             {
                 "year": work["year"],
-                "project": work["project"] or (f"pipe {pipe}" if projects else None),
+                "project": project["project"] or (f"pipe {pipe}" if projects else None),
                 "pipe": pipe,
-                **{p: places[p][row] or None if p in places else None for p in _PLACES},
+                **{p: places[p][row] or None if p in places else None for p in PLACES},
                 "from_node": link.start if link else None,
                 "to_node": link.end if link else None,
                 "x": x,
@@ -79,12 +54,13 @@ def works_list(
                 "new_diameter_mm": now[pipe][1] if renews else None,
                 "cost": _rounded(work["capital_cost"]),
                 "project_cost": None,
+                "reason": None if project.get("small_works") else project.get("reason"),
                 "assumed": work["filled"],
             }
         )
     rows.sort(key=lambda r: (r["year"], *((r[k] or "").casefold() for k in ("project", "street"))))
     for each in rows:  # on a project's first row only, so that the column can be summed
-        if (cost := projects.pop((each["year"], each["project"]), None)) is not None:
+        if (cost := costs.pop((each["year"], each["project"]), None)) is not None:
             each["project_cost"] = _rounded(cost)
     return rows
 
@@ -125,6 +101,7 @@ def works_list_table(rows: list[Row], register: Table) -> TableView:
         Column.number("new_diameter_mm", "New size mm"),
         Column(key="cost", heading="Estimate", style="money"),
         Column(key="project_cost", heading="Project with set-up", style="money"),
+        Column.text("reason", "Project's reason"),
         Column(key="assumed", heading="Assumed", words=ASSUMED),
     )
     used = tuple(c for c in columns if any(row[c.key] is not None for row in rows))

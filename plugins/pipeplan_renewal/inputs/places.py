@@ -12,6 +12,34 @@ from pipeplan_renewal.settings.renewal import RenewalSettings
 
 # Classes, unlike streets and zones, are often counted from 0.
 _OF_CLASSES = re.compile(r"class|categor|grade|level|tier|rating|score|priorit|risk|critical", re.I)
+# For a header in lower case, without punctuation. The likeliest is first.
+PLACES = {
+    "street": (
+        r"(on|full)?(street|road|st|str|rd)(name|nm|nam)|street|road|stra(ss|ß)en?(name)?|rue|calle"
+        r"|도로명",
+        r".*(street|road)(name|nm).*|(street)?address|location|locationdesc.*",
+        r"(street|road)(seg(ment|m)?)?(id|no|code|ref)?",
+    ),
+    "zone": (
+        r"(pressure|press|pres|supply|service)?_?zone?(name|id|code)?|pressurez(o|on)?|dma(name|id)?",
+        r"(district|ward|sector|secteur|zona|bezirk|neighbou?rhood|suburb)(name|id|code)?|.*zone",
+    ),
+}
+
+
+def place_columns(table: Table) -> dict[str, str]:
+    """The register's columns of streets and zones, by the names under which `table` has them."""
+    found = {}
+    headers = {
+        re.sub(r"[\W_]", "", h.lower()): h for h in table.header if table.header.count(h) == 1
+    }
+    for place, patterns in PLACES.items():
+        fitting = (headers[h] for each in patterns for h in headers if re.fullmatch(each, h))
+        if place in table:
+            found[place] = place
+        elif not table.is_mapped(place) and (header := next(fitting, None)):
+            found[place] = table.use(header, "pipes")
+    return found
 
 
 def with_groups_named(register: Register, study: RenewalSettings, context: Context) -> Register:

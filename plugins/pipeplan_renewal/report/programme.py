@@ -1,16 +1,18 @@
 """The works: year by year, on the map, and the projects that come first."""
 
-from collections import Counter, defaultdict
+from itertools import groupby
 
 from pipeplan import Grid, Section
 from pipeplan.wording import count, some
-from pipeplan_renewal.answers.result import Work
+from pipeplan_renewal.answers.project_rows import project_rows
+from pipeplan_renewal.answers.result import Project, Work
+from pipeplan_renewal.answers.stored_plan import stored_paths
 from pipeplan_renewal.figures.plan import FIRST_YEARS, where_limited
 from pipeplan_renewal.report.measures import figure, rounded
 from pipeplan_renewal.report.reported_plan import ReportedPlan
 
 _PERIOD = 5  # years
-_MOST_PROJECTS = 15
+_MOST_PROJECTS, _MOST_LATER = 15, 6  # listed in the first year, and in each later one
 
 
 def programme(plan: ReportedPlan) -> Section:
@@ -60,48 +62,78 @@ def where(plan: ReportedPlan) -> Section:
 def first_projects(plan: ReportedPlan) -> Section:
     if not plan.result.works:
         return Section(title="The first projects", paragraphs=("The plan has no works.",))
-    year, projects = plan.first_works[0].year, defaultdict(list)
-    for work in plan.first_works:
-        projects[work.project or f"pipe {work.pipe}"].append(work)
-    with_set_up = {p.project: p.capital_cost for p in plan.result.projects if p.year == year}
-    cost = {
-        name: with_set_up.get(name, sum(work.capital_cost for work in works))
-        for name, works in projects.items()
-    }
-    names = sorted(cost, key=lambda name: -cost[name])
-    listed, rest = names[:_MOST_PROJECTS], names[_MOST_PROJECTS:]
-    rows = [
-        _project(plan, _named(plan, name, projects[name]), projects[name], cost[name])
-        for name in listed
-    ]
-    if rest:
-        others = [work for name in rest for work in projects[name]]
-        label = count(len(rest), "smaller project")
-        rows.append(_project(plan, label, others, sum(cost[name] for name in rest)))
-    headings = ("Project", "Work", "Mains today", f"Length, {plan.measures.short_unit}")
-    said = (
-        f"{count(len(names), 'project')}, for {plan.money(sum(cost.values()))}. "
-        "The appendix and the spreadsheet list every pipe."
+    start, projects = plan.first_works[0].year, plan.result.projects
+    if not (projects and projects[0].name):  # it has no groups, or a release stored it
+        paths = stored_paths(plan.model, plan.result)
+        projects = project_rows(plan.study, plan.model, paths, plan.result.works, None)
+    last = max(start, plan.years[:FIRST_YEARS][-1])
+    early = [each for each in projects if each.year <= last]
+    works = {(work.year, work.pipe): work for work in plan.result.works if work.year <= last}
+    grids = tuple(
+        _year(plan, list(these), works, _MOST_PROJECTS if year == start else _MOST_LATER)
+        for year, these in groupby(early, key=lambda each: each.year)
     )
-    grid = Grid(headings=(*headings, f"Cost, {plan.currency}"), rows=tuple(rows), labels=3)
-    return Section(title=f"The projects of {year}", paragraphs=(said,), grids=(grid,))
+    span = f"{start} to {early[-1].year}" if early[-1].year > start else f"{start}"
+    said = (
+        f"These years have {_in_all(plan, early)}. The appendix and the spreadsheet list every "
+        "project and every pipe."
+    )
+    notes = ["Costs include setting up. A project keeps its name when the plan is made again."]
+    if any(each.small_works for each in early):
+        least = f"{plan.measures.short(plan.study.projects.min_length_m):,.0f}"
+        notes.append(f"Small works are the pieces under {least} {plan.measures.short_unit}.")
+    title = f"The projects of {span}"
+    return Section(title=title, paragraphs=(said,), grids=grids, notes=(" ".join(notes),))
 
 
-def _named(plan: ReportedPlan, project: str, works: list[Work]) -> str:
-    streets = Counter(plan.streets.get(work.pipe, "") for work in works)
-    street = streets.most_common(1)[0][0]
-    return project if street in project else f"{street} ({project})"
+def _in_all(plan: ReportedPlan, projects: list[Project]) -> str:
+    let = sum(not each.small_works for each in projects)
+    parts = [count(let, "project")] * bool(let) + ["small works"] * (let < len(projects))
+    cost = plan.money(sum(each.capital_cost for each in projects))
+    return f"{' and '.join(parts)}, for {cost}"
 
 
-def _project(plan: ReportedPlan, name: str, works: list[Work], cost: float) -> tuple[str, ...]:
+def _year(
+    plan: ReportedPlan, projects: list[Project], works: dict[tuple[int, str], Work], most: int
+) -> Grid:
+    """The dearest, then the rest in one line, then the small works."""
+    let = [each for each in projects if not each.small_works]
+    shown = let if len(let) <= most + 1 else let[:most]
+    lines = [(_named(each), [each]) for each in shown]
+    if rest := let[len(shown) :]:
+        lines.append((count(len(rest), "smaller project"), rest))
+    lines += [(each.name, [each]) for each in projects if each.small_works]
+    rows = tuple(
+        _line(plan, name, these, [works[p.year, pipe] for p in these for pipe in p.members])
+        for name, these in lines
+    )
+    length, cost = f"Length, {plan.measures.short_unit}", f"Cost, {plan.currency}"
+    return Grid(
+        title=f"{projects[0].year}: {_in_all(plan, projects)}",
+        headings=("Project", "Work", "Mains today", "Reason", length, cost),
+        rows=rows,
+        labels=4,
+    )
+
+
+def _named(project: Project) -> str:
+    is_all = project.streets in project.name
+    return project.name if is_all else f"{project.name}: {project.streets}"
+
+
+def _line(
+    plan: ReportedPlan, name: str, projects: list[Project], works: list[Work]
+) -> tuple[str, ...]:
     works = sorted(works, key=lambda work: -work.length_m)
     kinds = dict.fromkeys(f"{plan.measures.size(w.diameter_mm)} {w.material}" for w in works)
     oldest, newest = min(w.installed for w in works), max(w.installed for w in works)
     laid = f"{oldest} to {newest}" if newest > oldest else f"{oldest}"
+    reason, *others = {each.reason for each in projects}
     return (
         name,
         some(dict.fromkeys(work.action for work in works), 3),
-        f"{some(kinds, 2)}, laid {laid}",
+        f"{some(kinds, 1)}, laid {laid}",
+        "various" if others else reason or "-",
         f"{plan.measures.short(sum(work.length_m for work in works)):,.0f}",
-        rounded(cost),
+        rounded(sum(each.capital_cost for each in projects)),
     )

@@ -9,10 +9,10 @@ from pipeplan_renewal.answers.stored_plan import changed_since, stored_paths
 from pipeplan_renewal.features.funding.section import funding, the_cut
 from pipeplan_renewal.features.uncertainty.section import how_sure
 from pipeplan_renewal.features.uncertainty.trials import UncertainInputs
-from pipeplan_renewal.features.works_list import place_columns, works_list, works_list_table
+from pipeplan_renewal.features.works_list import works_list, works_list_table
 from pipeplan_renewal.inputs.assembly import model_of, register_of
 from pipeplan_renewal.inputs.open_study import OpenStudy
-from pipeplan_renewal.inputs.places import places_in
+from pipeplan_renewal.inputs.places import place_columns, places_in
 from pipeplan_renewal.report.assumptions import assumptions, method
 from pipeplan_renewal.report.decision import first_page, headline
 from pipeplan_renewal.report.measures import Measures

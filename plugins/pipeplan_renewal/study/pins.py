@@ -16,7 +16,7 @@ def controls_with(row: Row, year: int | None, settings: Mapping[str, Any]) -> di
     if not (pipes := _pipes_of(row)):
         return {}
     is_group = "members" in row and row["project"] != f"pipe {pipes[0]}"
-    groups = [row["project"]] if is_group else []
+    groups = list(row.get("covers") or ([row["project"]] if is_group else []))
     settled = {*pipes, *groups}
     committed, barred = (
         {name: value for name, value in _control(settings, key).items() if name not in settled}
@@ -57,7 +57,8 @@ def pinned_years(row: Row, settings: Mapping[str, Any]) -> set[int]:
 def barred_years(row: Row, settings: Mapping[str, Any]) -> set[int] | None:
     barred = _control(settings, "barred")
     names = [row.get(key, "") for key in ("pipe", "project", "group")]
-    bars = [barred[name] for name in (*names, *row.get("members", ())) if barred.get(name)]
+    names += [*row.get("members", ()), *row.get("covers", ())]
+    bars = [barred[name] for name in names if barred.get(name)]
     return None if True in bars else {year for bar in bars for year in bar}
 
 

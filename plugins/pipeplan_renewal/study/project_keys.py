@@ -28,7 +28,9 @@ def project_keys(draft: StudyDraft, context: Context) -> str:
         return "" if unless else "# "
 
     lines = (
-        off(grouped or drawn) + "min_length_m = 50  # the least to dig, unless there is no more",
+        "min_length_m = 50  # the least to dig, unless there is no more",
+        "one_method = true  # a project does not mix replacing and relining",
+        "join_short = true  # a shorter street joins one that it touches, or else the small works",
         off(drawn and not grouped) + "join_touching = true  # groups alike mains that touch",
         "# whole = true  # a group that is dug has all its mains done",
     )

@@ -50,6 +50,8 @@ class PipeInPlan:
         in_street = (project[works.pipe] == project[self.pipe]) & (works.pipe != self.pipe)
         self.mates = works.year[in_street & (works.year < self._tied_years)]
         self.dug = int(self.mates[0]) if len(self.mates) else None
+        tied = works.intervention[in_street & (works.year < self._tied_years)]
+        self.street_action = model.interventions[tied[0]].name if len(tied) else None
         self._misses: dict[Path, list[Miss]] = {}
 
     @cached_property
@@ -99,9 +101,14 @@ class PipeInPlan:
         return bool(planned < left)
 
     def in_step(self, path: Path) -> bool:
-        """Whether it leaves its street dug only once."""
-        years = map(self.year_of, path)
-        return self.dug is None or all(y == self.dug or y >= self._tied_years for y in years)
+        """Whether it leaves its street dug only once, and by one method where that is asked."""
+        tied = [option for option in path if self.year_of(option) < self._tied_years]
+        return self.dug is None or all(map(self._joins_dig, tied))
+
+    def _joins_dig(self, option: int) -> bool:
+        action = self.model.interventions[(option - 1) // len(self.years)].name
+        is_alike = action == self.street_action or not self.model.projects.one_method
+        return is_alike and self.year_of(option) == self.dug
 
     def length_asked(self, path: Path) -> float | None:
         """The least length of its street's dig, if this path would leave that too short."""

@@ -151,7 +151,9 @@ class _Rivals:
         case, best = self.case, self.best
         if case.dug is not None and not case.in_step(best):
             street, mates = case.model.projects.group[case.pipe], len(case.mates)
-            when = case.years[case.dug]
+            when = f"{case.years[case.dug]}"
+            if case.model.projects.one_method:
+                when += f" and by one method ({case.street_action})"
             return "project", f"{street} is dug once, in {when}, with {count(mates, 'other pipe')}."
         if asked := case.length_asked(best):
             street = case.model.projects.group[case.pipe]
