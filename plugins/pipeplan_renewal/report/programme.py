@@ -12,7 +12,7 @@ from pipeplan_renewal.report.measures import figure, rounded
 from pipeplan_renewal.report.reported_plan import ReportedPlan
 
 _PERIOD = 5  # years
-_MOST_PROJECTS, _MOST_LATER = 15, 6  # listed in the first year, and in each later one
+_MOST_PROJECTS = 15  # in a year
 
 
 def programme(plan: ReportedPlan) -> Section:
@@ -70,8 +70,7 @@ def first_projects(plan: ReportedPlan) -> Section:
     early = [each for each in projects if each.year <= last]
     works = {(work.year, work.pipe): work for work in plan.result.works if work.year <= last}
     grids = tuple(
-        _year(plan, list(these), works, _MOST_PROJECTS if year == start else _MOST_LATER)
-        for year, these in groupby(early, key=lambda each: each.year)
+        _year(plan, list(these), works) for _, these in groupby(early, key=lambda each: each.year)
     )
     span = f"{start} to {early[-1].year}" if early[-1].year > start else f"{start}"
     said = (
@@ -93,12 +92,10 @@ def _in_all(plan: ReportedPlan, projects: list[Project]) -> str:
     return f"{' and '.join(parts)}, for {cost}"
 
 
-def _year(
-    plan: ReportedPlan, projects: list[Project], works: dict[tuple[int, str], Work], most: int
-) -> Grid:
+def _year(plan: ReportedPlan, projects: list[Project], works: dict[tuple[int, str], Work]) -> Grid:
     """The dearest, then the rest in one line, then the small works."""
     let = [each for each in projects if not each.small_works]
-    shown = let if len(let) <= most + 1 else let[:most]
+    shown = let if len(let) <= _MOST_PROJECTS + 1 else let[:_MOST_PROJECTS]
     lines = [(_named(each), [each]) for each in shown]
     if rest := let[len(shown) :]:
         lines.append((count(len(rest), "smaller project"), rest))
