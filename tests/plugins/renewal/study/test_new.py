@@ -32,10 +32,10 @@ def test_a_study_from_the_users_files_runs_as_it_is(given):
 
 def test_the_sample_study_checks_out_and_is_never_overwritten():
     study, _ = pipeplan.new_study("renewal", "out")
-    records, valves, draft = pipeplan.check(study).warnings
+    records, joined, valves, draft = pipeplan.check(study).warnings
     assert "complete from 2002 to 2026" in records and "is a draft" in draft
-    assert "no [valves]" in valves
-    assert pipeplan.check(study, {"draft": False}).warnings == (records, valves)
+    assert "no [valves]" in valves and "2 joined a street" in joined
+    assert pipeplan.check(study, {"draft": False}).warnings == (records, joined, valves)
     study.write_text("mine")
     with pytest.raises(pipeplan.InputError, match=r"already has study\.toml"):
         pipeplan.new_study("renewal", "out")
