@@ -60,11 +60,8 @@ class ColumnPool:
         )
         members = csr_array(vstack([before, added], format="csr"))
         block = self._head[new.item[members.indices[members.indptr[:-1]]]]
-        mixed = new.key.astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
-        mixed = (mixed ^ mixed >> np.uint64(29)) * np.uint64(0xBF58476D1CE4E5B9)
-        first = np.unique(
-            np.add.reduceat(mixed[members.indices], members.indptr[:-1]), return_index=True
-        )[1]
+        fingerprints = np.add.reduceat(_scrambled(new.key)[members.indices], members.indptr[:-1])
+        first = np.unique(fingerprints, return_index=True)[1]
         first = first[np.argsort(block[first], kind="stable")]
         self._idle = np.append(self._idle[kept] + 1, np.full(added.shape[0], _PATIENCE))[first]
         self._members, self.block = members[first], block[first]
@@ -97,3 +94,11 @@ class ColumnPool:
         assert self.candidates
         shares = shares if self._space.ties is None else shares @ self._members
         return self.candidates.item, self.candidates.path, shares
+
+
+def _scrambled(keys: Ints) -> np.ndarray:
+    """By SplitMix64. With less mixing, the sums of two streets' keys can be the same."""
+    mixed = keys.astype(np.uint64) + np.uint64(0x9E3779B97F4A7C15)
+    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
+        mixed = (mixed ^ mixed >> np.uint64(shift)) * np.uint64(factor)
+    return np.asarray(mixed ^ mixed >> np.uint64(31))
