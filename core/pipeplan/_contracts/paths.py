@@ -65,6 +65,10 @@ class PathSpace(ABC):
         tied to it. A sample's bound means nothing.
         """
 
+    def _in_outline(self) -> "PathSpace | None":
+        """A far smaller space with the same rows, whose prices are a good start."""
+        return None
+
     def upper_for_sample(self, every: int) -> Floats:
         """What the rows would allow such a sample."""
         return self.upper / every

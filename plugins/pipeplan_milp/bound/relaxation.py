@@ -49,6 +49,10 @@ def relax(
     """From the prices `start`, if some near the best are known, until the bound is within
     `accuracy`."""
     blocks = len(np.unique(heads_of(space.ties, len(space.sizes))))
+    if start is None and blocks > _SAMPLE and (outline := space._in_outline()):
+        steps = _BoxSteps(outline, outline.upper, 0 * upper, 0.5, 0.3, 1, rivals)
+        rough = steps.run(stop, 3e-4, None, True)
+        start = rough.prices if rough.solvable else None
     prices, step, reach = (np.zeros(len(upper)), 0.5, 0.3) if start is None else (start, 0.05, 0.03)
     every = blocks // _SAMPLE if start is None and len(upper) else 1
     while every >= 3:  # samples bring the prices near at a fraction of the work

@@ -26,6 +26,8 @@ from pipeplan_renewal.model.pricing.path_graph import (
 from pipeplan_renewal.model.pricing.path_kernel import Blocks, Request
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.model.ruled_out import ruled_out
+from pipeplan_renewal.planning.cohort_model import cohort_model
+from pipeplan_renewal.planning.cohorts import cohorts_of
 from pipeplan_renewal.planning.limit_rows import LimitRows
 from pipeplan_renewal.pressure.rows import LinearPressure
 
@@ -140,6 +142,15 @@ class RenewalSpace(PathSpace):
         np.subtract(joining, staying_out[:, None], out=extra, where=joining < np.inf)
         joins, unproven = projects.cheapest_digs(extra)
         return joins, float(np.where(unproven < np.inf, unproven, 0).max(axis=1).sum())
+
+    def _in_outline(self) -> PathSpace | None:
+        """A sample's prices swing wildly where a least spend pays for works."""
+        model = self._model
+        if self._pressure or not model.spending.is_even:
+            return None
+        names = list(dict.fromkeys(each.indicator for each in model.limits))
+        alike = cohorts_of(model, (model.indicators[name] for name in names))
+        return RenewalSpace(cohort_model(model, alike, names, splits_mains=False))
 
     def upper_for_sample(self, every: int) -> Floats:
         sampled, upper = self._model.projects.of % every == 0, self.upper / every

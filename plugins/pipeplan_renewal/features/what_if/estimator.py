@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from pipeplan import Context, Floats, Ints, Optimizer, RunError, Search
-from pipeplan_renewal.features.what_if.cohort_model import cohort_model
-from pipeplan_renewal.features.what_if.cohorts import cohorts_of
 from pipeplan_renewal.model.indicators import Indicator, Zones
 from pipeplan_renewal.model.limits import BUDGET, Limit
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import RenewalModel
+from pipeplan_renewal.planning.cohort_model import cohort_model
+from pipeplan_renewal.planning.cohorts import cohorts_of
 from pipeplan_renewal.planning.limit_rows import IndicatorCells
 from pipeplan_renewal.planning.problem import PlanningProblem
 

@@ -12,7 +12,6 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from pipeplan import Floats, Ints
-from pipeplan_renewal.features.what_if.cohorts import told_apart
 from pipeplan_renewal.model.choices import Choices
 from pipeplan_renewal.model.curves import Curve
 from pipeplan_renewal.model.indicators import Indicator, Outlook, Zones
@@ -22,6 +21,7 @@ from pipeplan_renewal.model.projects import Projects
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.model.roadworks import Roadworks
 from pipeplan_renewal.model.ruled_out import ruled_out
+from pipeplan_renewal.planning.cohorts import told_apart
 
 
 @dataclass(frozen=True)
