@@ -144,6 +144,22 @@ def score(
 
 
 @app.command()
+def hindsight(
+    study: Study,
+    since: Annotated[int, typer.Option(metavar="YEAR", help="Plan as at the start of this year.")],
+    sets: Sets = None,
+    full: Full = False,
+    project: Project = _UNSET,
+    as_json: Json = False,
+) -> None:
+    """Plan as in a past year, and count the breaks that it would have avoided."""
+    with head_start():
+        from pipeplan_tui.commands import run
+
+        run.hindsight(study, since, sets or [], project, as_json, full=full)
+
+
+@app.command()
 def sweep(
     study: Study,
     vary: Annotated[

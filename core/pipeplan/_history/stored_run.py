@@ -16,6 +16,7 @@ from pipeplan._contracts.store import LIBRARIES, Provenance, Store, finished_run
 from pipeplan._history.funding_options import funding_options
 from pipeplan._history.setting_text import dotted_items, setting_text
 from pipeplan._history.sweep_summary import outcomes_of
+from pipeplan._kit.hindsight import HINDSIGHT_SINCE
 from pipeplan._results.document import Document, Dossier, Units
 from pipeplan._results.lever import Lever
 from pipeplan._results.result import Result, as_stored
@@ -97,7 +98,9 @@ class StoredRun:
         """The result for a board, with the funding options and draws that are stored about it."""
 
         def made(study: StudyKind, context: Context) -> Document | None:
-            dossier = Dossier(self.result, self.units, self.funding(), self._uncertainty())
+            dossier = Dossier(
+                self.result, self.units, self.funding(), self._uncertainty(), self._hindsight()
+            )
             return study.document(dossier, context)
 
         return self._ask("document", made, "The report shows only what the run stored.")
@@ -107,6 +110,19 @@ class StoredRun:
         about = ("uncertainty", uncertainty_title(self.result), "feasible")
         runs = [r.run for r in self._store.runs() if (r.kind, r.title, r.status) == about]
         return self._store.result(runs[-1]) if runs else None
+
+    def _hindsight(self) -> Result | None:
+        """The run itself if it is one; or the newest that was made from the same files."""
+        made = self.provenance
+        if made.settings.get(HINDSIGHT_SINCE):
+            return self.result
+        for each in reversed(self._store.runs()):
+            is_finished = each.status in ("optimal", "feasible", "infeasible")
+            if is_finished and each.study == made.study and each.overrides.get(HINDSIGHT_SINCE):
+                inputs = self._store.provenance(each.run).inputs
+                if inputs.items() <= made.inputs.items():
+                    return self._store.result(each.run)
+        return None
 
     @cached_property
     def _kind(self) -> type[StudyKind] | None:

@@ -37,6 +37,7 @@ from pipeplan._reading.columns.register_values import (
 )
 from pipeplan._reading.inventory import inventory_of
 from pipeplan._reading.network_join import join_network
+from pipeplan._reading.past_register import leave_out_later
 from pipeplan._reading.register_ids import drop_repeats, read_ids
 from pipeplan._reading.register_years import NO_START, correct_years, read_years, typical_years
 from pipeplan._results.map import Shape
@@ -103,12 +104,11 @@ def read_register(
     retired: TableFile | None = None,
 ) -> Register:
     """The register as it stands in a year. Faults in its cells go to the context."""
+    table = source if isinstance(source, RegisterTable) else RegisterTable.model_validate(source)
     register = context.reuse(
         "register",
-        (source, model, breaks, year, law, retired),
-        lambda: _read(
-            RegisterTable.model_validate(source), context, model, breaks, year, law, retired
-        ),
+        (source, model, breaks, year, law, retired, table._before),
+        lambda: _read(table, context, model, breaks, year, law, retired),
     )
     pipes = replace(register.pipes, table=register.pipes.table._copy_for(context))
     if pipes.log and (gone := pipes.log.retired):
@@ -162,7 +162,7 @@ def _read(
     if retired is not None:
         with context.collecting():
             known = Traits(values["installed"], values["diameter_mm"], material)
-            gone = read_retired(retired, ids, known, context)
+            gone = read_retired(retired, ids, known, context, source._before)
             installed = laid_no_sooner(installed, ids, gone, context)
         if breaks is None:
             context.warn(f"With no [breaks], the pipes in {retired.file} teach nothing.")
@@ -181,7 +181,7 @@ def _read(
                 traits=Traits(known_year.astype(float), given_mm, material),
                 left_out=partial(left_out_of, source, table, context) if leaves_out else None,
             )
-            log, matches = read_breaks(breaks, mains, context, gone)
+            log, matches = read_breaks(breaks, mains, context, gone, source._before)
             # A guessed date cannot be after the pipe's own first break.
             np.minimum.at(installed, log.pipe, log.year - 1)
     installed = np.minimum(installed, year)
@@ -212,7 +212,7 @@ def _own_families(source: RegisterTable, materials: list[str], context: Context)
 
 
 def _open_table(
-    source: TableFile, has_model: bool, network: Network | None, context: Context
+    source: RegisterTable, has_model: bool, network: Network | None, context: Context
 ) -> Table:
     required = ("id",) if has_model else ()
     unasked = [*required, *(column for column in ONLY_IF_MAPPED if column not in source.columns)]
@@ -225,12 +225,17 @@ def _open_table(
         raise InputError(Fault("it lists no pipes", "Add a row for each pipe.", table.file))
     table.refuse_long("id", "material", most=None)
     _require_columns(table, has_model, network)
+    if source._before:
+        leave_out_later(table, source._before, context)
+        if not len(table):
+            cause = f"it lists no pipe laid before {source._before}"
+            raise InputError(Fault(cause, "Use a later year.", table.file))
     drop_repeats(table, context)
-    _note_other_rows(table, context)
+    _note_other_rows(table, source._before, context)
     return table
 
 
-def _note_other_rows(table: Table, context: Context) -> None:
+def _note_other_rows(table: Table, before: int | None, context: Context) -> None:
     """Leaves out the mains that `retired` dates. Of any others, only the study can say so."""
 
     def names(rows: Bools) -> Iterator[str]:
@@ -239,7 +244,7 @@ def _note_other_rows(table: Table, context: Context) -> None:
 
     if "retired" in table:
         problem = f"whose {table.header_of('retired')} is past"
-        gone = is_retired(table)
+        gone = is_retired(table, before)
         context.note(table.file, "pipe", problem, names(gone), "left out, as no longer in service")
         table.drop(gone)
         if not len(table):

@@ -7,6 +7,7 @@ import numpy as np
 
 from pipeplan._base.arrays import Bools, Floats, Texts
 from pipeplan._contracts.context import Context
+from pipeplan._reading.columns.register_status import PLANNED_AHEAD
 from pipeplan._tables.short_dates import full_years
 from pipeplan._tables.table import Table
 
@@ -21,7 +22,6 @@ _NO_LONGER_LAID = ("cast iron", "asbestos cement")
 # What clerks type, and the first days of spreadsheets' and databases' calendars.
 _USUAL_PLACEHOLDERS = (1800, 1801, 1850, 1888, 1899, 1900, 1901, 1904, 1905)
 _COMPUTERS_ZERO = (1969, 1970)
-_PLANNED_AHEAD = 10  # years
 
 Families = Mapping[str, str | None]  # by material
 
@@ -33,7 +33,7 @@ def typical_years(families: Families) -> dict[str, int]:
 def read_years(table: Table, start: int) -> Floats:
     """By pipe; NaN where the year is unknown, or cannot be true."""
     laid = table.years("installed", blank_if_few=True)
-    latest = max(date.today().year + _PLANNED_AHEAD, 0 if start == NO_START else start)
+    latest = max(date.today().year + PLANNED_AHEAD, 0 if start == NO_START else start)
     cause = "is far in the future" if start == NO_START else f"is after the plan starts in {start}"
     table.tolerate(laid > latest, "installed", cause, "Correct the year.")
     laid[laid > latest] = np.nan

@@ -50,3 +50,4 @@ class Dossier:
     units: Units = "metric"
     funding: Result | None = None
     uncertainty: Result | None = None
+    hindsight: Result | None = None

@@ -122,6 +122,10 @@ class Table:
         table._worked_out = self._worked_out | {column: cells}
         return table
 
+    def _forget(self, column: str) -> None:
+        """From now on, as if the table had no such column."""
+        self._place.pop(column, None)
+
     def _copy_for(self, context: Feedback) -> "Table":
         """The same cells for another run, with its own columns in use and its own faults."""
         table = copy.copy(self)

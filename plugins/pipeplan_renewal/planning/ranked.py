@@ -57,6 +57,12 @@ def oldest_ranked(model: RenewalModel, money: Floats) -> Paths:
     return spent_down(model, money, ranking)
 
 
+def age_ranked(model: RenewalModel, money: Floats) -> Paths:
+    """By the year of laying alone, whatever the service lives."""
+    age = model.pipes.age
+    return spent_down(model, money, Ranking(lambda o: (age[o.pipe] * o.length_m, o.length_m)))
+
+
 def past_breaks_ranked(model: RenewalModel, money: Floats, breaks: Floats) -> Paths:
     """`breaks` are by pipe. Among equals, the oldest comes first."""
 

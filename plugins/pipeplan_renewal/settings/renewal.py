@@ -1,6 +1,6 @@
 """The whole of a renewal study's file."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 from pydantic import Field, PrivateAttr, ValidationInfo, field_validator, model_validator
 
@@ -19,11 +19,14 @@ from pipeplan import (
     SolverName,
     StudyKind,
     TableFile,
+    Year,
+    refuse,
 )
 from pipeplan._kit.model_file import ModelFile
 from pipeplan_renewal.model.path_rules import PathRules
 from pipeplan_renewal.settings.consequence import Consequence
 from pipeplan_renewal.settings.controls import Controls
+from pipeplan_renewal.settings.hindsight import changes_for, keys_of_later
 from pipeplan_renewal.settings.horizon import Horizon, Money
 from pipeplan_renewal.settings.interventions import Interventions
 from pipeplan_renewal.settings.limits import Limits
@@ -86,8 +89,12 @@ class RenewalSettings(StudyKind):
         Chosen("name", default="milp"),
         Field(default_factory=dict, validate_default=True),
     ]
+    hindsight_since: Year | None = None
+    """Plan as at the start of this past year, from what was known then, and count the recorded
+    breaks that the plan would have avoided. `pipeplan hindsight` sets it."""
 
     _is_cut_short: bool = PrivateAttr(False)  # by `score --until`
+    _left_out_for_hindsight: tuple[str, ...] = PrivateAttr(())
 
     @model_validator(mode="before")
     @classmethod
@@ -100,6 +107,20 @@ class RenewalSettings(StudyKind):
     @classmethod
     def _named_for_their_models(cls, tables: Any, info: ValidationInfo) -> Any:
         return named_for_their_models(tables, Indicator.kind, info)
+
+    @model_validator(mode="after")
+    def _as_it_was(self) -> Self:
+        """Doing this twice changes nothing more, so a stored run's settings open again."""
+        if self.hindsight_since is None:
+            return self
+        if self.breaks is None:
+            remedy = "Add [breaks], with some years of records before that year and after it."
+            raise refuse("hindsight needs break records, and the study has none", remedy)
+        study = self.model_copy(update=changes_for(self, self.hindsight_since))
+        study._left_out_for_hindsight = tuple(
+            ".".join(filter(None, k)) for k in keys_of_later(self)
+        )
+        return study
 
     @property
     def rules(self) -> PathRules:

@@ -7,6 +7,7 @@ from pipeplan.wording import some
 from pipeplan_renewal.answers.result import RenewalResult
 from pipeplan_renewal.answers.stored_plan import changed_since, stored_paths
 from pipeplan_renewal.features.funding.section import funding, the_cut
+from pipeplan_renewal.features.hindsight.view import Hindsight
 from pipeplan_renewal.features.uncertainty.section import how_sure
 from pipeplan_renewal.features.uncertainty.trials import UncertainInputs
 from pipeplan_renewal.features.works_list import works_list, works_list_table
@@ -73,11 +74,24 @@ def document_of(study: RenewalSettings, dossier: Dossier, context: Context) -> D
         funding=dossier.funding,
         uncertainty=dossier.uncertainty,
     )
+    sections = [section(plan) for section in _SECTIONS]
+    if dossier.hindsight and (hindsight := Hindsight.stored_in(dossier.hindsight)):
+        looking_back = hindsight.section(plan.measures, dossier.hindsight)
+        if study.hindsight_since:  # nobody is asked to approve a plan for the past
+            return Document(
+                about="Hindsight",
+                headline=hindsight.headline,
+                first_page=looking_back.model_copy(update={"title": "", "paragraphs": ()}),
+                sections=tuple(
+                    section(plan) for section in (programme, where, assumptions, method)
+                ),
+            )
+        sections.insert(_SECTIONS.index(how_sure) + 1, looking_back)
     return Document(
         about="Asset management plan",
         headline=headline(plan),
         first_page=first_page(plan, the_cut(plan)),
-        sections=tuple(section(plan) for section in _SECTIONS),
+        sections=tuple(sections),
     )
 
 

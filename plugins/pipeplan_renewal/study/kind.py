@@ -26,7 +26,7 @@ class RenewalStudy(RenewalSettings):
     """Which pipe to replace, reline or keep repairing, in which year."""
 
     name = "renewal"
-    _abilities = frozenset({"explain", "least_value", "score", "update"})
+    _abilities = frozenset({"explain", "hindsight", "least_value", "score", "update"})
     _price_file = ("costs", "file", "file")
 
     # What `compare` and the UI ask of a kind, through their protocols `Dated` and `Pinning`.

@@ -16,6 +16,9 @@ from pipeplan_renewal.display.maps import Mapper
 from pipeplan_renewal.display.summary import view_of
 from pipeplan_renewal.features.explain.explanation import Explainer
 from pipeplan_renewal.features.funding.options import Funding
+from pipeplan_renewal.features.hindsight.outcomes import hindsight_of
+from pipeplan_renewal.features.hindsight.records import later_breaks, todays_pipes, warn_of_today
+from pipeplan_renewal.features.hindsight.view import Hindsight
 from pipeplan_renewal.features.score.scoring import Scorer
 from pipeplan_renewal.features.uncertainty.trials import UncertainInputs
 from pipeplan_renewal.features.update.rolling import Updater
@@ -36,12 +39,16 @@ _FEW_PIPES = 2000  # with more, only the final result has the map and the risk b
 
 class RenewalProblem(AsWorks, AsGenes):
     def __init__(self, settings: RenewalSettings, context: Context) -> None:
+        today = todays_pipes(settings, context) if settings.hindsight_since else None
+        if today is not None:
+            warn_of_today(settings, context)
         register = register_of(settings, context)
         model = model_of(settings, register, context)
         super().__init__(model, pressure_of(settings, register, model, context))
         self._study = study = OpenStudy(settings, register, model, self.pressure, context)
         self._settings = settings
         self._is_hasty = settings.brief or settings.optimizer.first_feasible
+        self._later_breaks = None if today is None else later_breaks(today, model)
         self._further = FurtherSearches(study, settings.optimizer)
         self._uncertain = UncertainInputs(study)
 
@@ -52,7 +59,7 @@ class RenewalProblem(AsWorks, AsGenes):
             Explainer(study),
             Funding(study),
             Scorer(study, lambda paths: self.report(paths.options, Evidence(), given=True)),
-            Updater(study),
+            *([] if self._later_breaks else [Updater(study)]),  # a past plan has no next year
             WhatIf(study),
             self._uncertain,
         )
@@ -68,7 +75,7 @@ class RenewalProblem(AsWorks, AsGenes):
             self._study.context.warn(str(caution))
         # A search that was cut short of a plan needs more time, not more money.
         gave_up = evidence.cut_short and result.violations and not evidence.proven_infeasible
-        if final and not (given or gave_up or self._is_hasty):
+        if final and not (given or gave_up or self._is_hasty or self._later_breaks):
             result = self._further.added_to(result, evidence.prices)
         fields = indicator_fields(figures) | {"cautions": tuple(map(str, found))}
         if whole and final and isinstance(model.break_law, DriftingLaw):
@@ -82,6 +89,10 @@ class RenewalProblem(AsWorks, AsGenes):
         result = result.model_copy(update=fields)
         drawn = self._mapper.draw(paths) if whole else None
         view = view_of(PlanFigures(result, model), self.pressure, found, drawn, given=given)
+        if final and self._later_breaks:
+            outcomes, period = hindsight_of(model, paths, self._later_breaks)
+            result = result.model_copy(update={"hindsight": outcomes, "hindsight_period": period})
+            view = Hindsight(outcomes, period, model.currency).added_to(view)
         result = result.model_copy(update={"view": view})
         return self._study.register.with_break_matches(result) if whole else result
 

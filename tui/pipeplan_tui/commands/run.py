@@ -1,4 +1,4 @@
-"""The run and score commands: run a study, store it and print its answer."""
+"""The run, score and hindsight commands: run a study, store it and print its answer."""
 
 import sys
 from collections.abc import Callable
@@ -9,6 +9,7 @@ from pathlib import Path
 import typer
 
 import pipeplan
+from pipeplan._kit.hindsight import HINDSIGHT_SINCE
 from pipeplan_tui.printing.progress_bar import ProgressBar
 from pipeplan_tui.printing.run_result import print_result
 from pipeplan_tui.text.typed_values import parse_overrides
@@ -42,6 +43,13 @@ def score(
 ) -> None:
     table = pipeplan.TableFile(file=str(programme), sheet=sheet)
     work = partial(pipeplan.score, study, table, parse_overrides(sets), until=until)
+    _run_and_print(work, project, as_json, full=full)
+
+
+def hindsight(
+    study: Path, since: int, sets: list[str], project: str, as_json: bool, *, full: bool = False
+) -> None:
+    work = partial(pipeplan.run, study, parse_overrides(sets) | {HINDSIGHT_SINCE: since})
     _run_and_print(work, project, as_json, full=full)
 
 

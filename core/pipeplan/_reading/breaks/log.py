@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 
 from pipeplan._base.arrays import Bools, Ints
 from pipeplan._base.errors import Fault, InputError
+from pipeplan._base.feedback import Feedback
 from pipeplan._base.settings import Year, refuse
 from pipeplan._contracts.context import Context
 from pipeplan._engineering.pipes import BreakLog, RetiredPipes
@@ -50,14 +51,27 @@ BreakRecords = Annotated[BreakFile | None, Columns(_COLUMNS)]
 
 
 def read_breaks(
-    source: BreakFile, mains: Mains, context: Context, retired: RetiredPipes | None = None
+    source: BreakFile,
+    mains: Mains,
+    context: Context,
+    retired: RetiredPipes | None = None,
+    before: int | None = None,
 ) -> tuple[BreakLog, BreakMatches | None]:
+    """With `before`, the records of that year and later are dropped before anything is guessed."""
     table = _open_table(source, context)
     file = table.file
+    if before:
+        source = source.model_copy(update={"until": min(source.until or before, before - 1)})
     if "date" in table:
+        if before:
+            later = read_dates(table.sample(len(table)), Feedback()).year >= before
+            lines = (f"line {table.lines[row]}" for row in np.flatnonzero(later))
+            context.note(file, "break", f"of {before} or later", lines, "kept from the plan")
+            table.drop(later)
         dated = read_dates(table, context)
     else:
-        dated = read_yearly_counts(table, years := year_columns(table.header), context)
+        years = {k: v for k, v in year_columns(table.header).items() if v < (before or np.inf)}
+        dated = read_yearly_counts(table, years, context)
         context.warn(f"{file} is read as counts of breaks in each year: {some(years, 3)}.")
     places = replace(mains, traits=as_first_laid(mains.traits, retired)) if retired else mains
     pipe, matches = _pipes_of(source, table, dated, places, context)

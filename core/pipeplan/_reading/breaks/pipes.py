@@ -19,10 +19,10 @@ from pipeplan._reading.breaks.matches import STATUSES, BreakMatches
 from pipeplan._reading.breaks.matching import CLOSE_CALL_M, DOUBTS, Nearby, Traits, match
 from pipeplan._reading.breaks.positions import on_mains_map, points_of
 from pipeplan._reading.breaks.sampled_columns import cell_says
-from pipeplan._reading.columns.register_status import is_retired, out_of_use
+from pipeplan._reading.columns.register_status import is_retired, laid_since, out_of_use
+from pipeplan._reading.columns.register_table import RegisterTable
 from pipeplan._results.map import Shape
 from pipeplan._tables import cell_values
-from pipeplan._tables.sheets import TableFile
 from pipeplan._tables.table import Table
 
 _MAP_MARGIN_M = 5000  # a break further from the mains than this would shrink them to a dot
@@ -38,12 +38,14 @@ class LeftOut:
     until: Floats  # the last year in which it may have been
 
 
-def left_out_of(source: TableFile, kept: Table, context: Context) -> LeftOut:
+def left_out_of(source: RegisterTable, kept: Table, context: Context) -> LeftOut:
     quiet = Context(registry=context.registry)  # all that it could say has been said
     quiet.inputs, quiet.folder, quiet.sealed = context.inputs, context.folder, context.sealed
     whole = source.model_copy(update={"keep": {}, "leave_out": {}})
     table = quiet.read_table(whole, (), ["id", "installed", "length_m", *source.columns])
-    until = np.where(is_retired(table), table.years("retired"), -np.inf)
+    if source._before:
+        table.drop(laid_since(table, source._before))
+    until = np.where(is_retired(table, source._before), table.years("retired"), -np.inf)
     for header, states in out_of_use(table).items():
         once_used = [state for state in states if not cell_says(state, "never_laid")]
         until[np.isin(table.ids(table.use(header, "pipes")), once_used) & (until < 0)] = np.inf

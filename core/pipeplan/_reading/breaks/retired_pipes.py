@@ -25,13 +25,18 @@ _OPTIONAL += ("break_factor", "replaced_by")
 RetiredFile = Annotated[TableFile | None, Columns((*_REQUIRED, *_OPTIONAL))]
 
 
-def read_retired(source: TableFile, ids: Texts, mains: Traits, context: Context) -> RetiredPipes:
+def read_retired(
+    source: TableFile, ids: Texts, mains: Traits, context: Context, before: int | None = None
+) -> RetiredPipes:
     """As yet without their breaks. `ids` and `mains` are the register's."""
     table = context.read_table(source, _REQUIRED, _OPTIONAL)
     table.refuse_long("id", "material")
     if not (table.has_lines or any(column in table for column in SIZES["length_m"])):
         remedy = 'Add it, or name yours with columns = { length_m = "HEADER" }.'
         raise InputError(Fault("there is no column 'length_m'", remedy, table.file))
+    if before:
+        later = table.sample(len(table)).years("retired") >= before
+        _leave_out(table, later, f"retired in {before} or later", context)
     _leave_out(table, table.repeats(), "listed twice", context)
     values = read_numbers(table, context)
     values |= {name: table.years(name) for name in ("installed", "retired")}

@@ -21,6 +21,7 @@ _ROW_WORDS = word_lists(Path(__file__).with_name("row_words.toml"))
 _DATE = re.compile(r"^(19|20)\d\d|\W(19|20)\d\d\b|\d[/.-]\w+[/.-]\d|^\d{12,13}$")
 _NEVER = re.compile(r"^(2[3-9]|[3-9]\d)\d\d([/.-]\d\d?[/.-]|$)|[/.-]\w+[/.-](2[3-9]|[3-9]\d)\d\d\b")
 _HEADERS_OF_STATES = ("status", "kind", "in_use_flag", "gone_flag", "service_flag")
+PLANNED_AHEAD = 10  # years for which a register may list mains that are yet to be laid
 _LEAST_MAIN_MM = 75
 _MOST_STATES, _SAMPLE_ROWS = 60, 1000
 
@@ -128,14 +129,20 @@ def _are_removals(trial: Table, is_headed_so: bool) -> bool:
     return bool(are_dates and (is_headed_so or lasted) and not (for_all or is_denied))
 
 
-def is_retired(table: Table) -> Bools:
+def laid_since(table: Table, year: int) -> Bools:
+    """By row. A year far ahead only stands for "unknown"."""
+    laid = table.sample(len(table)).years("installed")
+    return np.asarray((year <= laid) & (laid <= date.today().year + PLANNED_AHEAD))
+
+
+def is_retired(table: Table, before: int | None = None) -> Bools:
     """By row. A date to come is only a plan, and one before the main was laid is another's."""
     # A database ends the mains in use on a day such as 2999-12-31, which is no slip to report.
     rows = np.flatnonzero([not _NEVER.search(cell) for cell in table.texts("retired")])
     year = np.full(len(table), np.nan)
     year[rows] = table.with_rows(rows).years("retired", blank_if_few=True)
     laid = table.sample(len(table)).years("installed")
-    is_real = (year > 1905) & ~(year < laid)
+    is_real = (year > 1905) & ~(year < laid) & (year < (before or np.inf))
     if is_real.any() and np.isin(year[is_real], (1969, 1970)).mean() > 0.5:
         is_real &= ~np.isin(year, (1969, 1970))  # a computer's day zero
     return np.asarray(is_real & (year <= date.today().year))

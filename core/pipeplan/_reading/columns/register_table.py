@@ -1,8 +1,8 @@
 """The study's keys for its register, and the columns that a register may have."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
-from pydantic import model_validator
+from pydantic import PrivateAttr, model_validator
 
 from pipeplan._engineering.materials import Family
 from pipeplan._tables.sheets import Columns, TableFile
@@ -38,6 +38,14 @@ class RegisterTable(TableFile):
     """The family of each material that pipeplan does not know: `{ XQ = "cast iron" }`."""
     placeholder_years: list[int] | None = None
     """The years of laying that stand for "unknown". By default, judged from the yearly counts."""
+
+    _before: int | None = PrivateAttr(None)
+
+    def _known_before(self, year: int | None) -> Self:
+        """To be read, with its breaks and retired pipes, as it stood at the start of that year."""
+        table = self.model_copy()
+        table._before = year
+        return table
 
     @model_validator(mode="before")
     @classmethod

@@ -24,11 +24,12 @@ from pipeplan_tui.ui.models.table_rows import Row, TableRows
 from pipeplan_tui.ui.screens.base import BaseScreen
 from pipeplan_tui.ui.screens.compare_runs import compare_with
 from pipeplan_tui.ui.screens.dialogs import Pick
+from pipeplan_tui.ui.screens.look_back import look_back
 from pipeplan_tui.ui.screens.score_programme import score_programme
 from pipeplan_tui.ui.widgets.row_table import RowTable
 
 _DEPTH, _MOST_FOLDERS = 3, 2000
-_ON_A_STUDY = ("run", "edit", "check", "least_budget", "funding", "score", "compare")
+_ON_A_STUDY = ("run", "edit", "check", "least_budget", "funding", "score", "hindsight", "compare")
 _STUDIES = Column.text("title", "Study"), Column.text("kind", "Kind"), Column.text("file", "File")
 _RUNS = (
     Column(key="run", heading="Run", style="whole"),
@@ -55,6 +56,7 @@ class HomeScreen(BaseScreen):
             "m", "least_budget", "Least budget", tooltip="Find the least that meets the limits"
         ),
         Binding("g", "score", "Score", tooltip="Price your own programme with this study"),
+        Binding("v", "hindsight", "Hindsight", tooltip="Try this way of planning on your past"),
         Binding("c", "compare", "Compare", tooltip="Set the run beside another"),
         Binding("h", "solve", "Solve a model", tooltip="Give an EPANET model's heads and flows"),
         Binding("i", "plugins", "Plugins", tooltip="List every installed component"),
@@ -156,6 +158,9 @@ class HomeScreen(BaseScreen):
 
     def action_score(self) -> None:
         self._if_able("score", partial(score_programme, self))
+
+    def action_hindsight(self) -> None:
+        self._if_able("hindsight", partial(look_back, self))
 
     def action_funding(self) -> None:
         self._if_able("funding_table", partial(self._start, funding_job))

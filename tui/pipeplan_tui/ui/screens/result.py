@@ -52,6 +52,7 @@ class ResultScreen(BaseScreen):
         _about_run("u", "uncertainty", "Uncertainty", "Try the plan over draws of its inputs"),
         _about_run("y", "update", "Next year", "Write next year's study, from newer files"),
         _about_run("g", "score", "Score", "Price your own programme beside the best"),
+        _about_run("v", "hindsight", "Hindsight", "Try this way of planning on your past"),
         _about_run("c", "compare", "Compare", "Set this run beside another"),
         Binding("e", "export", "Export", tooltip="Write a report, a workbook, a map or a model"),
         Binding("a", "add_on", "Add-ons", tooltip="Open a plugin's screen on this run"),

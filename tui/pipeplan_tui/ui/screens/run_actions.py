@@ -25,6 +25,7 @@ from pipeplan_tui.ui.models.least_budget import BUDGET
 from pipeplan_tui.ui.models.table_rows import Row
 from pipeplan_tui.ui.screens.base import BaseScreen
 from pipeplan_tui.ui.screens.compare_runs import compare_with
+from pipeplan_tui.ui.screens.look_back import look_back
 from pipeplan_tui.ui.screens.score_programme import score_programme
 from pipeplan_tui.ui.screens.update_study import UpdateScreen
 
@@ -55,6 +56,7 @@ class RunActions:
             "least_budget": has_budget,
             "funding": kind._can("funding_table"),
             "score": kind._can("score"),
+            "hindsight": kind._can("hindsight") and bool(self._settings.get("breaks")),
             "update": kind._can("update") and bool(self._result.view.facts),
             "uncertainty": "uncertainty" in kind.model_fields,
         }.get(what, True)
@@ -150,6 +152,9 @@ class RunActions:
 
     def score(self) -> None:
         score_programme(self._screen, self._study, self._provenance.overrides)
+
+    def hindsight(self) -> None:
+        look_back(self._screen, self._study, self._provenance.overrides)
 
     def sweep(self) -> None:
         def varied(text: str) -> tuple[str, list[Any]]:

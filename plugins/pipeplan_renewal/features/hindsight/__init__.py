@@ -1,0 +1,1 @@
+"""What this way of planning would have done on a utility's own past."""
