@@ -107,12 +107,12 @@ def _gist(plan: PlanFigures, pressure: Pressure | None, cautions: Sequence[Cauti
     yield from facts.backlog(plan)
     yield from minutes_off_supply(plan)
     yield from (_against(plan, rival) for rival in plan.rivals[:1])
+    yield from facts.what_it_adds(plan)
     yield _against(plan, plan.repair_only)
     if (spare_m := plan.spare_pressure_m) is None:
         yield "Pressure", "not checked"
     elif spare_m >= 0:
         yield "Pressure", f"EPANET finds {spare_m:.2f} m or more to spare in every year"
-    yield from facts.what_it_adds(plan)
     yield from spending_gist(plan)
     yield from (_against(plan, rival) for rival in plan.rivals[1:])
 

@@ -66,9 +66,9 @@ async def test_a_new_study_from_the_users_files_then_bar_budget_and_sweep():
 
 @journey
 async def test_a_programme_is_scored_from_the_first_screen():
-    write_study({"own.csv": "pipe,year\nP4,2031\n"})
+    write_study({"own.csv": "pipe,year\nP4,2031\nP1,2038\n"})
     async with opened(size=(160, 48)) as user:
         await user.sees("study.toml")
         await user.press("g", until="Score which programme")
-        await user.answer("own.csv", "For the same money")
+        await user.answer("own.csv until 2035", "For the same money")
     assert [(work["pipe"], work["year"]) for work in stored(1).works] == [("P4", 2031)]

@@ -8,6 +8,7 @@ import pytest
 
 import pipeplan
 from support import command, faults, write_study
+from ui_driver import journey, opened
 
 SINCE = {"hindsight_since": 2013}
 STUDY = {
@@ -86,3 +87,12 @@ def test_too_few_records_are_refused():
     study = write_study(town(1)[0], **STUDY)
     for year in (2002, 2021):
         assert "Use --since 2003 to 2020" in faults(study, {"hindsight_since": year})[0]
+
+
+@journey
+async def test_a_key_on_the_first_screen_asks_for_the_year():
+    write_study(town(1)[0], **STUDY)
+    async with opened(size=(160, 48)) as user:
+        await user.sees("study.toml")
+        await user.press("v", until="which past year")
+        await user.answer("2013", "A plan made in 2013")
