@@ -98,9 +98,9 @@ class Reference(Model):
         return otherwise if setting is None else setting
 
     def limits(self):
-        targets = dict(self.study.get("targets", {}))
+        money, targets = self.study["money"], dict(self.study.get("targets", {}))
         older_keys = [
-            ("spend", {"max": self.study["money"].get("budget")}),
+            ("spend", {"max": None if money.get("carry_over") else money.get("budget")}),
             ("breaks", {"max": targets.pop("max_breaks_per_year", None)}),
         ]
         limits = []
@@ -112,6 +112,21 @@ class Reference(Model):
                     if (least, most) != (-math.inf, math.inf):
                         limits.append(Limit(indicator, t, zone, least, most))
         return limits
+
+    def spending_rules(self):
+        """Each is the weight of some years' spend, a least and a most."""
+        money = self.study["money"]
+        budget = [self.level(money.get("budget"), "", t, (), None) for t in range(self.years)]
+        for t in range(self.years):
+            if share := money.get("spend_at_least"):
+                yield {t: 1}, share * budget[t], math.inf
+            if money.get("carry_over"):
+                yield dict.fromkeys(range(t + 1), 1), -math.inf, sum(budget[: t + 1])
+            if (change := money.get("most_change")) is not None and t:
+                yield {t: 1, t - 1: -1 - change}, -math.inf, 0
+                yield {t: 1, t - 1: -1 + change}, 0, math.inf
+            elif change is not None and (before := money.get("spent_last_year")) is not None:
+                yield {0: 1}, (1 - change) * before, (1 + change) * before
 
     def pressures(self, states, t):
         """At each junction. The network lists its pipes in the register's order."""
@@ -141,4 +156,8 @@ class Reference(Model):
         for limit in self.limits():
             if not limit.kept_by(value := self.value(limit.indicator, plan, limit.t, limit.zone)):
                 broken.append((limit, value))
+        for weights, least, most in self.spending_rules():
+            total = sum(w * self.value("spend", plan, t) for t, w in weights.items())
+            if not least - 1e-3 <= total <= most + 1e-3:
+                broken.append((weights, total))
         return broken + ["pressure"] * (not self.keeps_pressure(plan))

@@ -89,6 +89,9 @@ class Model:
         larger = sorted(size for size in replace.get("larger_sizes_mm", []) if size > own)
         return [own, *larger[: replace.get("max_steps_up", 2)]]
 
+    def size(self, n, work):
+        return self.sizes(n)[work.step if work else 0]
+
     def breaks(self, n, work, t):
         pipe, law, work = self.pipes[n], self.study["breakage"], self.acting(work, t)
         age, factor = self.age(n, work, t), 1 if self.renews(work) else pipe["break_factor"]
@@ -128,6 +131,10 @@ class Model:
         for name, action in self.actions.items():
             material = self.material(n, last)
             if material not in action.get("applies_to", [material]):
+                continue
+            if self.size(n, last) < action.get("min_diameter_mm", 0):
+                continue
+            if any(self.pipes[n][key] not in own for key, own in action.get("where", {}).items()):
                 continue
             if self.age(n, last, t) > action.get("max_pipe_age", math.inf):
                 continue
@@ -240,26 +247,36 @@ class Model:
             total -= self.benefit(n, last_by(path, t), t)
         return total
 
-    def after(self, n, last, first_year):
-        """The least cost from a year on, with no limit in the way; and the works that give it."""
+    def after(self, n, last, first_year, in_time=False):
+        """The least cost from a year on, and the works that give it. No limit is in the way, but
+        with `in_time` the pipe is never past its life."""
         waiting, best = 0, (math.inf, ())
         for t in range(first_year, self.costed_years):
             waiting += self.break_cost(n, last, t)
             for work in self.works_after(n, last, t):
-                cost, works = self.cost_from(n, work)
-                best = min(best, (waiting + cost, works))
+                if not in_time or self.years_left(n, work, t) >= 0:
+                    cost, works = self.cost_from(n, work, in_time)
+                    best = min(best, (waiting + cost, works))
+            if in_time and self.years_left(n, last, t) < 0:
+                return best
             waiting -= self.benefit(n, last, t)
         return min(best, (waiting - self.residual_value(n, last), ()))
 
-    def cost_from(self, n, work):
-        later, works = self.after(n, work, work.t + 1)
+    def cost_from(self, n, work, in_time):
+        later, works = self.after(n, work, work.t + 1, in_time)
         now = self.spend(n, work) * self.worth(work.t) - self.benefit(n, work, work.t)
         return now + later, (work, *works)
 
     def cost(self, n, path):
         if n not in self.ours:
             return 0
-        return self.within(n, path) + self.after(n, last_by(path, self.years), self.years)[0]
+        last, later = last_by(path, self.years), math.inf
+        if self.study["horizon"].get("keep_lives"):
+            if self.years_left(n, last, self.years - 1) >= 0:
+                later = self.after(n, last, self.years, True)[0]
+        if later == math.inf:
+            later = self.after(n, last, self.years)[0]
+        return self.within(n, path) + later
 
     def set_up_cost(self, plan):
         return sum(self.fee * self.worth(t) for _, t in self.digs(plan))

@@ -1,6 +1,7 @@
 """The least cost within the limits, in two ways that each weigh every path of every pipe."""
 
 import math
+from collections import Counter
 
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
@@ -37,6 +38,9 @@ def by_brute_force(reference):
         plans = plans[:, sum(dug((group, t)) for t in range(reference.project_years)) <= 1]
     for limit in reference.limits():
         plans = plans[:, limit.kept_by(value(limit.indicator, limit.t, limit.zone))]
+    for weights, least, most in reference.spending_rules():
+        total = sum(w * value("spend", t, reference.everywhere) for t, w in weights.items())
+        plans = plans[:, (least - 1e-6 <= total) & (total <= most + 1e-6)]
     costs = summed(reference.cost)
     for group, t in all_digs(reference):
         costs = costs + reference.fee * reference.worth(t) * dug((group, t))
@@ -66,11 +70,19 @@ def by_milp(reference, gap=0):
         rows += [(own | {dig_column: -1}, -1, 0) for own in in_dig]
         # An empty dig must not help to reach a least spend.
         rows.append(({c: 1 for own in in_dig for c in own} | {dig_column: -1}, 0, math.inf))
-    for indicator, t, zone, least, most in reference.limits():
+
+    def row_of(indicator, t, zone):
         row = {c: reference.part(indicator, n, path, t) for n in zone for c, path in of_pipe[n]}
-        row |= {c: reference.dig_part(indicator, dig, t, zone) for dig, c in digs.items()}
+        return row | {c: reference.dig_part(indicator, dig, t, zone) for dig, c in digs.items()}
+
+    for indicator, t, zone, least, most in reference.limits():
         divisor = reference.divisor(indicator, zone)
-        rows.append((row, least * divisor, most * divisor))
+        rows.append((row_of(indicator, t, zone), least * divisor, most * divisor))
+    for weights, least, most in reference.spending_rules():
+        row = Counter()
+        for t, weight in weights.items():
+            row.update({c: weight * v for c, v in row_of("spend", t, reference.everywhere).items()})
+        rows.append((row, least, most))
 
     costs = [reference.cost(n, path) for n, path in paths]
     costs += [reference.fee * reference.worth(t) for _, t in digs]

@@ -57,6 +57,31 @@ def larger_study(seed, pipe_count):
     return _write(pipes, study, {})
 
 
+def programme_study(seed, pipe_count):
+    """With rules on spending, lives that are kept, and works that suit only some pipes."""
+    draw = Draw(f"programme {seed}")
+    pipes, study = _unlimited(draw, pipe_count, network=False)
+    if study["horizon"].get("whole_life") and "service_life" in study:
+        study["horizon"] |= draw.maybe(0.8, keep_lives=True)
+    for name in sorted(study["interventions"].keys() - {"replace"}):
+        study["interventions"][name] |= draw.maybe(0.4, where={"ward": ["East"]})
+        study["interventions"][name] |= draw.maybe(0.4, min_diameter_mm=125)
+    while plan_count(reference := _write(pipes, study, {})) > min(30, 10 + pipe_count) ** pipe_count:
+        study["horizon"]["end"] -= 1
+    everything = sum(reference.capital(n, "replace") + reference.fee for n in reference.ours)
+    budget = round(everything * draw.uniform(0.6, 1.8) / max(reference.years, 2))
+    slack = 1 if pipe_count > 10 else 3  # a few pipes are lumpy
+    money = study["money"]
+    money |= {"budget": budget} | draw.maybe(0.4, carry_over=True)
+    money |= draw.maybe(0.6, spend_at_least=draw.between(0.5, 0.95) / slack)
+    if draw.chance(0.5):
+        money |= {"most_change": draw.between(0.08, 0.3) * slack}
+        money |= draw.maybe(0.6, spent_last_year=round(budget * draw.uniform(0.4, 1)))
+    if "service_life" in study:
+        study |= draw.maybe(0.3, targets={"backlog_km": {"max": "today"}})
+    return _write(pipes, study, {})
+
+
 def pinned_study(seed):
     """Each pipe is held to one or two random works, so that poor paths get priced too."""
     draw = Draw(seed)
