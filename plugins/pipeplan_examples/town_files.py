@@ -27,11 +27,13 @@ breaks = {{ file = "breaks.csv", since = {since}, until = {until} }}
 start = {start}
 end = {end}
 whole_life = true  # a pipe may have several works, and costs count long after the end
+keep_lives = true  # after the end too, no pipe outlives its service life
 
 [money]
 currency = "USD"
 discount_rate = 0.035
 budget = 1_100_000  # the most in a year: about 2 % of the cost of replacing every pipe
+spend_at_least = 0.9  # of each year's budget, so that the work is steady
 
 [costs]
 model = "table"
@@ -67,6 +69,11 @@ max_pipe_age = 100
 effective_age = 40
 roughness = 135
 life = 50
+
+[projects]  # in the first ten years, each street is dug once
+min_length_m = 50
+one_method = true
+join_short = true
 
 [limits]
 min_pressure_m = 25

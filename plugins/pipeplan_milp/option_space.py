@@ -48,7 +48,7 @@ class OptionSpace(PathSpace):
         if self.ties:
             needs = self.ties.needs
             best = np.column_stack(
-                [priced[led][:, needs == n].min(axis=1) for n in range(needs.max() + 1)]
+                [priced[led][:, needs == n].min(1, initial=np.inf) for n in range(needs.max() + 1)]
             )
             best = np.minimum(best, best[:, :1])  # followers × needs
             np.add.at(totals[:, : best.shape[1]], head[led], best)

@@ -271,9 +271,9 @@ class Model:
         if n not in self.ours:
             return 0
         last, later = last_by(path, self.years), math.inf
-        if self.study["horizon"].get("keep_lives"):
-            if self.years_left(n, last, self.years - 1) >= 0:
-                later = self.after(n, last, self.years, True)[0]
+        keeps = self.study["horizon"].get("keep_lives")
+        if keeps and self.years_left(n, last, self.years - 1) >= 0:
+            later = self.after(n, last, self.years, True)[0]
         if later == math.inf:
             later = self.after(n, last, self.years)[0]
         return self.within(n, path) + later

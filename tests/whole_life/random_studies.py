@@ -66,7 +66,9 @@ def programme_study(seed, pipe_count):
     for name in sorted(study["interventions"].keys() - {"replace"}):
         study["interventions"][name] |= draw.maybe(0.4, where={"ward": ["East"]})
         study["interventions"][name] |= draw.maybe(0.4, min_diameter_mm=125)
-    while plan_count(reference := _write(pipes, study, {})) > min(30, 10 + pipe_count) ** pipe_count:
+    while (
+        plan_count(reference := _write(pipes, study, {})) > min(30, 10 + pipe_count) ** pipe_count
+    ):
         study["horizon"]["end"] -= 1
     everything = sum(reference.capital(n, "replace") + reference.fee for n in reference.ours)
     budget = round(everything * draw.uniform(0.6, 1.8) / max(reference.years, 2))

@@ -3,6 +3,7 @@ possible."""
 
 from bisect import bisect_left
 from collections.abc import Callable, Hashable, Mapping
+from contextlib import closing, nullcontext
 from dataclasses import replace
 from math import ceil, floor, log10, sqrt
 
@@ -10,6 +11,7 @@ import numpy as np
 
 from pipeplan import Context, Optimizer, Search
 from pipeplan_renewal.answers.result import RenewalResult
+from pipeplan_renewal.inputs.assembly import model_of, pressure_of, register_of
 from pipeplan_renewal.inputs.open_study import OpenStudy
 from pipeplan_renewal.model.limits import Limit
 from pipeplan_renewal.model.paths import Paths
@@ -17,6 +19,7 @@ from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.model.ruled_out import ruled_out
 from pipeplan_renewal.planning.flexible_budget import FlexibleBudget, FlexibleTargets
 from pipeplan_renewal.planning.problem import PlanningProblem
+from pipeplan_renewal.pressure.checks import Pressure
 
 _FEW_PIPES, _MANY_PIPES = 100, 5000
 _PLENTY = 1e15
@@ -33,7 +36,7 @@ class FurtherSearches:
 
     def __init__(self, study: OpenStudy, optimizer: Optimizer) -> None:
         self._model, self._pressure, self._context = study.model, study.pressure, study.context
-        self._optimizer = optimizer
+        self._settings, self._optimizer = study.settings, optimizer
 
     def added_to(self, result: RenewalResult, prices: Mapping[Hashable, float]) -> RenewalResult:
         if self._optimizer.name != "milp":
@@ -100,10 +103,21 @@ class FurtherSearches:
         }
         return result.model_copy(update={"steady": result.steady.model_copy(update=costs)})
 
-    def _plan_for(self, model: RenewalModel) -> Paths | None:
+    def _plan_for(self, model: RenewalModel, pressure: Pressure | None) -> Paths | None:
         """One that keeps every limit, if the search finds it."""
-        search = self._search(problem := PlanningProblem(model, self._pressure))
+        search = self._search(problem := PlanningProblem(model, pressure))
         return None if search.status == "infeasible" else problem.paths_of(search.plan)
+
+    def _plan_from_the_files(self, budget: float) -> Paths | None:
+        money = self._settings.money.model_copy(update={"budget": budget})
+        study = self._settings.model_copy(update={"money": money})
+        quiet = Context(self._context.folder, self._context.registry)
+        quiet.inputs, quiet.sealed = self._context.inputs, self._context.sealed
+        register = register_of(study, quiet)
+        model = model_of(study, register, quiet)
+        pressure = pressure_of(study, register, model, quiet)
+        with closing(pressure) if pressure else nullcontext():
+            return self._plan_for(model, pressure)
 
     def _with_cost_of_evenness(
         self, result: RenewalResult, prices: Mapping[Hashable, float]
@@ -148,7 +162,7 @@ class FurtherSearches:
             return None
         first = bisect_left(range(model.years - 1), True, key=may_do)
         for year in dict.fromkeys(min(first + more, model.years - 1) for more in (0, 1, 3, 8)):
-            if self._plan_for(put_off(year)) is not None:
+            if self._plan_for(put_off(year), self._pressure) is not None:
                 return model.calendar[year]
         return None
 
@@ -157,7 +171,7 @@ class FurtherSearches:
         flexible = FlexibleTargets(replace(self._model, announced=None), None)
         return flexible.floor(self._search(flexible, only_bound=True, gap=tolerance).prices)
 
-    def _floor(self, tolerance: float) -> float:
+    def _floor(self, tolerance: float, caps: int) -> float:
         """Under the least level budget: the relaxation's, with the budget as a variable.
 
         It would spread a dear main over the years, so works over a cap near the answer are barred.
@@ -172,15 +186,17 @@ class FurtherSearches:
             return np.inf if search.conflict is not None else flexible.floor(search.prices)
 
         cap, floor = most, 0.0
-        for _ in range(_CAPS):
+        for _ in range(caps):
             amount = needed(cap)
             floor = max(floor, amount if cap == most else min(amount, cap))
             barred_anew = (floor < model.costs.capital) & (model.costs.capital <= cap)
             if floor == np.inf or (amount <= cap and (cap <= 1.5 * floor or not barred_anew.any())):
                 break
             cap = 1.3 * floor if amount <= cap else min(amount, 4 * cap)
-        if 0 < floor < np.inf and any(
-            np.any(t.allowance) for t in model.with_budget(floor).targets
+        if (
+            0 < floor < np.inf
+            and caps > 1
+            and any(np.any(t.allowance) for t in model.with_budget(floor).targets)
         ):
             return min(floor, needed(floor))  # with less money, more mains are allowed for
         return floor
@@ -190,16 +206,24 @@ class FurtherSearches:
         tolerance: float,
         on_trial: Callable[[float, bool], None] = lambda amount, enough: None,
         above: float = 0,
+        *,
+        splits: bool = False,
     ) -> float | None:
-        """The least level budget with which a plan is found; None if no amount is enough."""
+        """The least level budget with which a plan is found; None if no amount is enough.
+
+        Where each budget `splits` other mains, each has a model of its own.
+        """
         model, digits = self._model, max(2, ceil(-log10(tolerance)) + 1)
 
         def plan_with(amount: float) -> Paths | None:
-            plan = self._plan_for(model.with_budget(amount))
+            if splits and amount < _PLENTY:
+                plan = self._plan_from_the_files(amount)
+            else:
+                plan = self._plan_for(model.with_budget(amount), self._pressure)
             on_trial(amount, plan is not None)
             return plan
 
-        if (low := max(self._floor(tolerance), above)) == np.inf:
+        if (low := max(self._floor(tolerance, 1 if splits else _CAPS), above)) == np.inf:
             on_trial(_PLENTY, False)
             return None
         if low < 1 and plan_with(0):

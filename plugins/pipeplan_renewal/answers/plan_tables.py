@@ -172,7 +172,7 @@ def _years(
             year=calendar,
             spend=spend[t],
             budget=budget[t] if np.isfinite(budget[t]) else None,
-            budget_value=evidence.prices.get(("budget", t)),
+            budget_value=model.spending.worth_of_budget(evidence.prices, t),
             replaced_km=replaced[t],
             relined_km=relined[t],
             breaks=breaks[t],

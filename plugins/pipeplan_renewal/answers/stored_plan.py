@@ -46,6 +46,8 @@ def stale_warning(model: RenewalModel, result: Result) -> str | None:
 def stored_prices(model: RenewalModel, result: Result) -> dict[tuple[str | int, ...], float]:
     """By row, for the limits that bind. Empty if the result does not tell them all."""
     budget, targets = model.limits[0], model.targets
+    if model.spending.is_even or model.spending.carries_over:
+        return {}
     prices: dict[tuple[str | int, ...], float] = {}
     years, outcomes = result.rows("years"), getattr(result, "targets", [])
     binding = {each["target"]: each.get("binding") for each in outcomes}

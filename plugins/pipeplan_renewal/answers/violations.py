@@ -44,9 +44,11 @@ def _controls(model: RenewalModel, paths: Paths) -> Iterator[Violation]:
             f"{key}: the works required on {count(len(ids), 'pipe')} are not done ({some(ids)})."
         )
         yield Violation(limit=key, place=ids[0], amount=len(ids), message=message)
+    mixed = model.projects.mixed(paths)
     for project in model.projects.dug_twice(paths):
         name = model.projects.group[model.projects.first_pipe[project]]
-        yield Violation(limit="group", place=name, amount=1, message=f"group: {name} is dug twice.")
+        fault = "has two methods" if project in mixed else "is dug twice"
+        yield Violation(limit="group", place=name, amount=1, message=f"group: {name} {fault}.")
     for project, t, dug_m, least_m in model.projects.too_short(paths):
         name, year = model.projects.group[model.projects.first_pipe[project]], model.calendar[t]
         message = (

@@ -1,5 +1,6 @@
 """What may be spent in each year, as limits on the indicator `spend`."""
 
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -37,6 +38,14 @@ class Spending:
 
     def uneven(self) -> "Spending":
         return replace(self, least_share=0, most_change=None)
+
+    def worth_of_budget(self, prices: Mapping[Hashable, float], year: int) -> float | None:
+        """From the rows' prices. It is below 0 where more money would have to be spent too soon."""
+        if ("budget", year) not in prices:
+            return None
+        years = range(year, len(self.budget)) if self.carries_over else [year]
+        allowed = sum(prices.get(("budget", each), 0) for each in years)
+        return allowed - self.least_share * prices.get((FLOOR, year, ""), 0)
 
     def limits(self, spend: Indicator, network: Zones) -> list[Limit]:
         """The budget comes first, even where there is none."""

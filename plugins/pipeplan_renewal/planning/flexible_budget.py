@@ -128,6 +128,10 @@ class _Space(PathSpace):
             least_left_out=found.least_left_out,
         )
 
+    def _in_outline(self) -> PathSpace | None:
+        works = self._works._in_outline()
+        return works and _Space(works, -self._grant, self._cost, self.sizes[-1], self._kept)
+
     def upper_for_sample(self, every: int) -> Floats:
         return np.where(self._kept, self._works.upper_for_sample(every), 0)
 

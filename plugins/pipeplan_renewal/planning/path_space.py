@@ -144,9 +144,9 @@ class RenewalSpace(PathSpace):
         return joins, float(np.where(unproven < np.inf, unproven, 0).max(axis=1).sum())
 
     def _in_outline(self) -> PathSpace | None:
-        """A sample's prices swing wildly where a least spend pays for works."""
+        """A sample's prices swing wildly where many pipes are near a tie, as under these rules."""
         model = self._model
-        if self._pressure or not model.spending.is_even:
+        if self._pressure or not (model.spending.is_even or model.rules.keeps_lives):
             return None
         names = list(dict.fromkeys(each.indicator for each in model.limits))
         alike = cohorts_of(model, (model.indicators[name] for name in names))

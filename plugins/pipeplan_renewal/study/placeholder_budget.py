@@ -1,20 +1,28 @@
 """The budget that a new study suggests: one with which its backlog need not grow."""
 
 from math import ceil, floor, log10, sqrt
+from typing import NamedTuple
 
 import numpy as np
 
 from pipeplan import Floats
 from pipeplan_renewal.planning.baselines import afforded
 
-_HEADROOM = 0.05
+_HEADROOM, _LUMPY_HEADROOM = 0.01, 0.05
+_MAINS_A_YEAR = 4  # of the usual price; with fewer, a year's budget is hard to fill
 _USUAL_SHARE = 0.008  # of the network, renewed in a year
+
+
+class Placeholder(NamedTuple):
+    amount: float
+    how: str  # it was found
+    can_be_spent: bool  # nearly in full, in every year, without renewing mains twice
 
 
 def placeholder_budget(
     price: Floats, length_m: Floats, years_left: Floats, years: int
-) -> tuple[float, str]:
-    """From arrays by pipe, for new pipes that outlast the plan. Also says how it was found."""
+) -> Placeholder:
+    """From arrays by pipe, for new pipes that outlast the plan."""
     due = np.flatnonzero(years_left < years - 1)
     due = due[np.argsort(years_left[due], kind="stable")]
     queue = price[due], length_m[due], years_left[due]
@@ -29,13 +37,17 @@ def placeholder_budget(
     while not holds(least):
         low, least = least, least * 1.3
         how = "the least with which replacing the pipes with fewest years left holds the backlog"
-    while least > low * 1.01:
+    while least > low * 1.003:
         middle = sqrt(low * least)
         low, least = (low, middle) if holds(middle) else (middle, least)
-    budget = _rounded_up(least * (1 + _HEADROOM))
+    mains_a_year = least / np.median(price)
+    headroom = _HEADROOM if mains_a_year > 10 * _MAINS_A_YEAR else _LUMPY_HEADROOM
+    budget = _rounded_up(least * (1 + headroom))
     while not holds(budget):
         budget = _rounded_up(budget * 1.01)
-    return budget, f"{how}, plus {100 * (budget / least - 1):.0f} % to spare"
+    can_be_spent = mains_a_year >= _MAINS_A_YEAR and budget * years <= 1.25 * price.sum()
+    how += f", plus {100 * (budget / least - 1):.0f} % to spare"
+    return Placeholder(budget, how, bool(can_be_spent))
 
 
 def _floor(price: Floats) -> tuple[float, str]:
@@ -61,6 +73,6 @@ def _holds_backlog(
 
 
 def _rounded_up(amount: float) -> float:
-    """To two figures, and to whole money."""
-    unit = 10.0 ** max(floor(log10(amount)) - 1, 0)
+    """To three figures, and to whole money."""
+    unit = 10.0 ** max(floor(log10(amount)) - 2, 0)
     return ceil(amount / unit) * unit

@@ -107,9 +107,8 @@ class RenewalProblem(AsWorks, AsGenes):
         if key != "money.budget" or self._settings.optimizer.name != "milp":
             raise NotImplementedError
         eased = any(target.allows_for_dear_mains for target in self.model.targets)
-        if self._settings.projects.split_dear_mains and not eased:
-            raise NotImplementedError  # each budget splits other mains, so it needs its own model
-        return self._further.least_budget(tolerance, on_trial)
+        splits = self._settings.projects.split_dear_mains and not eased
+        return self._further.least_budget(tolerance, on_trial, splits=splits)
 
     def variant(self, result: Result, year: int | None) -> Variant:
         return network_in_year(self._study, result, year)

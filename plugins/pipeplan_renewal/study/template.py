@@ -11,7 +11,7 @@ from pipeplan import Context, Pipes, StudyDraft
 from pipeplan_renewal.settings.limits import Limits
 from pipeplan_renewal.study.customer_keys import customer_keys
 from pipeplan_renewal.study.placeholder_ageing import placeholder_ageing
-from pipeplan_renewal.study.placeholder_budget import placeholder_budget
+from pipeplan_renewal.study.placeholder_budget import Placeholder, placeholder_budget
 from pipeplan_renewal.study.placeholder_lives import placeholder_life, placeholder_lives
 from pipeplan_renewal.study.project_keys import project_keys
 
@@ -30,6 +30,10 @@ _PRICES = np.array(
         [2400, 8600, 3900, 120000],
     ]
 )
+_FLOOR = "spend_at_least = 0.9  # of each year's budget, so that the work is steady"
+_NO_FLOOR = (
+    "# spend_at_least = 0.9  # left off: there are too few mains to fill every year's budget"
+)
 _NEW_ROUGHNESS = {"H-W": 145, "D-W": 0.02, "C-M": 0.009}
 
 
@@ -39,11 +43,11 @@ def start_renewal(context: Context, given: Mapping[str, Path]) -> dict[str, byte
     )
     model, law = draft.model, draft.network.options.head_loss if draft.network else "H-W"
     # These stay where the register cannot be read yet; `check` will say why.
-    budget, how, worst = 1e6, "a guess, as the register could not be read", "CI"
+    budget, worst = Placeholder(1e6, "a guess, as the register could not be read", True), "CI"
     lives = placeholder_lives(np.array(["AC", "CI", "DI", "PE", "PVC", "ST"]))
     if pipes := draft.pipes:
         lives = placeholder_lives(pipes.material)
-        budget, how = _budget(pipes, lives, draft.year)
+        budget = _budget(pipes, lives, draft.year)
         worst = max(np.unique(pipes.material), key=lambda m: pipes.age[pipes.material == m].mean())
     context.warn(
         "The prices, budget, service lives and roughness are placeholders: put in your own."
@@ -61,9 +65,10 @@ def start_renewal(context: Context, given: Mapping[str, Path]) -> dict[str, byte
         network=f"network = {draft.quoted(model.file)}" if model else '# network = "model.inp"',
         start=draft.year,
         end=draft.year + _YEARS - 1,
-        budget=f"{budget:_.0f}",
+        budget=f"{budget.amount:_.0f}",
+        floor=_FLOOR if budget.can_be_spent else _NO_FLOOR,
         how_found=textwrap.fill(
-            f"The most for each year's works. This placeholder is {how}.",
+            f"The most for each year's works. This placeholder is {budget.how}.",
             98,
             initial_indent="# ",
             subsequent_indent="# ",
@@ -83,7 +88,7 @@ def start_renewal(context: Context, given: Mapping[str, Path]) -> dict[str, byte
     return {"study.toml": study, **draft.files}
 
 
-def _budget(pipes: Pipes, lives: Mapping[str, int], start: int) -> tuple[float, str]:
+def _budget(pipes: Pipes, lives: Mapping[str, int], start: int) -> Placeholder:
     price = pipes.length_m * np.interp(pipes.diameter_mm, _PRICES[:, 0], _PRICES[:, 1])
     age = np.maximum(start - pipes.installed, 0)
     years_left = pipes.by_material(lives, "service_life.years") - age

@@ -11,7 +11,7 @@ from pipeplan_renewal.answers.stored_plan import stored_paths
 from pipeplan_renewal.answers.violations import TANKS, figure, in_words, violations_of
 from pipeplan_renewal.display.words import terms_of
 from pipeplan_renewal.inputs.open_study import OpenStudy
-from pipeplan_renewal.model.limits import Limit
+from pipeplan_renewal.model.limits import BUDGET, FLOOR, MOST_CHANGE, Limit
 from pipeplan_renewal.model.parts import parts_of
 from pipeplan_renewal.model.paths import Paths
 
@@ -133,9 +133,19 @@ class PipeInPlan:
 
     def year_over_budget(self, path: Path) -> int | None:
         """The first that this path would put over its budget, or further over."""
-        budget, outlook = self.model.limits[0], self.model.outlook
-        before, after = (budget.excess(outlook(p))[0] for p in (self.plan, self._plan_with(path)))
-        return next(iter(np.flatnonzero(after > before + 1e-9).tolist()), None)
+        return self._first_year_past((BUDGET,), path)
+
+    def year_uneven(self, path: Path) -> int | None:
+        """Likewise of the least spend, and the most change in it."""
+        return self._first_year_past((FLOOR, MOST_CHANGE), path)
+
+    def _first_year_past(self, keys: tuple[str, ...], path: Path) -> int | None:
+        before, after = map(self.model.outlook, (self.plan, self._plan_with(path)))
+        worse = np.zeros(self.model.years, bool)
+        for limit in self.model.limits:
+            if limit.key in keys:
+                worse |= limit.excess(after)[0] > limit.excess(before)[0] + 1e-9
+        return int(worse.argmax()) if worse.any() else None
 
     def pressure_failure(self, path: Path) -> Violation | None:
         """The first that this path would bring about, or make worse."""

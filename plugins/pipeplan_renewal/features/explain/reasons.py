@@ -144,7 +144,8 @@ class _Rivals:
         return f"After {case.name(best[:done])}, {rest} would be {saving} cheaper on its own"
 
     def _could_be_done(self, path: Path) -> bool:
-        return bool((self.spend[path] <= self.case.model.budget).all()) and self.case.in_step(path)
+        most = self.case.model.spending.most_in_a_year
+        return bool((self.spend[path] <= most).all()) and self.case.in_step(path)
 
     def _obstacle(self) -> tuple[str, str]:
         """What stands in the way of its cheapest path, other than pressure."""
@@ -158,8 +159,10 @@ class _Rivals:
         if asked := case.length_asked(best):
             street = case.model.projects.group[case.pipe]
             return "project", f"a dig in {street} must be at least {asked:,.0f} m long."
-        if len(too_dear := self.spend[best][self.spend[best] > case.model.budget]):
+        if len(too_dear := self.spend[best][self.spend[best] > case.model.spending.most_in_a_year]):
             return "budget", f"its {case.money(too_dear[0])} is over a year's budget."
+        if (year := case.year_uneven(best)) is not None:
+            return "even spending", f"the spend of {case.years[year]} would then be too uneven."
         if (year := case.year_over_budget(best)) is not None:
             return "budget", f"the budget of {case.years[year]} is taken{self._taken_by(year)}."
         if case.targets_missed(best):
@@ -197,6 +200,8 @@ class _Rivals:
         put_off = (*case.chosen[:step], case.chosen[step] + years_early, *case.chosen[step + 1 :])
         if years_early <= 0 or not case.is_allowed(put_off) or case.targets_missed(put_off):
             return []
+        if case.year_uneven(put_off) is not None:
+            return [f"It could wait until {case.years[miss.year]}, but spending is kept even."]
         if case.year_over_budget(put_off) != miss.year:
             return []
         return [f"It could wait until {case.years[miss.year]}, but that year's budget is taken."]

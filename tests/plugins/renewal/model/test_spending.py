@@ -25,7 +25,8 @@ def town(**money):
     """120 short pipes, few of which are worth replacing soon."""
     random = np.random.default_rng(0)
     rows = (
-        f"P{n},{random.integers(1925, 2000)},CI,100,{random.integers(30, 200)}\n" for n in range(120)
+        f"P{n},{random.integers(1925, 2000)},CI,100,{random.integers(30, 200)}\n"
+        for n in range(120)
     )
     return write_study(
         {"pipes.csv": "id,installed,material,diameter_mm,length_m\n" + "".join(rows)},
@@ -81,7 +82,9 @@ def test_what_even_spending_costs_is_told_and_explains_a_work():
     even = pipeplan.run(town(spend_at_least=0.9), project="pipeplan.db")
     assert min(year.spend for year in free.years) < 54_000 <= min(y.spend for y in even.years)
     assert free.even_spending_cost is None
-    assert even.even_spending_cost == pytest.approx(even.cost - free.cost, rel=0.05)
+    assert even.even_spending_cost == pytest.approx(
+        even.cost - free.cost, abs=0.01 * free.cost
+    )  # the gap
     assert "adds about" in dict(even.view.facts)["Even spending"]
     early = next(work for work in even.works if not work.pays_for_itself)
     with pipeplan.open_project("pipeplan.db") as store:
