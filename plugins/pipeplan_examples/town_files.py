@@ -32,7 +32,7 @@ keep_lives = true  # after the end too, no pipe outlives its service life
 [money]
 currency = "USD"
 discount_rate = 0.035
-budget = 1_100_000  # the most in a year: about 2 % of the cost of replacing every pipe
+budget = 950_000  # a year: about the least with which a plan is found that keeps every limit
 spend_at_least = 0.9  # of each year's budget, so that the work is steady
 
 [costs]

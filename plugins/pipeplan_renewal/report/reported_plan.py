@@ -19,7 +19,6 @@ class ReportedPlan(PlanFigures):
     study: RenewalSettings
     likely: Likely
     repair_price: Floats  # by pipe, of one break
-    streets: dict[str, str]  # by pipe, where the register names them
     measures: Measures
     funding: Result | None
     uncertainty: Result | None

@@ -60,7 +60,6 @@ def document_of(study: RenewalSettings, dossier: Dossier, context: Context) -> D
     model = model_of(study, register, context)
     if changed := changed_since(model, stored):
         raise InputError(Fault(changed, "Run the study again."))
-    streets = _places(study, register, context).get("street")
     uncertain = UncertainInputs(OpenStudy(study, register, model, None, context))
     repair_price = study.costs.prices(model.pipes, context).repair_per_break
     plan = ReportedPlan(
@@ -69,7 +68,6 @@ def document_of(study: RenewalSettings, dossier: Dossier, context: Context) -> D
         result=result,
         likely=result.likely or uncertain.likely(stored_paths(model, stored)),
         repair_price=repair_price * study.scenario.break_cost_factor,
-        streets=dict(zip(model.pipes.ids.tolist(), streets, strict=True)) if streets else {},
         measures=Measures(us=dossier.units == "us"),
         funding=dossier.funding,
         uncertainty=dossier.uncertainty,

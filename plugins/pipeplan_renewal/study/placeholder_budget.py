@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeplan import Floats
+from pipeplan import Floats, Ints
 from pipeplan_renewal.planning.baselines import afforded
 
-_HEADROOM, _LUMPY_HEADROOM = 0.01, 0.05
+_HEADROOM, _LUMPY_HEADROOM = 0.02, 0.08
 _MAINS_A_YEAR = 4  # of the usual price; with fewer, a year's budget is hard to fill
 _USUAL_SHARE = 0.008  # of the network, renewed in a year
 
@@ -25,10 +25,14 @@ def placeholder_budget(
     """From arrays by pipe, for new pipes that outlast the plan."""
     due = np.flatnonzero(years_left < years - 1)
     due = due[np.argsort(years_left[due], kind="stable")]
-    queue = price[due], length_m[due], years_left[due]
+    oldest_first = price[due], length_m[due], years_left[due]
 
     def holds(budget: float) -> bool:
-        return _holds_backlog(budget, *queue, years)
+        order = _cheapest_first(budget, *oldest_first, years)
+        return any(
+            _holds_backlog(budget, price[queue], length_m[queue], years_left[queue], years)
+            for queue in (due[order], due)
+        )
 
     # More money can fail where less held, by bringing a dear main into the target. So the search
     # climbs from below, and the rounded amount is tried again.
@@ -36,7 +40,7 @@ def placeholder_budget(
     low = least
     while not holds(least):
         low, least = least, least * 1.3
-        how = "the least with which replacing the pipes with fewest years left holds the backlog"
+        how = "the least level one that was found to hold the backlog"
     while least > low * 1.003:
         middle = sqrt(low * least)
         low, least = (low, middle) if holds(middle) else (middle, least)
@@ -57,6 +61,22 @@ def _floor(price: Floats) -> tuple[float, str]:
     if ordinary.max() > share:
         return float(ordinary.max()), "enough for any one ordinary main, which holds the backlog"
     return share, f"{100 * _USUAL_SHARE:g} % of replacing every pipe, which holds the backlog"
+
+
+def _cheapest_first(
+    budget: float, price: Floats, length_m: Floats, years_left: Floats, years: int
+) -> Ints:
+    """The order in which each year's growth in the backlog is bought off where a metre costs
+    least. The pipes that this leaves come last."""
+    waiting = np.flatnonzero(price <= budget)
+    waiting = waiting[np.argsort((price / length_m)[waiting], kind="stable")]
+    today = length_m[waiting[years_left[waiting] < 0]].sum()
+    needed_in = np.full(len(price), years)
+    for year in range(years):
+        overdue = waiting[(years_left[waiting] < year) & (needed_in[waiting] == years)]
+        before_each = length_m[overdue].cumsum() - length_m[overdue]
+        needed_in[overdue[before_each < length_m[overdue].sum() - today - 1e-6]] = year
+    return np.argsort(needed_in, kind="stable")
 
 
 def _holds_backlog(
