@@ -1,6 +1,6 @@
 """Whole-life plans with default settings, each beside the same study under `oldest-first`.
 
-Then how much the horizon decides of Kitchener's first five years.
+Then Kitchener's plan in hindsight, and how much the horizon decides of its first five years.
 """
 
 import json
@@ -14,6 +14,7 @@ import pipeplan
 
 STUDIES = SHARED / "studies"
 WHOLE_LIFE = "horizon.whole_life=true"
+FIRST_PLAN = "Kitchener, as `new` writes it"
 HORIZONS = (15, 50, 100)
 
 
@@ -25,51 +26,72 @@ def run(study, *settings):
     return measured, result if "works" in result else None
 
 
-def baseline(result, name):
-    """Its cost, with a star if it breaks a limit."""
-    found = next(each for each in result["baselines"] if each["name"] == name)
-    return f"{found['cost']:,.0f}" + (" *" if found["feasible"] is False else "")
+def rival(result, name):
+    """What the plan saves against it, with a star if it breaks a limit."""
+    found = next(each for each in result["rivals"] if each["name"] == name)
+    return f"{1 - result['cost'] / found['cost']:.1%}" + (
+        " *" if found["feasible"] is False else ""
+    )
 
 
 def plans(kitchener):
     heading(
         "Study",
-        "Status",
         "Cost",
-        "Bound",
         "Gap",
         "s",
         "MB",
-        "Oldest first",
-        "Worst first",
-        "Time ÷ oldest first's",
-        "Memory ÷ its",
+        "Saving on risk-ranked",
+        "On oldest first",
+        "Time ÷ peer's",
     )
+    results = {}
     for name, (study, *settings) in {
-        "whole-life-town": [STUDIES / "whole-life-town/study.toml"],
-        "whole-life-town, targets": [STUDIES / "whole-life-town/targets.toml"],
-        "Kitchener, as `new` writes it": [kitchener],
-        "The same, with no target": [kitchener, "targets={}"],
+        "A made-up town": [STUDIES / "whole-life-town/study.toml"],
+        "The same, with targets": [STUDIES / "whole-life-town/targets.toml"],
+        FIRST_PLAN: [kitchener],
         "ky4": [STUDIES / "renewal-ky4/study.toml", WHOLE_LIFE],
     }.items():
         ours, result = run(study, *settings)
         theirs, usual = run(study, *settings, 'optimizer={name="oldest-first"}')
-        if result is None or usual is None:
-            row(name, f"no result, after {ours.seconds:.0f} s and {ours.megabytes:.0f} MB")
+        if result is None or usual is None or result["lower_bound"] is None:
+            row(name, f"no plan, after {ours.seconds:.0f} s and {ours.megabytes:.0f} MB")
             continue
-        cost, bound = result["cost"], result["lower_bound"]
+        results[name] = result
         row(
             name,
-            result["status"],
-            f"{cost:,.0f}",
-            "none" if bound is None else f"{bound:,.0f}",
-            "none" if bound is None else f"{1 - bound / cost:.2%}",
+            f"{result['cost']:,.0f}",
+            f"{1 - result['lower_bound'] / result['cost']:.2%}",
             f"{ours.seconds:.1f}",
             f"{ours.megabytes:.0f}",
-            *(baseline(result, name) for name in ("oldest first", "worst first")),
-            f"{ours.seconds / theirs.seconds:.2f}",
-            f"{ours.megabytes / theirs.megabytes:.2f}",
+            *(rival(result, name) for name in ("risk-ranked", "oldest first")),
+            f"{ours.seconds / theirs.seconds:.1f}",
         )
+    if FIRST_PLAN in results:
+        like_for_like(results[FIRST_PLAN])
+
+
+def like_for_like(result):
+    heading("Way of planning", "Cost, millions", "Backlog at the end, km", "Breaks at the end")
+    last = result["years"][-1]["indicators"]
+    row(
+        "pipeplan",
+        f"{result['cost'] / 1e6:.1f}",
+        f"{last['backlog_km']:.1f}",
+        round(last["breaks"]),
+    )
+    for each in (*result["rivals"], result["baselines"][0]):
+        backlog_km, breaks = each["indicators"]["backlog_km"][-1], each["breaks"][-1]
+        row(each["name"], f"{each['cost'] / 1e6:.1f}", f"{backlog_km:.1f}", round(breaks))
+    print(f"\nEven spending adds {result['even_spending_cost'] / 1e6:.1f} million.")
+
+
+def hindsight(kitchener):
+    words = ["hindsight", kitchener, "--since", "2013", "--set", "money.budget=5e6", "--json"]
+    result = json.loads(measure([*PIPEPLAN, *words]).output)
+    heading(f"From 2013: {result['status']}", "Spend, millions", "Breaks avoided")
+    for each in result["hindsight"]:
+        row(each["name"], f"{each['spend'] / 1e6:.1f}", each["breaks_avoided"])
 
 
 def first_five_years(kitchener):
@@ -103,6 +125,7 @@ def main(folder):
     )
     run(STUDIES / "whole-life-town/study.toml", "horizon.end=2036")  # compiles, so none below does
     plans(kitchener)
+    hindsight(kitchener)
     first_five_years(files / "renewal.toml")
 
 
