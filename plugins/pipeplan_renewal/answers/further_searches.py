@@ -24,6 +24,7 @@ from pipeplan_renewal.pressure.checks import Pressure
 _FEW_PIPES, _MANY_PIPES = 100, 5000
 _PLENTY = 1e15
 _CAPS = 6
+_PRICING_GAP = 0.001
 
 
 def rounded_up(amount: float, digits: int) -> float:
@@ -141,8 +142,12 @@ class FurtherSearches:
         else:
             # With no target left, the budget's prices are nothing like they were.
             problem = PlanningProblem(others, None, prices if others.targets else None)
-            without = self._search(problem, only_bound=True, gap=0.001)
-            saving = (result.lower_bound or np.nan) + charge - without.proven_bound
+            without = self._search(problem, only_bound=True, gap=_PRICING_GAP)
+            bound = (result.lower_bound or np.nan) + charge
+            if getattr(self._optimizer, "gap", 0) > _PRICING_GAP:  # that bound is rougher
+                problem = PlanningProblem(self._model, None, prices)
+                bound = self._search(problem, only_bound=True, gap=_PRICING_GAP).proven_bound
+            saving = bound - without.proven_bound
         return max(saving, 0.0) if np.isfinite(saving) else None
 
     def _first_year(self, missed: list[Limit]) -> int | None:

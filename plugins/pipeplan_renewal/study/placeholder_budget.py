@@ -10,13 +10,14 @@ from pipeplan_renewal.planning.baselines import afforded
 
 _HEADROOM, _LUMPY_HEADROOM = 0.02, 0.08
 _MAINS_A_YEAR = 4  # of the usual price; with fewer, a year's budget is hard to fill
+_SOON_AFTER = 20  # years past the plan's end; a main due later is too young to fill a budget with
 _USUAL_SHARE = 0.008  # of the network, renewed in a year
 
 
 class Placeholder(NamedTuple):
     amount: float
     how: str  # it was found
-    can_be_spent: bool  # nearly in full, in every year, without renewing mains twice
+    can_be_spent: bool  # nearly in full, in every year, without renewing young mains
 
 
 def placeholder_budget(
@@ -49,7 +50,8 @@ def placeholder_budget(
     budget = _rounded_up(least * (1 + headroom))
     while not holds(budget):
         budget = _rounded_up(budget * 1.01)
-    can_be_spent = mains_a_year >= _MAINS_A_YEAR and budget * years <= 1.25 * price.sum()
+    worth_renewing = price[years_left < years + _SOON_AFTER].sum()
+    can_be_spent = mains_a_year >= _MAINS_A_YEAR and budget * years <= 1.25 * worth_renewing
     how += f", plus {100 * (budget / least - 1):.0f} % to spare"
     return Placeholder(budget, how, bool(can_be_spent))
 

@@ -31,9 +31,7 @@ _PRICES = np.array(
     ]
 )
 _FLOOR = "spend_at_least = 0.9  # of each year's budget, so that the work is steady"
-_NO_FLOOR = (
-    "# spend_at_least = 0.9  # left off: there are too few mains to fill every year's budget"
-)
+_NO_FLOOR = "# spend_at_least = 0.9  # left off: too few mains fall due to fill every year's budget"
 _NEW_ROUGHNESS = {"H-W": 145, "D-W": 0.02, "C-M": 0.009}
 
 

@@ -63,27 +63,35 @@ def test_lives_are_keyed_by_the_registers_own_spellings():
     study, keys = new_from([(40, material, 150, 100) for material in [*lives, "Default"]])
     assert keys["service_life"]["years"] == lives | {"default": 100}
     assert keys["interventions"]["replace"]["life"] == lives["PVCO"]
-    assert keys["horizon"] == {"start": NEXT_YEAR, "end": NEXT_YEAR + 49, "whole_life": True}
+    assert keys["horizon"] == {
+        "start": NEXT_YEAR,
+        "end": NEXT_YEAR + 49,
+        "whole_life": True,
+        "keep_lives": True,
+    }
     assert not any("service_life" in each for each in pipeplan.check(study).warnings)
 
 
-# A main of 150 mm and 100 m costs 45,000.
+# A main of 150 mm and 100 m costs 45,000. Where a year buys under 40 mains, 8 % is added.
 @pytest.mark.parametrize(
     ("rows", "budget", "how"),
     [
         # All are overdue in the 40th year, so 25 a year must go: 1,125,000.
-        ([(62, "CI", 150, 100)] * 1000, 1_200_000, "fewest years left"),
-        ([(62, "CI", 150, 100)] * 1000 + [(80, "CI", 600, 9000)], 1_200_000, "fewest years left"),
-        ([(5, "PVC", 150, 100)] * 1000, 380_000, "0.8 % of replacing"),
-        ([(120, "CI", 150, 100)] * 1000, 380_000, "0.8 % of replacing"),
-        ([(70, "CI", 150, 100)] * 3 + [(70, "CI", 150, 200)], 95_000, "ordinary main"),
-        ([(70, "CI", 150, 100)] * 3 + [(70, "CI", 150, 9000)], 48_000, "ordinary main"),
+        ([(62, "CI", 150, 100)] * 1000, 1_220_000, "least level"),
+        ([(62, "CI", 150, 100)] * 1000 + [(80, "CI", 600, 9000)], 1_220_000, "least level"),
+        ([(5, "PVC", 150, 100)] * 1000, 389_000, "0.8 % of replacing"),
+        ([(120, "CI", 150, 100)] * 1000, 389_000, "0.8 % of replacing"),
+        ([(70, "CI", 150, 100)] * 3 + [(70, "CI", 150, 200)], 97_200, "ordinary main"),
+        ([(70, "CI", 150, 100)] * 3 + [(70, "CI", 150, 9000)], 48_600, "ordinary main"),
     ],
     ids=["one age", "and a huge main", "young", "all overdue", "four", "four, one huge"],
 )
 def test_the_budget_is_as_worked_by_hand(rows, budget, how):
+    # It is not forced on four mains or on young ones, nor if it would renew them over again.
+    floor = 0.9 if rows[0][0] == 120 or len(rows) == 1001 else None
     study, keys = new_from(rows)
     assert keys["money"]["budget"] == budget
+    assert keys["money"].get("spend_at_least") == floor
     assert how in study.read_text("utf-8").replace("\n# ", " ")
 
 
@@ -134,6 +142,10 @@ def test_kitcheners_first_plan_could_be_defended():
     )
     result = pipeplan.run(study)
     assert result.status in ("optimal", "feasible")
+    assert all(0.9 - 1e-9 <= year.spend / year.budget <= 1 + 1e-9 for year in result.years)
+    past = {"hindsight_since": 2013, "money.budget": 5e6, "brief": True}
+    avoided = {each.name: each.breaks_avoided for each in pipeplan.run(study, past).hindsight}
+    assert avoided["plan"] >= max(1.8 * avoided["oldest-first"], avoided["past-breaks"])
     rates = [year.indicators["renewal_rate"] for year in result.years]
     assert 0.4 <= sum(rates) / 50 <= 2
     assert all(sum(rates[decade : decade + 10]) > 0 for decade in range(0, 50, 10))
