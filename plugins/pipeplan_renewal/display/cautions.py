@@ -4,7 +4,7 @@ from math import ceil, log
 
 import numpy as np
 
-from pipeplan.wording import briefly
+from pipeplan.wording import briefly, count, some
 from pipeplan_renewal.answers.result import Caution
 from pipeplan_renewal.display.words import terms_of
 from pipeplan_renewal.figures.need import NEED_YEARS, USUAL_LIFE, Afterwards, Need
@@ -19,6 +19,7 @@ _STILL_MATTERS = 0.1  # of a cost, at present value
 _HEAP_YEARS = 3  # of the budget
 _MOST_COSTED_YEARS = 500
 _WAVE = 2  # times the plan's own spend, and the level need
+_NEARLY_NEW = 0.25  # of a life
 _WIDE_GAP = 0.03
 _HORIZON = "The horizon may be deciding this plan"
 
@@ -30,6 +31,7 @@ def cautions(plan: PlanFigures, paths: Paths, need: Need) -> list[Caution | None
         return [
             slow,
             _wave(plan),
+            _fills_the_budget_twice(model, paths),
             _costs_cut_short(model),
             _heap_after_the_end(model, paths, plan.cost),
         ]
@@ -99,6 +101,24 @@ def _wave(plan: PlanFigures) -> Caution | None:
         "A wave of renewals follows the plan",
         f"from {years[0]} to {years[-1]}, {briefly(after.peak_a_year)} {plan.currency} a year "
         f"falls due, against the plan's {briefly(plan.spend.mean)}. {remedy}.",
+    )
+
+
+def _fills_the_budget_twice(model: RenewalModel, paths: Paths) -> Caution | None:
+    if not model.spending.is_even:
+        return None
+    pipe, work, year = paths.works
+    order = np.lexsort((year, pipe))
+    pipe, work, year = pipe[order], work[order], year[order]
+    life = np.nan_to_num(model.lifetimes.work_lives[pipe, work], nan=USUAL_LIFE)
+    is_new = model.choices.succession.renews[work][:-1] & (np.diff(year) < _NEARLY_NEW * life[:-1])
+    if not len(again := np.unique(pipe[1:][is_new & (np.diff(pipe) == 0)])):
+        return None
+    return Caution(
+        "New mains are dug up again",
+        f"the plan replaces {count(len(again), 'main')} twice within a quarter of a life "
+        f"({some(model.pipes.ids[again].tolist(), 3)}). If that is only to keep spending even, "
+        "lower money.budget or money.spend_at_least, or raise money.most_change.",
     )
 
 

@@ -44,12 +44,13 @@ def facts_of(
     yield from how_sure(plan)
     if not (result.violations or given):
         yield "Room to improve", _gap(plan)
-    yield from _baselines(plan)
+    yield from _baselines(plan, given=given)
     yield from _works(plan)
     yield from _steadiness(result)
     yield from _renewal_rate(plan)
     if result.works and not given:
-        yield "Of the spend", spend_reasons(result, with_pressure=pressure is not None)
+        has_pressure, is_even = pressure is not None, model.spending.is_even
+        yield "Of the spend", spend_reasons(result, with_pressure=has_pressure, is_even=is_even)
     yield from target_facts(result, model)
     yield from spending_facts(plan)
     if result.need:
@@ -169,7 +170,7 @@ def what_it_adds(plan: PlanFigures) -> Facts:
     yield "What the plan adds", f"{said}, but it {listed(adds)}" if adds else said
 
 
-def _baselines(plan: PlanFigures) -> Facts:
+def _baselines(plan: PlanFigures, *, given: bool) -> Facts:
     names = {each.name for each in plan.rivals}
     others = [each for each in plan.baselines[1:] if each.name not in names]
     for rival in (plan.repair_only, *plan.rivals, *others):
@@ -179,7 +180,7 @@ def _baselines(plan: PlanFigures) -> Facts:
         if terms_of(plan.model).whole_life and rival.saving_by_the_end.is_noticeable:
             said += f", and by {plan.last} alone {saves(rival.saving_by_the_end, None)}"
         yield f"Against {rival.name}", f"{said}; {faults(rival.baseline)}"
-    yield from what_it_adds(plan)
+    yield from () if given else what_it_adds(plan)
     if plan.rivals:
         yield "The rivals", RIVALS
     elif len(plan.model.pipes) > MOST_PIPES_FOR_RIVALS:

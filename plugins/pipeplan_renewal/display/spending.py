@@ -21,7 +21,7 @@ def spending_gist(plan: PlanFigures) -> Facts:
         said = f"{after.km:,.1f} km fall due by {after.years[-1]}"
         if after.capital:
             said += f", for {briefly(after.capital / len(after.years))} {plan.currency} a year"
-        yield f"After {plan.last}", said
+        yield f"After {plan.last}", said if after.km else f"nothing falls due by {after.years[-1]}"
 
 
 def spending_rules(spending: Spending) -> str:
@@ -29,7 +29,11 @@ def spending_rules(spending: Spending) -> str:
     if spending.has_floor:
         rules.append(f"at least {100 * spending.least_share:g} % of each year's budget is spent")
     if spending.most_change is not None:
-        rules.append(f"spend changes by at most {100 * spending.most_change:g} % a year")
+        rule, last = (
+            f"spend changes by at most {100 * spending.most_change:g} % a year",
+            spending.spent_last_year,
+        )
+        rules.append(rule if last is None else f"{rule} (from last year's {briefly(last)})")
     if spending.carries_over:
         rules.append("unspent money carries over")
     return listed(rules)

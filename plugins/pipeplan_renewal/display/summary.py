@@ -42,7 +42,7 @@ def view_of(
         headline=_headline(plan, given=given),
         tiles=tuple(_tiles(plan)),
         facts=tuple(facts.facts_of(plan, pressure, cautions, given=given)),
-        gist=tuple(_gist(plan, pressure, cautions)),
+        gist=tuple(_gist(plan, pressure, cautions, given=given)),
         figures=tuple(_for_comparing_runs(plan)),
         tables=tuple(tables_of(plan.result, plan.model)),
         charts=tuple(charts_of(plan)),
@@ -90,7 +90,9 @@ def _tiles(plan: PlanFigures) -> Tiles:
         yield "Renewal need a year", f"{briefly(result.level_need)} {unit}", note
 
 
-def _gist(plan: PlanFigures, pressure: Pressure | None, cautions: Sequence[Caution]) -> Facts:
+def _gist(
+    plan: PlanFigures, pressure: Pressure | None, cautions: Sequence[Caution], *, given: bool
+) -> Facts:
     """The few lines that a single screen has room for, the most needed first."""
     cost, later = plan.net_cost, plan.later_spend
     yield from what_would_do(plan.result)
@@ -107,7 +109,7 @@ def _gist(plan: PlanFigures, pressure: Pressure | None, cautions: Sequence[Cauti
     yield from facts.backlog(plan)
     yield from minutes_off_supply(plan)
     yield from (_against(plan, rival) for rival in plan.rivals[:1])
-    yield from facts.what_it_adds(plan)
+    yield from () if given else facts.what_it_adds(plan)
     yield _against(plan, plan.repair_only)
     if (spare_m := plan.spare_pressure_m) is None:
         yield "Pressure", "not checked"

@@ -87,7 +87,7 @@ def what_would_do(result: RenewalResult) -> Facts:
         yield "What would do", ", or ".join(ways)
 
 
-def spend_reasons(result: RenewalResult, *, with_pressure: bool) -> str:
+def spend_reasons(result: RenewalResult, *, with_pressure: bool, is_even: bool) -> str:
     reasons = {
         "pays_for_itself": "pays for itself",
         "for_a_target": "is there for a target" + (" or for pressure" if with_pressure else ""),
@@ -95,6 +95,10 @@ def spend_reasons(result: RenewalResult, *, with_pressure: bool) -> str:
         "committed": "is committed or required",
         "other": "does not pay, and no limit asks for it",
     }
+    if is_even:
+        reasons["for_a_target"] += ", or to keep spending even"
+        reasons["for_pressure"] += ", or to keep spending even"
+        reasons["other"] = "is there to keep spending even"
     shown = {"pays_for_itself", *(["for_a_target"] if result.targets else [])}
     return "; ".join(
         f"{_percent(share)} % {reasons[name]}"

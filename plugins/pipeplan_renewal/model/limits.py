@@ -14,6 +14,7 @@ from pipeplan_renewal.model.indicators import Indicator, Outlook, Zones
 
 BUDGET, BREAK_TARGET = "money.budget", "targets.max_breaks_per_year"
 FLOOR, MOST_CHANGE = "money.spend_at_least", "money.most_change"
+EVEN_SPENDING, CARRY_OVER = (FLOOR, MOST_CHANGE), "money.carry_over"
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import numpy as np
 
 from pipeplan import Floats
 from pipeplan_renewal.model.indicators import Indicator, Zones
-from pipeplan_renewal.model.limits import BUDGET, FLOOR, MOST_CHANGE, Limit, Term
+from pipeplan_renewal.model.limits import BUDGET, EVEN_SPENDING, FLOOR, MOST_CHANGE, Limit, Term
 
 NO_LIMIT = 1e14  # a budget this large only stands for none
 
@@ -21,6 +21,7 @@ class Spending:
     least_share: float = 0  # of each year's budget
     most_change: float | None = None  # a share of the year before's spend
     spent_last_year: float | None = None
+    also: tuple[Limit, ...] = ()  # further limits on spend, which do not move with the budget
 
     @property
     def most_in_a_year(self) -> Floats:
@@ -34,7 +35,8 @@ class Spending:
     @property
     def is_even(self) -> bool:
         """Whether a rule keeps the spend from falling or jumping."""
-        return self.has_floor or self.most_change is not None
+        is_given = any(each.key in EVEN_SPENDING for each in self.also)
+        return self.has_floor or self.most_change is not None or is_given
 
     def uneven(self) -> "Spending":
         return replace(self, least_share=0, most_change=None)
@@ -55,7 +57,7 @@ class Spending:
             limits.append(Limit(FLOOR, (Term(spend),), network, -1, least[None]))
         if self.most_change is not None:
             limits += [self._change(sign, self.most_change, spend, network) for sign in (1, -1)]
-        return limits
+        return [*limits, *self.also]
 
     def _cap(self, spend: Indicator, network: Zones) -> Limit:
         """spend(t) ≤ budget(t); or, carrying over, the same of their sums up to t."""

@@ -15,7 +15,7 @@ from pipeplan import Floats, Ints
 from pipeplan_renewal.model.choices import Choices
 from pipeplan_renewal.model.curves import Curve
 from pipeplan_renewal.model.indicators import Indicator, Outlook, Zones
-from pipeplan_renewal.model.limits import BUDGET, Term
+from pipeplan_renewal.model.limits import BUDGET, Limit, Term
 from pipeplan_renewal.model.path_costs import PathCosts
 from pipeplan_renewal.model.projects import Projects
 from pipeplan_renewal.model.renewal_model import RenewalModel
@@ -58,6 +58,11 @@ def cohort_model(
         charge = announced.charge[announced.row[one]] * sums.of(np.ones(len(alike)))[:, None]
         announced = replace(announced, row=np.arange(len(one)), charge=charge)
     roads = costs.roads and sums.roads(costs.roads)
+
+    def on_cohorts(limit: Limit) -> Limit:
+        terms = tuple(Term(indicators[limit.indicator], t.weights) for t in limit.terms)
+        return replace(limit, terms=terms, zones=replace(limit.zones, of=limit.zones.of[one]))
+
     by_cohort: dict[str, Any] = {
         "pipes": replace(model.pipes, ids=model.pipes.ids[one]),
         "choices": Choices(
@@ -71,14 +76,8 @@ def cohort_model(
         "costs": replace(costs, capital=sums.of(costs.capital), roads=roads),
         "by_path": sums.path_costs(model.by_path),
         "indicators": indicators,
-        "targets": tuple(
-            replace(
-                t,
-                terms=(Term(indicators[t.indicator]),),
-                zones=replace(t.zones, of=t.zones.of[one]),
-            )
-            for t in model.targets
-        ),
+        "spending": replace(model.spending, also=tuple(map(on_cohorts, model.spending.also))),
+        "targets": tuple(map(on_cohorts, model.targets)),
         "announced": announced,
     }
     return replace(model, is_divisible=True, **by_cohort)

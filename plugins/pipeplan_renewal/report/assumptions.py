@@ -8,6 +8,7 @@ import numpy as np
 from pipeplan import Component, Grid, Intervention, Section
 from pipeplan.wording import briefly, count, some
 from pipeplan_renewal.answers.violations import figure as limit_text
+from pipeplan_renewal.display.spending import spending_rules
 from pipeplan_renewal.display.targets import bounds_of
 from pipeplan_renewal.display.words import listed
 from pipeplan_renewal.figures.network import of_the_average_break
@@ -33,11 +34,15 @@ def assumptions(plan: ReportedPlan) -> Section:
     facts = {
         "Money": _money(plan),
         "Budget": _budget(plan),
+        "Spending rules": _spending(plan),
         "Targets": " ".join(_target(plan, each) for each in plan.model.targets),
         "Breaks": _breaks(plan),
         "Cost of a break": _cost_of_a_break(plan),
-        "Service lives": _lives(plan),
-        "Works": " ".join(_work(*each) for each in plan.study.interventions.by_name().items()),
+        "Service lives": _lives(plan) + _kept_lives(plan),
+        "Works": " ".join(
+            _work(plan, *each) for each in plan.study.interventions.by_name().items()
+        ),
+        "Projects": _projects(plan),
         "Benefits": " ".join(_described(each) for each in plan.study.benefits.values()),
         "Pressure": _pressure(plan),
         "Already settled": _settled(plan),
@@ -70,11 +75,32 @@ def _budget(plan: ReportedPlan) -> str:
     if not np.isfinite(budget).any():
         return "There is none: the plan spends what its aims ask for."
     changes = [t for t in range(len(budget)) if t == 0 or budget[t] != budget[t - 1]]
-    steps = []
+    steps, most = [], "" if plan.model.spending.carries_over else "at most "
     for t in changes:
-        limit = f"at most {plan.money(budget[t])} a year" if np.isfinite(budget[t]) else "no limit"
+        limit = f"{most}{plan.money(budget[t])} a year" if np.isfinite(budget[t]) else "no limit"
         steps.append(f"{limit} from {plan.years[t]}" if len(changes) > 1 else limit)
-    return f"For works, {some(steps)}. Repairs are paid for apart from it."
+    said = f"For works, {some(steps)}."
+    if plan.model.spending.carries_over:
+        said += " A year may also spend what earlier years left."
+    return f"{said} Repairs are paid for apart from it."
+
+
+def _spending(plan: ReportedPlan) -> str:
+    rules = spending_rules(plan.model.spending)
+    return rules and f"{rules[0].upper()}{rules[1:]}."
+
+
+def _projects(plan: ReportedPlan) -> str:
+    projects, unit = plan.model.projects, plan.measures
+    if not (projects.shared.any() and projects.binding_years):
+        return ""
+    said = f"To {plan.years[projects.binding_years - 1]}, each street or group is dug once"
+    said += ", by one method" if projects.one_method else ""
+    if plan.study.projects.whole:
+        said += ", and as a whole"
+    elif least_m := plan.study.projects.min_length_m:
+        said += f", for at least {unit.short(least_m):,.0f} {unit.short_unit} where it has so much"
+    return f"{said}."
 
 
 def aim_of(indicator: str) -> str:
@@ -138,18 +164,43 @@ def _lives(plan: ReportedPlan) -> str:
     return f"{said}.{inspected}"
 
 
-def _work(name: str, work: Intervention) -> str:
+def _kept_lives(plan: ReportedPlan) -> str:
+    if not plan.model.rules.keeps_lives:
+        return ""
+    return (
+        f" The cost includes renewing each main in time after {plan.last}, unless it is past its "
+        "life by then."
+    )
+
+
+def _suits(plan: ReportedPlan, work: Intervention) -> str:
+    terms = [f"of {plan.measures.size(mm)} or more"] if (mm := work.min_diameter_mm) else []
+    if work.max_pipe_age is not None:
+        terms.append(f"up to {work.max_pipe_age:g} years old")
+    for header, values in work.where.items():
+        terms.append(
+            f"whose {header} is {values if isinstance(values, str) else ' or '.join(values)}"
+        )
+    if not terms:
+        return f"; it suits {listed(work.applies_to)}" if work.applies_to else ""
+    kinds = f"{listed(work.applies_to)} " if work.applies_to else ""
+    return f"; it suits {kinds}mains {listed(terms)}"
+
+
+def _work(plan: ReportedPlan, name: str, work: Intervention) -> str:
     said = f"{name.replace('_', ' ').capitalize()} "
     if type(work) not in (Replace, Reline, Custom):  # its code may not do what its keys say
         return f"{said}follows the plugin “{work.name}”: {work.summary()}"
     new = work.material or "like-for-like"
     said += f"lays a new {new} main" if work.renews else "keeps the old main"
+    if work.new_min_diameter_mm:
+        said += f" of at least {plan.measures.size(work.new_min_diameter_mm)}"
     if not work.renews and work.effective_age != "same":
         said += f", which then breaks like one {work.effective_age:g} years old"
     if work.break_multiplier != 1:
         said += f", with {percent(work.break_multiplier)} of the breaks"
     said += f", and lasts {work.life:g} years" if work.life else ""
-    return said + (f"; it suits {listed(work.applies_to)}." if work.applies_to else ".")
+    return f"{said}{_suits(plan, work)}."
 
 
 def _pressure(plan: ReportedPlan) -> str:

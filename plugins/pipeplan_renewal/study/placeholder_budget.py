@@ -1,15 +1,18 @@
 """The budget that a new study suggests: one with which its backlog need not grow."""
 
+from collections.abc import Sequence
 from math import ceil, floor, log10, sqrt
 from typing import NamedTuple
 
 import numpy as np
 
-from pipeplan import Floats, Ints
+from pipeplan import Bools, Floats, Ints
 from pipeplan_renewal.planning.baselines import afforded
+from pipeplan_renewal.settings.projects import ProjectSettings
 
 _HEADROOM, _LUMPY_HEADROOM = 0.02, 0.08
 _MAINS_A_YEAR = 4  # of the usual price; with fewer, a year's budget is hard to fill
+_MANY_A_YEAR = 10 * _MAINS_A_YEAR
 _SOON_AFTER = 20  # years past the plan's end; a main due later is too young to fill a budget with
 _USUAL_SHARE = 0.008  # of the network, renewed in a year
 
@@ -21,17 +24,28 @@ class Placeholder(NamedTuple):
 
 
 def placeholder_budget(
-    price: Floats, length_m: Floats, years_left: Floats, years: int
+    price: Floats, length_m: Floats, years_left: Floats, years: int, streets: Sequence[str] = ()
 ) -> Placeholder:
     """From arrays by pipe, for new pipes that outlast the plan."""
     due = np.flatnonzero(years_left < years - 1)
     due = due[np.argsort(years_left[due], kind="stable")]
     oldest_first = price[due], length_m[due], years_left[due]
 
+    street = _numbered(streets) if any(streets) else None
+
     def holds(budget: float) -> bool:
         order = _cheapest_first(budget, *oldest_first, years)
+        # With many mains a year, the headroom covers the digging of each street at once.
+        tied = street if budget <= _MANY_A_YEAR * np.median(price) else None
         return any(
-            _holds_backlog(budget, price[queue], length_m[queue], years_left[queue], years)
+            _holds_backlog(
+                budget,
+                price[queue],
+                length_m[queue],
+                years_left[queue],
+                years,
+                None if tied is None else tied[queue],
+            )
             for queue in (due[order], due)
         )
 
@@ -46,7 +60,7 @@ def placeholder_budget(
         middle = sqrt(low * least)
         low, least = (low, middle) if holds(middle) else (middle, least)
     mains_a_year = least / np.median(price)
-    headroom = _HEADROOM if mains_a_year > 10 * _MAINS_A_YEAR else _LUMPY_HEADROOM
+    headroom = _HEADROOM if mains_a_year > _MANY_A_YEAR else _LUMPY_HEADROOM
     budget = _rounded_up(least * (1 + headroom))
     while not holds(budget):
         budget = _rounded_up(budget * 1.01)
@@ -82,16 +96,51 @@ def _cheapest_first(
 
 
 def _holds_backlog(
-    budget: float, price: Floats, length_m: Floats, years_left: Floats, years: int
+    budget: float,
+    price: Floats,
+    length_m: Floats,
+    years_left: Floats,
+    years: int,
+    street: Ints | None,
 ) -> bool:
     """Whether replacing in this order does. Mains dearer than the budget do not count."""
     waiting = np.flatnonzero(price <= budget)
     today = length_m[waiting[years_left[waiting] < 0]].sum()
+    binding, undug = ProjectSettings().years, waiting
     for year in range(years):
-        waiting = np.delete(waiting, afforded(price[waiting], budget))
+        if street is None or year >= binding:
+            waiting = np.delete(waiting, afforded(price[waiting], budget))
+        else:
+            done = undug[_dug(budget, price[undug], street[undug], years_left[undug] < binding - 1)]
+            waiting = waiting[~np.isin(waiting, done)]
+            undug = undug[~np.isin(street[undug], street[done])]
         if length_m[waiting[years_left[waiting] < year]].sum() > today * (1 + 1e-12):
             return False
     return True
+
+
+def _numbered(streets: Sequence[str]) -> Ints:
+    """A pipe with no street is one by itself."""
+    names = np.array(streets, object)
+    return np.where(
+        names == "", -1 - np.arange(len(names)), np.unique(names, return_inverse=True)[1]
+    )
+
+
+def _dug(budget: float, price: Floats, street: Ints, cannot_wait: Bools) -> Bools:
+    """Of pipes in order, those that a year's money buys if each street is dug only once.
+
+    A dig takes the street's pipes that cannot wait, or else any, as far as a budget goes.
+    """
+    _, first, street = np.unique(street, return_index=True, return_inverse=True)
+    joins = cannot_wait | (np.bincount(street, cannot_wait)[street] == 0)
+    order = np.argsort(street, kind="stable")
+    cost = (price * joins)[order]
+    before = cost.cumsum() - cost
+    joins[order] &= before - before[np.searchsorted(street[order], street[order])] + cost <= budget
+    digs = np.argsort(first)
+    bought = digs[afforded(np.bincount(street, price * joins)[digs].astype(float), budget)]
+    return np.asarray(joins & np.isin(street, bought))
 
 
 def _rounded_up(amount: float) -> float:

@@ -37,6 +37,14 @@ def project_keys(draft: StudyDraft, context: Context) -> str:
     return "\n".join(lines)
 
 
+def streets_of(pipes: Pipes) -> list[str]:
+    """By pipe, the group that a new study gives it; blank for none."""
+    table = pipes.table
+    if "group" not in table and (street := _street_column(pipes)):
+        return names_in(table.ids(table.use(street, "pipes.columns.group")))
+    return table.ids("group")
+
+
 def _street_column(pipes: Pipes) -> str | None:
     table = pipes.table
     for header in table.header:

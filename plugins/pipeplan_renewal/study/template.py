@@ -13,7 +13,7 @@ from pipeplan_renewal.study.customer_keys import customer_keys
 from pipeplan_renewal.study.placeholder_ageing import placeholder_ageing
 from pipeplan_renewal.study.placeholder_budget import Placeholder, placeholder_budget
 from pipeplan_renewal.study.placeholder_lives import placeholder_life, placeholder_lives
-from pipeplan_renewal.study.project_keys import project_keys
+from pipeplan_renewal.study.project_keys import project_keys, streets_of
 
 _YEARS = 50
 _NEW_MATERIAL = "PVC"
@@ -90,4 +90,4 @@ def _budget(pipes: Pipes, lives: Mapping[str, int], start: int) -> Placeholder:
     price = pipes.length_m * np.interp(pipes.diameter_mm, _PRICES[:, 0], _PRICES[:, 1])
     age = np.maximum(start - pipes.installed, 0)
     years_left = pipes.by_material(lives, "service_life.years") - age
-    return placeholder_budget(price, pipes.length_m, years_left, _YEARS)
+    return placeholder_budget(price, pipes.length_m, years_left, _YEARS, streets_of(pipes))

@@ -279,7 +279,7 @@ class _Planner:
         study, model = self._study, self._model
         if study.draft:
             yield "This study is a draft: its prices and limits are placeholders."
-        if rules := spending_rules(model.spending):
+        if rules := spending_rules(replace(model.spending, spent_last_year=None)):
             yield f"In each option that has a budget, {rules}."
         if study.money.spent_last_year is not None:
             yield "An option with another budget than the study's is not held to last year's spend."

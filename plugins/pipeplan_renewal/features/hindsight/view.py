@@ -10,6 +10,7 @@ from pipeplan_renewal.features.hindsight.outcomes import Outcome, Period
 from pipeplan_renewal.report.measures import Measures, rounded
 
 _NAMES = {"plan": "the plan", "oldest-first": "oldest first", "past-breaks": "past breaks per km"}
+_SAME_SPEND = 0.9  # of the plan's; with less, a rival is said to have fallen short
 _TABLE = TableView(
     field="hindsight",
     title="Recorded breaks that each would have avoided",
@@ -94,7 +95,11 @@ class Hindsight:
             more = plan.breaks_avoided - rival.breaks_avoided
             said = f"avoids {abs(more):,} {'more' if more > 0 else 'fewer'}"
             verdict = "within chance, so no proof" if rival.within_chance else "more than chance"
-            yield label, f"{said}, which is {verdict}" if more else "avoids as many"
+            said = f"{said}, which is {verdict}" if more else "avoids as many"
+            if rival.spend < _SAME_SPEND * plan.spend:
+                share = 100 * rival.spend / plan.spend
+                said += f". That list could place only {share:.0f} % of the money"
+            yield label, said
         said = (
             "a break is avoided if it came after the year of its main's first planned work. Only "
             "mains still in the register can be judged"

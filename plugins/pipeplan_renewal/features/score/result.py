@@ -9,6 +9,7 @@ from pipeplan_renewal.answers.result import RenewalResult, Work
 from pipeplan_renewal.display.tables import COST, YEAR
 from pipeplan_renewal.display.words import Facts, saves
 from pipeplan_renewal.figures.money import NOTICEABLE, Saving
+from pipeplan_renewal.model.limits import EVEN_SPENDING
 
 
 class SameMoney(Record):
@@ -67,7 +68,8 @@ def with_scored_view(result: ScoredResult) -> ScoredResult:
         label = "The optimizer would save" if saving.amount >= 0 else "The optimizer would add"
         note = f"with the same money in each year to {rival.until}"
         tiles = (tiles[0], (label, f"{briefly(abs(saving.amount))} {unit}", note), *tiles[1:])
-        facts += tuple(_facts(result, rival, saving))
+        answer, *details = _facts(result, rival, saving)
+        facts = (programme, answer, *view.facts, *details)
         tables += tuple(_tables())
         said = f"the optimizer's plan {saves(saving, unit, 'would save')}"
         gist = (("For the same money", said), *gist)
@@ -109,8 +111,10 @@ def _terms(result: ScoredResult, rival: SameMoney) -> str:
             said[-1] += f", or at best {briefly(gap)} less"
     if any(each.limit in ("group", "projects") for each in result.violations):
         said.append("The optimizer is held to the rules for projects, which the programme breaks")
-    if rival.violations:
-        limits = ", ".join(dict.fromkeys(each.limit for each in rival.violations))
+    missed = dict.fromkeys(each.limit for each in rival.violations)
+    if lifted := [key for key in missed if key in EVEN_SPENDING]:
+        said.append(f"Neither is held to {' or '.join(lifted)}, which the programme does not keep")
+    if limits := ", ".join(key for key in missed if key not in lifted):
         said.append(f"Limits that the programme misses are eased, so this plan misses {limits} too")
     if rival.pressure_held is False:
         said.append("The programme fails pressure, so this plan is not held to it")

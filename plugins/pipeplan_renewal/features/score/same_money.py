@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from pipeplan import Bools, Floats, Ints
-from pipeplan_renewal.model.limits import Limit
+from pipeplan_renewal.model.limits import CARRY_OVER, EVEN_SPENDING, Limit
 from pipeplan_renewal.model.paths import Paths, split
 from pipeplan_renewal.model.renewal_model import RenewalModel
 from pipeplan_renewal.model.spending import Spending
@@ -31,8 +31,9 @@ class StartedProblem(PlanningProblem):
 def on_its_terms(model: RenewalModel, plan: Paths, covered: int, eased: int) -> RenewalModel:
     """The budget of the first `covered` years is the plan's spend.
 
-    In the first `eased` years, a limit that the plan misses is where the plan has it. The plan's
-    works are allowed, even where the study bars them.
+    In the first `eased` years, a limit that the plan misses is where the plan has it; but a rule
+    of even spending that it misses is lifted, as it would leave no room under that budget. The
+    plan's works are allowed, even where the study bars them.
     """
     first, later = model.choices.first.copy(), model.choices.later
     first[np.arange(len(first)), plan.first] = True
@@ -48,10 +49,19 @@ def _with_limits_of(plan: Paths, model: RenewalModel, covered: int, eased: int) 
         missed = limit.excess(outlook) * (years < eased)
         return np.where(missed > 0, missed + _ROUNDING * np.fmax(np.abs(limit.limit), missed), 0)
 
-    targets = tuple(replace(t, asked=t.asked + t.sign * room(t)) for t in model.targets)
+    def eased_to_it(limit: Limit) -> Limit:
+        return replace(limit, asked=limit.asked + limit.sign * room(limit))
+
+    cap, *rules = model.limits[: len(model.limits) - len(model.targets)]
+    lifted = {each.key for each in rules if each.key in EVEN_SPENDING and room(each).any()}
+    rules = [each for each in rules if each.key not in lifted]
+    if model.spending.carries_over:  # beside the yearly cap below, which takes the budget's key
+        rules.append(replace(cap, key=CARRY_OVER))
     spend = model.by_year("spend", outlook) * (1 + _ROUNDING)
-    budget = np.where(years < covered, spend, model.budget + room(model.limits[0])[0])
-    return replace(model, spending=Spending(budget), targets=targets, announced=None)
+    budget = np.where(years < covered, spend, model.spending.most_in_a_year + room(cap)[0])
+    spending = Spending(budget, also=tuple(map(eased_to_it, rules)))
+    targets = tuple(map(eased_to_it, model.targets))
+    return replace(model, spending=spending, targets=targets, announced=None)
 
 
 def continuing(model: RenewalModel, programme: Paths, covered: int) -> RenewalModel:

@@ -24,7 +24,7 @@ from pipeplan_renewal.features.uncertainty.view import uncertainty_view
 from pipeplan_renewal.inputs.indicators import indicators_of
 from pipeplan_renewal.inputs.open_study import OpenStudy
 from pipeplan_renewal.inputs.targets import with_limits_of
-from pipeplan_renewal.model.limits import BREAK_TARGET, BUDGET
+from pipeplan_renewal.model.limits import BREAK_TARGET, BUDGET, EVEN_SPENDING
 from pipeplan_renewal.model.parts import mains_of
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import RenewalModel
@@ -115,6 +115,8 @@ class _MovingLimits:
         self._limits: list[tuple[str, Floats, Floats]] = []
         budget, *targets = zip(model.limits, *corners, strict=True)
         for target, *overshoots in [*targets, budget]:
+            if target.key in EVEN_SPENDING:  # works that come in under their price are no risk
+                continue
             over = np.array(overshoots)[:, target.holds]
             tolerance = 1e-9 * target.size[target.holds]
             moves = (np.ptp(over, axis=0) > tolerance).any()

@@ -4,11 +4,13 @@ import numpy as np
 
 from pipeplan import Context, NextStudy, Pipes, TableFile
 from pipeplan._kit.names import name_key
-from pipeplan.wording import some
+from pipeplan.wording import briefly, some
 from pipeplan_renewal.features.update.works_done import Changes
+from pipeplan_renewal.figures.money import NOTICEABLE
 from pipeplan_renewal.inputs.lists.pipe_names import PipeNames
 from pipeplan_renewal.model.parts import mains_of, parts_of
 from pipeplan_renewal.model.renewal_model import RenewalModel
+from pipeplan_renewal.model.spending import NO_LIMIT
 from pipeplan_renewal.settings.controls import COMMITTED_COLUMNS
 from pipeplan_renewal.settings.renewal import RenewalSettings
 
@@ -30,6 +32,23 @@ def move_horizon(old: RenewalSettings, study: NextStudy, start: int) -> None:
         study.context.warn(
             f"These are copied as they were for {old.horizon.start}, and now stand for {start}: "
             f"{some(stale, len(stale))}. Bring them up to date."
+        )
+
+
+def warn_of_money_left(model: RenewalModel, spend: float, start: int, context: Context) -> None:
+    """`spend` may be an estimate, so it is for the planner to put in the new study."""
+    spending, years = model.spending, start - model.calendar.start
+    left = spending.budget[:years].sum() - spend
+    if spending.carries_over and NOTICEABLE <= abs(left) < NO_LIMIT:
+        state, remedy = ("unspent", "Add it to") if left > 0 else ("overspent", "Take it from")
+        context.warn(
+            f"About {briefly(abs(left))} {model.currency} is {state} before {start}, and "
+            f"money.carry_over does not reach back to it. {remedy} the budget of {start}."
+        )
+    if spending.most_change is not None and spending.spent_last_year is None:
+        context.warn(
+            f"Set money.spent_last_year to the spend of {start - 1}, or money.most_change will "
+            f"leave {start} free."
         )
 
 

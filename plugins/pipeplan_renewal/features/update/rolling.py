@@ -16,7 +16,11 @@ from pipeplan import (
     TableFile,
     read_register,
 )
-from pipeplan_renewal.features.update.carried_keys import carry_controls, move_horizon
+from pipeplan_renewal.features.update.carried_keys import (
+    carry_controls,
+    move_horizon,
+    warn_of_money_left,
+)
 from pipeplan_renewal.features.update.carried_tables import (
     Row,
     announced_rows,
@@ -110,6 +114,7 @@ def _roll_forward(
         announced=len(announced),
         unless_saving=unless_saving,
     )
+    warn_of_money_left(model, review.spend, start, context)
     return review.model_copy(update={"view": view_of(review, model.currency)})
 
 

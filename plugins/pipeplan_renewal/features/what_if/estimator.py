@@ -18,6 +18,7 @@ from pipeplan_renewal.planning.problem import PlanningProblem
 SHOWN = ("spend", "breaks", "backlog_km")
 _GAP = 0.002
 _TARGETS_WEIGH = 1e-3  # of what they do in a run, so that they give way, and never the budget
+_DECIMALS = 6  # beyond them is the solver's noise, which a chart of nothing else would magnify
 _NEAR = 0.002  # a limit that is missed by less than this share of it may be rounding
 _NEAR_BUDGET = 0.01  # looser, as targets out of reach press on it
 _CLOSE = 0.01  # of what the works must gain on repair only
@@ -72,6 +73,7 @@ class Estimator:
                 is_close = bool(np.nanmax(over) < _CLOSE * gain)
                 missed.append(Miss(target, np.where(beyond, over, 0), is_close))
         by_year = {n: by_zone(each, model.whole_network)[0] for n, each in model.indicators.items()}
+        by_year = {n: each.round(_DECIMALS) for n, each in by_year.items()}
         cost = float(share @ model.path_costs(paths, cohort))
         return Estimate(cost, by_year, model.limits, missed)
 

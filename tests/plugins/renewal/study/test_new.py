@@ -152,3 +152,14 @@ def test_kitcheners_first_plan_could_be_defended():
     with (folder / "mains.csv").open(encoding="utf-8-sig") as file:
         longest = max(csv.DictReader(file), key=lambda row: float(row["Shape__Length"]))
     assert any("dear" in each and longest["WATMAINID"] in each for each in result.warnings)
+
+
+def test_the_budget_pays_for_a_street_that_falls_due_at_once():
+    """It is dug once, so its mains cannot be spread over the years before they are due."""
+    laid = datetime.date.today().year - 95
+    rows = [f"P{n},{laid},CI,150,100,High Street" for n in range(5)]
+    rows += [f"Q{n},2015,PVC,150,100,Lane {n // 2}" for n in range(20)]
+    header = "id,installed,material,diameter_mm,length_m,street"
+    Path("mains.csv").write_text("\n".join([header, *rows]))
+    study, _ = pipeplan.new_study("renewal", "out", pipes=Path("mains.csv"))
+    assert not pipeplan.run(study, {"brief": True, "optimizer.first_feasible": True}).violations
