@@ -16,7 +16,7 @@ def spending_facts(plan: PlanFigures) -> Facts:
 
 def spending_gist(plan: PlanFigures) -> Facts:
     if (cost := plan.result.even_spending_cost) is not None:
-        yield "Even spending", _cost_of_evenness(cost, plan)
+        yield "Even spending", cost_of_evenness(cost, plan)
     if after := Afterwards.of(plan.result):
         said = f"{after.km:,.1f} km fall due by {after.years[-1]}"
         if after.capital:
@@ -39,7 +39,7 @@ def spending_rules(spending: Spending) -> str:
     return listed(rules)
 
 
-def _cost_of_evenness(cost: float, plan: PlanFigures) -> str:
+def cost_of_evenness(cost: float, plan: PlanFigures) -> str:
     if cost < NOTICEABLE:
         return "costs nothing"
     share = f" ({100 * cost / plan.cost:.1f} %)" if plan.cost > 0 else ""

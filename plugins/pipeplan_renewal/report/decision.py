@@ -1,4 +1,4 @@
-"""The first page: what to spend, what it buys, and the five questions that a board asks."""
+"""The first page: what to spend, what it buys, and the questions that a board asks."""
 
 from collections.abc import Iterator
 
@@ -7,7 +7,7 @@ from pipeplan.wording import briefly, count
 from pipeplan_renewal.answers.result import Range
 from pipeplan_renewal.display.charts import Line, line
 from pipeplan_renewal.display.facts import faults, on_the_same_spend, what_it_adds
-from pipeplan_renewal.display.spending import spending_gist
+from pipeplan_renewal.display.spending import cost_of_evenness
 from pipeplan_renewal.display.words import (
     Tiles,
     after_that,
@@ -46,7 +46,8 @@ def first_page(plan: ReportedPlan, with_a_cut: str) -> Section:
     """`with_a_cut` says what a smaller budget would do, if that has been planned."""
     questions = {
         "What do we own, and what state is it in?": _what_we_own(plan),
-        "What must we spend?": _what_to_spend(plan) + _beside_rivals(plan),
+        "What must we spend?": _what_to_spend(plan),
+        "Does it beat the usual ways?": _beside_rivals(plan).strip(),
         "What if we spend less?": _if_less(plan, with_a_cut),
         "What does it mean for customers?": _for_customers(plan),
         "How sure are we?": _how_sure(plan),
@@ -57,7 +58,7 @@ def first_page(plan: ReportedPlan, with_a_cut: str) -> Section:
     return Section(
         paragraphs=(care,) if plan.cautions else (),
         tiles=tuple(_tiles(plan)),
-        facts=tuple(questions.items()),
+        facts=tuple((asked, said) for asked, said in questions.items() if said),
         charts=(
             Chart.of("Spend on works", "Year", plan.currency, spend, budget),
             break_chart(plan, {}),
@@ -103,8 +104,8 @@ def _what_to_spend(plan: ReportedPlan) -> str:
         said += ". Repairs come on top."
         if not result.violations and (kept := list(_limits(plan))):
             said += f" That {listed(kept)}."
-    if even := dict(spending_gist(plan)).get("Even spending"):
-        said += f" Even spending {even}."
+    if result.even_spending_cost is not None:
+        said += f" Even spending {cost_of_evenness(result.even_spending_cost, plan)}."
     if (after := Afterwards.of(result)) and after.km:  # worded here, for the reader's units
         said += (
             f" After {plan.last}, {plan.measures.length(after.km)} fall due by {after.years[-1]},"
@@ -133,7 +134,8 @@ def _beside_rivals(plan: ReportedPlan) -> str:
 def _limits(plan: ReportedPlan) -> Iterator[str]:
     if (budget := plan.study.money.budget) is not None:
         level = None if isinstance(budget, dict) else plan.budget[0]
-        yield "stays within the budget" + ("" if level is None else f" of {briefly(level)}")
+        said = "stays within the budget" + ("" if level is None else f" of {briefly(level)}")
+        yield f"{said} (with unspent money carried over)" if plan.study.money.carry_over else said
     if aims := list(dict.fromkeys(each.indicator for each in plan.result.targets)):
         yield "meets the targets" if aims[1:] else f"meets the target for {aim_of(aims[0])}"
     if plan.study.limits.on_pressure:

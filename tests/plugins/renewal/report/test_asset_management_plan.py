@@ -65,7 +65,7 @@ def test_the_network_the_prices_and_the_programme_are_those_of_the_files():
     )
     rows = sections["The programme"].grids[0].rows
     assert sum(float(row[1].replace(",", "")) for row in rows) == spend
-    assert len(document.first_page.facts) == 5
+    assert len(document.first_page.facts) == 6
 
 
 def test_after_ten_years_come_periods_of_five():
