@@ -59,6 +59,7 @@ class Variant:
     notes: Sequence[str]  # what it stands for
     loading: Loading | None  # that it was checked under
     duration_s: int = 0  # of the simulation that checked it, from the start; 0 for one moment
+    _growth: float = 1.0  # the part of the loading's factor that leaves inflows as they are
 
 
 class Analysis:

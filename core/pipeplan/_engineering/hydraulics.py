@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from pipeplan._base.arrays import Bools, Floats, Ints
-from pipeplan.network import Demand, HeadLossLaw, Network, Pump
+from pipeplan.network import HeadLossLaw, Network, Pump
 from pipeplan.wording import clock
 
 _FOOT = 0.3048
@@ -22,22 +22,19 @@ class Loading:
     demand_factor: float = 1.0
 
     def demands_m3s(self, network: Network) -> Floats:
-        """What each junction asks for. The factor leaves an inflow, such as a well's, as it is."""
+        """What each junction asks for. Like EPANET's multiplier, the factor scales inflows too."""
         default = network.options.default_pattern
         factor = {name: network.multiplier(name, self.time_s) for name in [None, *network.patterns]}
-
-        def asked(demand: Demand) -> float:
-            flow = demand.base_m3s * factor[demand.pattern or default]
-            return flow * self.demand_factor if flow > 0 else flow
-
-        totals = [sum(map(asked, junction.demands)) for junction in network.junctions]
-        return np.multiply(totals, network.options.demand_multiplier)
+        asked = [
+            sum(demand.base_m3s * factor[demand.pattern or default] for demand in junction.demands)
+            for junction in network.junctions
+        ]
+        return np.multiply(asked, network.options.demand_multiplier * self.demand_factor)
 
     def __str__(self) -> str:
         when = "average demand" if self.time_s is None else clock(self.time_s)
-        return f"at {when}" + (
-            f" with demand × {self.demand_factor:.6g}" if self.demand_factor != 1 else ""
-        )
+        scaled = f" with demand × {self.demand_factor:.6g}" if self.demand_factor != 1 else ""
+        return f"at {when}{scaled}"
 
     def speed(self, network: Network, pump: Pump) -> float:
         """A pump's speed before any control acts; 0 when it is off."""
@@ -131,6 +128,7 @@ class PeriodModel(Protocol):
     ) -> Iterator[Steps]:
         """Every step from the model's start, in stretches, so that a long run fits in memory.
 
+        `demand_factor` is growth, which leaves a negative demand as it is.
         `leaking` marks the pipes that keep their leakage: by default, all.
         """
 

@@ -8,6 +8,16 @@ from typing import NamedTuple, Self
 from pipeplan.network import Demand, Network
 
 
+def inflows_m3s(network: Network, time_s: int | None) -> list[float]:
+    """By junction: the sum of its demands that are then below zero."""
+    default, scale = network.options.default_pattern, network.options.demand_multiplier
+    factor = {name: network.multiplier(name, time_s) for name in [None, *network.patterns]}
+    return [
+        scale * sum(min(d.base_m3s * factor[d.pattern or default], 0) for d in junction.demands)
+        for junction in network.junctions
+    ]
+
+
 class InflowPattern(NamedTuple):
     """The pattern of a demand that at some time is an inflow."""
 

@@ -3,7 +3,7 @@
 import textwrap
 from itertools import count
 
-from pipeplan import Loading, Network, Variant
+from pipeplan import Network, Variant
 from pipeplan._kit.epanet_units import is_us
 from pipeplan._kit.inflows import InflowPattern
 from pipeplan.network import Demand, Pipe
@@ -39,7 +39,7 @@ def patched(
             document.append("COORDINATES", quoted(junction.id), *junction.position)
     _pipes(document, builder, old, new)
     _pumps(document, builder, old, new, mends)
-    applied = _hold_inflows(document, builder, old, variant.loading)
+    applied = _hold_inflows(document, builder, old, variant)
     text = with_plain_words(without_the_unusable(document.text(), mends), mends)
     notes = [
         title,
@@ -64,10 +64,10 @@ def _version(network: Network, epanet: str | None) -> list[str]:
 
 
 def _hold_inflows(
-    document: EditableText, builder: NetworkBuilder, network: Network, loading: Loading | None
+    document: EditableText, builder: NetworkBuilder, network: Network, variant: Variant
 ) -> list[str]:
     """The multiplier alone would make a well grow, so a model with one gets the demands whole."""
-    if loading is None or loading.demand_factor == 1:
+    if (loading := variant.loading) is None or variant._growth == 1:
         return []
     listed = {line.words[0] for line in builder.sections["DEMANDS"]}
     lines = [(line, 2) for line in builder.sections["JUNCTIONS"] if line.words[0] not in listed]
@@ -82,14 +82,14 @@ def _hold_inflows(
     if not names:
         return []
     for inflow, name in names.items():
-        factors = [f"{each:.10g}" for each in inflow.undoing(loading.demand_factor)]
+        factors = [f"{each:.10g}" for each in inflow.undoing(variant._growth)]
         for start in range(0, len(factors), 12):
             document.append("PATTERNS", name, *factors[start : start + 12])
     multiplier = network.options.demand_multiplier * loading.demand_factor
     document.append("OPTIONS", "DEMAND MULTIPLIER", f"{multiplier:.10g}")
     return [
         "That multiplier alone is already set below. Inflows (negative demands) do not grow, so "
-        f"they have patterns that undo it: {some(names.values())}."
+        f"they have patterns that undo its growth: {some(names.values())}."
     ]
 
 

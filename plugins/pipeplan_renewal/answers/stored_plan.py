@@ -93,4 +93,4 @@ def network_in_year(study: OpenStudy, result: Result, year: int | None) -> Varia
             "Limits were judged with all demand delivered: set DEMAND MODEL DDA to see so."
         )
     duration_s = pressure.cases[0].duration_s if pressure else 0
-    return Variant(settings.network, aged, notes, loading, duration_s)
+    return Variant(settings.network, aged, notes, loading, duration_s, growth)

@@ -9,7 +9,7 @@ import numpy as np
 
 from pipeplan import Bools, Context, Floats, InputError, Register, SteadyState
 from pipeplan._kit.simulation import shortest_step_s
-from pipeplan.wording import count
+from pipeplan.wording import count, some
 from pipeplan_renewal.model.paths import Paths
 from pipeplan_renewal.model.renewal_model import PipeHydraulics
 from pipeplan_renewal.pressure.day import HeadLimits, day_of
@@ -239,11 +239,11 @@ class Pressure:
                 leaking=moment.leaking,
             )
             return Solved.steady(state, case.time_s)
-        with self.epanet.period(case.duration_s) as model:
+        with self.epanet.period(case.duration_s, case.limits.demand_factor) as model:
             steps = model.simulate(
                 roughness=moment.roughness,
                 diameters_mm=moment.diameters_mm,
-                demand_factor=case.limits.demand_factor * moment.growth,
+                demand_factor=moment.growth,
                 leaking=moment.leaking,
             )
             return day_of(steps, self.network, case.duration_s, self._head_limits)
@@ -266,8 +266,15 @@ class Pressure:
             context.warn(
                 "The model is pressure-driven, but limits are judged with all demand delivered."
             )
+        wells = [j.id for j in self.network.junctions if any(d.base_m3s < 0 for d in j.demands)]
+        if wells and any(case.limits.demand_factor != 1 for case in self.cases):
+            context.warn(
+                f"Like EPANET's multiplier, demand_factor also scales the inflow at {some(wells)}. "
+                "If that source cannot follow demand, scale the model's other demands instead."
+            )
         if self.all_day:
-            with self.epanet.period(self.cases[0].duration_s) as model:
+            main = self.cases[0]
+            with self.epanet.period(main.duration_s, main.limits.demand_factor) as model:
                 for warning in model.warnings:
                     context.warn(warning)
         checked_h, own_h = self.cases[0].duration_s / 3600, self.network.times.duration_s / 3600

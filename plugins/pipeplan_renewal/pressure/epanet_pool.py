@@ -37,10 +37,14 @@ class EpanetPool:
         with self._lent(time_s, lambda: self._solver.open(self.network, Loading(time_s))) as model:
             return model.solve(**given)  # type: ignore[arg-type]
 
-    def period(self, duration_s: int) -> AbstractContextManager[PeriodModel]:
-        return self._lent(
-            ("period", duration_s), lambda: self._solver.open_period(self.network, duration_s)
-        )
+    def period(self, duration_s: int, demand_factor: float) -> AbstractContextManager[PeriodModel]:
+        def open_model() -> PeriodModel:
+            multiplier = self.network.options.demand_multiplier * demand_factor
+            options = self.network.options.model_copy(update={"demand_multiplier": multiplier})
+            scaled = self.network.model_copy(update={"options": options})
+            return self._solver.open_period(scaled, duration_s)
+
+        return self._lent(("period", duration_s, demand_factor), open_model)
 
     def each(
         self, work: Callable[[Task], Answer], tasks: Sequence[Task], steps: int = 1

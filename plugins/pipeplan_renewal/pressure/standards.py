@@ -6,7 +6,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from pipeplan import Bools, Context, Fault, Floats, InputError, Ints, Loading, Network
+from pipeplan import Bools, Context, Fault, Floats, InputError, Ints, Network
+from pipeplan._kit.inflows import inflows_m3s
 from pipeplan.wording import clock, count, some
 from pipeplan_renewal.pressure.day import EMPTY_M
 from pipeplan_renewal.pressure.solved import Solved
@@ -40,7 +41,7 @@ def cases_of(limits: Limits, network: Network) -> list[Case]:
 
     def under(each: Standard) -> tuple[Standard, int, Floats, Floats]:
         loading = each.loading(network)
-        inflows = Loading(loading.time_s, demand_factor=0).demands_m3s(network)
+        inflows = loading.demand_factor * np.array(inflows_m3s(network, loading.time_s))
         return each, loading.time_s or 0, loading.demands_m3s(network) - inflows, inflows
 
     if limits.min_pressure_m is not None or limits.max_pressure_m is not None:

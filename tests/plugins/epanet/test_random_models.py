@@ -38,8 +38,8 @@ def assert_same_extremes(steps, epanets_heads_m):
         assert ours[fed] == pytest.approx(its[fed], abs=0.01)
 
 
-def exported(text, network, demand_factor):
-    variant = Variant(File(file="model.inp"), network, [], Loading(0, demand_factor), 24 * 3600)
+def exported(text, network, growth):
+    variant = Variant(File(file="model.inp"), network, [], Loading(0, growth), 24 * 3600, growth)
     return patched(text, variant, "A test", [])
 
 

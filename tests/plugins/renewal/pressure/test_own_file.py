@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import pipeplan
+from pipeplan import Loading
 from pipeplan_epanet import Epanet
 from support import RawEpanet, faults
 
@@ -50,6 +51,17 @@ def test_a_well_does_not_grow_with_demand():
     assert left.status == "infeasible" and not left.works
     assert 20 + left.years[-1]["min_pressure_margin_m"] == pytest.approx(-4.42, abs=0.005)
     assert epanets_lowest_m(exported(left, 2046))["C"] == pytest.approx(-4.42, abs=0.005)
+
+
+def test_a_demand_factor_is_epanets_multiplier_and_growth_alone_spares_a_well():
+    limits = {"min_pressure_m": 1, "demand_factor": 1.1, "demand_growth": 0.02, "hours": 24}
+    result = run("well-grows", {"limits": limits, "horizon.end": 2032})
+    assert "also scales the inflow at D" in " ".join(result.warnings)
+    year = pipeplan.read_network(exported(result, 2032))
+    asked = dict(zip([j.id for j in year.junctions], Loading(0).demands_m3s(year), strict=True))
+    assert asked["D"] == pytest.approx(-0.025 * 1.1)
+    least_m = epanets_lowest_m("year.inp")[result.years[-1].critical_junction]
+    assert 1 + result.years[-1].min_pressure_margin_m == pytest.approx(least_m, abs=0.005)
 
 
 @pytest.mark.parametrize(
