@@ -1,6 +1,7 @@
 """Runs many tasks: in local processes, or on a Dask cluster. Only bytes travel, either way."""
 
 import logging
+import sys
 import threading
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
@@ -166,9 +167,10 @@ def _cluster(scheduler: str) -> Iterator[TaskPool]:
             Fault(cause, "Check the address, such as tcp://host:8786.", "--scheduler")
         ) from None
     # Dask logs tracebacks of its own on losing the scheduler. We say what happened.
-    log = logging.getLogger("distributed")
-    level = log.level
-    log.setLevel(logging.CRITICAL + 1)
+    logs = [logging.getLogger(name) for name in ("distributed", "distributed.client")]
+    levels = {log: log.level for log in logs}
+    for log in logs:
+        log.setLevel(logging.CRITICAL + 1)
     try:
         cluster = _Cluster(client)
         while not cluster.workers_threads():
@@ -177,7 +179,9 @@ def _cluster(scheduler: str) -> Iterator[TaskPool]:
     finally:
         with suppress(OSError):
             client.close(timeout=_PATIENCE_S)
-        log.setLevel(level)
+        if sys.exception() is None:  # a client that has lost its scheduler logs for a while yet
+            for log, level in levels.items():
+                log.setLevel(level)
 
 
 class _Cluster:

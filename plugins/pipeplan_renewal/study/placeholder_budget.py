@@ -12,7 +12,7 @@ from pipeplan_renewal.settings.projects import ProjectSettings
 
 _HEADROOM, _LUMPY_HEADROOM = 0.02, 0.08
 _MAINS_A_YEAR = 4  # of the usual price; with fewer, a year's budget is hard to fill
-_MANY_A_YEAR = 10 * _MAINS_A_YEAR
+_FEW_A_YEAR, _MANY_A_YEAR = 10, 40
 _SOON_AFTER = 20  # years past the plan's end; a main due later is too young to fill a budget with
 _USUAL_SHARE = 0.008  # of the network, renewed in a year
 
@@ -23,30 +23,29 @@ class Placeholder(NamedTuple):
     can_be_spent: bool  # nearly in full, in every year, without renewing young mains
 
 
+class _Mains(NamedTuple):
+    price: Floats
+    length_m: Floats
+    years_left: Floats
+
+
 def placeholder_budget(
     price: Floats, length_m: Floats, years_left: Floats, years: int, streets: Sequence[str] = ()
 ) -> Placeholder:
     """From arrays by pipe, for new pipes that outlast the plan."""
     due = np.flatnonzero(years_left < years - 1)
     due = due[np.argsort(years_left[due], kind="stable")]
-    oldest_first = price[due], length_m[due], years_left[due]
-
-    street = _numbered(streets) if any(streets) else None
+    street = _numbered(streets)[due] if any(streets) else None
 
     def holds(budget: float) -> bool:
-        order = _cheapest_first(budget, *oldest_first, years)
-        # With many mains a year, the headroom covers the digging of each street at once.
-        tied = street if budget <= _MANY_A_YEAR * np.median(price) else None
+        # With more mains a year, the headroom covers the digging of each street at once.
+        paid = price[price <= budget]
+        usual = paid @ paid / paid.sum()  # the price that most of the money goes on
+        tied = street if budget <= _FEW_A_YEAR * usual else None
+        mains = _Mains(price[due], length_m[due], years_left[due])
         return any(
-            _holds_backlog(
-                budget,
-                price[queue],
-                length_m[queue],
-                years_left[queue],
-                years,
-                None if tied is None else tied[queue],
-            )
-            for queue in (due[order], due)
+            _holds_backlog(budget, mains, needed_in, years, tied)
+            for needed_in in (_cheapest_first(budget, mains, years), mains.years_left + 1)
         )
 
     # More money can fail where less held, by bringing a dear main into the target. So the search
@@ -79,39 +78,34 @@ def _floor(price: Floats) -> tuple[float, str]:
     return share, f"{100 * _USUAL_SHARE:g} % of replacing every pipe, which holds the backlog"
 
 
-def _cheapest_first(
-    budget: float, price: Floats, length_m: Floats, years_left: Floats, years: int
-) -> Ints:
-    """The order in which each year's growth in the backlog is bought off where a metre costs
-    least. The pipes that this leaves come last."""
+def _cheapest_first(budget: float, mains: _Mains, years: int) -> Floats:
+    """The year that needs each, if the backlog's growth is bought off where a metre costs least."""
+    price, length_m, years_left = mains
     waiting = np.flatnonzero(price <= budget)
     waiting = waiting[np.argsort((price / length_m)[waiting], kind="stable")]
     today = length_m[waiting[years_left[waiting] < 0]].sum()
-    needed_in = np.full(len(price), years)
+    needed_in = np.full(len(price), float(years))
     for year in range(years):
         overdue = waiting[(years_left[waiting] < year) & (needed_in[waiting] == years)]
         before_each = length_m[overdue].cumsum() - length_m[overdue]
         needed_in[overdue[before_each < length_m[overdue].sum() - today - 1e-6]] = year
-    return np.argsort(needed_in, kind="stable")
+    return needed_in
 
 
 def _holds_backlog(
-    budget: float,
-    price: Floats,
-    length_m: Floats,
-    years_left: Floats,
-    years: int,
-    street: Ints | None,
+    budget: float, mains: _Mains, needed_in: Floats, years: int, street: Ints | None
 ) -> bool:
-    """Whether replacing in this order does. Mains dearer than the budget do not count."""
-    waiting = np.flatnonzero(price <= budget)
+    """Whether replacing them as they are needed does. Mains dearer than the budget do not count."""
+    price, length_m, years_left = mains
+    waiting = np.argsort(needed_in, kind="stable")
+    waiting = waiting[price[waiting] <= budget]
     today = length_m[waiting[years_left[waiting] < 0]].sum()
     binding, undug = ProjectSettings().years, waiting
     for year in range(years):
         if street is None or year >= binding:
             waiting = np.delete(waiting, afforded(price[waiting], budget))
         else:
-            done = undug[_dug(budget, price[undug], street[undug], years_left[undug] < binding - 1)]
+            done = undug[_dug(budget, price[undug], street[undug], needed_in[undug] < binding)]
             waiting = waiting[~np.isin(waiting, done)]
             undug = undug[~np.isin(street[undug], street[done])]
         if length_m[waiting[years_left[waiting] < year]].sum() > today * (1 + 1e-12):
