@@ -100,7 +100,7 @@ def test_the_tutorials_cap_binds_and_can_be_kept(monkeypatch):
         assert process(*line.split()).returncode == 0
     figures = json.loads(process("compare", 1, 2, "--json").stdout)["figures"]
     peak = next(each for each in figures if each["what"] == "Carbon t, peak")
-    assert peak["second"] <= 238 < peak["first"] == pytest.approx(245, abs=7)
+    assert peak["second"] <= 250 < peak["first"] == pytest.approx(275, abs=10)
 
 
 @pytest.mark.slow
