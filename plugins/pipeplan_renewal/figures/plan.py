@@ -14,7 +14,7 @@ from pipeplan_renewal.model.renewal_model import RenewalModel
 
 FIRST_YEARS = 10
 RISK_RANKED, OLDEST_FIRST = "risk-ranked", "oldest first"
-MOST_PIPES_FOR_RIVALS = 100_000  # with more, ranking them in every year would slow the run
+MOST_PIPES_FOR_RIVALS = 50_000  # with more, ranking them in every year would slow the run
 _NEAR_THE_PEAK = 0.8  # years that spend this share of the most are told as one with it
 _NO_PRESSURE_TO_SPARE_M = 0.1
 
