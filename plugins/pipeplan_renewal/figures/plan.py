@@ -11,6 +11,7 @@ from pipeplan_renewal.answers.result import Baseline, RenewalResult, Work
 from pipeplan_renewal.figures.money import NetCost, Saving
 from pipeplan_renewal.figures.network import Mains
 from pipeplan_renewal.model.renewal_model import RenewalModel
+from pipeplan_renewal.model.spending import NO_LIMIT
 
 FIRST_YEARS = 10
 RISK_RANKED, OLDEST_FIRST = "risk-ranked", "oldest first"
@@ -195,4 +196,4 @@ class PlanFigures(Strategy):
 
 def where_limited(limits: Iterable[float]) -> list[float | None]:
     """None in each year whose limit is too large to be one."""
-    return [each if each < 1e14 else None for each in limits]
+    return [each if each < NO_LIMIT else None for each in limits]

@@ -25,7 +25,7 @@ from pipeplan_renewal.features.update.rolling import Updater
 from pipeplan_renewal.features.what_if.view import WhatIf
 from pipeplan_renewal.figures.indicator_rows import indicator_fields
 from pipeplan_renewal.figures.need import USUAL_SHAPE, Need, due_fields, need_fields, need_of
-from pipeplan_renewal.figures.plan import PlanFigures
+from pipeplan_renewal.figures.plan import OLDEST_FIRST, PlanFigures
 from pipeplan_renewal.inputs.assembly import model_of, pressure_of, register_of
 from pipeplan_renewal.inputs.open_study import OpenStudy
 from pipeplan_renewal.model.paths import Paths
@@ -138,7 +138,7 @@ class RenewalProblem(AsWorks, AsGenes):
     def _baselines(self) -> tuple[Baseline, ...]:
         plans = {"repair only": self.model.repair_only(), "worst first": self.worst_first}
         if self.several_works or self.model.lifetimes.service_life is not None:
-            plans["oldest first"] = self.oldest_first
+            plans[OLDEST_FIRST] = self.oldest_first
         return tuple(judged(name, self.model, self.pressure, p) for name, p in plans.items())
 
     @cached_property
